@@ -1,0 +1,36 @@
+package measures
+
+import "lifespan/measures/internal/kernel"
+
+// Columns are the derived columns of a life table with radix 1, one value for each age.
+type Columns struct {
+	Qx, Lx, Dx  []float64
+	PersonYears []float64 // L
+	Ex          []float64
+	// Lorenz is the share of all years of life that falls to those who die below the age.
+	// Against 1 − Lx it is the Lorenz curve.
+	Lorenz []float64
+}
+
+// Columns returns the life table, reusing the slices of dst that have the capacity.
+func (e *Evaluation) Columns(dst Columns) Columns {
+	b, k, s := &e.c.block, e.lane, e.schedule()
+	n := s.Given
+	c := Columns{
+		resize(dst.Qx, n), resize(dst.Lx, n), resize(dst.Dx, n),
+		resize(dst.PersonYears, n), resize(dst.Ex, n), resize(dst.Lorenz, n),
+	}
+	shift := s.Frame(0).Shift
+	perMean, lived := 1/(b.Sum(kernel.SumE, 0, k)+shift), 0.0
+	for i := range n {
+		q, l, a, ex := b.Qx[i][k], b.Lx[i][k], b.Ax[i][k], b.Sum(kernel.SumE, i, k)
+		c.Lx[i], c.Ex[i], c.Lorenz[i] = l, ex, lived*perMean
+		if i == n-1 {
+			c.Qx[i], c.Dx[i], c.PersonYears[i] = 1, l, l*ex
+			break
+		}
+		c.Qx[i], c.Dx[i], c.PersonYears[i] = q, l*q, (s.Age[i+1]-s.Age[i])*b.Lx[i+1][k]+a*l*q
+		lived += l * q * (s.Age[i] - s.Age[0] + shift + a)
+	}
+	return c
+}

@@ -1,0 +1,107 @@
+package kernel
+
+import "slices"
+
+// DefaultOmega is the longest documented human life, in years.
+const DefaultOmega = 122
+
+// Table and Options have the fields of their namesakes in package measures, which
+// documents them.
+type (
+	Table struct {
+		Age, Mx, Ax []float64
+		Sex         string
+		Omega       float64
+	}
+	Options struct {
+		GiniRule string
+		Achieved bool
+	}
+)
+
+// A Schedule is a table as the recursions take it: closed, and perhaps cut to some ages.
+// It shares memory with the table that it was made from, unless closing added ages.
+type Schedule struct {
+	Table
+	Options
+	// Given is the number of ages that are the input's own; closing added the rest.
+	Given int
+	// Truncated says that everyone alive at the last age dies there.
+	Truncated bool
+	// OpenTheta gives the open interval's ∫l² as OpenTheta[0] + OpenTheta[1]·e.
+	OpenTheta [2]float64
+
+	tail  tail
+	store [3][]float64
+}
+
+// Set makes s the schedule of t, reusing the memory of s.
+func (s *Schedule) Set(t Table, o Options) {
+	if t.Omega == 0 {
+		t.Omega = DefaultOmega
+	}
+	s.Table, s.Options, s.Given, s.Truncated = t, o, len(t.Age), false
+	w := len(t.Age) - 1
+	var replacesClosing bool
+	s.OpenTheta, replacesClosing = openTheta(o.GiniRule, t.Sex, t.Age[w])
+	if t.Age[w] >= ClosingAge || replacesClosing || !s.tail.fit(t) {
+		return
+	}
+	age, mx, ax := append(s.store[0][:0], t.Age[:w]...), append(s.store[1][:0], t.Mx[:w]...), append(s.store[2][:0], t.Ax[:w]...)
+	for j, m := range s.tail.mx {
+		age, mx, ax = append(age, t.Age[w]+float64(j)), append(mx, m), append(ax, 0.5)
+	}
+	ax[len(ax)-1] = 1 / mx[len(mx)-1]
+	s.Age, s.Mx, s.Ax, s.store = age, mx, ax, [3][]float64{age, mx, ax}
+}
+
+// Index finds an age among the input's own interval starts.
+func (s *Schedule) Index(age float64) (int, bool) {
+	return slices.BinarySearch(s.Age[:s.Given], age)
+}
+
+// Cut keeps the ages from one to another, or to the end if to is 0. It reports false,
+// and changes nothing, unless both are interval starts of the input.
+func (s *Schedule) Cut(from, to float64) bool {
+	i, ok := s.Index(from)
+	if !ok {
+		return false
+	}
+	end := len(s.Age)
+	if to != 0 {
+		j, ok := s.Index(to)
+		if !ok || j <= i {
+			return false
+		}
+		end, s.Given, s.Truncated, s.Omega = j+1, j+1, true, to
+	}
+	s.Age, s.Mx, s.Ax, s.Given = s.Age[i:end], s.Mx[i:end], s.Ax[i:end], s.Given-i
+	return true
+}
+
+// Frame returns the frame of the measures that start at age i.
+func (s *Schedule) Frame(i int) Frame {
+	if s.Achieved {
+		return Frame{Shift: s.Age[i], Horizon: s.Omega}
+	}
+	return Frame{Horizon: s.Omega - s.Age[i]}
+}
+
+// Fits reports whether two schedules can share a block.
+func (s *Schedule) Fits(other *Schedule) bool {
+	return s.Truncated == other.Truncated && slices.Equal(s.Age, other.Age)
+}
+
+// Probability is the q of an interval n years wide with rate m.
+func Probability(n, m, a float64) float64 { return min(n*m/(1+(n-a)*m), 1) }
+
+// Rate is the m of an interval n years wide with probability q.
+func Rate(n, q, a float64) float64 { return q / (n - (n-a)*q) }
+
+// Probability returns the q of age i.
+func (s *Schedule) Probability(i int) float64 {
+	if i == len(s.Age)-1 {
+		return 1
+	}
+	return Probability(s.Age[i+1]-s.Age[i], s.Mx[i], s.Ax[i])
+}

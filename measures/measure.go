@@ -1,0 +1,79 @@
+package measures
+
+import "lifespan/measures/internal/kernel"
+
+// A Measure is a summary of the distribution of lifespans.
+type Measure int
+
+// The core measures. They have sensitivities, standard errors and, but for Ex, threshold ages.
+const (
+	Ex          Measure = kernel.Ex          // life expectancy
+	Gini        Measure = kernel.Gini        // AID / e (Shkolnikov, Andreev and Begun 2003)
+	AID         Measure = kernel.AID         // half the mean difference between two lifespans
+	SD          Measure = kernel.SD          // standard deviation
+	CV          Measure = kernel.CV          // SD / e (Martin, Aburto and Permanyer 2023)
+	EDagger     Measure = kernel.EDagger     // mean life expectancy at death
+	Entropy     Measure = kernel.Entropy     // EDagger / e
+	GiniNorm    Measure = kernel.GiniNorm    // AID over its maximum given e and ω (Permanyer and Shi 2022)
+	SDNorm      Measure = kernel.SDNorm      // SD, likewise
+	EDaggerNorm Measure = kernel.EDaggerNorm // EDagger, likewise
+)
+
+// Further measures that can be decomposed.
+const (
+	SharedEx   Measure = kernel.SharedEx   // ∫l², the years that two people both live
+	Drewnowski Measure = kernel.Drewnowski // 1 − Gini
+	Variance   Measure = kernel.Variance
+	Theil      Measure = kernel.Theil
+	MLD        Measure = kernel.MLD    // mean logarithmic deviation
+	VarLog     Measure = kernel.VarLog // variance of the logarithm
+)
+
+// Measures that are not smooth in the rates.
+const (
+	Median Measure = kernel.NumSmooth + iota
+	IQR            // interquartile range
+	MAD            // mean absolute deviation
+	C50            // the shortest span of ages that holds half of the deaths
+)
+
+const (
+	// NumCore is the number of core measures, which are the first.
+	NumCore = EDaggerNorm + 1
+	// NumMeasures is the number of all measures.
+	NumMeasures = C50 + 1
+)
+
+// Values holds a number for each Measure.
+type Values [NumMeasures]float64
+
+// CoreValues holds a number for each core Measure.
+type CoreValues [NumCore]float64
+
+var names = [NumMeasures]string{
+	Ex: "ex", Gini: "gini", AID: "aid", SD: "sd", CV: "cv", EDagger: "edagger", Entropy: "entropy",
+	GiniNorm: "gini_norm", SDNorm: "sd_norm", EDaggerNorm: "edagger_norm",
+	SharedEx: "shared_ex", Drewnowski: "drewnowski", Variance: "variance", Theil: "theil", MLD: "mld", VarLog: "varlog",
+	Median: "median", IQR: "iqr", MAD: "mad", C50: "c50",
+}
+
+// String returns the measure's name in tables and settings.
+func (m Measure) String() string { return names[m] }
+
+// Parse finds a measure by that name.
+func Parse(name string) (Measure, bool) {
+	for m := range NumMeasures {
+		if names[m] == name {
+			return m, true
+		}
+	}
+	return 0, false
+}
+
+// Smooth reports whether the measure has a gradient, and so can be decomposed.
+func (m Measure) Smooth() bool { return m >= 0 && m < kernel.NumSmooth }
+
+// Inequality reports whether a higher value means less equal lifespans.
+func (m Measure) Inequality() bool {
+	return m != Ex && m != SharedEx && m != Drewnowski && m != Median
+}

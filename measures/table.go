@@ -1,0 +1,104 @@
+package measures
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"lifespan/measures/internal/kernel"
+)
+
+// The sexes. Rules that differ by sex give Total the mean of the two.
+const (
+	Female = "female"
+	Male   = "male"
+	Total  = "total"
+)
+
+// The rules for ∫l² inside an age interval, on which the Gini family rests.
+const (
+	// Parabola is equation 10 of Shkolnikov, Andreev and Begun (2003) at every age.
+	Parabola = kernel.Parabola
+	// Shkolnikov is that paper as printed, with its own rules for age 0 and for 85+.
+	Shkolnikov = kernel.Shkolnikov
+	// Discrete puts all deaths of an interval at their mean age, as LifeIneq does.
+	Discrete = kernel.Discrete
+)
+
+// DefaultOmega is the maximal lifespan of a Table that states none.
+const DefaultOmega = kernel.DefaultOmega
+
+// A Table is a life table. Its last interval is open. If that starts below age 110, the
+// measures see it as single years of logistic mortality with the same life expectancy.
+type Table struct {
+	Age   []float64 // start of each interval, rising
+	Mx    []float64 // death rate
+	Ax    []float64 // years lived in the interval by those who die in it; 1/Mx in the last
+	Sex   string    // Female, Male or Total; empty means Total
+	Omega float64   // maximal lifespan for the normalized measures; 0 means DefaultOmega
+}
+
+// Options selects among definitions. The zero value is the default.
+type Options struct {
+	GiniRule string // Parabola, Shkolnikov or Discrete; empty means Parabola
+	Achieved bool   // count lifespans from birth, not from the start age
+}
+
+// Validate reports an unknown rule.
+func (o Options) Validate() error {
+	switch o.GiniRule {
+	case "", Parabola, Shkolnikov, Discrete:
+		return nil
+	}
+	return fmt.Errorf("unknown Gini rule %q: use %s, %s or %s", o.GiniRule, Parabola, Shkolnikov, Discrete)
+}
+
+// A Span is the ages that a measure covers. Everyone alive at To dies there; a To of 0
+// leaves the span open.
+type Span struct{ From, To float64 }
+
+// Validate reports why t is not a life table, if it is not.
+func (t Table) Validate() error {
+	if err := checkAges(t.Age, t.Mx, t.Ax); err != nil {
+		return err
+	}
+	if t.Sex != "" && t.Sex != Female && t.Sex != Male && t.Sex != Total {
+		return fmt.Errorf("unknown sex %q: use %s, %s or %s", t.Sex, Female, Male, Total)
+	}
+	w := len(t.Age) - 1
+	for i, m := range t.Mx[:w] {
+		a, n := t.Ax[i], t.Age[i+1]-t.Age[i]
+		switch {
+		case !(m >= 0 && m <= math.MaxFloat32):
+			return fmt.Errorf("age %g: expected a death rate of 0 or more, found %g", t.Age[i], m)
+		case !(a >= 0 && a <= n):
+			return fmt.Errorf("age %g: expected ax from 0 to %g, found %g", t.Age[i], n, a)
+		case a*m > 1+1e-12:
+			return fmt.Errorf("age %g: mx %g with ax %g puts qx above 1", t.Age[i], m, a)
+		}
+	}
+	if m := t.Mx[w]; !(m >= 1e-12 && m <= math.MaxFloat32) {
+		return fmt.Errorf("age %g: expected a positive death rate in the open interval, found %g", t.Age[w], m)
+	}
+	return nil
+}
+
+func checkAges(age []float64, columns ...[]float64) error {
+	if len(age) == 0 {
+		return errors.New("the table has no ages")
+	}
+	for _, c := range columns {
+		if len(c) != len(age) {
+			return fmt.Errorf("a column has %d values for %d ages", len(c), len(age))
+		}
+	}
+	for i, x := range age {
+		if !(x >= 0 && x <= math.MaxFloat32) || i > 0 && x <= age[i-1] {
+			return fmt.Errorf("expected rising ages from 0 on, found %g in position %d", x, i)
+		}
+	}
+	if added := max(math.Ceil(kernel.ClosingAge-age[len(age)-1]), 0); len(age)+int(added) > kernel.MaxAges {
+		return fmt.Errorf("the table has more than %d age intervals", kernel.MaxAges)
+	}
+	return nil
+}
