@@ -1,0 +1,182 @@
+// Package decompose splits the difference between two life tables' measures by age, by age
+// and cause of death, or into mortality and composition effects. It also eliminates causes,
+// and splits inequality into parts between and within subgroups.
+package decompose
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"lifespan/measures"
+	"lifespan/measures/internal/kernel"
+)
+
+// The methods.
+const (
+	// Horiuchi integrates the gradient along the straight line between the two tables' m and a.
+	Horiuchi = "horiuchi"
+	// Stepwise replaces one age after another, young to old, and averages both directions.
+	Stepwise = "stepwise"
+)
+
+// Options says what to decompose and how. The zero value gives the core measures from the
+// tables' first age by Horiuchi's method.
+type Options struct {
+	measures.Options
+	Method   string
+	Measures []measures.Measure // all smooth
+	Span     *measures.Span     // its ends must be interval starts of both tables
+}
+
+// A Result splits the change in each of the measures asked for, in their order. The
+// contributions and the remainder of a measure add up to To − From.
+type Result struct {
+	From, To []float64 // by measure
+	// Age holds the interval starts that both tables have.
+	Age []float64
+	// Contribution is indexed by measure, then by age.
+	Contribution [][]float64
+	// Remainder is, by measure, what no age accounts for: the effect of bringing the tables
+	// to one age grid, or of a different maximal lifespan. It is nil if there is none.
+	Remainder []float64
+	// Inexact says that Horiuchi's integral missed its tolerance. The miss is in Remainder.
+	Inexact bool
+
+	// The same on the grid of the closed tables.
+	fineAge []float64
+	fine    [][]float64
+}
+
+// A Pair is two valid tables to compare.
+type Pair struct{ From, To measures.Table }
+
+// A Decomposer decomposes many pairs with one set of buffers. It serves one goroutine.
+type Decomposer struct {
+	options  Options
+	measures []int
+	lanes    [kernel.Lanes]lane
+	from, to kernel.Block
+	path     kernel.Block
+	integral []kernel.Column
+}
+
+// New returns a Decomposer, or says what is wrong with the options.
+func New(o Options) (*Decomposer, error) {
+	if err := o.Validate(); err != nil {
+		return nil, err
+	}
+	if o.Method != "" && o.Method != Horiuchi && o.Method != Stepwise {
+		return nil, fmt.Errorf("unknown method %q: use %s or %s", o.Method, Horiuchi, Stepwise)
+	}
+	d := &Decomposer{options: o}
+	for _, m := range o.Measures {
+		if !m.Smooth() {
+			return nil, fmt.Errorf("%s cannot be decomposed, as it is not a smooth function of the rates", m)
+		}
+		d.measures = append(d.measures, int(m))
+	}
+	if d.measures == nil {
+		d.measures = kernel.Core
+	}
+	logs := slices.ContainsFunc(d.measures, kernel.NeedsLogs)
+	d.from.Logs, d.to.Logs, d.path.Logs = logs, logs, logs
+	d.integral = make([]kernel.Column, len(d.measures))
+	for k := range d.lanes {
+		d.lanes[k].allocate(len(d.measures))
+	}
+	return d, nil
+}
+
+// ByAge decomposes one difference. The Result holds until the Decomposer is used again.
+func (d *Decomposer) ByAge(from, to measures.Table) (*Result, error) {
+	for _, t := range []measures.Table{from, to} {
+		if err := t.Validate(); err != nil {
+			return nil, err
+		}
+	}
+	var result *Result
+	err := d.Each([]Pair{{from, to}}, func(_ int, r *Result) { result = r })
+	return result, err
+}
+
+// Each decomposes the pairs by age, several at once, and calls visit for each in order.
+// A Result holds until visit returns.
+func (d *Decomposer) Each(pairs []Pair, visit func(i int, r *Result)) error {
+	for done := 0; done < len(pairs); {
+		var from, to [kernel.Lanes]*kernel.Schedule
+		n := 0
+		for ; n < kernel.Lanes && done+n < len(pairs); n++ {
+			l := &d.lanes[n]
+			if err := d.align(l, pairs[done+n]); err != nil {
+				return err
+			}
+			from[n], to[n] = &l.common[0], &l.common[1]
+			if n > 0 && !from[n].Fits(from[0]) {
+				break
+			}
+		}
+		d.from.Load(from[:n])
+		d.to.Load(to[:n])
+		d.from.Backward()
+		d.to.Backward()
+		for k := range n {
+			d.evaluate(d.lanes[k].ends[0], &d.from, k)
+			d.evaluate(d.lanes[k].ends[1], &d.to, k)
+		}
+		if d.options.Method == Stepwise {
+			d.stepwise()
+		} else {
+			d.horiuchi()
+		}
+		for k := range n {
+			visit(done, d.lanes[k].finish())
+			done++
+		}
+	}
+	return nil
+}
+
+// evaluate fills dst with the measures of a lane on which Backward has run.
+func (d *Decomposer) evaluate(dst []float64, b *kernel.Block, k int) {
+	sums, frame := b.Sums(0, k), b.Schedules[k].Frame(0)
+	for j, m := range d.measures {
+		dst[j], _, _ = kernel.Formula(m, &sums, frame)
+	}
+}
+
+// measure fills dst with the measures of one schedule.
+func (d *Decomposer) measure(dst []float64, s *kernel.Schedule) {
+	d.path.Load([]*kernel.Schedule{s})
+	d.path.Backward()
+	d.evaluate(dst, &d.path, 0)
+}
+
+// split sums the contributions to the j-th measure below and above an age, dividing the
+// interval that holds it in proportion. The open interval counts as above.
+func (r *Result) split(j int, age float64) (early, late float64) {
+	for i, c := range r.fine[j] {
+		switch {
+		case i+1 == len(r.fineAge) || r.fineAge[i] >= age:
+			late += c
+		case r.fineAge[i+1] <= age:
+			early += c
+		default:
+			part := c * (age - r.fineAge[i]) / (r.fineAge[i+1] - r.fineAge[i])
+			early, late = early+part, late+c-part
+		}
+	}
+	return early, late
+}
+
+// EarlyLate sums the contributions to the j-th measure below and above the mean of the two
+// tables' threshold ages. A threshold that is NaN counts as the first age.
+func (r *Result) EarlyLate(j int, from, to float64) (early, late float64) {
+	if math.IsNaN(from) {
+		from = r.Age[0]
+	}
+	if math.IsNaN(to) {
+		to = r.Age[0]
+	}
+	return r.split(j, (from+to)/2)
+}
