@@ -1,0 +1,192 @@
+package ingest
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"maps"
+	"slices"
+	"sync"
+
+	"lifespan/ingest/internal/format"
+	"lifespan/ingest/parsed"
+)
+
+// ErrAgain says that a file could not be streamed after all, as its rows are not grouped by
+// population or it has an error. The batches so far are void. The next call of Batches reads
+// that file whole before it hands out anything.
+var ErrAgain = errors.New("a pooled file has to be read again")
+
+// A Batch is one population of one source: what was parsed of it, and the files still to parse.
+type Batch struct {
+	id
+	catalog *Catalog
+	parts   []format.Part
+	files   []*entry
+	// lost are refused files that hold many populations, perhaps this one.
+	lost []*entry
+	// lender has the HMD's exposures of a WHO population.
+	lender *Batch
+}
+
+type id struct{ source, population string }
+
+func (a id) compare(b id) int {
+	return cmp.Or(cmp.Compare(a.source, b.source), cmp.Compare(a.population, b.population))
+}
+
+// A gathering holds the populations that have not been handed out yet.
+type gathering struct {
+	catalog *Catalog
+	pending map[id]*Batch
+	lenders map[string]*Batch
+	lost    []*entry
+	emit    func(*Batch) error
+}
+
+func (g *gathering) batch(source, population string) *Batch {
+	key := id{source, population}
+	if g.pending[key] == nil {
+		g.pending[key] = &Batch{id: key, catalog: g.catalog}
+	}
+	return g.pending[key]
+}
+
+func (g *gathering) add(parts []format.Part) {
+	for _, p := range parts {
+		b := g.batch(p.Source, p.Population)
+		b.parts = append(b.parts, p)
+	}
+}
+
+func (g *gathering) release(key id) error {
+	b := g.pending[key]
+	delete(g.pending, key)
+	b.lost = g.lost
+	if key.source == parsed.HMD && g.pending[id{parsed.WHO, key.population}] != nil {
+		g.lenders[key.population] = &Batch{
+			id: key, catalog: g.catalog,
+			parts: slices.DeleteFunc(slices.Clone(b.parts), func(p format.Part) bool { return p.Kind != format.Exposures }),
+			files: slices.DeleteFunc(slices.Clone(b.files), func(e *entry) bool { return e.Kind != format.Exposures }),
+		}
+	}
+	if key.source == parsed.WHO {
+		b.lender = g.lenders[key.population]
+	}
+	return g.emit(b)
+}
+
+// releaseWhile hands out pending populations in the order of their keys.
+func (g *gathering) releaseWhile(ready func(id) bool) error {
+	for _, key := range slices.SortedFunc(maps.Keys(g.pending), id.compare) {
+		if !ready(key) {
+			break
+		}
+		if err := g.release(key); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Batches passes each population to emit, once all that the input has for it is known. They come
+// in the order of source and code, except that pooled files keep their own order.
+func (c *Catalog) Batches(ctx context.Context, emit func(*Batch) error) error {
+	g := &gathering{catalog: c, pending: map[id]*Batch{}, lenders: map[string]*Batch{}, emit: emit}
+	var whole, streamed []*entry
+	for _, e := range c.entries {
+		switch {
+		case e.ignored != "" || e.Source == "":
+		case e.Population != "":
+			b := g.batch(e.Source, e.Population)
+			b.files = append(b.files, e)
+		case e.Pooled && !e.whole && e.Read != nil:
+			streamed = append(streamed, e)
+		default:
+			whole = append(whole, e)
+		}
+	}
+	var mu sync.Mutex
+	if err := c.each(ctx, whole, func(e *entry) {
+		parts, sound := c.readWhole(ctx, e)
+		mu.Lock()
+		defer mu.Unlock()
+		if g.add(parts); !sound {
+			g.lost = append(g.lost, e)
+		}
+	}); err != nil {
+		return err
+	}
+	if len(streamed) > 0 {
+		first := slices.MinFunc(streamed, func(a, b *entry) int { return cmp.Compare(a.Source, b.Source) }).Source
+		if err := g.releaseWhile(func(key id) bool { return key.source < first }); err != nil {
+			return err
+		}
+		if err := g.stream(ctx, streamed); err != nil {
+			return err
+		}
+	}
+	return g.releaseWhile(func(id) bool { return true })
+}
+
+// A stream is a pooled file being read, one population ahead of its use.
+type stream struct {
+	next   chan []format.Part
+	sound  bool // set before next is closed
+	passed map[id]bool
+}
+
+// stream reads pooled files in step. Each is read only as far as the population that is due,
+// so little is held unless they list their populations in different orders.
+func (g *gathering) stream(ctx context.Context, entries []*entry) error {
+	ctx, cancel := context.WithCancel(ctx)
+	var readers sync.WaitGroup
+	defer readers.Wait()
+	defer cancel()
+	var live []*stream
+	for _, e := range entries {
+		s := &stream{next: make(chan []format.Part), passed: map[id]bool{}}
+		live = append(live, s)
+		readers.Go(func() {
+			defer close(s.next)
+			g.catalog.options.Meter(func() {
+				s.sound = g.catalog.read(ctx, e, true, func(parts []format.Part) bool {
+					select {
+					case s.next <- parts:
+						return true
+					case <-ctx.Done():
+						return false
+					}
+				})
+			})
+		})
+	}
+	var due []id
+	for len(live) > 0 || len(due) > 0 {
+		behind := slices.IndexFunc(live, func(s *stream) bool { return len(due) == 0 || !s.passed[due[0]] })
+		if behind < 0 {
+			if err := g.release(due[0]); err != nil {
+				return err
+			}
+			due = due[1:]
+			continue
+		}
+		s := live[behind]
+		parts, open := <-s.next
+		switch {
+		case ctx.Err() != nil:
+			return ctx.Err()
+		case open:
+			g.add(parts)
+			key := id{parts[0].Source, parts[0].Population}
+			if s.passed[key] = true; !slices.Contains(due, key) {
+				due = append(due, key)
+			}
+		case s.sound:
+			live = slices.Delete(live, behind, behind+1)
+		default:
+			return ErrAgain
+		}
+	}
+	return nil
+}

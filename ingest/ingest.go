@@ -1,0 +1,147 @@
+// Package ingest finds, decodes and parses the input.
+//
+// [Survey] looks at the start of every file and decides which are needed. [Catalog.Batches] then
+// hands out one population after another, streaming the files that hold many, and [Batch.Load]
+// parses the rest of a population's files, so that several can load at once.
+package ingest
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"slices"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"lifespan/ingest/internal/files"
+	"lifespan/ingest/internal/format"
+	"lifespan/ingest/internal/sheet"
+	"lifespan/ingest/internal/who"
+	"lifespan/ingest/parsed"
+)
+
+// Options say what to read. The zero value reads all period tables in their finest layout.
+type Options struct {
+	// Populations, Sexes and Years select; nil selects all.
+	Populations, Sexes []string
+	Years              func(year int) bool
+	Cohort             bool
+	Layout             string // such as "5x1"
+	// Population and Sex name them for a file that does not.
+	Population, Sex string
+	Text            Text
+	// CauseGroups is the path of a table that replaces the built-in groups of WHO's causes.
+	CauseGroups string
+	// Forecast asks for what only forecasts need: deaths beside life tables, and births.
+	Forecast bool
+	// Generated holds files by name that are read as if they were on disk.
+	Generated map[string][]byte
+	// SkipFolders are not searched where they lie inside an input folder.
+	SkipFolders []string
+	// Workers is the number of files read at once.
+	Workers int
+	// Meter, if set, wraps each stretch of reading that Batches does in the background.
+	Meter func(work func())
+}
+
+// Text settles what a text file leaves open.
+type Text struct {
+	Encoding string // of files without a byte-order mark; empty to detect
+	Decimal  string // "." or ","; empty to detect
+}
+
+// A Catalog is the input's files, and what has become of each.
+type Catalog struct {
+	options Options
+	set     *files.Set
+	entries []*entry
+	groups  *who.Groups
+
+	mu   sync.Mutex
+	seen map[string]bool // every population met, selected or not
+}
+
+// An entry is one file.
+type entry struct {
+	files.File
+	format.Info
+	ignored string // why it is not read
+	// whole says that a pooled file could not be streamed, and is to be read at once.
+	whole bool
+
+	mu       sync.Mutex
+	failed   bool
+	problems []parsed.Problem
+	digest   Digest
+	covers   map[string][2]int // first and last year, by population
+}
+
+// Survey finds the files under the paths and recognizes them. What is wrong with a file does
+// not stop it, but shows in Problems. The Catalog must be closed.
+func Survey(ctx context.Context, paths []string, o Options) (*Catalog, error) {
+	if o.Meter == nil {
+		o.Meter = func(work func()) { work() }
+	}
+	o.Workers = max(o.Workers, 1)
+	c := &Catalog{options: o, groups: who.DefaultGroups(), seen: map[string]bool{}}
+	if o.CauseGroups != "" {
+		err := readTable(ctx, o.CauseGroups, o.Text, []string{"list", "group", "codes"}, func(r *sheet.Reader) { c.groups = who.ReadGroups(r) })
+		if err != nil {
+			return nil, err
+		}
+	}
+	c.set = files.Find(ctx, paths, o.SkipFolders)
+	for _, f := range c.set.Files {
+		c.entries = append(c.entries, &entry{File: f})
+	}
+	for _, name := range slices.Sorted(maps.Keys(o.Generated)) {
+		c.entries = append(c.entries, &entry{File: files.InMemory(name, o.Generated[name])})
+	}
+	if err := c.each(ctx, c.entries, c.recognize); err != nil {
+		return nil, errors.Join(err, c.Close())
+	}
+	c.excuseSheets()
+	c.plan()
+	return c, nil
+}
+
+// each works on several entries at once.
+func (c *Catalog) each(ctx context.Context, entries []*entry, work func(*entry)) error {
+	var group errgroup.Group
+	group.SetLimit(c.options.Workers)
+	for _, e := range entries {
+		group.Go(func() error {
+			if ctx.Err() == nil {
+				c.options.Meter(func() { work(e) })
+			}
+			return ctx.Err()
+		})
+	}
+	return group.Wait()
+}
+
+// Close releases the archives.
+func (c *Catalog) Close() error { return c.set.Close() }
+
+// Problems returns what is wrong with, or worth knowing about, the files read so far.
+func (c *Catalog) Problems() (problems []parsed.Problem) {
+	for _, e := range c.entries {
+		for _, p := range e.problems {
+			if p.Severity == parsed.Error || (p.Sex == "" || c.wantsSex(p.Sex)) && (p.Year == 0 || c.wantsYear(p.Year)) {
+				problems = append(problems, p)
+			}
+		}
+	}
+	return problems
+}
+
+// Populations returns the codes of all populations met so far, selected or not.
+func (c *Catalog) Populations() []string {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return slices.Sorted(maps.Keys(c.seen))
+}
+
+// ParseSex reads the usual names and codes of the sexes.
+func ParseSex(label string) (sex string, ok bool) { return sheet.ParseSex(label) }

@@ -1,0 +1,93 @@
+package ingest
+
+import (
+	"context"
+	"io"
+	"maps"
+	"os"
+	"slices"
+)
+
+// What became of a file.
+const (
+	Read    = "read"
+	Ignored = "ignored"
+	Refused = "refused"
+)
+
+// An Input is the record of one file.
+type Input struct {
+	Path        string
+	Description string
+	Status      string
+	Reason      string // why it was ignored
+	Revised     string // the producer's own date
+	// Populations, FirstYear and LastYear are those of the tables taken from it.
+	Populations         []string
+	FirstYear, LastYear int
+	Digest
+}
+
+// Inputs returns the record of every file found. It follows the loading of all batches.
+func (c *Catalog) Inputs() (inputs []Input) {
+	for _, e := range c.entries {
+		in := Input{Path: e.File.Name, Description: e.Description, Status: Read, Reason: e.ignored, Revised: e.Revised, Digest: e.digest}
+		if e.failed {
+			in.Status = Refused
+		} else if e.ignored != "" {
+			in.Status = Ignored
+		}
+		in.Populations = slices.Sorted(maps.Keys(e.covers))
+		for _, years := range e.covers {
+			if in.LastYear == 0 {
+				in.FirstYear = years[0]
+			}
+			in.FirstYear, in.LastYear = min(in.FirstYear, years[0]), max(in.LastYear, years[1])
+		}
+		inputs = append(inputs, in)
+	}
+	return inputs
+}
+
+// Size estimates the number of batches. It is 0 if a file holds an unknown number.
+func (c *Catalog) Size() int {
+	populations := map[id]bool{}
+	for _, e := range c.entries {
+		if e.ignored == "" && e.Source != "" {
+			if e.Population == "" {
+				return 0
+			}
+			populations[id{e.Source, e.Population}] = true
+		}
+	}
+	return len(populations)
+}
+
+// Archives returns the records of the zips, gzips and workbooks on disk, which it reads to hash them.
+func (c *Catalog) Archives(ctx context.Context) (inputs []Input, err error) {
+	for _, f := range c.set.Archives {
+		in := Input{Path: f.Name, Description: "archive", Status: Read}
+		if in.Digest, err = digestOf(ctx, f.Open); err != nil {
+			return nil, err
+		}
+		inputs = append(inputs, in)
+	}
+	return inputs, nil
+}
+
+// Describe returns the record of a file that a setting names.
+func Describe(ctx context.Context, path, description string) (Input, error) {
+	digest, err := digestOf(ctx, func() (io.ReadCloser, error) { return os.Open(path) })
+	return Input{Path: path, Description: description, Status: Read, Digest: digest}, err
+}
+
+func digestOf(ctx context.Context, open func() (io.ReadCloser, error)) (Digest, error) {
+	content, err := open()
+	if err != nil {
+		return Digest{}, err
+	}
+	defer content.Close()
+	hashed := newDigester(ctx, content)
+	_, err = io.Copy(io.Discard, hashed)
+	return hashed.digest(), err
+}

@@ -1,0 +1,156 @@
+package files
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zip"
+)
+
+// The limits on archives. A full HMD download unpacks to a few GB, at a ratio of about 5.
+const (
+	MaxDepth    = 4
+	MaxMembers  = 100_000
+	MaxFileSize = 8 << 30
+	MaxUnpacked = 64 << 30 // all zips together
+	MaxRatio    = 200      // of unpacked to packed size, for a file above ratioFrom
+	ratioFrom   = 64 << 20
+)
+
+func checkSize(unpacked, packed int64) error {
+	switch {
+	case unpacked > MaxFileSize || unpacked < 0:
+		return fmt.Errorf("it unpacks to more than the limit of %d GiB for one file; split it", MaxFileSize>>30)
+	case packed > 0 && unpacked > ratioFrom && unpacked/packed > MaxRatio:
+		return fmt.Errorf("it unpacks to more than the limit of %d times its packed size, which no real table does; if it is one, unpack it first", MaxRatio)
+	}
+	return nil
+}
+
+// A guard counts the bytes read, and stops at the limits or when the run is cancelled.
+type guard struct {
+	io.Reader
+	ctx    context.Context
+	count  int64
+	packed *guard
+}
+
+func (g *guard) Read(p []byte) (int, error) {
+	n, err := g.Reader.Read(p)
+	g.count += int64(n)
+	var packed int64
+	if g.packed != nil {
+		packed = g.packed.count
+	}
+	if stop := errors.Join(g.ctx.Err(), checkSize(g.count, packed)); stop != nil {
+		return 0, stop
+	}
+	return n, err
+}
+
+type readCloser struct {
+	io.Reader
+	io.Closer
+}
+
+// add lists a file, or what it holds if it is an archive. onDisk is its path, if it has one.
+func (s *Set) add(f File, onDisk string, depth int) {
+	magic, err := firstBytes(f)
+	isZip, isGzip := bytes.HasPrefix(magic, []byte("PK\x03\x04")) || bytes.HasPrefix(magic, []byte("PK\x05\x06")), bytes.HasPrefix(magic, []byte("\x1f\x8b"))
+	switch {
+	case err != nil:
+		s.fail(f, fmt.Errorf("cannot read it: %w", err))
+		return
+	case !isZip && !isGzip:
+		s.Files = append(s.Files, f)
+		return
+	case depth == MaxDepth:
+		s.fail(f, fmt.Errorf("archives are nested deeper than the limit of %d; unpack the outer ones", MaxDepth))
+		return
+	case depth == 0:
+		s.Archives = append(s.Archives, f)
+	}
+	if isGzip {
+		s.add(s.gunzip(f), "", depth+1)
+	} else if err := s.addZip(f, onDisk, depth); err != nil {
+		s.fail(f, err)
+	}
+}
+
+func firstBytes(f File) ([]byte, error) {
+	content, err := f.Open()
+	if err != nil {
+		return nil, err
+	}
+	defer content.Close()
+	return io.ReadAll(io.LimitReader(content, 4))
+}
+
+func (s *Set) gunzip(f File) File {
+	open := f.Open
+	f.Open = func() (io.ReadCloser, error) {
+		content, err := open()
+		if err != nil {
+			return nil, err
+		}
+		packed := &guard{ctx: s.ctx, Reader: content}
+		unpacked, err := gzip.NewReader(packed)
+		if err != nil {
+			return nil, errors.Join(err, content.Close())
+		}
+		return readCloser{&guard{ctx: s.ctx, Reader: unpacked, packed: packed}, content}, nil
+	}
+	return f
+}
+
+func (s *Set) addZip(f File, onDisk string, depth int) (err error) {
+	if onDisk == "" {
+		if onDisk, err = s.spool(f); err != nil {
+			return err
+		}
+	}
+	archive, err := zip.OpenReader(onDisk)
+	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
+		return fmt.Errorf("expected a whole zip file, found a damaged one (%w); if it was cut short, download it again", err)
+	}
+	s.cleanup = append(s.cleanup, archive.Close)
+	if len(archive.File)+len(s.Files) > MaxMembers {
+		return fmt.Errorf("it brings the input to more than the limit of %d files", MaxMembers)
+	}
+	for _, member := range archive.File {
+		size := int64(member.UncompressedSize64)
+		if err := checkSize(size, int64(member.CompressedSize64)); err != nil {
+			return fmt.Errorf("member %.100q: %w", member.Name, err)
+		}
+		if s.unpacked += size; s.unpacked > MaxUnpacked {
+			return fmt.Errorf("the archives unpack to more than the limit of %d GiB", MaxUnpacked>>30)
+		}
+	}
+	if slices.ContainsFunc(archive.File, func(m *zip.File) bool { return m.Name == "xl/workbook.xml" }) {
+		return s.addWorkbook(f, onDisk)
+	}
+	for _, member := range archive.File {
+		name := strings.ReplaceAll(member.Name, `\`, "/")
+		inner := File{Name: f.Name + "/" + name, Open: member.Open}
+		switch {
+		case strings.HasSuffix(name, "/") || s.ctx.Err() != nil:
+		case slices.ContainsFunc(strings.Split(name, "/"), clutter):
+			s.pass(inner, clutterReason)
+		case member.Flags&1 != 0:
+			s.fail(inner, errors.New("it is protected by a password; unpack it first"))
+		case path.Ext(name) == ".txt":
+			// Thousands of these make up a download, and looking into each twice would show.
+			s.Files = append(s.Files, inner)
+		default:
+			s.add(inner, "", depth+1)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,153 @@
+// Package files finds the files in paths, folders, zips, gzips and workbooks, within stated
+// limits. A member of an archive is read as a stream, or from a temporary file with a name of
+// our own, and never written to disk by its own name.
+package files
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// A File is something that may hold a table.
+type File struct {
+	// Name is the path as the user gave it, continued through any archives.
+	Name string
+	// Named says that the user named this very file, and did not just name its folder or zip.
+	Named bool
+	// Book is the name of the workbook that the file is a sheet of, if it is.
+	Book string
+	// Open returns the content. It may be called more than once.
+	Open func() (io.ReadCloser, error)
+	// Skip says why the file need not be looked at, and Err why it cannot be.
+	Skip string
+	Err  error
+}
+
+// Base returns the last element of the name, without .gz.
+func (f File) Base() string { return strings.TrimSuffix(path.Base(filepath.ToSlash(f.Name)), ".gz") }
+
+// A Set is the files found, sorted by name.
+type Set struct {
+	Files []File
+	// Archives are the archives on disk.
+	Archives []File
+
+	ctx      context.Context
+	skip     []fs.FileInfo
+	cleanup  []func() error
+	unpacked int64
+}
+
+// Find lists the files under the paths, but does not descend into the folders of skip.
+func Find(ctx context.Context, paths, skip []string) *Set {
+	s := &Set{ctx: ctx}
+	for _, dir := range skip {
+		if info, err := os.Stat(dir); err == nil {
+			s.skip = append(s.skip, info)
+		}
+	}
+	for _, p := range slices.Sorted(slices.Values(paths)) {
+		s.addPath(filepath.Clean(p), nil)
+	}
+	slices.SortStableFunc(s.Files, func(a, b File) int { return strings.Compare(a.Name, b.Name) })
+	return s
+}
+
+// InMemory returns a file with the given content.
+func InMemory(name string, content []byte) File {
+	return File{Name: name, Open: func() (io.ReadCloser, error) { return io.NopCloser(bytes.NewReader(content)), nil }}
+}
+
+// Close releases the open archives and temporary files.
+func (s *Set) Close() (err error) {
+	for _, undo := range slices.Backward(s.cleanup) {
+		err = errors.Join(err, undo())
+	}
+	return err
+}
+
+func (s *Set) fail(f File, err error) {
+	f.Err = err
+	s.Files = append(s.Files, f)
+}
+
+func (s *Set) pass(f File, why string) {
+	f.Skip = why
+	s.Files = append(s.Files, f)
+}
+
+// clutter reports the files that systems and editors leave beside the user's own.
+func clutter(name string) bool {
+	return name != "." && name != ".." && strings.HasPrefix(name, ".") || strings.HasPrefix(name, "~$") || name == "__MACOSX"
+}
+
+const clutterReason = "a hidden or system file"
+
+func (s *Set) addPath(name string, parents []fs.FileInfo) {
+	if s.ctx.Err() != nil {
+		return
+	}
+	f := File{Name: name, Named: parents == nil, Open: func() (io.ReadCloser, error) { return os.Open(name) }}
+	info, err := os.Stat(name)
+	same := func(other fs.FileInfo) bool { return os.SameFile(info, other) }
+	switch {
+	case !f.Named && clutter(filepath.Base(name)):
+		if err != nil || !info.IsDir() {
+			s.pass(f, clutterReason)
+		}
+	case err != nil:
+		s.fail(f, fmt.Errorf("cannot open it: %w; check the path", errors.Unwrap(err)))
+	case info.IsDir():
+		if f.Named || !slices.ContainsFunc(parents, same) && !slices.ContainsFunc(s.skip, same) {
+			s.addFolder(f, append(slices.Clip(parents), info))
+		}
+	case info.Mode().IsRegular():
+		s.add(f, name, 0)
+	case !f.Named:
+		s.pass(f, "not a regular file")
+	default:
+		// A pipe can be read only once.
+		copied, err := s.spool(f)
+		if err != nil {
+			s.fail(f, err)
+			return
+		}
+		f.Open = func() (io.ReadCloser, error) { return os.Open(copied) }
+		s.add(f, copied, 0)
+	}
+}
+
+func (s *Set) addFolder(f File, parents []fs.FileInfo) {
+	entries, err := os.ReadDir(f.Name)
+	if err != nil {
+		s.fail(f, fmt.Errorf("cannot list it: %w", errors.Unwrap(err)))
+	}
+	for _, entry := range entries {
+		s.addPath(filepath.Join(f.Name, entry.Name()), parents)
+	}
+}
+
+// spool copies a file to a temporary one, and returns that one's path.
+func (s *Set) spool(f File) (string, error) {
+	content, err := f.Open()
+	if err != nil {
+		return "", err
+	}
+	defer content.Close()
+	temporary, err := os.CreateTemp("", "lifespan-*")
+	if err != nil {
+		return "", err
+	}
+	s.cleanup = append(s.cleanup, func() error { return os.Remove(temporary.Name()) })
+	_, err = io.Copy(temporary, &guard{ctx: s.ctx, Reader: content})
+	return temporary.Name(), errors.Join(err, temporary.Close())
+}

@@ -1,0 +1,75 @@
+package files
+
+import (
+	"bytes"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/xuri/excelize/v2"
+)
+
+// MaxWorkbook is the largest unpacked size of a workbook, which has to be held in memory.
+const MaxWorkbook = 1 << 30
+
+// addWorkbook lists each sheet as a CSV file whose lines are the sheet's rows.
+func (s *Set) addWorkbook(f File, onDisk string) (err error) {
+	defer func() {
+		if failure := recover(); failure != nil {
+			err = fmt.Errorf("%v", failure) // the library trusts some indexes in a workbook
+		}
+		if err != nil {
+			err = fmt.Errorf("cannot read the workbook: %w; save it again, or as CSV", err)
+		}
+	}()
+	// Raw values keep the digits that a cell's format hides.
+	book, err := excelize.OpenFile(onDisk, excelize.Options{RawCellValue: true, UnzipSizeLimit: MaxWorkbook})
+	if err != nil {
+		return err
+	}
+	defer book.Close()
+	for _, name := range book.GetSheetList() {
+		content, err := s.sheetAsCSV(book, name)
+		if err != nil {
+			return err
+		}
+		sheet := InMemory(f.Name+"/"+name, content)
+		sheet.Book, sheet.Named = f.Name, f.Named
+		s.Files = append(s.Files, sheet)
+	}
+	return nil
+}
+
+func (s *Set) sheetAsCSV(book *excelize.File, name string) ([]byte, error) {
+	rows, err := book.Rows(name)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	// The mark keeps input.encoding from being applied.
+	content := bytes.NewBufferString("\ufeff")
+	out := csv.NewWriter(content)
+	oneLine := strings.NewReplacer("\r", " ", "\n", " ")
+	for width := 0; rows.Next() && s.ctx.Err() == nil; {
+		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
+		if err != nil {
+			return nil, err
+		}
+		for i, cell := range cells {
+			cells[i] = oneLine.Replace(cell)
+		}
+		// A workbook leaves out the empty cells that end a row.
+		if width = max(width, len(cells)); len(cells) > 0 {
+			cells = append(cells, make([]string, width-len(cells))...)
+		}
+		if err := out.Write(cells); err != nil {
+			return nil, err
+		}
+		if content.Len() > MaxWorkbook {
+			return nil, fmt.Errorf("a sheet is larger than the limit of %d GiB", MaxWorkbook>>30)
+		}
+	}
+	out.Flush()
+	return content.Bytes(), errors.Join(rows.Error(), out.Error())
+}

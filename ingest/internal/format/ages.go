@@ -1,0 +1,137 @@
+package format
+
+import (
+	"slices"
+
+	"lifespan/ingest/parsed"
+)
+
+// checkSeries checks the ages of a series' tables, each by itself and against the others.
+func (b *Builder) checkSeries(drafts []*Draft) {
+	if len(drafts) == 0 {
+		return
+	}
+	usual, top := usualAges(drafts), 0
+	for _, d := range drafts {
+		top = max(top, int(d.Age[len(d.Age)-1]))
+	}
+	if len(drafts) == 1 && !b.Independent || b.Strict {
+		top = b.top
+	}
+	noted := false
+	for i, d := range drafts {
+		if at, age := b.missingAge(d, usual); at >= 0 {
+			b.fail(d, int(d.Lines[at]), "expected age %d, found age %g; add the missing row or, for uneven groups, label them as in 15-24", age, d.Age[at])
+			continue
+		}
+		if at := slices.IndexFunc(d.labels, func(l label) bool { return l.open }); at >= 0 && at < len(d.Age)-1 {
+			b.fail(d, int(d.Lines[at+1]), "expected no age above the open group %g+, found age %g; remove one of them", d.Age[at], d.Age[at+1])
+			continue
+		}
+		if i > 0 && d.Year == drafts[i-1].Year {
+			b.fail(d, int(d.Lines[0]), "expected one table to start in each year, found another from line %d; keep one of them", drafts[i-1].Lines[0])
+		}
+		noted = b.checkEnd(d, top, noted)
+	}
+}
+
+// usualAges returns the ages that most tables have, and the longest of several such.
+func usualAges(drafts []*Draft) []float64 {
+	type grid struct {
+		ages  []float64
+		count int
+	}
+	var grids []grid
+	for _, d := range drafts {
+		if i := slices.IndexFunc(grids, func(g grid) bool { return slices.Equal(g.ages, d.Age) }); i >= 0 {
+			grids[i].count++
+		} else {
+			grids = append(grids, grid{d.Age, 1})
+		}
+	}
+	return slices.MaxFunc(grids, func(a, b grid) int { return (a.count-b.count)*1000 + len(a.ages) - len(b.ages) }).ages
+}
+
+// missingAge returns the position at which another age was due, and that age; or -1.
+func (b *Builder) missingAge(d *Draft, usual []float64) (at, age int) {
+	if b.Strict && d.Age[0] != 0 {
+		return 0, 0
+	}
+	ranges := slices.ContainsFunc(d.labels, func(l label) bool { return l.end > 0 })
+	single := b.info.Layout.Ages == 1
+	for i := 1; i < len(d.Age); i++ {
+		before, start, end := int(d.Age[i-1]), int(d.Age[i]), int(d.labels[i-1].end)
+		switch {
+		case d.labels[i-1].open:
+		case end > before:
+			// Both 5-9 and 5-10 are used for the group that ends at the tenth birthday.
+			if start != end && start != end+1 {
+				return i, end + 1
+			}
+		case ranges || single:
+			if start != before+1 {
+				return i, before + 1
+			}
+		default:
+			if width := dueWidth(d.Age, i); width != start-before {
+				return i, before + width
+			}
+		}
+	}
+	// An age or two short of the series' usual table is a lost row, not another grouping.
+	var lacks []float64
+	for _, x := range usual {
+		if _, found := slices.BinarySearch(d.Age, x); !found && x < d.Age[len(d.Age)-1] && (!ranges || x < d.Age[0]) {
+			lacks = append(lacks, x)
+		}
+	}
+	if len(lacks) > 0 && len(lacks) <= 2 {
+		at, _ = slices.BinarySearch(d.Age, lacks[0])
+		return at, int(lacks[0])
+	}
+	return -1, 0
+}
+
+// dueWidth returns the width that the interval before position i should have when only the
+// starts are given. Groups never narrow with age, and where they widen it is to 1-4 or to a
+// multiple of five years.
+func dueWidth(ages []float64, i int) int {
+	width := int(ages[i] - ages[i-1])
+	if i+1 < len(ages) && int(ages[i+1]-ages[i]) < width {
+		if ages[i-1] == 1 && width > 4 {
+			return 4
+		}
+		return int(ages[i+1] - ages[i])
+	}
+	if i > 1 {
+		if before := int(ages[i-1] - ages[i-2]); width > before && (width%5 != 0 && ages[i-1] != 1 || int(ages[i])%5 != 0) {
+			return before
+		}
+	}
+	return width
+}
+
+// checkEnd tells an open last age from a table that was cut short. top is where comparable
+// tables end. It returns whether the series has had its note.
+func (b *Builder) checkEnd(d *Draft, top int, noted bool) bool {
+	last := len(d.Age) - 1
+	if d.labels[last].open || slices.Contains(d.Values[parsed.Qx], 1) {
+		return noted
+	}
+	end, line := int(d.Age[last]), int(d.Lines[last])
+	closed := int(d.labels[last].end) > end || d.Values[parsed.Qx] != nil && d.Values[parsed.Qx][last] < 1
+	fertility := b.info.Kind == Births || b.info.Kind == Mothers
+	switch {
+	case end < top && (b.Strict || closed || b.marksOpen || end < 65):
+		b.fail(d, line, "expected ages up to %d as in the other tables, found none above %d; if the file was cut short, download or save it again, and if this age is open, write %d+", top, end, end)
+	case b.Strict && b.tables == 1 && end < 110:
+		b.fail(d, line, "expected ages up to an open one such as 110+, found none above %d; if the file was cut short, download it again, and if this age is open, write %d+", end, end)
+	case fertility:
+	case end < top || end < 65:
+		b.r.Report(d.Problem(parsed.Warning, d.key, last, "the table ends early, so age %d is taken as open; write %d+ if it is", end, end))
+	case closed && !noted:
+		b.r.Report(d.Problem(parsed.Note, d.key, last, "the tables of this series stop at age %d with survivors left, so that age is taken as open", end))
+		return true
+	}
+	return noted
+}

@@ -1,0 +1,129 @@
+// Package format holds what the readers of all formats share: the description of a file, and
+// the gathering of rows, in any order, into tables with checked ages.
+package format
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"lifespan/ingest/internal/sheet"
+	"lifespan/ingest/parsed"
+)
+
+// A Kind is what a file's tables hold.
+type Kind int
+
+// The kinds. Of the first three, each makes the later ones unnecessary.
+const (
+	LifeTables Kind = iota // or anything else that is enough for a life table by itself
+	Deaths
+	Rates
+	Exposures
+	Births
+	Mothers // exposures for births
+	Names   // no tables, only the populations' names
+	NumKinds
+)
+
+// A Layout is the usual width of the intervals of age and of time. The zero Layout is for
+// sources that have no layouts; Years alone is 0 where the spans vary.
+type Layout struct{ Ages, Years int }
+
+func (l Layout) String() string { return fmt.Sprintf("%dx%d", l.Ages, l.Years) }
+
+// Coarseness orders layouts from the finest: 1x1, 5x1, 1x5, 5x5 and so on.
+func (l Layout) Coarseness() int {
+	if l.Years == 0 {
+		return 10000 + l.Ages
+	}
+	return 100*l.Years + l.Ages
+}
+
+// Info is what the start of a file says about it.
+type Info struct {
+	Description string
+	// Ignore says why no run has a use for the file.
+	Ignore string
+	Source string
+	// Population and Sex are empty if the rows give them.
+	Population, Name, Sex string
+	Kind                  Kind
+	Layout                Layout
+	Cohort                bool
+	Revised               string // the producer's date, as 2024-05-23 if it can be read
+	// Pooled says that the rows usually come one population after another.
+	Pooled bool
+	// Read reads the rows, and passes on the parts. It logs what is wrong in the Reader.
+	Read func(r *sheet.Reader, job Job)
+}
+
+// A Part is the tables that one file has for one series, in the order of years.
+type Part struct {
+	parsed.Key
+	Name   string
+	Kind   Kind
+	Layout Layout
+	File   string
+	Tables []parsed.Table
+}
+
+// A Job is one reading of a file.
+type Job struct {
+	// Wants reports whether a population's rows are needed.
+	Wants func(population string) bool
+	// Stream asks a pooled file to emit each population as soon as the next begins.
+	Stream bool
+	// Emit takes parts, and reports whether to go on.
+	Emit func(parts []Part) bool
+}
+
+// Naming holds the population and sex that the user gave for files that name none.
+type Naming struct{ Population, Sex string }
+
+// Complete fills in what neither the file's start nor its columns give.
+func (n Naming) Complete(r *sheet.Reader, info *Info, hasPopulation, hasSex bool) error {
+	var lacks, flags []string
+	if !hasPopulation && info.Population == "" {
+		if info.Population = n.Population; n.Population == "" {
+			lacks, flags = append(lacks, "population"), append(flags, "--population NAME")
+		}
+	}
+	if !hasSex && info.Sex == "" {
+		if info.Sex = n.Sex; n.Sex == "" {
+			lacks, flags = append(lacks, "sex"), append(flags, "--sex female|male|total")
+		}
+	}
+	if lacks != nil {
+		return r.HeaderError("the file does not say which %s it is about; give %s", strings.Join(lacks, " and "), strings.Join(flags, " and "))
+	}
+	return nil
+}
+
+var modified = regexp.MustCompile(`(?i)last modified:?\s*(\d+[ /-]\w+[ /-]\d+|\pL+ \d+,? \d+)`)
+
+// Revised returns the date of the last change that a title states, if any.
+func Revised(title string) string {
+	match := modified.FindStringSubmatch(title)
+	if match == nil {
+		return ""
+	}
+	for _, layout := range []string{"2 Jan 2006", "2-Jan-2006", "2 January 2006", "2006-01-02", "January 2 2006", "January 2, 2006", "2/1/2006"} {
+		if date, err := time.Parse(layout, match[1]); err == nil {
+			return date.Format(time.DateOnly)
+		}
+	}
+	return match[1]
+}
+
+// Unique returns an error if two columns mean the same, since either might be the one intended.
+func Unique(r *sheet.Reader, names ...string) error {
+	for i, name := range r.Names {
+		if first := r.Column(name); first < i && slices.Contains(names, name) {
+			return r.HeaderError("the columns %q and %q both mean %s; rename or remove one", r.Header[first], r.Header[i], name)
+		}
+	}
+	return nil
+}

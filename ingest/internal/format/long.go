@@ -1,0 +1,170 @@
+package format
+
+import (
+	"bytes"
+
+	"lifespan/ingest/internal/sheet"
+	"lifespan/ingest/parsed"
+)
+
+// Long describes a table with one row for each age. A column that is absent has the index -1.
+type Long struct {
+	Info                                        Info
+	Population, Subgroup, Sex, Year, Age, Cause int
+	// Groups has one entry or, where the sexes stand side by side, one for each.
+	Groups []Group
+	// Checked are columns that must hold numbers although nothing uses them.
+	Checked []int
+	Strict  bool
+}
+
+// A Group is the cells of a row that belong to one table.
+type Group struct {
+	Sex     string // empty unless the cells are one sex's
+	Columns []parsed.Column
+	Cells   []int
+}
+
+// NewLong describes a table by the standard names of its columns, given where the population is.
+func NewLong(r *sheet.Reader, info Info, population int) Long {
+	return Long{Info: info, Population: population, Subgroup: -1, Cause: -1, Sex: r.Column("sex"), Year: r.Column("year"), Age: r.Column("age")}
+}
+
+// Named returns the Group of those of the columns that the table has under their standard names.
+func Named(r *sheet.Reader, columns ...parsed.Column) (g Group) {
+	for _, c := range columns {
+		if i := r.Column(c.String()); i >= 0 {
+			g.Columns, g.Cells = append(g.Columns, c), append(g.Cells, i)
+		}
+	}
+	return g
+}
+
+// A longReader remembers the table of the row before, which is nearly always this row's too.
+type longReader struct {
+	Long
+	r        *sheet.Reader
+	job      Job
+	builder  *Builder
+	keyCells []int
+	previous [][]byte
+	drafts   []*Draft // by group; nil if the population is not wanted
+
+	population string
+	emitted    map[string]bool
+	causes     map[string]string
+}
+
+// Read reads the rows.
+func (l Long) Read(r *sheet.Reader, job Job) {
+	lr := longReader{Long: l, r: r, job: job, builder: NewBuilder(r, l.Info, l.Groups[0].Columns), emitted: map[string]bool{}, causes: map[string]string{}}
+	lr.builder.Strict = l.Strict
+	for _, i := range []int{l.Year, l.Sex, l.Subgroup, l.Population} {
+		if i >= 0 {
+			lr.keyCells = append(lr.keyCells, i)
+		}
+	}
+	var values Values
+	for r.Next() {
+		if !lr.sameTable() && !lr.nextTable() {
+			return
+		}
+		if lr.drafts != nil && r.Sound() {
+			lr.addRow(&values)
+		}
+	}
+	job.Emit(lr.builder.Parts())
+}
+
+func (l *longReader) sameTable() bool {
+	for j, cell := range l.previous {
+		if !bytes.Equal(cell, l.r.Cell(l.keyCells[j])) {
+			return false
+		}
+	}
+	return l.previous != nil
+}
+
+// nextTable finds the current row's tables, and reports whether to go on reading.
+func (l *longReader) nextTable() bool {
+	r := l.r
+	l.previous, l.drafts = nil, nil
+	key := parsed.Key{Population: l.Info.Population, Subgroup: parsed.All, Sex: l.Info.Sex}
+	if l.Population >= 0 {
+		key.Population = l.builder.Name(l.Population)
+	}
+	if l.Subgroup >= 0 {
+		if name := l.builder.Name(l.Subgroup); !sheet.IsSum(name) {
+			key.Subgroup = name
+		}
+	}
+	if l.Sex >= 0 {
+		key.Sex = r.Sex(l.Sex)
+	}
+	year, lastYear := r.Years(l.Year)
+	if !r.Sound() {
+		return true
+	}
+	if l.job.Stream && key.Population != l.population {
+		if l.emitted[key.Population] {
+			r.Abandonf("the rows are not grouped by population") // the caller then reads the file whole
+			return false
+		}
+		l.emitted[key.Population], l.population = true, key.Population
+		if parts := l.builder.Parts(); r.Failed() || !l.job.Emit(parts) {
+			return false
+		}
+	}
+	for _, i := range l.keyCells {
+		l.previous = append(l.previous, bytes.Clone(r.Cell(i)))
+	}
+	if l.job.Wants(key.Population) {
+		for _, g := range l.Groups {
+			if g.Sex != "" {
+				key.Sex = g.Sex
+			}
+			l.drafts = append(l.drafts, l.builder.Draft(key, year, lastYear))
+		}
+	}
+	return true
+}
+
+func (l *longReader) addRow(values *Values) {
+	r := l.r
+	age := r.Age(l.Age)
+	if !r.Sound() {
+		return
+	}
+	if age.Sum {
+		r.Notef("skipped the rows for all ages together, which are sums")
+		return
+	}
+	for _, i := range l.Checked {
+		r.Number(i)
+	}
+	for j := range l.Groups {
+		g := &l.Groups[j]
+		for n, i := range g.Cells {
+			values[g.Columns[n]] = r.Number(i)
+		}
+		switch {
+		case !r.Sound():
+			return
+		case l.Cause >= 0:
+			l.builder.AddCause(l.drafts[j], age, l.cause(), values)
+		default:
+			l.builder.Add(l.drafts[j], age, values)
+		}
+	}
+}
+
+func (l *longReader) cause() string {
+	name, ok := l.causes[string(l.r.Cell(l.Cause))]
+	if !ok {
+		if name = l.builder.Name(l.Cause); sheet.IsSum(name) {
+			name = allCauses
+		}
+		l.causes[string(l.r.Cell(l.Cause))] = name
+	}
+	return name
+}

@@ -1,0 +1,54 @@
+// Package hfd reads births and exposures by age from the Human Fertility Database.
+package hfd
+
+import (
+	"path/filepath"
+	"regexp"
+
+	"lifespan/ingest/internal/format"
+	"lifespan/ingest/internal/sheet"
+	"lifespan/ingest/parsed"
+)
+
+var (
+	title    = regexp.MustCompile(`(?im)^(.*?)[,; ]*\b(live births|female population exposure)`)
+	fileName = regexp.MustCompile(`^([A-Z][A-Z0-9_]*)?\.?(births|expos)RR\.`)
+	// The database's other tables, such as asfrRR, birthsTR, tfrRRbo and pft.
+	otherNames = regexp.MustCompile(`^[A-Z_]*([a-z]+(RR|TR|VH|VV)[a-z]*|[pc]ft|mi|patfr|pmab)\.txt$`)
+)
+
+// Recognize describes a file if it is one of the HFD's.
+func Recognize(r *sheet.Reader, naming format.Naming) (format.Info, bool, error) {
+	base := filepath.Base(r.File)
+	heading, name := title.FindStringSubmatch(r.Title), fileName.FindStringSubmatch(base)
+	if heading == nil && name == nil && !otherNames.MatchString(base) || r.HasAny("female", "births", "deaths") {
+		return format.Info{}, false, nil
+	}
+	info := format.Info{Source: parsed.HFD, Sex: parsed.Female, Revised: format.Revised(r.Title), Description: "HFD births", Kind: format.Births}
+	group := format.Group{Columns: []parsed.Column{parsed.Births}, Cells: []int{r.Column("total")}}
+	if r.Has("exposure") {
+		info.Description, info.Kind, group = "HFD exposures", format.Mothers, format.Named(r, parsed.Exposure)
+	}
+	if heading == nil && name == nil || !r.Has("year", "age") || r.HasAny("cohort", "b1") || group.Cells[0] < 0 {
+		return format.Info{Description: "HFD table", Ignore: "of the HFD's files only birthsRR and exposRR are used"}, true, nil
+	}
+	info.MarkDemo(r.Title)
+	if !r.Has("code") {
+		var code, country string
+		if name != nil {
+			code = name[1]
+		}
+		if heading != nil {
+			country = heading[1]
+		}
+		naming.Identify(&info, code, country)
+	}
+	if err := naming.Complete(r, &info, r.Has("code"), true); err != nil {
+		return info, true, err
+	}
+	info.Layout = format.Layout{Ages: 1, Years: 1}
+	long := format.NewLong(r, info, r.Column("code"))
+	long.Groups = []format.Group{group}
+	info.Read = long.Read
+	return info, true, nil
+}

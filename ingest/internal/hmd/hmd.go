@@ -1,0 +1,164 @@
+// Package hmd reads the tables of the Human Mortality Database and its sister databases.
+package hmd
+
+import (
+	"fmt"
+	"path"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"lifespan/ingest/internal/format"
+	"lifespan/ingest/internal/sheet"
+	"lifespan/ingest/parsed"
+)
+
+var (
+	// As in SWE.fltper_1x1.txt, fltper_1x1 (2).csv or cExposures_5x10.txt.
+	fileName = regexp.MustCompile(`(?i)(?:^|[^a-z])(?:([fmb])lt(per|coh)|(c?)(deaths|exposures|mx))_(\d+)x(\d+)`)
+	fileCode = regexp.MustCompile(`^([A-Z0-9][A-Za-z0-9_-]*)\.(?i:[fmb]lt(?:per|coh)|c?(?:deaths|exposures|mx))_\d`)
+	// As in "France, Total Population, Life tables (period 1x1), Females".
+	titleKind   = regexp.MustCompile(`(?im)^(.*?)[,; ]*\b(life tables?|deaths|death rates|exposures?(?: to risk)?) *\((period|cohort),? *(\d+)x(\d+)\)[,; ]*(females?|males?|total|both)?`)
+	otherTitles = regexp.MustCompile(`(?i)\b(births|population size|life expectancy|lexis)\b`)
+	otherNames  = regexp.MustCompile(`(?i)(^|\.)(births|population5?|e0(per|coh)\w*|\w+_lexis)\.txt$`)
+)
+
+var kindNames = map[format.Kind]string{format.LifeTables: "life tables", format.Deaths: "deaths", format.Exposures: "exposures", format.Rates: "death rates"}
+
+// FromName returns what a file's name and folders say, if it is named as the HMD names its tables.
+func FromName(name string) (info format.Info, ok bool) {
+	name = filepath.ToSlash(name)
+	base, dir := path.Base(name), path.Dir(name)
+	if code := fileCode.FindStringSubmatch(base); code != nil {
+		info.Population = code[1]
+	} else if strings.EqualFold(path.Base(dir), "STATS") && path.Dir(dir) != "." {
+		// A country's zip may hold STATS at its top.
+		info.Population = strings.TrimSuffix(path.Base(path.Dir(dir)), ".zip")
+	}
+	info.Source = parsed.HMD
+	match := fileName.FindStringSubmatch(base)
+	if match == nil {
+		return info, false
+	}
+	info.Sex, _ = sheet.ParseSex(match[1])
+	info.Kind, info.Layout = kindOf(match[4]), layoutOf(match[5], match[6])
+	info.Cohort = strings.EqualFold(match[2], "coh") || match[3] != ""
+	return info, true
+}
+
+func kindOf(word string) format.Kind {
+	switch word = strings.ToLower(word); {
+	case word == "deaths":
+		return format.Deaths
+	case word == "mx" || word == "death rates":
+		return format.Rates
+	case strings.HasPrefix(word, "exposure"):
+		return format.Exposures
+	}
+	return format.LifeTables
+}
+
+func layoutOf(ages, years string) format.Layout {
+	a, _ := strconv.Atoi(ages)
+	y, _ := strconv.Atoi(years)
+	return format.Layout{Ages: a, Years: y}
+}
+
+// Recognize describes a file if it is one of the HMD's.
+func Recognize(r *sheet.Reader, naming format.Naming) (format.Info, bool, error) {
+	info, named := FromName(r.File)
+	title := titleKind.FindStringSubmatch(r.Title)
+	isLifeTable := r.Has("year", "age", "mx", "qx", "ax", "lx", "dx", "Lx", "tx", "ex")
+	bySex := r.Has("year", "age") && r.HasAny("female", "male", "total") && (title != nil || named || r.Has("female", "male", "total"))
+	switch {
+	case r.HasAny("lexis", "refcode", "ldb") || strings.Contains(filepath.ToSlash(r.File), "/InputDB/"):
+		return format.Info{Description: "HMD input data", Ignore: "raw input of the HMD, not its results"}, true, nil
+	case title == nil && !r.HasAny("mx", "qx", "lx", "deaths", "births") && r.HasAny("female", "male", "total") &&
+		(otherTitles.MatchString(r.Title) || otherNames.MatchString(path.Base(filepath.ToSlash(r.File)))):
+		return format.Info{Description: "HMD births, population, e0 or Lexis table", Ignore: "a kind of HMD file that life tables are not made from"}, true, nil
+	case title == nil && (r.HasAny("population", "pop", "subgroup", "cause") || !isLifeTable && !bySex),
+		title != nil && !r.Has("year", "age"):
+		return format.Info{}, false, nil
+	}
+
+	country := ""
+	switch {
+	case title != nil:
+		country = strings.TrimSpace(title[1])
+		info.Kind, info.Cohort, info.Layout = kindOf(title[2]), strings.EqualFold(title[3], "cohort"), layoutOf(title[4], title[5])
+		if sex, ok := sheet.ParseSex(title[6]); ok {
+			info.Sex = sex
+		}
+	case isLifeTable && (!named || info.Kind != format.LifeTables):
+		info.Kind, info.Layout = format.LifeTables, layoutOfRows(r)
+	case !named:
+		return info, true, r.HeaderError("without its title the file does not say whether it holds deaths, exposures or rates; name it like SWE.Deaths_1x1.txt")
+	}
+	info.MarkDemo(r.Title)
+	info.Revised = format.Revised(r.Title)
+	info.Description = fmt.Sprintf("HMD %s %s, %s", map[bool]string{false: "period", true: "cohort"}[info.Cohort], kindNames[info.Kind], info.Layout)
+	err := describeRows(r, &info, naming, country)
+	return info, true, err
+}
+
+// layoutOfRows reads the layout off the first rows of a file that has lost its title and name.
+func layoutOfRows(r *sheet.Reader) format.Layout {
+	layout := format.Layout{Ages: 5, Years: 1}
+	for _, cell := range r.Sample(r.Column("age")) {
+		if age, ok := sheet.ParseAge(cell); ok && age.Start > 1 && age.Start%5 != 0 {
+			layout.Ages = 1
+		}
+	}
+	for _, cell := range slices.Compact(r.Sample(r.Column("year"))) {
+		if first, last, ok := sheet.ParseYears(cell); ok && last > first {
+			layout.Years = max(layout.Years, min((last-first+5)/5*5, 10))
+		}
+	}
+	return layout
+}
+
+func describeRows(r *sheet.Reader, info *format.Info, naming format.Naming, country string) error {
+	population := max(r.Column("popname"), r.Column("population"))
+	if info.Pooled = population >= 0; info.Pooled {
+		info.Population = ""
+	} else {
+		naming.Identify(info, info.Population, country)
+	}
+	sideBySide := info.Kind != format.LifeTables
+	if sideBySide || r.Has("sex") {
+		info.Sex = ""
+	}
+	if err := naming.Complete(r, info, info.Pooled, sideBySide || r.Has("sex")); err != nil {
+		return err
+	}
+	long := format.NewLong(r, *info, population)
+	long.Strict = true
+	if sideBySide {
+		column := map[format.Kind]parsed.Column{format.Deaths: parsed.Deaths, format.Exposures: parsed.Exposure, format.Rates: parsed.Mx}[info.Kind]
+		for _, sex := range []string{parsed.Female, parsed.Male, parsed.Total} {
+			if i := r.Column(sex); i >= 0 {
+				long.Groups = append(long.Groups, format.Group{Sex: sex, Columns: []parsed.Column{column}, Cells: []int{i}})
+			}
+		}
+		if long.Groups == nil {
+			return r.HeaderError("expected the columns Female, Male and Total, found %s", strings.Join(r.Header, ", "))
+		}
+	} else {
+		if !r.HasAny("qx", "mx", "lx") {
+			return r.HeaderError("expected the columns of a life table, such as qx and ax, found %s", strings.Join(r.Header, ", "))
+		}
+		long.Groups = []format.Group{format.Named(r, parsed.Mx, parsed.Qx, parsed.Ax, parsed.Lx, parsed.Dx, parsed.PersonYears, parsed.Ex)}
+		if r.Has("qx", "ax") {
+			// The rounded counts add nothing to q and a, but text in them means a damaged row.
+			long.Groups[0] = format.Named(r, parsed.Mx, parsed.Qx, parsed.Ax, parsed.Ex)
+			long.Checked = format.Named(r, parsed.Lx, parsed.Dx, parsed.PersonYears).Cells
+		}
+		if r.Has("tx") {
+			long.Checked = append(long.Checked, r.Column("tx"))
+		}
+	}
+	info.Read = long.Read
+	return nil
+}

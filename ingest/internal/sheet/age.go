@@ -1,0 +1,153 @@
+package sheet
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// MaxAge is the highest age in a table.
+const MaxAge = 200
+
+// An Age is the label of an age interval.
+type Age struct {
+	Start int
+	End   int  // the last age of a group such as 5-9; 0 if the label does not say
+	Open  bool // as in 85+
+	Sum   bool // all ages together
+}
+
+// Age returns a cell as an age.
+func (r *Reader) Age(i int) Age {
+	cell := r.Cell(i)
+	if n, ok := smallInteger(cell); ok && n <= MaxAge {
+		return Age{Start: n}
+	}
+	age, ok := r.ages[string(cell)]
+	if !ok {
+		if age, ok = ParseAge(toUTF8(cell)); !ok {
+			r.Unexpected(i, fmt.Sprintf("an age in whole years up to the limit of %d, such as 0, 1-4 or 85+", MaxAge))
+			return age
+		}
+		if r.ages == nil {
+			r.ages = map[string]Age{}
+		}
+		r.ages[string(cell)] = age
+	}
+	return age
+}
+
+func smallInteger(cell []byte) (n int, ok bool) {
+	for _, c := range cell {
+		if c -= '0'; c > 9 {
+			return 0, false
+		}
+		n = n*10 + int(c)
+	}
+	return n, len(cell) > 0 && len(cell) < 9
+}
+
+var (
+	ageWords  = regexp.MustCompile(`^(aged?|y_?)|years?( old| of age)?|yrs?|y$|[ '=]`)
+	singleAge = regexp.MustCompile(`^(\d+)(?:[.,]0*|-|andunder|orless)?$`)
+	ageGroup  = regexp.MustCompile(`^(\d+)(?:-|to|_|t)(\d+)$`)
+	halfOpen  = regexp.MustCompile(`^\[(\d+)[,;](\d+)\)$`)
+	belowAge  = regexp.MustCompile(`^(?:<|under|lessthan|lt)(\d+)$`)
+	openAge   = regexp.MustCompile(`^(\d+)(?:\+|plus|p|(?:and|or|&)(?:over|older|above|more|up))$|^(?:≥|ge|\+)(\d+)$|^\[(\d+)[,;](?:inf|∞)[)\]]$`)
+)
+
+// ParseAge reads the label of an age interval.
+func ParseAge(label string) (Age, bool) {
+	label = fold(label)
+	if age, ok := dateAsAge(label); ok {
+		return age, true
+	}
+	label = ageWords.ReplaceAllString(strings.ReplaceAll(label, ">=", "≥"), "")
+	numbers := func(pattern *regexp.Regexp) (found []int) {
+		for _, digits := range pattern.FindStringSubmatch(label) {
+			if n, ok := smallInteger([]byte(digits)); ok {
+				found = append(found, n)
+			}
+		}
+		return found
+	}
+	var age Age
+	if n := numbers(singleAge); len(n) > 0 {
+		age = Age{Start: n[0]}
+	} else if n := numbers(ageGroup); len(n) == 2 && n[0] <= n[1] {
+		age = Age{Start: n[0], End: n[1]}
+	} else if n := numbers(halfOpen); len(n) == 2 && n[0] < n[1] {
+		age = Age{Start: n[0], End: n[1] - 1}
+	} else if n := numbers(belowAge); len(n) == 1 && n[0] > 0 {
+		age = Age{End: n[0] - 1}
+	} else if n := numbers(openAge); len(n) == 1 {
+		age = Age{Start: n[0], Open: true}
+	} else {
+		return Age{Sum: true}, slices.Contains([]string{"total", "tot", "all", "allages"}, label)
+	}
+	return age, age.Start <= MaxAge
+}
+
+var (
+	datePart = regexp.MustCompile(`\d+|\pL+`)
+	timeOfIt = regexp.MustCompile(`[ t]0?0:00(:00)?z?$`)
+	// The months of the groups that spreadsheets take for dates, in the main European languages.
+	months = map[string]int{
+		"jan": 1, "jän": 1, "ene": 1, "gen": 1, "apr": 4, "avr": 4, "abr": 4, "may": 5, "mai": 5, "maj": 5, "mag": 5, "mei": 5,
+		"sep": 9, "set": 9, "oct": 10, "okt": 10, "ott": 10, "out": 10,
+	}
+	dateGroups = []Age{{Start: 1, End: 4}, {Start: 5, End: 9}, {Start: 10, End: 14}, {Start: 5, End: 14}}
+)
+
+// dateAsAge recovers an age group that a spreadsheet turned into a date. Whichever number it
+// took for the month, the two are still there, and the smaller is the start.
+func dateAsAge(label string) (Age, bool) {
+	for _, date := range readings(timeOfIt.ReplaceAllString(label, "")) {
+		// With no such day or month as 14, the spreadsheet makes it the first of a month in 2014.
+		if len(date) == 3 && date[2]%100 == 14 && min(date[0], date[1]) == 1 && date[0]+date[1] != 5 {
+			date = []int{max(date[0], date[1]), 14}
+		}
+		if age := (Age{Start: min(date[0], date[1]), End: max(date[0], date[1])}); slices.Contains(dateGroups, age) {
+			return age, true
+		}
+	}
+	return Age{}, false
+}
+
+// readings returns the dates that a label may be: day and month in either order, then any year.
+func readings(label string) [][]int {
+	if serial, err := strconv.ParseFloat(label, 64); err == nil {
+		if !(serial >= 30000 && serial <= 60000) || serial != float64(int(serial)) {
+			return nil
+		}
+		var dates [][]int
+		for _, epoch := range []time.Time{time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC), time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)} {
+			year, month, day := epoch.AddDate(0, 0, int(serial)).Date()
+			dates = append(dates, []int{day, int(month), year})
+		}
+		return dates
+	}
+	var date []int
+	named := false
+	for _, part := range datePart.FindAllString(label, 4) {
+		n, ok := smallInteger([]byte(part))
+		if letters := []rune(part); !ok {
+			if n, named = months[string(letters[:min(3, len(letters))])]; !named {
+				return nil
+			}
+		}
+		date = append(date, n)
+	}
+	switch {
+	case len(date) == 3 && date[0] > 31:
+		return [][]int{{date[2], date[1], date[0]}}
+	case len(date) == 3:
+		return [][]int{date}
+	case len(date) == 2 && named:
+		return [][]int{{date[0], date[1] % 100}}
+	}
+	return nil
+}

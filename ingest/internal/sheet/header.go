@@ -1,0 +1,191 @@
+package sheet
+
+import (
+	"bytes"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// How much is read ahead to find the header and the decimal mark.
+const (
+	headLines = 600
+	headBytes = 40 << 10
+)
+
+// standardNames maps each spelling, in lower case and without punctuation, to a column's
+// standard name. Other columns keep their spelling in that form.
+var standardNames = func() map[string]string {
+	names := map[string]string{}
+	for name, spellings := range map[string]string{
+		"population": "country countryname countrycode location nation iso3 geo",
+		"pop":        "",
+		"popname":    "",
+		"code":       "",
+		"subgroup":   "group subpopulation education race ethnicity",
+		"sex":        "gender",
+		"year":       "years period yr calendaryear time",
+		"age":        "ages agegroup agegrp ageclass agestart startage x",
+		"cause":      "causes causeofdeath causegroup cod",
+		"deaths":     "death deathcount deathcounts numberofdeaths ndeaths",
+		"exposure":   "exposures expos exposuretorisk personyears atrisk populationatrisk midyearpopulation popsize",
+		"births":     "birth livebirths",
+		"mx":         "nmx rate rates deathrate mortalityrate",
+		"qx":         "nqx",
+		"ax":         "nax",
+		"lx":         "survivors",
+		"Lx":         "nlx",
+		"dx":         "ndx",
+		"tx":         "",
+		"ex":         "lifeexpectancy",
+		"female":     "females women",
+		"male":       "males men",
+		"total":      "both bothsexes",
+		"name":       "", "frmat": "", "list": "lists", "indicator": "",
+		"omega": "maximallifespan", "measure": "", "target": "", "codes": "",
+	} {
+		names[strings.ToLower(name)] = strings.ToLower(name)
+		for spelling := range strings.FieldsSeq(spellings) {
+			names[spelling] = name
+		}
+	}
+	return names
+}()
+
+var unit = regexp.MustCompile(`\s*[(\[](years?|count|number|n|persons?|people|person.years)[)\]]$`)
+
+// standardName reports whether a column's name is known, and returns its standard form.
+func standardName(written string) (string, bool) {
+	name := strings.Map(func(c rune) rune {
+		if unicode.IsLetter(c) || unicode.IsDigit(c) {
+			return c
+		}
+		return -1
+	}, unit.ReplaceAllString(fold(written), ""))
+	if standard, ok := standardNames[name]; ok {
+		return standard, true
+	}
+	return name, false
+}
+
+// A candidate is a line that could be the header.
+type candidate struct {
+	line, score int
+	separator   byte
+	cells       []string
+}
+
+func (r *Reader) cellsOf(line []byte, separator byte) []string {
+	r.row.split(line, separator)
+	cells := make([]string, len(r.row.cells))
+	for i := range cells {
+		cells[i] = toUTF8(r.row.cell(i))
+	}
+	return cells
+}
+
+// findHeader takes the line and the separator that give the most known column names.
+func (r *Reader) findHeader() error {
+	var best candidate
+	filled := 0
+	for n, line := range r.head {
+		if len(bytes.TrimSpace(line)) == 0 {
+			continue
+		}
+		if filled++; filled > 100 || best.score > 0 && mostlyNumbers(r.cellsOf(line, best.separator)) && len(r.row.cells) >= len(best.cells) {
+			break
+		}
+		for _, separator := range []byte(",;\t| ") {
+			if separator == ' ' || bytes.IndexByte(line, separator) >= 0 {
+				if c := r.consider(n, separator); c.score > best.score || c.score > 0 && c.score == best.score && n > best.line {
+					best = c
+				}
+			}
+		}
+	}
+	switch {
+	case filled == 0 && len(r.head) < headLines:
+		return ErrEmpty
+	case best.score == 0:
+		return ErrNoHeader
+	}
+	r.adopt(best)
+	return nil
+}
+
+func mostlyNumbers(cells []string) bool {
+	numbers := 0
+	for _, cell := range cells {
+		if cell != "" && strings.Trim(cell, "0123456789.,+-") == "" {
+			numbers++
+		}
+	}
+	return numbers >= 2
+}
+
+func (r *Reader) consider(n int, separator byte) candidate {
+	c := candidate{line: n, separator: separator, cells: r.cellsOf(bytes.TrimLeft(r.head[n], "#"), separator)}
+	known := 0
+	for _, cell := range c.cells {
+		if _, ok := standardName(cell); ok {
+			known++
+		}
+	}
+	// Cut at its spaces, a title too has some known words.
+	if known < 2 || separator == ' ' && 2*known <= len(c.cells) {
+		return c
+	}
+	c.score = 2 * known
+	if len(r.firstRow(n, separator)) == len(c.cells) {
+		c.score++
+	}
+	return c
+}
+
+// firstRow returns the cells of the first row below line n that is not blank.
+func (r *Reader) firstRow(n int, separator byte) []string {
+	for _, line := range r.head[n+1:] {
+		if cells := r.cellsOf(line, separator); !r.row.blank() {
+			return cells
+		}
+	}
+	return nil
+}
+
+func (r *Reader) adopt(c candidate) {
+	r.Header, r.separator, r.HeaderLine, r.read = c.cells, c.separator, c.line+1, c.line+1
+	for i, written := range r.Header {
+		name, _ := standardName(written)
+		if r.Names = append(r.Names, name); written != "" {
+			r.width = i + 1
+		}
+	}
+	// Only their case tells survivors from person-years. Where it is lost, survivors come first.
+	if first := slices.Index(r.Names, "lx"); first >= 0 {
+		if second := first + 1 + slices.Index(r.Names[first+1:], "lx"); second > first {
+			if strings.HasPrefix(r.Header[first], "L") && strings.HasPrefix(r.Header[second], "l") {
+				second = first
+			}
+			r.Names[second] = "Lx"
+		}
+	}
+	// R's write.table numbers the rows in a column without a name.
+	row := r.firstRow(c.line, c.separator)
+	r.rowNames = len(row) == len(r.Header)+1 && row[0] == "1" && row[len(row)-1] != ""
+
+	var title []string
+	for _, line := range r.head[:c.line] {
+		if cells := r.cellsOf(line, c.separator); !r.row.blank() {
+			r.Above = cells
+			title = append(title, strings.Trim(strings.ReplaceAll(toUTF8(line), `"`, ""), ",;|# "))
+		}
+	}
+	r.Title = strings.Join(title, "\n")
+}
+
+// StandardName returns the name under which Names lists a column.
+func StandardName(written string) string {
+	name, _ := standardName(written)
+	return name
+}

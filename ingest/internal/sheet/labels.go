@@ -1,0 +1,71 @@
+package sheet
+
+import (
+	"regexp"
+	"strings"
+
+	"lifespan/ingest/parsed"
+)
+
+var yearSpan = regexp.MustCompile(`^(\d{4})(?:[.,]0*| ?(?:-|to|/) ?(\d{4}|\d{2}))?$`)
+
+// Years returns a cell as a year or a span of years.
+func (r *Reader) Years(i int) (first, last int) {
+	if year, ok := smallInteger(r.Cell(i)); ok && year > 0 && year < 10000 {
+		return year, year
+	}
+	first, last, ok := ParseYears(toUTF8(r.Cell(i)))
+	if !ok {
+		r.Unexpected(i, "a year such as 1990, or a span such as 1990-1994")
+	}
+	return first, last
+}
+
+// ParseYears reads 1990, 1990-1994 or 1990-94.
+func ParseYears(label string) (first, last int, ok bool) {
+	match := yearSpan.FindStringSubmatch(fold(label))
+	if match == nil {
+		return 0, 0, false
+	}
+	first, _ = smallInteger([]byte(match[1]))
+	last, given := smallInteger([]byte(match[2]))
+	switch {
+	case !given:
+		last = first
+	case len(match[2]) == 2:
+		last = first + (last-first%100+100)%100
+	}
+	return first, last, first > 0 && last >= first
+}
+
+// Sex returns a cell as a sex.
+func (r *Reader) Sex(i int) string {
+	sex, ok := ParseSex(toUTF8(r.Cell(i)))
+	if !ok {
+		r.Unexpected(i, "a sex: female, male or total")
+	}
+	return sex
+}
+
+// ParseSex reads the usual names of the sexes, and the codes of ISO 5218 that WHO and the
+// life-table databases use: 1 for male and 2 for female.
+func ParseSex(label string) (string, bool) {
+	switch strings.TrimSuffix(strings.TrimSuffix(fold(label), ".0"), ".") {
+	case "f", "female", "females", "woman", "women", "w", "fem", "fmle", "2":
+		return parsed.Female, true
+	case "m", "male", "males", "man", "men", "mle", "1":
+		return parsed.Male, true
+	case "t", "total", "b", "both", "both sexes", "both_sexes", "btsx", "all", "persons", "combined":
+		return parsed.Total, true
+	}
+	return "", false
+}
+
+// IsSum reports whether the name of a cause or subgroup stands for all of them together.
+func IsSum(name string) bool {
+	switch strings.NewReplacer("_", " ", "-", " ").Replace(fold(name)) {
+	case "all", "total", "all causes", "all cause", "all groups":
+		return true
+	}
+	return false
+}

@@ -1,0 +1,307 @@
+// Package sheet reads a table of text however it was saved. It settles the encoding, the line
+// ends, the title rows, the separator and the decimal mark once for all formats, and knows how
+// people spell columns, numbers, ages, years and sexes.
+package sheet
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+
+	"lifespan/ingest/parsed"
+)
+
+const (
+	// MaxLine is the longest line, in bytes.
+	MaxLine = 1 << 20
+	// MaxErrors is the number of errors after which a file is given up.
+	MaxErrors = 20
+)
+
+// Options settle what a file leaves open.
+type Options struct {
+	Encoding string // of files without a byte-order mark; empty to detect
+	Decimal  string // "." or ","; empty to detect
+}
+
+// A Reader steps through the rows below a header. Its methods that read a cell log what is
+// wrong with it, so a format needs to ask only once a row whether the row is Sound.
+type Reader struct {
+	File string
+	// Title is the text above the header, and Above the cells of the last such row.
+	Title string
+	Above []string
+	// Header holds the columns' names as written, and Names their standard forms.
+	Header, Names []string
+	HeaderLine    int
+	// Line is the number of the current row's line.
+	Line int
+
+	scanner      *bufio.Scanner
+	head         [][]byte // lines read ahead
+	read         int      // lines handed out
+	unterminated bool     // the last line has no line end
+	lengths      [2]int   // of the two rows before
+
+	row       row
+	separator byte
+	width     int // cells that every row must have
+	rowNames  bool
+	decimal   decimalMark
+	ages      map[string]Age // labels already read
+	guessed   bool           // a code page was assumed
+	started   bool
+	footer    int // the line of a remark that must be followed by no data
+
+	problems []parsed.Problem
+	errors   int
+	sound    bool
+}
+
+// Open finds the header of a table. The error is one of the package's own if there is none.
+func Open(input io.Reader, file string, o Options) (*Reader, error) {
+	text, err := decode(input, o.Encoding)
+	if err != nil {
+		return nil, err
+	}
+	r := &Reader{File: file, scanner: bufio.NewScanner(text)}
+	r.scanner.Buffer(make([]byte, 64<<10), MaxLine)
+	r.scanner.Split(r.splitLines)
+	for size := 0; size < headBytes && len(r.head) < headLines && r.scanner.Scan(); {
+		r.head = append(r.head, bytes.Clone(r.scanner.Bytes()))
+		size += len(r.scanner.Bytes())
+	}
+	if err := r.findHeader(); err != nil {
+		if r.scanner.Err() != nil {
+			return nil, r.readError(len(r.head) + 1)
+		}
+		return nil, err
+	}
+	r.decimal = r.detectDecimal(o.Decimal)
+	return r, nil
+}
+
+// splitLines ends a line at LF, CRLF or a lone CR.
+func (r *Reader) splitLines(data []byte, atEOF bool) (advance int, line []byte, err error) {
+	end := bytes.IndexByte(data, '\n')
+	line = data
+	if end >= 0 {
+		line = data[:end]
+	}
+	cr := bytes.IndexByte(line, '\r')
+	switch {
+	case cr >= 0 && cr < len(line)-1, cr >= 0 && end < 0 && atEOF:
+		return cr + 1, line[:cr], nil
+	case cr >= 0 && end >= 0:
+		return end + 1, line[:cr], nil
+	case end >= 0:
+		return end + 1, line, nil
+	case atEOF && len(data) > 0:
+		r.unterminated = true
+		return len(data), data, nil
+	}
+	return 0, nil, nil
+}
+
+func (r *Reader) nextLine() ([]byte, bool) {
+	r.read++
+	if r.read <= len(r.head) {
+		return r.head[r.read-1], true
+	}
+	if r.scanner.Scan() {
+		return r.scanner.Bytes(), true
+	}
+	return nil, false
+}
+
+func (r *Reader) readError(line int) parsed.Problem {
+	p := parsed.Problem{Severity: parsed.Error, File: r.File, Line: line}
+	p.Message = fmt.Sprintf("cannot read on: %v; if the file is damaged, download or save it again", r.scanner.Err())
+	if errors.Is(r.scanner.Err(), bufio.ErrTooLong) {
+		p.Message = fmt.Sprintf("the line is longer than the limit of %d bytes; a table has one row on each line", MaxLine)
+	}
+	return p
+}
+
+// Next moves to the next row of data. It reports false at the end, and after MaxErrors errors.
+func (r *Reader) Next() bool {
+	for r.errors < MaxErrors {
+		line, ok := r.nextLine()
+		if !ok {
+			if r.scanner.Err() != nil {
+				r.Report(r.readError(r.read))
+			} else if !r.started {
+				r.Report(parsed.Problem{Severity: parsed.Error, Line: r.HeaderLine,
+					Message: "expected rows below the header, found none; if the file was cut short, download or save it again"})
+			}
+			return false
+		}
+		r.Line, r.sound = r.read, true
+		if !r.row.split(line, r.separator) && !r.joinLines(line) {
+			r.Errorf("a quotation mark opens a cell and none closes it; close or remove it")
+			continue
+		}
+		if r.isData(line) {
+			return true
+		}
+	}
+	return false
+}
+
+// joinLines splits a row that has line breaks inside a quoted cell.
+func (r *Reader) joinLines(line []byte) bool {
+	joined := bytes.Clone(line)
+	for range 100 {
+		more, ok := r.nextLine()
+		if !ok || len(joined) > MaxLine {
+			break
+		}
+		if joined = append(append(joined, ' '), more...); r.row.split(joined, r.separator) {
+			return true
+		}
+	}
+	return false
+}
+
+var remark = regexp.MustCompile(`(?i)^(sources?|notes?|footnotes?|data from|copyright)\b|^[*©]`)
+
+func (r *Reader) isData(line []byte) bool {
+	row := &r.row
+	if r.rowNames && len(row.cells) > 0 {
+		row.cells = row.cells[1:]
+	}
+	if row.blank() {
+		return false
+	}
+	if first := row.cell(0); len(first) == 0 || first[0] > '9' || first[0] < '0' || !r.started {
+		// Such a row may be a comment, or a header repeated where two files were joined.
+		if len(first) > 0 && first[0] == '#' && len(row.cells) != len(r.Header) || r.repeatsHeader() {
+			return false
+		}
+		if !r.started && !bytes.ContainsAny(line, "0123456789") {
+			r.Notef("skipped this row under the header, as it has no numbers")
+			return false
+		}
+		if (len(row.cells) != len(r.Header) || row.blankFrom(1)) && remark.Match(first) {
+			r.Notef("skipped this remark below the table")
+			r.footer = r.Line
+			return false
+		}
+	}
+	r.started = true
+	switch {
+	case r.footer > 0:
+		r.Errorf("expected no data below the remark on line %d; remove the remark", r.footer)
+		r.footer = 0
+	case len(row.cells) < r.width:
+		r.Errorf("expected %d columns, found %d; if the file was cut short, download or save it again", r.width, len(row.cells))
+	case !row.blankFrom(len(r.Header)):
+		r.Errorf("expected %d columns, found %d; put quotes round a cell that holds the separator", len(r.Header), len(row.cells))
+	case r.unterminated && r.cutInLastCell(line):
+		r.Errorf("the last row is shorter than those above it, so the file was cut short; download it again")
+	}
+	r.lengths = [2]int{r.lengths[1], len(line)}
+	return r.sound
+}
+
+func (r *Reader) repeatsHeader() bool {
+	return len(r.row.cells) >= r.width && string(r.row.cell(r.width-1)) == r.Header[r.width-1] && string(r.row.cell(0)) == r.Header[0]
+}
+
+// cutInLastCell recognizes the unfinished last line of a file in fixed columns.
+func (r *Reader) cutInLastCell(line []byte) bool {
+	last := r.read >= len(r.head)
+	return last && r.separator == ' ' && r.lengths[0] == r.lengths[1] && len(line) < r.lengths[1] && bytes.Contains(line, []byte("   "))
+}
+
+// Column returns the index of the first column with a standard name, or -1.
+func (r *Reader) Column(name string) int { return slices.Index(r.Names, name) }
+
+// Has reports whether all the columns are present.
+func (r *Reader) Has(names ...string) bool {
+	return !slices.ContainsFunc(names, func(name string) bool { return r.Column(name) < 0 })
+}
+
+// HasAny reports whether one of the columns is present.
+func (r *Reader) HasAny(names ...string) bool {
+	return slices.ContainsFunc(names, func(name string) bool { return r.Column(name) >= 0 })
+}
+
+// Sample returns a column's cells in the first rows, without moving the Reader.
+func (r *Reader) Sample(column int) (cells []string) {
+	if r.rowNames {
+		column++
+	}
+	var row row
+	for _, line := range r.head[r.HeaderLine:] {
+		if row.split(line, r.separator) && column < len(row.cells) && len(row.cell(column)) > 0 {
+			cells = append(cells, string(row.cell(column)))
+		}
+	}
+	return cells
+}
+
+// Cell returns a cell's bytes without surrounding space. They hold until the next row.
+func (r *Reader) Cell(i int) []byte { return r.row.cell(i) }
+
+// Sound reports whether no error was logged for the current row.
+func (r *Reader) Sound() bool { return r.sound }
+
+// Failed reports whether any error was logged.
+func (r *Reader) Failed() bool { return r.errors > 0 }
+
+// Problems returns all that was logged.
+func (r *Reader) Problems() []parsed.Problem { return r.problems }
+
+// Errorf logs an error in the current row.
+func (r *Reader) Errorf(format string, args ...any) {
+	r.Report(parsed.Problem{Severity: parsed.Error, Line: r.Line, Message: fmt.Sprintf(format, args...)})
+}
+
+// Notef logs a note on the current row, unless the same was noted before.
+func (r *Reader) Notef(format string, args ...any) {
+	message := fmt.Sprintf(format, args...)
+	if !slices.ContainsFunc(r.problems, func(p parsed.Problem) bool { return p.Message == message }) {
+		r.Report(parsed.Problem{Severity: parsed.Note, Line: r.Line, Message: message})
+	}
+}
+
+// Report logs a problem with the file.
+func (r *Reader) Report(p parsed.Problem) {
+	p.File = r.File
+	if p.Severity == parsed.Error {
+		r.sound = false
+		if r.errors++; r.errors > MaxErrors {
+			return
+		}
+		if r.errors == MaxErrors {
+			p.Message += fmt.Sprintf(" (stopped reading this file after %d errors)", MaxErrors)
+		}
+	}
+	r.problems = append(r.problems, p)
+}
+
+// HeaderError returns an error about the header.
+func (r *Reader) HeaderError(format string, args ...any) error {
+	return parsed.Problem{Severity: parsed.Error, File: r.File, Line: r.HeaderLine, Message: fmt.Sprintf(format, args...)}
+}
+
+// Unexpected logs that a cell is not what its column needs.
+func (r *Reader) Unexpected(i int, expected string) {
+	found := "an empty cell"
+	if cell := r.Cell(i); len(cell) > 0 {
+		found = fmt.Sprintf("%.60q", strings.ToValidUTF8(string(cell), "?"))
+	}
+	r.Errorf("column %.40q: expected %s, found %s; correct the cell", r.Header[i], expected, found)
+}
+
+// Abandonf logs an error in the current row, after which there is no point in reading on.
+func (r *Reader) Abandonf(format string, args ...any) {
+	r.Errorf(format, args...)
+	r.errors = max(r.errors, MaxErrors)
+}

@@ -1,0 +1,132 @@
+package who
+
+import (
+	"fmt"
+	"math"
+	"math/bits"
+
+	"gonum.org/v1/gonum/floats"
+
+	"lifespan/ingest/internal/sheet"
+)
+
+// numAges is the number of WHO's age columns: 0, 1, 2, 3, 4, 5-9 ... 90-94, 95+.
+const numAges = 24
+
+func startOf(column int) float64 {
+	if column < 5 {
+		return float64(column)
+	}
+	return float64(5 * (column - 4))
+}
+
+// A grid has a bit for each age column that starts a group. A wider group sits in its first column.
+type grid uint32
+
+const finest grid = 1<<numAges - 1
+
+func newGrid(singleChildAges bool, width, open int) (g grid) {
+	for column := range numAges {
+		if x := int(startOf(column)); x <= open && (x <= 1 || x < 5 && singleChildAges || x >= 5 && (x-5)%width == 0) {
+			g |= 1 << column
+		}
+	}
+	return g
+}
+
+// formats holds the grid of each Frmat. The last has no ages.
+var formats = [...]grid{
+	newGrid(true, 5, 95), newGrid(true, 5, 85), newGrid(false, 5, 85), newGrid(true, 5, 75), newGrid(false, 5, 75),
+	newGrid(false, 5, 70), newGrid(false, 5, 65), newGrid(false, 10, 75), newGrid(false, 10, 65), 0,
+}
+
+func (g grid) ages() (ages []float64) {
+	for ; g != 0; g &= g - 1 {
+		ages = append(ages, startOf(bits.TrailingZeros32(uint32(g))))
+	}
+	return ages
+}
+
+// counts are the numbers of one row, or the sum of several.
+type counts struct {
+	byAge   [numAges]float64
+	unknown float64
+	grid    grid // the groups that all the rows with people of known age have
+	rows    int
+}
+
+func (c *counts) add(other *counts) {
+	if c.rows == 0 {
+		c.grid = finest
+	}
+	if other.rows > 0 {
+		floats.Add(c.byAge[:], other.byAge[:])
+		c.unknown, c.grid, c.rows = c.unknown+other.unknown, c.grid&other.grid, c.rows+other.rows
+	}
+}
+
+func (c *counts) known() float64 { return floats.Sum(c.byAge[:]) }
+
+// on returns the counts of known age in the groups of a grid.
+func (c *counts) on(g grid) (values []float64) {
+	for column, value := range c.byAge {
+		if g>>column&1 == 1 {
+			values = append(values, 0)
+		}
+		values[len(values)-1] += value
+	}
+	return values
+}
+
+// spreadFactor shares out those of unknown age in proportion.
+func (c *counts) spreadFactor() float64 { return 1 + c.unknown/c.known() }
+
+// ageColumns locates a file's columns 1 to 26: all ages, the age groups, and unknown age.
+type ageColumns struct {
+	format int
+	cells  [numAges + 2]int
+}
+
+func findAgeColumns(r *sheet.Reader, prefix string) (c ageColumns, err error) {
+	c.format = r.Column("frmat")
+	for i := range c.cells {
+		if c.cells[i] = r.Column(fmt.Sprint(prefix, i+1)); c.cells[i] < 0 {
+			return c, r.HeaderError("expected the columns %s1 to %[1]s26, found no %[1]s%d; download the file again", prefix, i+1)
+		}
+	}
+	return c, nil
+}
+
+// read returns the current row's counts.
+func (c *ageColumns) read(r *sheet.Reader) counts {
+	row := counts{rows: 1, grid: finest}
+	format := r.Number(c.format)
+	if !(format < float64(len(formats))) || format != math.Floor(format) {
+		r.Unexpected(c.format, "an age format from 00 to 09")
+		return row
+	}
+	stated, total := formats[int(format)], r.Number(c.cells[0])
+	if stated == 0 {
+		if total > 0 {
+			row.unknown = total
+		}
+		return row
+	}
+	for column := range row.byAge {
+		switch value := r.Number(c.cells[column+1]); {
+		case !math.IsNaN(value):
+			row.byAge[column] = value
+		case column == 0:
+			r.Unexpected(c.cells[1], "a count for age 0")
+		default:
+			stated &^= 1 << column // empty is not zero: the group before takes in these ages
+		}
+	}
+	if unknown := r.Number(c.cells[numAges+1]); unknown > 0 {
+		row.unknown = unknown
+	}
+	if row.known() > 0 {
+		row.grid = stated
+	}
+	return row
+}

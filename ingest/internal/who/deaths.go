@@ -1,0 +1,175 @@
+package who
+
+import (
+	"maps"
+	"math/big"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"lifespan/ingest/internal/format"
+	"lifespan/ingest/internal/sheet"
+	"lifespan/ingest/parsed"
+)
+
+// A cell adds up the rows of one country, year, list and sex.
+type cell struct {
+	slots []counts
+	seen  big.Int // a bit for each code that has had its row
+	line  int     // of the all-cause row, or else the first
+}
+
+// A code is a cause code of one list.
+type code struct{ id, slot int }
+
+// A codebook numbers the codes of one list as they appear.
+type codebook struct {
+	list  string
+	codes map[string]code
+}
+
+// maxCodes is several times the size of the ICD.
+const maxCodes = 100_000
+
+func (f file) readDeaths(r *sheet.Reader, job format.Job, groups *Groups) []format.Part {
+	listColumn, causeColumn := r.Column("list"), r.Column("cause")
+	books, cells := map[string]*codebook{}, map[countryYear]*[3]cell{}
+	for r.Next() {
+		at, sex, ok := f.place(r, job)
+		if !ok {
+			continue
+		}
+		book := books[string(r.Cell(listColumn))]
+		if book == nil {
+			book = &codebook{list: strings.ToUpper(r.Text(listColumn)), codes: map[string]code{}}
+			books[string(r.Cell(listColumn))] = book
+		}
+		c, known := book.codes[string(r.Cell(causeColumn))]
+		if !known {
+			c = code{id: len(book.codes), slot: groups.slot(book.list, strings.ToUpper(r.Text(causeColumn)))}
+			if book.codes[string(r.Cell(causeColumn))] = c; c.id >= maxCodes {
+				r.Abandonf("the list has more than the limit of %d cause codes", maxCodes)
+			}
+		}
+		at.list = book.list
+		if cells[at] == nil {
+			cells[at] = &[3]cell{}
+		}
+		cells[at][sex].add(r, &f.ages, c, len(groups.names))
+	}
+	if r.Failed() {
+		return nil
+	}
+	tables := series{}
+	// Backwards, so that of two lists for one year the later is taken.
+	order := slices.SortedFunc(maps.Keys(cells), countryYear.compare)
+	for _, at := range slices.Backward(order) {
+		for _, out := range outputs {
+			if taken := tables[at.key(out.sex)]; len(taken) > 0 && taken[len(taken)-1].Year == at.year {
+				report(r, parsed.Note, at, out.sex, cells[at][out.parts[0]].line, "skipped list %s, as the year has another", at.list)
+			} else if sum, ok := combine(r, at, out.sex, out.parts, cells[at]); ok {
+				sum.tabulate(r, at, out.sex, groups, tables)
+			}
+		}
+	}
+	for _, list := range tables {
+		slices.Reverse(list)
+	}
+	return tables.parts(r, format.Deaths)
+}
+
+func (c *cell) add(r *sheet.Reader, ages *ageColumns, code code, groups int) {
+	if c.slots == nil {
+		c.slots, c.line = make([]counts, groupSlot(groups, false)), r.Line
+	}
+	if c.seen.Bit(code.id) == 1 {
+		r.Errorf("expected one row for each country, year, cause and sex, found a second; remove it, as its deaths would count twice")
+	}
+	c.seen.SetBit(&c.seen, code.id, 1)
+	if code.slot == totalSlot {
+		c.line = r.Line
+	}
+	if code.slot != unused {
+		row := ages.read(r)
+		c.slots[code.slot].add(&row)
+	}
+}
+
+// A tally is the deaths of one of our sexes: all causes, and each group.
+type tally struct {
+	total  counts
+	groups []counts
+	line   int
+}
+
+// combine adds up WHO's sexes. It reports false, with a note, if they make no table.
+func combine(r *sheet.Reader, at countryYear, name string, sexes []int, cells *[3]cell) (t tally, ok bool) {
+	t.line = cells[sexes[0]].line
+	for _, sex := range sexes {
+		c := &cells[sex]
+		switch hasTotal := c.slots != nil && c.slots[totalSlot].rows > 0; {
+		case sex == notStated && !hasTotal:
+			if c.slots != nil {
+				report(r, parsed.Note, at, name, c.line, "left out the deaths of unstated sex, which have no all-cause row")
+			}
+			continue
+		case lists[at.list].revision == "":
+			report(r, parsed.Warning, at, name, t.line, "skipped the year, as its list of causes, %.20q, is unknown", at.list)
+			return t, false
+		case !hasTotal:
+			report(r, parsed.Warning, at, name, t.line, "skipped the year, as a sex has no all-cause row; if the file was cut short, download it again")
+			return t, false
+		case sex != notStated && c.slots[totalSlot].known() == 0:
+			report(r, parsed.Note, at, name, t.line, "skipped the year, as WHO gives its deaths without ages")
+			return t, false
+		}
+		t.total.add(&c.slots[totalSlot])
+		if t.groups == nil {
+			t.groups = make([]counts, len(c.slots)/2)
+		}
+		for g := range t.groups {
+			t.groups[g].add(&c.slots[groupSlot(g, c.slots[groupSlot(g, false)].rows == 0)])
+		}
+	}
+	return t, true
+}
+
+// tabulate adds the tally's table, on the age groups that all its rows share.
+func (t *tally) tabulate(r *sheet.Reader, at countryYear, sex string, groups *Groups, tables series) {
+	g := t.total.grid
+	for _, group := range t.groups {
+		g &= group.grid
+	}
+	table := tables.add(r, at, sex, t.line, g)
+	table.Classification = lists[at.list].revision
+	deaths, factor := t.total.on(g), t.total.spreadFactor()
+	other := slices.Clone(deaths)
+	floats.Scale(factor, deaths)
+	table.Values[parsed.Deaths] = deaths
+
+	var causes []parsed.Cause
+	for i, group := range t.groups {
+		if group.rows > 0 {
+			values := group.on(g)
+			floats.Sub(other, values)
+			causes = append(causes, parsed.Cause{Name: groups.names[i], Values: values})
+		}
+	}
+	if causes == nil {
+		report(r, parsed.Note, at, sex, t.line, "the year has no causes, as no code of list %s falls in a cause group", at.list)
+		return
+	}
+	if i := floats.MinIdx(other); other[i] < -1e-6 {
+		report(r, parsed.Warning, at, sex, t.line, "the year has no causes, as at age %g the groups have %g deaths more than all causes", table.Age[i], -other[i])
+		return
+	}
+	for i, value := range other {
+		other[i] = max(value, 0)
+	}
+	table.Causes = append(causes, parsed.Cause{Name: parsed.OtherCause, Values: other})
+	for _, cause := range table.Causes {
+		floats.Scale(factor, cause.Values)
+	}
+	slices.SortFunc(table.Causes, func(a, b parsed.Cause) int { return strings.Compare(a.Name, b.Name) })
+}

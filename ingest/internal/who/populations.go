@@ -1,0 +1,54 @@
+package who
+
+import (
+	"maps"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"lifespan/ingest/internal/format"
+	"lifespan/ingest/internal/sheet"
+	"lifespan/ingest/parsed"
+)
+
+// readPopulations reads mid-year populations, which stand in for exposures.
+func (f file) readPopulations(r *sheet.Reader, job format.Job) []format.Part {
+	type rows struct {
+		bySex [3]counts
+		lines [3]int
+	}
+	years := map[countryYear]*rows{}
+	for r.Next() {
+		at, sex, ok := f.place(r, job)
+		if !ok {
+			continue
+		}
+		if years[at] == nil {
+			years[at] = &rows{}
+		}
+		y := years[at]
+		if y.lines[sex] > 0 {
+			r.Errorf("expected one row for each country, year and sex, found another on line %d; remove one", y.lines[sex])
+		}
+		y.bySex[sex], y.lines[sex] = f.ages.read(r), r.Line
+	}
+	tables := series{}
+	for _, at := range slices.SortedFunc(maps.Keys(years), countryYear.compare) {
+		y := years[at]
+		for _, out := range outputs {
+			var sum counts
+			complete := true
+			for _, sex := range out.parts {
+				sum.add(&y.bySex[sex])
+				complete = complete && (sex == notStated || y.bySex[sex].known() > 0)
+			}
+			// A year without ages is as good as absent, which is noted if there are deaths for it.
+			if complete {
+				values := sum.on(sum.grid)
+				floats.Scale(sum.spreadFactor(), values)
+				tables.add(r, at, out.sex, y.lines[out.parts[0]], sum.grid).Values[parsed.Exposure] = values
+			}
+		}
+	}
+	return tables.parts(r, format.Exposures)
+}

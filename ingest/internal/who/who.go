@@ -1,0 +1,124 @@
+// Package who reads the WHO Mortality Database: deaths by cause, populations and country names.
+// Rows are added up to cause groups as they stream by, so memory follows the grouped counts.
+package who
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"lifespan/ingest/internal/format"
+	"lifespan/ingest/internal/sheet"
+	"lifespan/ingest/parsed"
+)
+
+// Recognize describes a file if it is one of the database's.
+func Recognize(r *sheet.Reader, groups *Groups) (format.Info, bool, error) {
+	info := format.Info{Source: parsed.WHO}
+	if len(r.Names) <= 3 && r.Has("population", "name") && strings.Trim(strings.Join(r.Sample(r.Column("population")), ""), "0123456789") == "" {
+		info.Description, info.Kind, info.Read = "WHO country names", format.Names, readNames
+		return info, true, nil
+	}
+	if !r.Has("population", "admin1", "subdiv", "year", "sex", "frmat") {
+		return format.Info{}, false, nil
+	}
+	f := file{country: r.Column("population"), admin: r.Column("admin1"), subdivision: r.Column("subdiv"), year: r.Column("year"), sex: r.Column("sex")}
+	var err error
+	if r.Has("list", "cause") {
+		info.Description, info.Kind = "WHO deaths by cause", format.Deaths
+		f.ages, err = findAgeColumns(r, "deaths")
+		info.Read = func(r *sheet.Reader, job format.Job) { job.Emit(f.readDeaths(r, job, groups)) }
+	} else {
+		info.Description, info.Kind = "WHO populations", format.Exposures
+		f.ages, err = findAgeColumns(r, "pop")
+		info.Read = func(r *sheet.Reader, job format.Job) { job.Emit(f.readPopulations(r, job)) }
+	}
+	return info, true, err
+}
+
+// A file locates the columns that deaths and populations share.
+type file struct {
+	country, admin, subdivision, year, sex int
+	ages                                   ageColumns
+}
+
+// A countryYear is a country in a year; for deaths, under one list.
+type countryYear struct {
+	population string
+	year       int
+	list       string
+}
+
+func (a countryYear) compare(b countryYear) int {
+	return cmp.Or(cmp.Compare(a.population, b.population), a.year-b.year, cmp.Compare(a.list, b.list))
+}
+
+func (a countryYear) key(sex string) parsed.Key {
+	return parsed.Key{Source: parsed.WHO, Population: a.population, Subgroup: parsed.All, Sex: sex}
+}
+
+// WHO's sexes, as indexes.
+const (
+	male = iota
+	female
+	notStated
+)
+
+// outputs says which of WHO's sexes make up each of ours.
+var outputs = []struct {
+	sex   string
+	parts []int
+}{{parsed.Female, []int{female}}, {parsed.Male, []int{male}}, {parsed.Total, []int{male, female, notStated}}}
+
+// place returns the current row's country, year and sex. It reports false for a row to skip.
+func (f *file) place(r *sheet.Reader, job format.Job) (at countryYear, sex int, ok bool) {
+	if len(r.Cell(f.admin)) > 0 || len(r.Cell(f.subdivision)) > 0 {
+		return at, 0, false // part of a country
+	}
+	at.population = populationOf(r, f.country)
+	at.year, _ = r.Years(f.year)
+	switch r.Number(f.sex) {
+	case 1:
+		sex = male
+	case 2:
+		sex = female
+	case 9:
+		sex = notStated
+	default:
+		r.Unexpected(f.sex, "sex 1, 2 or 9")
+	}
+	return at, sex, r.Sound() && job.Wants(at.population)
+}
+
+// series gathers tables into parts.
+type series map[parsed.Key][]parsed.Table
+
+func (s series) add(r *sheet.Reader, at countryYear, sex string, line int, g grid) *parsed.Table {
+	ages, key := g.ages(), at.key(sex)
+	s[key] = append(s[key], parsed.Table{
+		Year: at.year, LastYear: at.year, File: r.File, Age: ages, Lines: slices.Repeat([]int32{int32(line)}, len(ages)),
+	})
+	return &s[key][len(s[key])-1]
+}
+
+func (s series) parts(r *sheet.Reader, kind format.Kind) (parts []format.Part) {
+	for _, key := range slices.SortedFunc(maps.Keys(s), parsed.Key.Compare) {
+		parts = append(parts, format.Part{Key: key, Kind: kind, File: r.File, Tables: s[key]})
+	}
+	return parts
+}
+
+func report(r *sheet.Reader, severity parsed.Severity, at countryYear, sex string, line int, format string, args ...any) {
+	r.Report(parsed.Problem{Severity: severity, Line: line, Key: at.key(sex), Year: at.year, Message: fmt.Sprintf(format, args...)})
+}
+
+func readNames(r *sheet.Reader, job format.Job) {
+	var parts []format.Part
+	for r.Next() {
+		at := countryYear{population: populationOf(r, r.Column("population"))}
+		parts = append(parts, format.Part{Key: at.key(""), Name: r.Text(r.Column("name")), Kind: format.Names, File: r.File})
+	}
+	job.Emit(parts)
+}

@@ -1,0 +1,149 @@
+package ingest
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"lifespan/ingest/internal/format"
+	"lifespan/ingest/parsed"
+)
+
+// Load parses the batch's remaining files and merges all that it has into series. The problems
+// are those between files; those within one are the Catalog's. A series with an error is left out.
+func (b *Batch) Load(ctx context.Context) (parsed.Population, []parsed.Problem) {
+	population := parsed.Population{Source: b.source, Code: b.population}
+	parts, lost := slices.Clone(b.parts), slices.Clone(b.lost)
+	for _, e := range b.files {
+		more, sound := b.catalog.readWhole(ctx, e)
+		if parts = append(parts, more...); !sound {
+			lost = append(lost, e)
+		}
+	}
+	slices.SortStableFunc(parts, func(a, b format.Part) int { return cmp.Compare(a.File, b.File) })
+	byKey := map[parsed.Key][]format.Part{}
+	for _, p := range parts {
+		if population.Name = cmp.Or(population.Name, p.Name); p.Kind != format.Names {
+			byKey[p.Key] = append(byKey[p.Key], p)
+		}
+	}
+	var lent parsed.Population
+	if b.lender != nil {
+		lent, _ = b.lender.Load(ctx) // the lender's own batch reports its problems
+	}
+	var problems []parsed.Problem
+	for _, key := range slices.SortedFunc(maps.Keys(byKey), parsed.Key.Compare) {
+		m := merger{Series: parsed.Series{Key: key}, parts: byKey[key]}
+		m.merge(lost)
+		problems = append(problems, m.problems...)
+		if m.failed {
+			continue
+		}
+		if i := slices.IndexFunc(lent.Series, func(s parsed.Series) bool { return s.Sex == key.Sex && s.Subgroup == key.Subgroup }); i >= 0 {
+			m.Borrowed = lent.Series[i].Exposures
+		}
+		population.Series = append(population.Series, m.Series)
+	}
+	return population, problems
+}
+
+// A merger makes one series of the parts that have its key.
+type merger struct {
+	parsed.Series
+	parts    []format.Part
+	problems []parsed.Problem
+	failed   bool
+}
+
+func (m *merger) merge(lost []*entry) {
+	var best [format.NumKinds]int
+	var tables [format.NumKinds][]parsed.Table
+	for kind := range format.Names {
+		tables[kind], best[kind] = m.finest(kind)
+	}
+	m.Tables, m.Deaths, m.Exposures = tables[format.LifeTables], tables[format.Deaths], tables[format.Exposures]
+	m.Births, m.Mothers = tables[format.Births], tables[format.Mothers]
+	from := format.LifeTables
+	switch {
+	case m.Tables != nil:
+		// The HMD smooths its life tables, so tables from its raw counts would not continue them.
+		m.UseDeaths = m.Source == parsed.WHO
+	case m.Deaths != nil && (m.Exposures != nil || tables[format.Rates] == nil):
+		m.UseDeaths, from = true, format.Deaths
+	default:
+		m.Tables, from = tables[format.Rates], format.Rates
+	}
+	// Numbers by another method must not slip in where the proper file was refused.
+	if slices.ContainsFunc(lost, func(e *entry) bool {
+		return e.Source == m.Source && e.Layout.Years > 0 && (e.Sex == "" || e.Sex == m.Sex) && rank(e.Kind, e.Layout) < best[from]
+	}) {
+		m.Tables, m.Deaths = nil, nil
+	}
+}
+
+// finest returns the tables of one kind in their finest layout, and that layout's rank.
+func (m *merger) finest(kind format.Kind) (tables []parsed.Table, best int) {
+	parts := slices.DeleteFunc(slices.Clone(m.parts), func(p format.Part) bool { return p.Kind != kind })
+	if len(parts) == 0 {
+		return nil, 0
+	}
+	first := slices.MinFunc(parts, func(a, b format.Part) int { return a.Layout.Coarseness() - b.Layout.Coarseness() })
+	for _, p := range parts {
+		if p.Layout == first.Layout {
+			tables = m.join(tables, p)
+		} else {
+			m.problems = append(m.problems, parsed.Problem{Severity: parsed.Note, File: p.File, Key: m.Key, Message: fmt.Sprintf(
+				"skipped %d of its tables, as a series has one layout and %s has a finer; input.layout selects another", len(p.Tables), first.File)})
+		}
+	}
+	return tables, rank(kind, first.Layout)
+}
+
+// join adds a part's tables to those of earlier files.
+func (m *merger) join(tables []parsed.Table, p format.Part) []parsed.Table {
+	if tables == nil {
+		return p.Tables
+	}
+	earlier, tables := tables, slices.Clone(tables)
+	repeats, original := 0, ""
+	for _, t := range p.Tables {
+		i := slices.IndexFunc(earlier, func(o parsed.Table) bool { return o.Year <= t.LastYear && t.Year <= o.LastYear })
+		if i < 0 {
+			tables = append(tables, t)
+			continue
+		}
+		if at := firstDifference(&t, &earlier[i]); at >= 0 {
+			m.failed = true
+			m.problems = append(m.problems, t.Problem(parsed.Error, m.Key, at,
+				"the same table is in %s (line %d) with other numbers; give only one of the two files", earlier[i].File, earlier[i].Lines[0]))
+			return earlier
+		}
+		repeats, original = repeats+1, earlier[i].File
+	}
+	if repeats > 0 {
+		m.problems = append(m.problems, parsed.Problem{Severity: parsed.Note, File: p.File, Key: m.Key, Message: fmt.Sprintf(
+			"%d of its tables are equal to those in %s, and were used once", repeats, original)})
+	}
+	slices.SortFunc(tables, func(a, b parsed.Table) int { return a.Year - b.Year })
+	return tables
+}
+
+// firstDifference returns the first position at which two tables differ, or -1.
+func firstDifference(a, b *parsed.Table) int {
+	if a.Year != b.Year || a.LastYear != b.LastYear || !slices.Equal(a.Age, b.Age) ||
+		!slices.EqualFunc(a.Causes, b.Causes, func(x, y parsed.Cause) bool { return x.Name == y.Name && slices.Equal(x.Values, y.Values) }) {
+		return 0
+	}
+	for i := range a.Age {
+		for c, x := range a.Values {
+			y := b.Values[c]
+			if len(x) != len(y) || x != nil && x[i] != y[i] && !(math.IsNaN(x[i]) && math.IsNaN(y[i])) {
+				return i
+			}
+		}
+	}
+	return -1
+}

@@ -1,0 +1,103 @@
+// Package parsed holds what the readers found in the input, in a form that no longer depends
+// on the file format and does not yet involve any life-table arithmetic.
+package parsed
+
+import "cmp"
+
+// The sources.
+const (
+	HMD  = "hmd"
+	WHO  = "who"
+	HFD  = "hfd"
+	CSV  = "csv"
+	Demo = "demo"
+)
+
+// DemoMark in the title of a file makes its source Demo.
+const DemoMark = "synthetic demo data"
+
+// The sexes.
+const (
+	Female = "female"
+	Male   = "male"
+	Total  = "total"
+)
+
+// All is the subgroup that stands for a whole population.
+const All = "all"
+
+// OtherCause holds the deaths that no named cause does.
+const OtherCause = "other"
+
+// A Key names a series.
+type Key struct{ Source, Population, Subgroup, Sex string }
+
+// Compare orders keys as the output does.
+func (k Key) Compare(o Key) int {
+	return cmp.Or(cmp.Compare(k.Source, o.Source), cmp.Compare(k.Population, o.Population),
+		cmp.Compare(k.Subgroup, o.Subgroup), cmp.Compare(k.Sex, o.Sex))
+}
+
+// A Column is a quantity given by age.
+type Column int
+
+// The columns.
+const (
+	Mx Column = iota
+	Qx
+	Ax
+	Lx // survivors
+	Dx
+	PersonYears // L
+	Ex
+	Deaths
+	Exposure
+	Births
+	NumColumns
+)
+
+func (c Column) String() string {
+	return [NumColumns]string{"mx", "qx", "ax", "lx", "dx", "Lx", "ex", "deaths", "exposure", "births"}[c]
+}
+
+// A Table is one series' numbers for one year or span of years. Its ages rise without a gap,
+// and the last is open.
+type Table struct {
+	Year, LastYear int
+	File           string
+	Age            []float64
+	Lines          []int32 // where each age stands in File
+	// Values is nil for a column that the file lacks, and NaN for an empty cell.
+	Values [NumColumns][]float64
+	// Causes add up to Deaths or, where that is absent, to Mx. They are sorted by name.
+	Causes []Cause
+	// Classification names the revision of the ICD that the causes were coded in, if known.
+	Classification string
+}
+
+// A Cause holds the deaths from, or rates of, one cause of death by age.
+type Cause struct {
+	Name   string
+	Values []float64
+}
+
+// A Series is all that the input has for one key, each list in the order of years.
+type Series struct {
+	Key
+	// Tables each hold enough for a life table: probabilities, survivors, rates, or deaths with exposures.
+	Tables []Table
+	// Deaths and Exposures come from separate files, and may differ in ages and years.
+	Deaths, Exposures []Table
+	// UseDeaths says that Deaths are to supply the life tables of the years that Tables lack.
+	UseDeaths bool
+	// Borrowed are another source's exposures, for the years that Exposures lack.
+	Borrowed []Table
+	// Births may hold their own exposures; if not, Mothers does.
+	Births, Mothers []Table
+}
+
+// A Population is the series of one population in one source, in the order of their keys.
+type Population struct {
+	Source, Code, Name string
+	Series             []Series
+}

@@ -1,0 +1,123 @@
+package ingest
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"hash"
+	"io"
+	"slices"
+
+	"lifespan/ingest/internal/format"
+	"lifespan/ingest/internal/sheet"
+	"lifespan/ingest/parsed"
+)
+
+// A Digest identifies a file's content.
+type Digest struct {
+	Size   int64
+	SHA256 string
+}
+
+// A digester hashes what is read through it, and stops when the run is cancelled.
+type digester struct {
+	ctx    context.Context
+	source io.Reader
+	hash   hash.Hash
+	size   int64
+}
+
+func newDigester(ctx context.Context, source io.Reader) *digester {
+	return &digester{ctx: ctx, source: source, hash: sha256.New()}
+}
+
+func (d *digester) Read(p []byte) (int, error) {
+	if err := d.ctx.Err(); err != nil {
+		return 0, err
+	}
+	n, err := d.source.Read(p)
+	d.hash.Write(p[:n])
+	d.size += int64(n)
+	return n, err
+}
+
+func (d *digester) digest() Digest { return Digest{d.size, hex.EncodeToString(d.hash.Sum(nil))} }
+
+// read parses a file, passes the selected parts to emit, and records the outcome in the entry.
+// It reports whether the file is sound.
+func (c *Catalog) read(ctx context.Context, e *entry, stream bool, emit func([]format.Part) bool) (sound bool) {
+	var problems []parsed.Problem
+	var digest Digest
+	covers := map[string][2]int{}
+	fail := func(cause any) {
+		problems = append(problems, parsed.Problem{Severity: parsed.Error, File: e.File.Name, Message: fmt.Sprint("cannot read it: ", cause)})
+	}
+	defer func() {
+		if failure := recover(); failure != nil {
+			fail(fmt.Sprint("a fault in this program (", failure, "); please report it"))
+		}
+		e.mu.Lock()
+		defer e.mu.Unlock()
+		e.problems, e.digest, e.covers = problems, digest, covers
+		// What goes wrong in a stream may be only the order of its rows, which a whole reading settles.
+		e.failed, e.whole = !sound && !stream, e.whole || !sound && ctx.Err() == nil
+	}()
+	content, err := e.Open()
+	if err != nil {
+		fail(err)
+		return false
+	}
+	defer content.Close()
+	hashed := newDigester(ctx, content)
+	r, err := sheet.Open(hashed, e.File.Name, sheet.Options(c.options.Text))
+	if err != nil {
+		fail(err)
+		return false
+	}
+	wanted := map[string]bool{}
+	e.Read(r, format.Job{
+		Stream: stream,
+		Wants: func(population string) bool {
+			if _, known := wanted[population]; !known {
+				wanted[population] = c.wantsPopulation(population)
+			}
+			return wanted[population]
+		},
+		Emit: func(parts []format.Part) bool {
+			parts = c.selected(parts, covers)
+			return !r.Failed() && (len(parts) == 0 || emit(parts))
+		},
+	})
+	problems, digest = r.Problems(), hashed.digest()
+	return !r.Failed()
+}
+
+// selected drops the sexes, years and layouts that are not asked for, and notes the years of the rest.
+func (c *Catalog) selected(parts []format.Part, covers map[string][2]int) (kept []format.Part) {
+	for _, p := range parts {
+		p.Tables = slices.DeleteFunc(p.Tables, func(t parsed.Table) bool { return !c.wantsYear(t.Year) })
+		if n := len(p.Tables); n > 0 && c.wantsSex(p.Sex) && c.wantsLayout(p.Kind, p.Layout) {
+			years := [2]int{p.Tables[0].Year, p.Tables[n-1].LastYear}
+			if before, ok := covers[p.Population]; ok {
+				years = [2]int{min(years[0], before[0]), max(years[1], before[1])}
+			}
+			covers[p.Population] = years
+		} else if p.Kind != format.Names {
+			continue
+		}
+		kept = append(kept, p)
+	}
+	return kept
+}
+
+// readWhole returns a file's parts, or none if it has an error.
+func (c *Catalog) readWhole(ctx context.Context, e *entry) (parts []format.Part, sound bool) {
+	if e.Read == nil {
+		return nil, false
+	}
+	if !c.read(ctx, e, false, func(more []format.Part) bool { parts = append(parts, more...); return true }) {
+		return nil, false
+	}
+	return parts, true
+}

@@ -1,0 +1,113 @@
+package transform
+
+import (
+	"maps"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"lifespan/ingest/parsed"
+)
+
+// commonAges returns the interval starts that both grids have.
+func commonAges(a, b []float64) []float64 {
+	if slices.Equal(a, b) {
+		return a
+	}
+	return slices.DeleteFunc(slices.Clone(a), func(x float64) bool {
+		_, found := slices.BinarySearch(b, x)
+		return !found
+	})
+}
+
+// regroup adds counts up from their own ages to coarser ones with the same first age.
+func regroup(counts []float64, own, coarse []float64) []float64 {
+	if len(own) == len(coarse) {
+		return counts
+	}
+	sums, g := make([]float64, len(coarse)), 0
+	for i, x := range own {
+		if g+1 < len(coarse) && x >= coarse[g+1] {
+			g++
+		}
+		sums[g] += counts[i]
+	}
+	return sums
+}
+
+var countColumns = []parsed.Column{parsed.Deaths, parsed.Exposure, parsed.Births}
+
+// onAges returns a table's counts, with their causes, on coarser ages.
+func onAges(t parsed.Table, ages []float64) parsed.Table {
+	result := t
+	result.Age, result.Values, result.Lines, result.Causes = ages, [parsed.NumColumns][]float64{}, nil, nil
+	for i, x := range t.Age {
+		if n := len(result.Lines); n < len(ages) && ages[n] == x {
+			result.Lines = append(result.Lines, t.Lines[i])
+		}
+	}
+	for _, c := range countColumns {
+		if t.Values[c] != nil {
+			result.Values[c] = regroup(t.Values[c], t.Age, ages)
+		}
+	}
+	for _, cause := range t.Causes {
+		result.Causes = append(result.Causes, parsed.Cause{Name: cause.Name, Values: regroup(cause.Values, t.Age, ages)})
+	}
+	return result
+}
+
+// sum adds up tables of counts on their common ages. It reports false if they start at
+// different ages. The sum has causes if all the tables do.
+func sum(tables []parsed.Table) (parsed.Table, bool) {
+	if len(tables) == 1 {
+		return tables[0], true
+	}
+	ages := tables[0].Age
+	for _, t := range tables {
+		if t.Age[0] != ages[0] {
+			return parsed.Table{}, false
+		}
+		ages = commonAges(ages, t.Age)
+	}
+	add := func(total, counts []float64) []float64 {
+		if total == nil {
+			return slices.Clone(counts)
+		}
+		floats.Add(total, counts)
+		return total
+	}
+	total := onAges(tables[0], ages)
+	total.Values, total.Causes = [parsed.NumColumns][]float64{}, nil
+	causes := map[string][]float64{}
+	for _, t := range tables {
+		t = onAges(t, ages)
+		for _, c := range countColumns {
+			total.Values[c] = add(total.Values[c], t.Values[c])
+		}
+		for _, cause := range t.Causes {
+			causes[cause.Name] = add(causes[cause.Name], cause.Values)
+		}
+	}
+	if !slices.ContainsFunc(tables, func(t parsed.Table) bool { return t.Causes == nil }) {
+		for _, name := range slices.Sorted(maps.Keys(causes)) {
+			total.Causes = append(total.Causes, parsed.Cause{Name: name, Values: causes[name]})
+		}
+	}
+	return total, true
+}
+
+func firstMissing(values []float64) int { return slices.IndexFunc(values, math.IsNaN) }
+
+func allMissing(values []float64) bool {
+	return !slices.ContainsFunc(values, func(v float64) bool { return !math.IsNaN(v) })
+}
+
+// at returns a column's value, or NaN if the table lacks the column.
+func at(t *parsed.Table, c parsed.Column, i int) float64 {
+	if t.Values[c] == nil {
+		return math.NaN()
+	}
+	return t.Values[c][i]
+}

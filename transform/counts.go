@@ -1,0 +1,158 @@
+package transform
+
+import (
+	"math"
+	"slices"
+
+	"lifespan/ingest/parsed"
+)
+
+// gather joins counts to their exposures, and decides what each year's table is made from.
+func (d *draft) gather() {
+	d.sources = slices.Clone(d.Tables)
+	for i := range d.sources {
+		t := &d.sources[i]
+		if t.Values[parsed.Deaths] != nil {
+			fillEmptyTop(t, parsed.Deaths)
+		}
+		if counts, ok := asCounts(*t); ok {
+			d.counts = append(d.counts, counts)
+		}
+	}
+	for _, t := range d.withExposures(d.Deaths, d.UseDeaths) {
+		d.counts = append(d.counts, t)
+		switch i := slices.IndexFunc(d.Tables, func(o parsed.Table) bool { return o.Year <= t.LastYear && t.Year <= o.LastYear }); {
+		case !d.UseDeaths:
+		case i < 0:
+			d.sources = append(d.sources, t)
+		default:
+			d.report(parsed.Warning, &t, 0, "the year's life table is the published one in %s, not one from these deaths, and has no causes", d.Tables[i].File)
+		}
+	}
+	slices.SortStableFunc(d.sources, byFirstYear)
+	slices.SortStableFunc(d.counts, byFirstYear)
+	d.counts = slices.DeleteFunc(d.counts, func(t parsed.Table) bool { return incomplete(&t, parsed.Deaths) >= 0 })
+	d.gatherBirths()
+}
+
+// incomplete returns the first position at which the events or the exposure are missing, or -1.
+func incomplete(t *parsed.Table, events parsed.Column) int {
+	for i, e := range t.Values[parsed.Exposure] {
+		if math.IsNaN(e) || math.IsNaN(t.Values[events][i]) {
+			return i
+		}
+	}
+	return -1
+}
+
+// fillEmptyTop writes 0 where an empty cell can only mean that there was nobody: for events
+// without exposure, and for the oldest ages if they have neither.
+func fillEmptyTop(t *parsed.Table, events parsed.Column) {
+	if incomplete(t, events) < 0 {
+		return
+	}
+	counts, exposure := slices.Clone(t.Values[events]), slices.Clone(t.Values[parsed.Exposure])
+	for i := len(counts) - 1; i >= 0 && t.Age[i] >= oldAge && !(counts[i] > 0) && !(exposure[i] > 0) && !allMissing(exposure[:i]); i-- {
+		exposure[i] = 0
+	}
+	for i, e := range exposure {
+		if e == 0 && math.IsNaN(counts[i]) {
+			counts[i] = 0
+		}
+	}
+	t.Values[events], t.Values[parsed.Exposure] = counts, exposure
+}
+
+// asCounts returns a table as deaths with exposures, if it has those, or rates with exposures.
+func asCounts(t parsed.Table) (parsed.Table, bool) {
+	exposure := t.Values[parsed.Exposure]
+	if exposure == nil || t.Values[parsed.Deaths] != nil || t.Values[parsed.Mx] == nil {
+		return t, t.Values[parsed.Deaths] != nil
+	}
+	times := func(rates []float64) []float64 {
+		deaths := make([]float64, len(rates))
+		for i, e := range exposure {
+			if e != 0 {
+				deaths[i] = rates[i] * e
+			}
+		}
+		return deaths
+	}
+	t.Causes = slices.Clone(t.Causes)
+	for c := range t.Causes {
+		t.Causes[c].Values = times(t.Causes[c].Values)
+	}
+	t.Values = [parsed.NumColumns][]float64{parsed.Deaths: times(t.Values[parsed.Mx]), parsed.Exposure: exposure}
+	return t, true
+}
+
+// withExposures joins each table of deaths to its exposures. needed says that a year without
+// any has no life table.
+func (d *draft) withExposures(deaths []parsed.Table, needed bool) (joined []parsed.Table) {
+	if needed && len(deaths) > 0 && d.Source != parsed.WHO && d.Exposures == nil {
+		d.report(parsed.Error, &deaths[0], 0, "expected exposures beside the deaths, found none; add the Exposures file")
+		return nil
+	}
+	for _, t := range deaths {
+		exposures, ok := exposuresFor(d.Exposures, &t)
+		if !ok {
+			if exposures, ok = exposuresFor(d.Borrowed, &t); ok && firstMissing(exposures.Values[parsed.Exposure]) < 0 {
+				d.report(parsed.Note, &t, 0, "the source has no population for the year, so the exposures are those of %s", exposures.File)
+			} else {
+				ok = false
+			}
+		}
+		switch {
+		case ok && exposures.Age[0] == t.Age[0]:
+			joined = append(joined, join(t, exposures))
+		case needed:
+			d.report(parsed.Note, &t, 0, "skipped the year, as the input has no population by age for it")
+		}
+	}
+	return joined
+}
+
+func (d *draft) gatherBirths() {
+	for _, t := range d.Births {
+		if t.Values[parsed.Exposure] == nil {
+			mothers, ok := exposuresFor(d.Mothers, &t)
+			if d.Mothers == nil {
+				d.report(parsed.Error, &t, 0, "expected exposures beside the births, found none; add the exposRR file")
+				return
+			}
+			if !ok || !slices.Equal(mothers.Age, t.Age) {
+				d.report(parsed.Note, &t, 0, "skipped the year's births, as the input has no exposures for their ages")
+				continue
+			}
+			t = join(t, mothers)
+		}
+		fillEmptyTop(&t, parsed.Births)
+		switch i := incomplete(&t, parsed.Births); {
+		case i < 0:
+			d.births = append(d.births, t)
+		case allMissing(t.Values[parsed.Births]) || d.Source != parsed.CSV:
+			d.report(parsed.Note, &t, i, gapMessage)
+		default:
+			d.report(parsed.Error, &t, i, "expected births and exposure at age %g, found an empty cell; fill it in", t.Age[i])
+		}
+	}
+}
+
+// exposuresFor adds up the exposures of exactly the years of t.
+func exposuresFor(exposures []parsed.Table, t *parsed.Table) (parsed.Table, bool) {
+	first, _ := slices.BinarySearchFunc(exposures, t.Year, func(e parsed.Table, year int) int { return e.Year - year })
+	for i, due := first, t.Year; i < len(exposures) && exposures[i].Year == due; i++ {
+		if exposures[i].LastYear == t.LastYear {
+			return sum(exposures[first : i+1])
+		}
+		due = exposures[i].LastYear + 1
+	}
+	return parsed.Table{}, false
+}
+
+// join gives t the exposures of another table, on the ages that both have.
+func join(t, exposures parsed.Table) parsed.Table {
+	t = onAges(t, commonAges(t.Age, exposures.Age))
+	t.Values[parsed.Exposure] = regroup(exposures.Values[parsed.Exposure], exposures.Age, t.Age)
+	return t
+}
