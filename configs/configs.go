@@ -1,0 +1,105 @@
+// Package configs holds the settings, their embedded defaults and example files.
+package configs
+
+import (
+	_ "embed" // for the defaults
+	"math"
+)
+
+//go:embed defaults.toml
+var defaults string
+
+// Defaults returns the default settings as commented TOML, which also documents each one.
+func Defaults() string { return defaults }
+
+// Settings are the settings of a run. A nil list that selects something selects all of it.
+type Settings struct {
+	Input         Input
+	Measures      Measures
+	Decomposition Decomposition
+	Summaries     Summaries
+	// CauseGroups is the path of the user's own mapping, or empty.
+	CauseGroups string
+	Compare     []Comparison
+	Forecast    Forecast
+	Output      Output
+
+	// InEffect holds every setting as TOML has it, by section and key.
+	InEffect map[string]any
+}
+
+// Input says what to read.
+type Input struct {
+	Paths, Populations, Sexes []string
+	Years                     []Years
+	Tables                    string
+	// Layout, Encoding and Decimal are empty if they are left to the program.
+	Layout, Encoding, Decimal string
+	Population, Sex           string
+}
+
+// Measures says how lifespans are measured.
+type Measures struct {
+	GiniRule, Lifespan string
+	// Omega is the maximal lifespan, unless OmegaFile names a table of it by year.
+	Omega     float64
+	OmegaFile string
+	AllAges   bool
+	Ages      []int
+	Ranges    []Ages
+}
+
+// Decomposition says how change is split.
+type Decomposition struct {
+	Method     string
+	BridgeGaps bool
+}
+
+// Overlapping, among the excluded populations, stands for those that are part of another in the input.
+const Overlapping = "overlapping"
+
+// Summaries says what the summaries over populations cover.
+type Summaries struct {
+	Exclude []string
+	Window  int
+	Periods []Years
+}
+
+// A Comparison asks for one decomposed difference. Its optional fields are empty for the default.
+type Comparison struct {
+	Name, From, To string
+	By, Method     string
+	Measures       []string
+	Ages           string
+}
+
+// Forecast says what to forecast.
+type Forecast struct {
+	Enabled, Scenarios                 bool
+	Fit                                Years
+	Until                              int
+	Measure, Targets                   string
+	KnotSpacing, LambdaAge, LambdaYear float64
+}
+
+// Output says what to write.
+type Output struct {
+	Tables      []string
+	Compression string
+	Report      bool
+	Figures     []string
+	// Populations are shown in detail in the report; nil leaves the choice to it.
+	Populations []string
+}
+
+// Years is a span of years, both ends included.
+type Years struct{ First, Last int }
+
+// AllYears is open at both ends.
+var AllYears = Years{math.MinInt32, math.MaxInt32}
+
+// Contains reports whether the year lies in the span.
+func (y Years) Contains(year int) bool { return y.First <= year && year <= y.Last }
+
+// Ages is a range of ages. A To of 0 leaves it open.
+type Ages struct{ From, To int }

@@ -1,0 +1,142 @@
+package configs
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"golang.org/x/text/encoding/htmlindex"
+)
+
+const (
+	maxYear = 9999
+	maxAge  = 200
+)
+
+// setters says, for each key, what it takes and where it goes.
+func (s *Settings) setters() map[string]setter {
+	in, m, f, out := &s.Input, &s.Measures, &s.Forecast, &s.Output
+	sexes := []string{"female", "male", "total"}
+	return map[string]setter{
+		"input.paths":       into(&in.Paths, value.paths),
+		"input.populations": into(&in.Populations, or("all", nil, filled(listOf(value.text)))),
+		"input.sexes":       into(&in.Sexes, or("all", nil, filled(listOf(oneOf(sexes...))))),
+		"input.years":       into(&in.Years, or("all", nil, filled(yearList))),
+		"input.tables":      into(&in.Tables, oneOf("period", "cohort")),
+		"input.layout":      into(&in.Layout, or("finest", "", oneOf("1x1", "5x1", "1x5", "5x5", "1x10", "5x10"))),
+		"input.population":  into(&in.Population, value.text),
+		"input.sex":         into(&in.Sex, or("", "", oneOf(sexes...))),
+		"input.encoding":    into(&in.Encoding, or("auto", "", encodingName)),
+		"input.decimal":     into(&in.Decimal, or("auto", "", oneOf(".", ","))),
+
+		"measures.gini_rule": into(&m.GiniRule, oneOf("parabola", "shkolnikov", "discrete")),
+		"measures.lifespan":  into(&m.Lifespan, oneOf("remaining", "achieved")),
+		"measures.omega":     m.setOmega,
+		"measures.ages":      m.setAges,
+		"measures.ranges":    into(&m.Ranges, listOf(value.ages)),
+
+		"decomposition.method":      into(&s.Decomposition.Method, oneOf("horiuchi", "stepwise")),
+		"decomposition.bridge_gaps": into(&s.Decomposition.BridgeGaps, value.boolean),
+
+		"summaries.exclude": into(&s.Summaries.Exclude, or("none", nil, listOf(value.text))),
+		"summaries.window":  into(&s.Summaries.Window, oddWindow),
+		"summaries.periods": into(&s.Summaries.Periods, listOf(or("all", AllYears, value.years))),
+
+		"causes.groups": into(&s.CauseGroups, value.path),
+		"compare":       into(&s.Compare, comparisons),
+
+		"forecast.enabled":      into(&f.Enabled, value.boolean),
+		"forecast.fit_from":     into(&f.Fit.First, whole(1, maxYear)),
+		"forecast.fit_to":       into(&f.Fit.Last, or("last", AllYears.Last, whole(1, maxYear))),
+		"forecast.until":        into(&f.Until, whole(1, 2300)),
+		"forecast.measure":      into(&f.Measure, oneOf("edagger", "gini", "sd")),
+		"forecast.targets":      into(&f.Targets, value.path),
+		"forecast.scenarios":    into(&f.Scenarios, value.boolean),
+		"forecast.knot_spacing": into(&f.KnotSpacing, between(1, 50)),
+		"forecast.lambda_age":   into(&f.LambdaAge, between(1e-6, 1e9)),
+		"forecast.lambda_year":  into(&f.LambdaYear, between(1e-6, 1e9)),
+
+		"output.tables":      into(&out.Tables, or("all", nil, filled(listOf(value.text)))),
+		"output.compression": into(&out.Compression, oneOf("snappy", "zstd", "none")),
+		"output.report":      into(&out.Report, value.boolean),
+		"output.figures":     into(&out.Figures, listOf(oneOf("svg", "pdf"))),
+		"report.populations": into(&out.Populations, or("auto", nil, filled(listOf(value.text)))),
+	}
+}
+
+func (m *Measures) setOmega(v value) (err error) {
+	if _, isText := v.raw.(string); isText {
+		m.OmegaFile, err = v.path()
+		return err
+	}
+	m.OmegaFile = ""
+	m.Omega, err = between(1, 1e12)(v)
+	return err
+}
+
+func (m *Measures) setAges(v value) (err error) {
+	m.AllAges = v.is("all")
+	m.Ages, err = or("all", nil, listOf(whole(0, maxAge)))(v)
+	return err
+}
+
+func oddWindow(v value) (int, error) {
+	n, err := whole(1, maxYear)(v)
+	if err == nil && n%2 == 0 {
+		err = v.expected("an odd number, so that the window has a middle year")
+	}
+	return n, err
+}
+
+func encodingName(v value) (string, error) {
+	name, _ := v.text()
+	if _, err := htmlindex.Get(name); err != nil {
+		return "", v.expected("the name of an encoding, such as windows-1250, shift_jis or utf-8")
+	}
+	return name, nil
+}
+
+// yearList refuses two bare years, which could as well be meant as the ends of a span.
+func yearList(v value) ([]Years, error) {
+	if list, ok := v.raw.([]any); ok && len(list) == 2 {
+		first, isYear := list[0].(int64)
+		if last, ok := list[1].(int64); isYear && ok && last > first+1 {
+			return nil, fmt.Errorf(`write "%d-%d" for the span, or ["%[1]d", "%[2]d"] for just those two years`, first, last)
+		}
+	}
+	return listOf(value.years)(v)
+}
+
+func comparisons(v value) (list []Comparison, err error) {
+	blocks, ok := v.raw.([]any)
+	if !ok {
+		return nil, v.expected("blocks that start with [[compare]]")
+	}
+	for n, block := range blocks {
+		var c Comparison
+		setters := map[string]setter{
+			"name": into(&c.Name, value.text), "from": into(&c.From, value.text), "to": into(&c.To, value.text),
+			"by": into(&c.By, value.text), "method": into(&c.Method, value.text),
+			"measure": into(&c.Measures, listOf(value.text)), "ages": into(&c.Ages, value.text),
+		}
+		keys, _ := block.(map[string]any)
+		for _, key := range slices.Sorted(maps.Keys(keys)) {
+			if set, ok := setters[key]; !ok {
+				err = errors.Join(err, unknown(key, setters))
+			} else if failure := set(value{raw: keys[key]}); failure != nil {
+				err = errors.Join(err, fmt.Errorf("%s: %w", key, failure))
+			}
+		}
+		switch {
+		case err != nil:
+			return nil, fmt.Errorf("block %d: %w", n+1, err)
+		case c.Name == "" || c.From == "" || c.To == "":
+			return nil, fmt.Errorf("block %d needs name, from and to", n+1)
+		case slices.ContainsFunc(list, func(o Comparison) bool { return o.Name == c.Name }):
+			return nil, fmt.Errorf("two blocks are named %q; rename one", c.Name)
+		}
+		list = append(list, c)
+	}
+	return list, nil
+}

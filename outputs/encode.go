@@ -1,0 +1,33 @@
+package outputs
+
+import "lifespan/outputs/internal/parquet"
+
+// A Chunk is encoded rows of one table, ready to be appended to its file. Chunks of a table
+// must not overlap in their keys.
+type Chunk struct {
+	table *Table
+	first []cell // the first row's key
+	group *parquet.RowGroup
+}
+
+// An Encoder turns rows into chunks, so that the work can be spread. It serves one goroutine.
+type Encoder struct{ parquet *parquet.Encoder }
+
+// NewEncoder returns an Encoder for the compression snappy, zstd or none.
+func NewEncoder(compression string) (*Encoder, error) {
+	e, err := parquet.NewEncoder(compression)
+	return &Encoder{e}, err
+}
+
+// Encode encodes the rows and resets them.
+func (e *Encoder) Encode(rows *Rows) Chunk {
+	c := Chunk{table: rows.table}
+	if rows.Len() > 0 {
+		c.group = e.parquet.Encode(rows.Record())
+		for _, column := range rows.table.Order {
+			c.first = append(c.first, rows.cell(column, 0))
+		}
+	}
+	rows.Reset()
+	return c
+}

@@ -1,0 +1,225 @@
+package outputs
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"hash"
+	"os"
+	"slices"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+
+	"lifespan/outputs/internal/parquet"
+	"lifespan/outputs/internal/publish"
+)
+
+// A Folder is an output folder held by this process. Nothing shows in it until Publish, and
+// then everything does. It must be closed.
+type Folder struct {
+	// Previous describes what the folder holds now; it is nil if that is nothing.
+	Previous *Manifest
+
+	folder *publish.Folder
+	panels map[*Table]*panel
+	files  []File // those finished
+}
+
+// Open takes hold of a folder. It refuses one that another run holds, or that has files and no manifest.
+func Open(path string) (*Folder, error) {
+	folder, err := publish.Open(path, publish.Listing{Name: ManifestName, Files: listedFiles})
+	if err != nil {
+		return nil, fmt.Errorf("cannot use %s for the output: %w", path, err)
+	}
+	f := &Folder{folder: folder, panels: map[*Table]*panel{}}
+	content, err := folder.Listed()
+	if content != nil {
+		f.Previous, err = parseManifest(content)
+	}
+	if err != nil {
+		return nil, errors.Join(err, f.Close())
+	}
+	return f, nil
+}
+
+// Path returns where the folder is, with links resolved.
+func (f *Folder) Path() string { return f.folder.Path }
+
+// Staging returns the folder that holds the finished files until they are published.
+func (f *Folder) Staging() string { return f.folder.Staged("") }
+
+// A hashedFile is a new file whose size and hash are taken as it is written.
+type hashedFile struct {
+	*publish.File
+	name string
+	hash hash.Hash // nil for a file that will not be kept
+	size int64
+}
+
+func (f *Folder) create(name string) (*hashedFile, error) {
+	file, err := f.folder.Create(name)
+	return &hashedFile{File: file, name: name, hash: sha256.New()}, err
+}
+
+func (h *hashedFile) Write(p []byte) (int, error) {
+	if h.size += int64(len(p)); h.hash != nil {
+		h.hash.Write(p)
+	}
+	return h.File.Write(p)
+}
+
+func (h *hashedFile) finish() (File, error) {
+	return File{Path: h.name, Size: h.size, SHA256: hex.EncodeToString(h.hash.Sum(nil))}, h.Close()
+}
+
+// A panel is a table's file while it is written.
+type panel struct {
+	file   *hashedFile
+	writer *parquet.Writer
+	keys   [][]cell // the first of each row group
+}
+
+func (f *Folder) newPanel(t *Table) (*panel, error) {
+	file, err := f.create(t.File())
+	if err != nil {
+		return nil, err
+	}
+	p := &panel{file: file}
+	if p.writer, err = parquet.NewWriter(file, t.schema()); err != nil {
+		file.Abandon()
+	}
+	return p, err
+}
+
+func compareKeys(a, b []cell) int { return slices.CompareFunc(a, b, cell.compare) }
+
+// Append adds a chunk to its table's file; an empty one only makes sure that the file exists.
+// Chunks may come in any order, but the order of their keys spares Finish a copy.
+func (f *Folder) Append(c Chunk) (err error) {
+	p := f.panels[c.table]
+	if p == nil {
+		if p, err = f.newPanel(c.table); err != nil {
+			return err
+		}
+		f.panels[c.table] = p
+	}
+	if c.group == nil {
+		return nil
+	}
+	if len(p.keys) > 0 && compareKeys(p.keys[len(p.keys)-1], c.first) > 0 {
+		p.file.hash = nil
+	}
+	p.keys = append(p.keys, c.first)
+	return p.writer.Append(c.group)
+}
+
+// Finish completes the tables' files and views.sql.
+func (f *Folder) Finish(ctx context.Context) error {
+	written := slices.DeleteFunc(Tables(), func(t *Table) bool { return f.panels[t] == nil })
+	files := make([]File, len(written))
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(4)
+	for i, t := range written {
+		group.Go(func() (err error) {
+			files[i], err = f.finishPanel(ctx, t)
+			return err
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	f.files = append(f.files, files...)
+	return f.WriteFile("views.sql", views(f.Path(), written))
+}
+
+func (f *Folder) finishPanel(ctx context.Context, t *Table) (File, error) {
+	p := f.panels[t]
+	if p.file.hash == nil {
+		unsorted, aside := p, f.folder.Staged(t.Name+".unsorted")
+		unsorted.file.Abandon()
+		if err := os.Rename(f.folder.Staged(t.File()), aside); err != nil {
+			return File{}, err
+		}
+		var err error
+		if p, err = f.newPanel(t); err != nil {
+			return File{}, err
+		}
+		defer p.file.Abandon()
+		if err := errors.Join(p.copySorted(ctx, unsorted, aside), os.Remove(aside)); err != nil {
+			return File{}, err
+		}
+	}
+	if err := p.writer.Close(); err != nil {
+		return File{}, err
+	}
+	file, err := p.file.finish()
+	file.Rows = new(p.writer.Rows())
+	return file, err
+}
+
+func (p *panel) copySorted(ctx context.Context, from *panel, path string) error {
+	source, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+	order := make([]int, len(from.keys))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortFunc(order, func(i, j int) int { return compareKeys(from.keys[i], from.keys[j]) })
+	buffer := make([]byte, 512<<10)
+	for _, i := range order {
+		if err := errors.Join(ctx.Err(), p.writer.Copy(from.writer, source, i, buffer)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// WriteFile adds a file that is not a table.
+func (f *Folder) WriteFile(name string, content []byte) error {
+	out, err := f.create(name)
+	if err != nil {
+		return err
+	}
+	_, err = out.Write(content)
+	file, closeErr := out.finish()
+	f.files = append(f.files, file)
+	return errors.Join(err, closeErr)
+}
+
+// Publish completes the manifest with the files written, and switches them all in.
+func (f *Folder) Publish(m *Manifest) error {
+	m.Program, m.FormatVersion = program, FormatVersion
+	m.Outputs = slices.SortedFunc(slices.Values(f.files), func(a, b File) int { return strings.Compare(a.Path, b.Path) })
+	content, err := json.MarshalIndent(m, "", "  ")
+	if err != nil {
+		return err
+	}
+	return f.folder.Publish(append(content, '\n'))
+}
+
+func (f *Folder) abandon() {
+	for _, p := range f.panels {
+		p.file.Abandon()
+	}
+	clear(f.panels)
+	f.files = nil
+}
+
+// Reset discards all that was written.
+func (f *Folder) Reset() error {
+	f.abandon()
+	return f.folder.Reset()
+}
+
+// Close discards what was not published, and lets go. An error leaves the output whole.
+func (f *Folder) Close() error {
+	f.abandon()
+	return f.folder.Close()
+}

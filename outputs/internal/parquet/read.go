@@ -1,0 +1,181 @@
+package parquet
+
+import (
+	"bytes"
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/apache/thrift/lib/go/thrift"
+	"github.com/klauspost/compress/s2"
+	"github.com/klauspost/compress/zstd"
+	format "github.com/xitongsys/parquet-go/parquet"
+)
+
+// A Reader reads a file that a Writer made.
+type Reader struct {
+	file io.ReaderAt
+	meta format.FileMetaData
+}
+
+// A Column holds a column's values: strings in Text, where null is empty, and all others in
+// Numbers, where null is NaN.
+type Column struct {
+	Text    []string
+	Numbers []float64
+}
+
+func decodeThrift(data []byte, into thrift.TStruct) (rest []byte, err error) {
+	buffer := &thrift.TMemoryBuffer{Buffer: bytes.NewBuffer(data)}
+	err = into.Read(context.Background(), thrift.NewTCompactProtocolConf(buffer, nil))
+	return buffer.Bytes(), err
+}
+
+// NewReader reads the footer.
+func NewReader(file io.ReaderAt, size int64) (*Reader, error) {
+	var tail [8]byte
+	if _, err := file.ReadAt(tail[:], max(size-8, 0)); err != nil || string(tail[4:]) != magic {
+		return nil, errors.New("it does not end as a Parquet file does")
+	}
+	footer := make([]byte, min(int64(binary.LittleEndian.Uint32(tail[:])), size-8))
+	_, err := file.ReadAt(footer, size-8-int64(len(footer)))
+	r := &Reader{file: file}
+	if err == nil {
+		_, err = decodeThrift(footer, &r.meta)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("its footer is damaged: %w", err)
+	}
+	return r, nil
+}
+
+// Rows returns the number of rows that the footer states.
+func (r *Reader) Rows() int64 { return r.meta.NumRows }
+
+// Groups returns the number of row groups.
+func (r *Reader) Groups() int { return len(r.meta.RowGroups) }
+
+// Names returns the columns' names.
+func (r *Reader) Names() (names []string) {
+	for _, element := range r.meta.Schema[min(1, len(r.meta.Schema)):] {
+		names = append(names, element.Name)
+	}
+	return names
+}
+
+// MayHold reports whether a row group can have a value in a column of strings.
+func (r *Reader) MayHold(group, column int, value string) bool {
+	s := r.meta.RowGroups[group].Columns[column].MetaData.Statistics
+	return string(s.MinValue) <= value && value <= string(s.MaxValue)
+}
+
+var zstdDecoder = sync.OnceValues(func() (*zstd.Decoder, error) { return zstd.NewReader(nil, zstd.WithDecoderConcurrency(1)) })
+
+// Read appends a column of a row group to dst.
+func (r *Reader) Read(dst *Column, group, column int) (err error) {
+	defer func() {
+		if failure := recover(); failure != nil { // an index beyond a damaged page
+			err = fmt.Errorf("%v", failure)
+		}
+		if err != nil {
+			err = fmt.Errorf("column %d of row group %d is damaged: %w", column+1, group+1, err)
+		}
+	}()
+	meta := r.meta.RowGroups[group].Columns[column].MetaData
+	data, start := make([]byte, meta.TotalCompressedSize), meta.DataPageOffset
+	if meta.DictionaryPageOffset != nil {
+		start = *meta.DictionaryPageOffset
+	}
+	if _, err := r.file.ReadAt(data, start); err != nil {
+		return err
+	}
+	var words []string
+	for len(data) > 0 {
+		var header format.PageHeader
+		if data, err = decodeThrift(data, &header); err != nil {
+			return err
+		}
+		page, err := unpack(meta.Codec, data[:header.CompressedPageSize])
+		if err != nil {
+			return err
+		}
+		if data = data[header.CompressedPageSize:]; header.Type == format.PageType_DATA_PAGE {
+			dst.appendPage(meta.Type, page, int(header.DataPageHeader.NumValues), words)
+			continue
+		}
+		for len(page) > 0 {
+			end := 4 + binary.LittleEndian.Uint32(page)
+			words, page = append(words, string(page[4:end])), page[end:]
+		}
+	}
+	return nil
+}
+
+func unpack(codec format.CompressionCodec, page []byte) ([]byte, error) {
+	switch codec {
+	case format.CompressionCodec_SNAPPY:
+		return s2.Decode(nil, page)
+	case format.CompressionCodec_ZSTD:
+		decoder, err := zstdDecoder()
+		if err != nil {
+			return nil, err
+		}
+		return decoder.DecodeAll(page, nil)
+	}
+	return page, nil
+}
+
+func (c *Column) appendPage(kind format.Type, page []byte, rows int, words []string) {
+	end := 4 + binary.LittleEndian.Uint32(page)
+	run, used := binary.Uvarint(page[4:])
+	bitmap, values := page[4+used:end], page[end:]
+	isNull := func(i int) bool { return run&1 == 1 && bitmap[i>>3]>>(i&7)&1 == 0 }
+	if kind == format.Type_BYTE_ARRAY {
+		c.appendText(values, rows, words, isNull)
+		return
+	}
+	c.Numbers = slices.Grow(c.Numbers, rows)
+	for i, n := 0, 0; i < rows; i++ {
+		if isNull(i) {
+			c.Numbers = append(c.Numbers, math.NaN())
+			continue
+		}
+		switch kind {
+		case format.Type_DOUBLE:
+			var word uint64
+			for b := range 8 {
+				word |= uint64(values[b*(len(values)/8)+n]) << (8 * b)
+			}
+			c.Numbers = append(c.Numbers, math.Float64frombits(word))
+		case format.Type_INT32:
+			c.Numbers = append(c.Numbers, float64(int32(binary.LittleEndian.Uint32(values[4*n:]))))
+		default:
+			c.Numbers = append(c.Numbers, float64(values[n/8]>>(n%8)&1))
+		}
+		n++
+	}
+}
+
+func (c *Column) appendText(values []byte, rows int, words []string, isNull func(int) bool) {
+	var left uint64
+	index, at := 0, 1 // the first byte is the width of an index in bits
+	for i := range rows {
+		if isNull(i) {
+			c.Text = append(c.Text, "")
+			continue
+		}
+		if left == 0 {
+			run, used := binary.Uvarint(values[at:])
+			left, index, at = run>>1, 0, at+used
+			for shift := 0; shift < int(values[0]); shift, at = shift+8, at+1 {
+				index |= int(values[at]) << shift
+			}
+		}
+		c.Text, left = append(c.Text, words[index]), left-1
+	}
+}

@@ -1,0 +1,26 @@
+package publish
+
+import (
+	"errors"
+	"os"
+
+	"golang.org/x/sys/unix"
+)
+
+func exchange(a, b string) error {
+	err := unix.Renameat2(unix.AT_FDCWD, a, unix.AT_FDCWD, b, unix.RENAME_EXCHANGE)
+	if errors.Is(err, unix.EINVAL) { // as on NFS
+		return errors.ErrUnsupported
+	}
+	return os.NewSyscallError("switching the folders", err)
+}
+
+// isBindMount finds the mounts that keep their parent's device.
+func isBindMount(path string) bool {
+	var s unix.Statx_t
+	return unix.Statx(unix.AT_FDCWD, path, 0, 0, &s) == nil && s.Attributes&unix.STATX_ATTR_MOUNT_ROOT != 0
+}
+
+func startFlush(file *os.File, offset, length int64) {
+	_ = unix.SyncFileRange(int(file.Fd()), offset, length, unix.SYNC_FILE_RANGE_WRITE) // only a hint
+}

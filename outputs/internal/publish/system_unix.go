@@ -1,0 +1,40 @@
+//go:build unix
+
+package publish
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"syscall"
+)
+
+const removesOnlyClosedFiles = false
+
+func isMountPoint(path string) bool {
+	var own, parent syscall.Stat_t
+	if syscall.Stat(path, &own) != nil || syscall.Stat(filepath.Dir(path), &parent) != nil {
+		return false
+	}
+	return own.Dev != parent.Dev || own.Ino == parent.Ino || isBindMount(path)
+}
+
+func syncDir(path string) error {
+	dir, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer dir.Close()
+	if err := dir.Sync(); !errors.Is(err, syscall.EINVAL) && !errors.Is(err, errors.ErrUnsupported) {
+		return err
+	}
+	return nil // the file system cannot sync folders
+}
+
+// copyOwner does as much as the user may: root sets both, and others at most the group.
+func copyOwner(from fs.FileInfo, path string) {
+	if s, ok := from.Sys().(*syscall.Stat_t); ok && os.Lchown(path, int(s.Uid), int(s.Gid)) != nil {
+		_ = os.Lchown(path, -1, int(s.Gid))
+	}
+}

@@ -1,0 +1,315 @@
+package outputs
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/apache/arrow/go/v15/arrow"
+	"github.com/apache/arrow/go/v15/arrow/array"
+	"github.com/apache/arrow/go/v15/arrow/memory"
+	"gonum.org/v1/gonum/floats"
+
+	"lifespan/outputs/internal/parquet"
+)
+
+// Null is the integer that is written as null. So are an empty string, NaN and infinity.
+const Null = math.MinInt32
+
+// Rows builds a record of one table. Add starts a run of rows, and the calls after it fill the
+// run's columns from left to right. Runs may come in any order, but must be sorted inside.
+type Rows struct {
+	table    *Table
+	columns  []buffer
+	size     int
+	run      int // rows in the current run
+	next     int // its next column
+	unsorted bool
+}
+
+// A buffer holds a column. Text is indexes into words, and booleans are 0 or 1.
+type buffer struct {
+	floats []float64
+	ints   []int32
+	words  []string
+	index  map[string]int32
+	latest int32
+	nulls  bool // some of ints are Null
+	valid  []byte
+}
+
+// NewRows returns an empty builder.
+func NewRows(t *Table) *Rows { return &Rows{table: t, columns: make([]buffer, len(t.Columns))} }
+
+// Len returns the number of rows.
+func (r *Rows) Len() int { return r.size }
+
+// Reset empties the builder and keeps its memory.
+func (r *Rows) Reset() {
+	r.size, r.run, r.next, r.unsorted = 0, 0, 0, false
+	for i := range r.columns {
+		b := &r.columns[i]
+		b.floats, b.ints, b.words, b.nulls, b.latest = b.floats[:0], b.ints[:0], b.words[:0], false, 0
+		clear(b.index)
+	}
+}
+
+// Add starts a run of n rows.
+func (r *Rows) Add(n int) *Rows {
+	r.endRun()
+	r.size, r.run, r.next = r.size+n, n, 0
+	return r
+}
+
+func (r *Rows) endRun() {
+	if r.run > 0 && r.next != len(r.columns) {
+		panic(fmt.Sprintf("outputs: %s.%s was not filled", r.table.Name, r.table.Columns[r.next].Name))
+	}
+	if first := r.size - r.run; first > 0 && r.run > 0 && !r.unsorted {
+		r.unsorted = r.compare(first-1, first) > 0
+	}
+	r.run = 0
+}
+
+func (r *Rows) take(t Type) *buffer {
+	if c := &r.table.Columns[r.next]; c.Type != t {
+		panic(fmt.Sprintf("outputs: %s.%s is not %s", r.table.Name, c.Name, t))
+	}
+	r.next++
+	return &r.columns[r.next-1]
+}
+
+func extend[T any](values *[]T, n int) []T {
+	start := len(*values)
+	if start+n > cap(*values) {
+		*values = slices.Grow(*values, start+n) // doubling, where append would creep
+	}
+	*values = (*values)[:start+n]
+	return (*values)[start : start+n : start+n]
+}
+
+func (b *buffer) repeat(value int32, n int) {
+	run := extend(&b.ints, n)
+	if value == 0 {
+		clear(run)
+		return
+	}
+	for i := range run {
+		run[i] = value
+	}
+	b.nulls = b.nulls || value == Null
+}
+
+// Text fills a column with each value.
+func (r *Rows) Text(values ...string) *Rows {
+	for _, value := range values {
+		r.take(Text).appendText(value, r.run)
+	}
+	return r
+}
+
+// Texts fills a column from a value for each row of the run.
+func (r *Rows) Texts(values []string) *Rows {
+	b := r.take(Text)
+	for _, value := range values[:r.run] {
+		b.appendText(value, 1)
+	}
+	return r
+}
+
+func (b *buffer) appendText(word string, n int) {
+	switch next := int(b.latest) + 1; {
+	case word == "" || n == 0:
+		b.repeat(Null, n)
+		return
+	case next <= len(b.words) && b.words[b.latest] == word:
+	case next < len(b.words) && b.words[next] == word: // names tend to come round in one order
+		b.latest++
+	default:
+		b.lookUp(strings.ToValidUTF8(word, "\ufffd")) // file names may be in any encoding
+	}
+	b.repeat(b.latest, n)
+}
+
+func (b *buffer) lookUp(word string) {
+	var known bool
+	if b.latest, known = b.index[word]; !known {
+		if b.index == nil {
+			b.index = map[string]int32{}
+		}
+		b.latest = int32(len(b.words))
+		b.index[word], b.words = b.latest, append(b.words, word)
+	}
+}
+
+// Int fills a column with each value.
+func (r *Rows) Int(values ...int) *Rows {
+	for _, value := range values {
+		r.take(Integer).repeat(int32(value), r.run)
+	}
+	return r
+}
+
+// Bool fills a column with the value.
+func (r *Rows) Bool(value bool) *Rows {
+	r.take(Boolean).repeat(map[bool]int32{true: 1}[value], r.run)
+	return r
+}
+
+// Float fills a column with each value.
+func (r *Rows) Float(values ...float64) *Rows {
+	for _, value := range values {
+		run := r.Space()
+		for i := range run {
+			run[i] = value
+		}
+	}
+	return r
+}
+
+// Floats fills a column from each slice, which has a value for each row of the run.
+func (r *Rows) Floats(columns ...[]float64) *Rows {
+	for _, values := range columns {
+		copy(r.Space(), values[:r.run])
+	}
+	return r
+}
+
+// Ints fills an integer column from whole numbers, one for each row. NaN is null.
+func (r *Rows) Ints(values []float64) *Rows {
+	b := r.take(Integer)
+	for i, run := 0, extend(&b.ints, r.run); i < len(run); i++ {
+		if run[i] = int32(values[i]); math.IsNaN(values[i]) {
+			run[i], b.nulls = Null, true
+		}
+	}
+	return r
+}
+
+// Space returns the run's part of the next column, for a kernel to fill in place.
+func (r *Rows) Space() []float64 { return extend(&r.take(Double).floats, r.run) }
+
+// A cell is a value of a key column, in a form that sorts as the column does.
+type cell struct {
+	null   bool
+	text   string
+	number float64
+}
+
+func (r *Rows) cell(column, row int) cell {
+	switch b, t := &r.columns[column], r.table.Columns[column].Type; {
+	case t == Double:
+		return cell{number: b.floats[row]}
+	case b.ints[row] == Null:
+		return cell{null: true}
+	case t == Text:
+		return cell{text: b.words[b.ints[row]]}
+	default:
+		return cell{number: float64(b.ints[row])}
+	}
+}
+
+func (a cell) compare(b cell) int {
+	switch {
+	case a.null && !b.null:
+		return 1
+	case b.null && !a.null:
+		return -1
+	}
+	return cmp.Or(cmp.Compare(a.number, b.number), strings.Compare(a.text, b.text))
+}
+
+func (r *Rows) compare(i, j int) int {
+	for _, column := range r.table.Order {
+		if ints := r.columns[column].ints; len(ints) > 0 && ints[i] == ints[j] {
+			continue
+		}
+		if order := r.cell(column, i).compare(r.cell(column, j)); order != 0 {
+			return order
+		}
+	}
+	return 0
+}
+
+func (r *Rows) sort() {
+	if r.endRun(); !r.unsorted {
+		return
+	}
+	order := make([]int, r.size)
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortFunc(order, func(i, j int) int { return cmp.Or(r.compare(i, j), i-j) })
+	for c := range r.columns {
+		permute(r.columns[c].floats, order)
+		permute(r.columns[c].ints, order)
+	}
+	r.unsorted = false
+}
+
+func permute[T any](values []T, order []int) {
+	before := slices.Clone(values)
+	for i := range values {
+		values[i] = before[order[i]]
+	}
+}
+
+// Record returns the rows sorted by their key. It shares the builder's buffers, and so holds
+// until Reset.
+func (r *Rows) Record() arrow.Record {
+	r.sort()
+	arrays := make([]arrow.Array, len(r.columns))
+	for c := range r.columns {
+		arrays[c] = r.columns[c].array(r.table.Columns[c].Type, r.size)
+	}
+	return array.NewRecord(r.table.schema(), arrays, int64(r.size))
+}
+
+func (b *buffer) array(t Type, n int) arrow.Array {
+	nulls := 0
+	drop := func(i int) {
+		if nulls++; nulls == 1 {
+			b.valid = append(b.valid[:0], slices.Repeat([]byte{0xff}, (n+7)/8)...)
+		}
+		b.valid[i>>3] &^= 1 << (i & 7)
+	}
+	// A sum is finite if all its terms are, and is quicker to take.
+	if sum := floats.Sum(b.floats); math.IsNaN(sum - sum) {
+		for i, x := range b.floats {
+			if math.IsNaN(x - x) {
+				drop(i)
+			}
+		}
+	}
+	for i := 0; b.nulls && i < n; i++ {
+		if b.ints[i] == Null {
+			drop(i)
+		}
+	}
+	wrap := func(kind arrow.DataType, values []byte) arrow.Array {
+		buffers := []*memory.Buffer{nil, memory.NewBufferBytes(values)}
+		if nulls > 0 {
+			buffers[0] = memory.NewBufferBytes(b.valid)
+		}
+		return array.MakeFromData(array.NewData(kind, n, buffers, nil, nulls, 0))
+	}
+	switch t {
+	case Double:
+		return wrap(arrow.PrimitiveTypes.Float64, arrow.Float64Traits.CastToBytes(b.floats))
+	case Boolean:
+		bits := make([]byte, (n+7)/8)
+		for i, value := range b.ints {
+			bits[i>>3] |= byte(value) << (i & 7)
+		}
+		return wrap(arrow.FixedWidthTypes.Boolean, bits)
+	}
+	ints := wrap(arrow.PrimitiveTypes.Int32, arrow.Int32Traits.CastToBytes(b.ints))
+	if t == Integer {
+		return ints
+	}
+	words := array.NewStringBuilder(memory.DefaultAllocator)
+	words.AppendValues(b.words, nil)
+	return array.NewDictionaryArray(parquet.Text, ints, words.NewArray())
+}

@@ -1,0 +1,68 @@
+// Package outputs declares the output tables, writes them as Parquet, and publishes them with
+// their manifest all at once.
+package outputs
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/apache/arrow/go/v15/arrow"
+
+	"lifespan/outputs/internal/parquet"
+)
+
+// A Type is a column's type, by its name in DuckDB.
+type Type string
+
+// The types.
+const (
+	Text    Type = "VARCHAR"
+	Integer Type = "INTEGER"
+	Double  Type = "DOUBLE"
+	Boolean Type = "BOOLEAN"
+)
+
+// A Column is one column of a table.
+type Column struct {
+	Name string
+	Type Type
+	Unit string // empty for names, counts and pure numbers
+	Doc  string
+}
+
+// A Table is the declaration from which the Parquet schema, views.sql and the manual's list of
+// columns all come.
+type Table struct {
+	Name, Doc string
+	Columns   []Column
+	// Order lists the columns that the rows are sorted by. Nulls come last.
+	Order []int
+
+	schema func() *arrow.Schema
+}
+
+var tables []*Table
+
+// Tables returns all tables.
+func Tables() []*Table { return slices.Clone(tables) }
+
+// File returns the name of the table's file.
+func (t *Table) File() string { return t.Name + ".parquet" }
+
+func declare(name, doc string, key []Column, rest ...[]Column) *Table {
+	t := &Table{Name: name, Doc: doc, Columns: slices.Concat(key, slices.Concat(rest...))}
+	for i := range key {
+		t.Order = append(t.Order, i)
+	}
+	t.schema = sync.OnceValue(func() *arrow.Schema {
+		fields := make([]arrow.Field, len(t.Columns))
+		for i, c := range t.Columns {
+			fields[i] = arrow.Field{Name: c.Name, Nullable: true, Type: map[Type]arrow.DataType{
+				Text: parquet.Text, Integer: arrow.PrimitiveTypes.Int32, Double: arrow.PrimitiveTypes.Float64, Boolean: arrow.FixedWidthTypes.Boolean,
+			}[c.Type]}
+		}
+		return arrow.NewSchema(fields, nil)
+	})
+	tables = append(tables, t)
+	return t
+}
