@@ -1,0 +1,124 @@
+// Package basis turns the settings and a series into what the kernels take, in the same way
+// for panels, comparisons and forecasts.
+package basis
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"gonum.org/v1/gonum/interp"
+
+	"lifespan/configs"
+	"lifespan/ingest"
+	"lifespan/measures"
+	"lifespan/measures/decompose"
+	"lifespan/transform"
+)
+
+// A Basis is the settings, with the tables that they name.
+type Basis struct {
+	*configs.Settings
+	Options measures.Options
+	Targets []ingest.Target
+
+	omega      func(year float64) float64
+	omegaYears configs.Years
+}
+
+// New reads the tables that the settings name.
+func New(ctx context.Context, s *configs.Settings) (*Basis, error) {
+	b := &Basis{
+		Settings: s, Options: measures.Options{GiniRule: s.Measures.GiniRule, Achieved: s.Measures.Lifespan == "achieved"},
+		omega: func(float64) float64 { return s.Measures.Omega }, omegaYears: configs.AllYears,
+	}
+	if path := s.Measures.OmegaFile; path != "" {
+		if err := b.readOmega(ctx, path); err != nil {
+			return nil, fmt.Errorf("measures.omega: %w", err)
+		}
+	}
+	if f := s.Forecast; f.Enabled && f.Targets != "" {
+		var err error
+		if b.Targets, err = ingest.ReadTargets(ctx, f.Targets, b.Text(), []string{"ex", "edagger", "gini", "sd", "tfr", "mab", "vab"}); err != nil {
+			return nil, fmt.Errorf("forecast.targets: %w", err)
+		}
+	}
+	return b, nil
+}
+
+func (b *Basis) readOmega(ctx context.Context, path string) error {
+	byYear, err := ingest.ReadOmega(ctx, path, b.Text())
+	if err != nil {
+		return err
+	}
+	years := slices.Sorted(maps.Keys(byYear))
+	b.omegaYears = configs.Years{First: years[0], Last: years[len(years)-1]}
+	var x, y []float64
+	for _, year := range years {
+		x, y = append(x, float64(year)), append(y, byYear[year])
+	}
+	// One more point lets a table of a single year be a line too.
+	var line interp.PiecewiseLinear
+	err = line.Fit(append(x, x[len(x)-1]+1), append(y, y[len(y)-1]))
+	b.omega = line.Predict
+	return err
+}
+
+// Text returns the settings for reading text.
+func (b *Basis) Text() ingest.Text {
+	return ingest.Text{Encoding: b.Input.Encoding, Decimal: b.Input.Decimal}
+}
+
+// Reading returns the options for reading the input.
+func (b *Basis) Reading(workers int) ingest.Options {
+	in := b.Input
+	o := ingest.Options{
+		Populations: in.Populations, Sexes: in.Sexes, Cohort: in.Tables == "cohort", Layout: in.Layout, Population: in.Population, Sex: in.Sex,
+		Text: b.Text(), CauseGroups: b.CauseGroups, Forecast: b.Forecast.Enabled, Workers: workers,
+	}
+	if in.Years != nil {
+		o.Years = func(year int) bool {
+			return slices.ContainsFunc(in.Years, func(span configs.Years) bool { return span.Contains(year) })
+		}
+	}
+	return o
+}
+
+// Omega returns a year's maximal lifespan. A table of it is interpolated; beyond its years the
+// nearest one stands in, and covered is false.
+func (b *Basis) Omega(year int) (omega float64, covered bool) {
+	return b.omega(float64(year)), b.omegaYears.Contains(year)
+}
+
+// Years returns a series' life tables, each with its maximal lifespan.
+func (b *Basis) Years(s *transform.Series) []transform.Year {
+	years := s.Years()
+	for i := range years {
+		years[i].Omega, _ = b.Omega(years[i].Year)
+	}
+	return years
+}
+
+// Mixtures returns, by year, the counts of the named subgroups of a series. A subgroup that a
+// year lacks has nobody in it.
+func Mixtures(s *transform.Series, names []string) map[int][]decompose.Counts {
+	byYear := map[int][]decompose.Counts{}
+	for _, part := range s.Parts {
+		for _, c := range transform.CountsOf(part.Deaths) {
+			if byYear[c.Year] == nil {
+				byYear[c.Year] = make([]decompose.Counts, len(names))
+			}
+			byYear[c.Year][slices.Index(names, part.Subgroup)] = decompose.Counts{Age: c.Age, Deaths: c.Events, Exposure: c.Exposure}
+		}
+	}
+	return byYear
+}
+
+// Subgroups returns the names of a series' subgroups.
+func Subgroups(s *transform.Series) (names []string) {
+	for _, part := range s.Parts {
+		names = append(names, part.Subgroup)
+	}
+	return names
+}

@@ -1,0 +1,77 @@
+package basis
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/apache/arrow/go/v15/arrow"
+	"gonum.org/v1/gonum/floats"
+
+	"lifespan/ingest/parsed"
+	"lifespan/measures"
+	"lifespan/measures/forecast"
+	"lifespan/transform"
+)
+
+// ErrNotSingle says that a series cannot be forecast for want of detail.
+var ErrNotSingle = errors.New("a forecast needs counts and exposures by single year of age and of time")
+
+// ForecastData returns a record's counts in the years to be fitted.
+func (b *Basis) ForecastData(record arrow.Record) (d forecast.Data, err error) {
+	all := transform.CountsOf(record)
+	counts := slices.DeleteFunc(slices.Clone(all), func(c transform.Counts) bool { return !b.Forecast.Fit.Contains(c.Year) })
+	if len(all) == 0 {
+		return d, ErrNotSingle
+	} else if len(counts) == 0 {
+		return d, forecast.ErrTooShort
+	}
+	first, ages := counts[0], len(counts[0].Age)
+	for _, c := range counts {
+		n := len(c.Age)
+		if ages = min(ages, n); c.LastYear != c.Year || c.Age[0] != first.Age[0] || c.Age[n-1]-c.Age[0] != float64(n-1) {
+			return d, ErrNotSingle
+		}
+	}
+	d.FirstYear, d.FirstAge = first.Year, int(first.Age[0])
+	pooled := func(values []float64) []float64 {
+		return append(slices.Clone(values[:ages-1]), floats.Sum(values[ages-1:]))
+	}
+	for _, c := range counts {
+		for d.FirstYear+len(d.Events) < c.Year { // a year without data has no weight
+			d.Events, d.Exposure = append(d.Events, make([]float64, ages)), append(d.Exposure, make([]float64, ages))
+		}
+		d.Events, d.Exposure = append(d.Events, pooled(c.Events)), append(d.Exposure, pooled(c.Exposure))
+	}
+	return d, nil
+}
+
+// Mortality describes a series' mortality forecast. Its targets continue the series' own life tables.
+func (b *Basis) Mortality(s *transform.Series) forecast.Mortality {
+	m := forecast.Mortality{Sex: s.Sex, Options: b.Options, History: map[int]measures.Table{}}
+	m.Inequality, _ = measures.Parse(b.Forecast.Measure)
+	for _, y := range s.Years() {
+		if y.Year == y.LastYear {
+			m.History[y.Year] = y.Table
+		}
+	}
+	return m
+}
+
+// ForecastOptions returns the options of a series' forecast. The user's targets are for whole populations.
+func (b *Basis) ForecastOptions(key parsed.Key) forecast.Options {
+	f := b.Forecast
+	o := forecast.Options{
+		Until: f.Until, Scenarios: f.Scenarios, Targets: map[string]map[int]float64{},
+		Smoothing: forecast.Smoothing{KnotSpacing: f.KnotSpacing, AgeLambda: f.LambdaAge, YearLambda: f.LambdaYear},
+	}
+	for _, t := range b.Targets {
+		if key.Subgroup == parsed.All && t.Sex == key.Sex && strings.EqualFold(t.Population, key.Population) {
+			if o.Targets[t.Measure] == nil {
+				o.Targets[t.Measure] = map[int]float64{}
+			}
+			o.Targets[t.Measure][t.Year] = t.Value
+		}
+	}
+	return o
+}

@@ -1,0 +1,77 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"lifespan/cmd/pipeline/internal/display"
+	"lifespan/cmd/pipeline/internal/job"
+	"lifespan/ingest"
+	"lifespan/ingest/parsed"
+	"lifespan/transform"
+)
+
+func (a *app) checkCommand() *cobra.Command {
+	var f inputFlags
+	cmd := &cobra.Command{Use: "check INPUT...", Short: "Say what would be read, ignored or refused, and why; write nothing"}
+	f.register(cmd)
+	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
+		j, err := f.job(cmd, paths)
+		if err != nil {
+			return err
+		}
+		var tables, fertility int
+		found := map[parsed.Key][]int{} // a pooled file may pass twice
+		_, r, err := j.Load(cmd.Context(), func(s *transform.Series) bool {
+			found[s.Key] = []int{len(s.Years()), len(transform.CountsOf(s.Births))}
+			return false
+		})
+		if err != nil && !errors.Is(err, job.ErrInput) {
+			return err
+		}
+		for _, counts := range found {
+			tables, fertility = tables+counts[0], fertility+counts[1]
+		}
+		for _, in := range r.Inputs {
+			fmt.Fprintf(a.out, "%-8s %s\n         %s\n", in.Status, display.Line(in.Path), display.Line(describe(in, r.Problems)))
+		}
+		fmt.Fprintf(a.out, "\n%s to read, %d ignored, %d refused: %s and %s of births.\n", display.Count(len(r.Files(ingest.Read)), "file"),
+			len(r.Files(ingest.Ignored)), len(r.Files(ingest.Refused)), display.Count(tables, "life table"), display.Count(fertility, "year"))
+		for _, severity := range []parsed.Severity{parsed.Note, parsed.Warning} {
+			a.log.problems(r.Problems, severity, 30, "; a run lists all in the table problems")
+		}
+		a.log.errors(r.Problems)
+		if err == nil && tables+fertility == 0 {
+			a.log.warn("a run on this input, with these settings, would have nothing to compute")
+		}
+		return err
+	}
+	return cmd
+}
+
+func describe(in ingest.Input, problems []parsed.Problem) string {
+	var parts []string
+	add := func(text string) {
+		if text != "" {
+			parts = append(parts, text)
+		}
+	}
+	add(in.Description)
+	if in.Status == ingest.Read && in.Populations != nil {
+		add(display.List(in.Populations, 60) + "; " + display.Years(in.FirstYear, in.LastYear))
+	}
+	if in.Revised != "" {
+		add("revised " + in.Revised)
+	}
+	add(in.Reason)
+	for _, p := range problems {
+		if in.Status == ingest.Refused && p.File == in.Path && p.Severity == parsed.Error {
+			add(p.Message)
+			break
+		}
+	}
+	return strings.Join(parts, "; ")
+}

@@ -1,0 +1,103 @@
+// Package cli defines the commands, their flags and their exit statuses.
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"runtime/debug"
+
+	"github.com/spf13/cobra"
+
+	"lifespan/configs"
+)
+
+// The exit statuses.
+const (
+	exitOK      = 0
+	exitFailed  = 1
+	exitUsage   = 2
+	exitPartial = 3
+)
+
+// A usageError is a fault in the command line or the settings.
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// errPartial says that a run published without the input that had errors.
+var errPartial = errors.New("published without the input that had errors")
+
+// An app is one call of the program.
+type app struct {
+	out     io.Writer
+	log     *logger
+	signals *signals
+	started bool // the command line was understood
+}
+
+// Main runs a command and returns its exit status.
+func Main(args []string, stdout, stderr io.Writer) int {
+	a := &app{out: stdout, log: &logger{out: stderr}}
+	a.signals = watchSignals(a.log)
+	defer a.signals.stop()
+	root := &cobra.Command{
+		Use:           "pipeline",
+		Short:         "Lifespan inequality for every population, sex and year, as Parquet panels",
+		Version:       version(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			cmd.SetOut(stderr)
+			return errors.Join(cmd.Help(), usagef("give a command"))
+		},
+		PersistentPreRun: func(*cobra.Command, []string) { a.started = true },
+	}
+	root.AddCommand(a.demoCommand(), a.runCommand(), a.checkCommand(), a.compareCommand(), a.verifyCommand(), a.backtestCommand(),
+		a.printCommand("config", "Print the default settings as commented TOML", configs.Defaults()),
+		a.printCommand("version", "Print the program's version", "lifespan "+version()+"\n"))
+	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+
+	err := root.ExecuteContext(a.signals.ctx)
+	switch {
+	case err == nil:
+		return exitOK
+	case errors.Is(err, errPartial):
+		a.log.warn(err.Error())
+		return exitPartial
+	case a.signals.ctx.Err() != nil:
+		a.log.fail(interrupted)
+		return exitFailed
+	case !a.started:
+		a.log.fail(err.Error() + "\nsee pipeline --help")
+		return exitUsage
+	}
+	a.log.fail(err.Error())
+	if errors.As(err, &usageError{}) {
+		return exitUsage
+	}
+	return exitFailed
+}
+
+func (a *app) printCommand(name, short, text string) *cobra.Command {
+	return &cobra.Command{Use: name, Short: short, Args: cobra.NoArgs, RunE: func(*cobra.Command, []string) error {
+		_, err := io.WriteString(a.out, text)
+		return err
+	}}
+}
+
+const release = "0.1.0"
+
+// version adds the commit, where the build knows it.
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, s := range info.Settings {
+			if s.Key == "vcs.revision" {
+				return fmt.Sprintf("%s+%.12s", release, s.Value)
+			}
+		}
+	}
+	return release
+}

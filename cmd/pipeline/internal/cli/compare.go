@@ -1,0 +1,88 @@
+package cli
+
+import (
+	"errors"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"lifespan/cmd/pipeline/internal/compare"
+	"lifespan/configs"
+	"lifespan/ingest/parsed"
+	"lifespan/transform"
+)
+
+func (a *app) compareCommand() *cobra.Command {
+	var f inputFlags
+	var c configs.Comparison
+	var format string
+	cmd := &cobra.Command{
+		Use:     "compare INPUT... --from KEY --to KEY",
+		Short:   "Decompose the difference between two life tables",
+		Long:    "Decompose the difference between two life tables.\nKEY is [source:]population[:subgroup]:sex:year.",
+		Example: "  pipeline compare hmd_statistics.zip --from USA:male:2019 --to JPN:male:2019 --ages 20-65",
+	}
+	f.register(cmd)
+	cmd.Flags().StringVar(&c.From, "from", "", "the `KEY` of the table to start from")
+	cmd.Flags().StringVar(&c.To, "to", "", "the `KEY` of the table to arrive at")
+	cmd.Flags().StringVar(&c.By, "by", compare.ByAge, "split by `age, cause or subgroup`")
+	cmd.Flags().StringVar(&c.Method, "method", "", "`horiuchi or stepwise` (default: decomposition.method)")
+	cmd.Flags().StringSliceVar(&c.Measures, "measure", nil, "a `LIST` of measures, or all (default: ex,gini as a table, else the ten core measures)")
+	cmd.Flags().StringVar(&c.Ages, "ages", "", "a range such as 20-65, or a start such as 15+ (default: all `AGES`)")
+	cmd.Flags().StringVar(&format, "format", "table", "`table, csv or json`")
+	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
+		write, ok := map[string]func(*compare.Result, io.Writer) error{
+			"table": (*compare.Result).WriteTable, "csv": (*compare.Result).WriteCSV, "json": (*compare.Result).WriteJSON,
+		}[format]
+		switch {
+		case !ok:
+			return usagef("--format: expected table, csv or json, found %q", format)
+		case c.From == "" || c.To == "":
+			return usagef("compare needs --from and --to, each a key such as USA:male:1997")
+		case format == "table" && c.Measures == nil:
+			c.Measures = []string{"ex", "gini"}
+		}
+		result, err := a.compare(cmd, &f, paths, c)
+		if err != nil {
+			return err
+		}
+		if format != "table" {
+			for _, remark := range result.Remarks() {
+				a.log.note(remark)
+			}
+		}
+		return write(result, a.out)
+	}
+	return cmd
+}
+
+func (a *app) compare(cmd *cobra.Command, f *inputFlags, paths []string, c configs.Comparison) (*compare.Result, error) {
+	j, err := f.job(cmd, paths)
+	if err != nil {
+		return nil, err
+	}
+	request, err := compare.NewRequest(c, j.Settings)
+	if err != nil {
+		return nil, usageError{err}
+	}
+	j.Input.Populations, j.Input.Sexes, j.Input.Years = []string{request.From.Population, request.To.Population}, []string{request.From.Sex, request.To.Sex}, nil
+	j.Forecast.Enabled = false
+	series, r, err := j.Load(cmd.Context(), func(*transform.Series) bool { return true })
+	if a.log.errors(r.Problems); err != nil {
+		return nil, err
+	}
+	for _, p := range r.Problems {
+		for _, key := range []compare.Key{request.From, request.To} {
+			if p.Year == key.Year && p.Sex == key.Sex && strings.EqualFold(p.Population, key.Population) || p.Year == 0 && p.Severity == parsed.Warning {
+				a.log.say(p.Severity, p.Error())
+				break
+			}
+		}
+	}
+	result, err := request.Run(j.Basis, compare.Input{Series: series, Populations: r.Populations})
+	if errors.Is(err, compare.ErrKey) {
+		err = usageError{err}
+	}
+	return result, err
+}

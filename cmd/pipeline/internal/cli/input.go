@@ -1,0 +1,96 @@
+package cli
+
+import (
+	"fmt"
+	"runtime"
+	"slices"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"lifespan/cmd/pipeline/internal/basis"
+	"lifespan/cmd/pipeline/internal/compare"
+	"lifespan/cmd/pipeline/internal/job"
+	"lifespan/configs"
+	"lifespan/ingest"
+	"lifespan/outputs"
+)
+
+// inputFlags are those of every command that reads input.
+type inputFlags struct {
+	config          string
+	set             []string
+	population, sex string
+	// defaults are the command's own settings, which the user's override.
+	defaults []string
+	// generate makes the input of a command that takes none.
+	generate func() map[string][]byte
+
+	comparisons []compare.Request
+}
+
+func (f *inputFlags) register(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&f.config, "config", "", "a TOML `FILE` of settings; pipeline config prints the defaults")
+	cmd.Flags().StringArrayVar(&f.set, "set", nil, "a setting as `section.key=value`; repeatable, and wins over the file")
+	if f.generate == nil {
+		cmd.Flags().StringVar(&f.population, "population", "", "the population `NAME` of a file that names none")
+		cmd.Flags().StringVar(&f.sex, "sex", "", "the `SEX` of a file that names none: female, male or total")
+	}
+}
+
+func (f *inputFlags) settings() (*configs.Settings, error) {
+	overrides := slices.Clone(f.set)
+	if f.population != "" {
+		overrides = append(overrides, "input.population="+strconv.Quote(f.population))
+	}
+	if f.sex != "" {
+		sex, ok := ingest.ParseSex(f.sex)
+		if !ok {
+			return nil, fmt.Errorf("--sex: expected female, male or total, found %q", f.sex)
+		}
+		overrides = append(overrides, "input.sex="+sex)
+	}
+	s, err := configs.Load(f.defaults, f.config, overrides)
+	if err != nil {
+		return nil, err
+	}
+	var tables []string
+	for _, t := range outputs.Tables() {
+		tables = append(tables, t.Name)
+	}
+	for _, name := range s.Output.Tables {
+		if !slices.Contains(tables, name) {
+			return nil, fmt.Errorf("output.tables: unknown table %q; did you mean %s?", name, configs.Nearest(name, tables, 1)[0])
+		}
+	}
+	for _, c := range s.Compare {
+		request, err := compare.NewRequest(c, s)
+		if err != nil {
+			return nil, fmt.Errorf("compare %q: %w", c.Name, err)
+		}
+		f.comparisons = append(f.comparisons, request)
+	}
+	return s, nil
+}
+
+// job checks the settings, and reads the tables that they name.
+func (f *inputFlags) job(cmd *cobra.Command, paths []string) (*job.Job, error) {
+	s, err := f.settings()
+	if err != nil {
+		return nil, usageError{err}
+	}
+	j := &job.Job{Paths: paths, Workers: runtime.GOMAXPROCS(0)}
+	switch {
+	case f.generate != nil:
+		j.Generated = f.generate()
+	case len(paths) == 0 && len(s.Input.Paths) == 0:
+		return nil, usagef("%s needs input: a file, folder, zip or gz, or input.paths in the settings; to try it without any, run pipeline demo", cmd.Name())
+	case len(paths) == 0:
+		j.Paths = s.Input.Paths
+	}
+	if slices.Contains(j.Paths, "") {
+		return nil, usagef("an input path is empty") // it would mean the current folder
+	}
+	j.Basis, err = basis.New(cmd.Context(), s)
+	return j, err
+}

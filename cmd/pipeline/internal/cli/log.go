@@ -1,0 +1,105 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+
+	"lifespan/cmd/pipeline/internal/display"
+	"lifespan/cmd/pipeline/internal/flow"
+	"lifespan/ingest/parsed"
+)
+
+// A logger writes messages to standard error, as text or as lines of JSON.
+type logger struct {
+	out   io.Writer
+	json  *slog.Logger // nil for text
+	quiet bool         // only warnings and errors
+}
+
+var levels = map[parsed.Severity]slog.Level{parsed.Note: slog.LevelInfo, parsed.Warning: slog.LevelWarn, parsed.Error: slog.LevelError}
+
+func (l *logger) say(severity parsed.Severity, text string, attributes ...any) {
+	switch {
+	case l.quiet && severity == parsed.Note:
+	case l.json != nil:
+		l.json.Log(context.Background(), levels[severity], text, attributes...)
+	default:
+		fmt.Fprintf(l.out, "%s: %s\n", severity, display.Line(text))
+	}
+}
+
+func (l *logger) note(text string) { l.say(parsed.Note, text) }
+func (l *logger) warn(text string) { l.say(parsed.Warning, text) }
+
+func (l *logger) fail(text string) {
+	for line := range strings.Lines(text) {
+		if line = strings.TrimSpace(line); line != "" {
+			l.say(parsed.Error, line)
+		}
+	}
+}
+
+// problems logs those of one severity. As text it stops after most, and says where the rest are.
+func (l *logger) problems(problems []parsed.Problem, severity parsed.Severity, most int, rest string) {
+	n := 0
+	for _, p := range problems {
+		if p.Severity != severity {
+			continue
+		}
+		if n++; n <= most || l.json != nil {
+			l.say(severity, p.Error(), "file", p.File, "line", p.Line, "source", p.Source, "population", p.Population, "subgroup", p.Subgroup, "sex", p.Sex, "year", p.Year)
+		}
+	}
+	if n > most && l.json == nil {
+		l.say(severity, fmt.Sprintf("and %d more%s", n-most, rest))
+	}
+}
+
+// errors logs the errors of every bad file, up to a bound for each.
+func (l *logger) errors(problems []parsed.Problem) {
+	const perFile = 20
+	var files []string
+	byFile := map[string][]parsed.Problem{}
+	for _, p := range problems {
+		if p.Severity == parsed.Error {
+			if byFile[p.File] == nil {
+				files = append(files, p.File)
+			}
+			byFile[p.File] = append(byFile[p.File], p)
+		}
+	}
+	for _, file := range files {
+		l.problems(byFile[file], parsed.Error, perFile, strings.TrimSuffix(" in "+file, " in "))
+	}
+}
+
+func (l *logger) timings(timings []flow.Timing) {
+	for _, t := range timings {
+		l.json.Info("stage", "stage", t.Stage, "cpu_seconds", t.CPU.Seconds(), "wall_seconds", t.End.Sub(t.Start).Seconds())
+	}
+}
+
+// progress returns the functions that move and remove a progress bar, which only a terminal gets.
+func (l *logger) progress() (move func(done, total int), remove func()) {
+	file, isFile := l.out.(*os.File)
+	if l.quiet || l.json != nil || !isFile || !term.IsTerminal(int(file.Fd())) {
+		return nil, func() {}
+	}
+	bar := progressbar.NewOptions(-1, progressbar.OptionSetWriter(file), progressbar.OptionSetDescription("populations"), progressbar.OptionShowCount(),
+		progressbar.OptionThrottle(50*time.Millisecond), progressbar.OptionClearOnFinish(), progressbar.OptionSetSpinnerChangeInterval(0))
+	// A bar that cannot be drawn is no reason to stop.
+	return func(done, total int) {
+		if total > 0 && total != bar.GetMax() {
+			bar.ChangeMax(total)
+		}
+		_ = bar.Set(done)
+	}, func() { _ = bar.Finish() }
+}

@@ -1,0 +1,171 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"lifespan/cmd/pipeline/internal/demo"
+	"lifespan/cmd/pipeline/internal/display"
+	"lifespan/cmd/pipeline/internal/flow"
+	"lifespan/cmd/pipeline/internal/job"
+	"lifespan/ingest"
+	"lifespan/ingest/parsed"
+	"lifespan/outputs"
+)
+
+type runFlags struct {
+	inputFlags
+	out, logFormat string
+	workers        int
+	keepGoing      bool
+}
+
+const maxWorkers = 1024
+
+func (a *app) runCommand() *cobra.Command {
+	return a.publishing(&runFlags{}, &cobra.Command{
+		Use:     "run INPUT...",
+		Short:   "Compute all panels from files, folders, zips or gzips",
+		Example: "  pipeline run hmd_statistics.zip --out out\n  pipeline run mine.csv --set forecast.enabled=true",
+	})
+}
+
+func (a *app) demoCommand() *cobra.Command {
+	return a.publishing(&runFlags{inputFlags: inputFlags{defaults: demo.Settings, generate: demo.Files}}, &cobra.Command{
+		Use: "demo", Short: "Do the whole job on generated, synthetic populations", Args: cobra.NoArgs,
+	})
+}
+
+func (a *app) publishing(f *runFlags, cmd *cobra.Command) *cobra.Command {
+	f.register(cmd)
+	cmd.Flags().StringVar(&f.out, "out", "out", "the output folder `DIR`")
+	cmd.Flags().IntVar(&f.workers, "workers", runtime.GOMAXPROCS(0), "the number `N` of series computed at once")
+	cmd.Flags().BoolVar(&f.keepGoing, "keep-going", false, "publish the rest if some input has errors, and exit with 3")
+	cmd.Flags().BoolVar(&a.log.quiet, "quiet", false, "print only warnings and errors")
+	cmd.Flags().StringVar(&f.logFormat, "log-format", "text", "`text or json`; json adds the time of each stage")
+	cmd.RunE = func(cmd *cobra.Command, paths []string) error { return a.run(cmd, f, paths) }
+	return cmd
+}
+
+func (a *app) run(cmd *cobra.Command, f *runFlags, paths []string) error {
+	start := time.Now()
+	var meter *flow.Meter
+	switch f.logFormat {
+	case "json":
+		a.log.json, meter = slog.New(slog.NewJSONHandler(a.log.out, nil)), &flow.Meter{}
+	case "text":
+	default:
+		return usagef("--log-format: expected text or json, found %q", f.logFormat)
+	}
+	if f.workers < 1 || f.workers > maxWorkers {
+		return usagef("--workers: expected a number from 1 to %d, found %d", maxWorkers, f.workers)
+	} else if f.out == "" {
+		return usagef("--out is empty")
+	}
+	j, err := f.job(cmd, paths)
+	if err != nil {
+		return err
+	}
+	move, remove := a.log.progress()
+	j.Workers, j.Meter, j.Progress = f.workers, meter, move
+	outcome, err := j.Run(cmd.Context(), job.Publishing{
+		Folder: f.out, KeepGoing: f.keepGoing, Version: version(), Comparisons: f.comparisons, Commit: a.signals.commit,
+	})
+	remove()
+
+	a.log.errors(outcome.Problems)
+	if err == nil {
+		a.log.problems(outcome.Problems, parsed.Warning, 10, "; all are in the table problems")
+		a.logPrevious(outcome)
+	}
+	a.log.timings(meter.Timings())
+	switch errs := outcome.Count(parsed.Error); {
+	case errors.Is(err, job.ErrInput):
+		return fmt.Errorf("the input has %s, so nothing was published", display.Count(errs, "error"))
+	case err != nil:
+		return fmt.Errorf("%w; nothing was published", err)
+	case errs > 0:
+		err = errPartial
+	}
+	if a.log.json != nil {
+		a.log.json.Info("published", "folder", f.out, "life_tables", outcome.LifeTables, "seconds", time.Since(start).Seconds(),
+			"notes", outcome.Count(parsed.Note), "warnings", outcome.Count(parsed.Warning), "errors", outcome.Count(parsed.Error))
+	}
+	if !a.log.quiet {
+		for _, line := range summary(outcome, f.out, time.Since(start)) {
+			fmt.Fprintln(a.out, display.Line(line))
+		}
+	}
+	return err
+}
+
+func (a *app) logPrevious(o *job.Outcome) {
+	for _, warning := range o.Warnings {
+		a.log.warn(warning)
+	}
+	const most = 20
+	for i, note := range o.Notes {
+		if i == most && a.log.json == nil {
+			a.log.note(fmt.Sprintf("and %d more; all are in %s", len(o.Notes)-most, outputs.ManifestName))
+			break
+		}
+		a.log.note(note)
+	}
+}
+
+func summary(o *job.Outcome, folder string, took time.Duration) (lines []string) {
+	say := func(format string, args ...any) { lines = append(lines, fmt.Sprintf(format, args...)) }
+	var populations [][2]string
+	for _, c := range o.Manifest.Coverage {
+		populations = append(populations, [2]string{c.Source, c.Population})
+	}
+	populations = slices.Compact(populations)
+	say("Read %s: %s of %s.", display.Count(len(o.Files(ingest.Read)), "file"), display.Count(o.LifeTables, "life table"), display.Count(len(populations), "population"))
+	if slices.ContainsFunc(populations, func(p [2]string) bool { return p[0] == parsed.Demo }) {
+		say("The demo's populations are synthetic: their numbers describe no real country.")
+	}
+	if n := len(o.Files(ingest.Ignored)); n > 0 {
+		say("Ignored %s:", display.Count(n, "file"))
+		for _, t := range o.Ignored() {
+			say("  %5d  %s", t.Files, t.Reason)
+		}
+	}
+	if n := len(o.Files(ingest.Refused)); n > 0 {
+		say("Refused %s.", display.Count(n, "file"))
+	}
+	say("Problems: %s, %s, %s.", display.Count(o.Count(parsed.Note), "note"), display.Count(o.Count(parsed.Warning), "warning"), display.Count(o.Count(parsed.Error), "error"))
+	var tables int
+	var rows, size int64
+	written := map[string]bool{}
+	for _, f := range o.Manifest.Outputs {
+		if size, written[f.Path] = size+f.Size, true; f.Rows != nil {
+			tables, rows = tables+1, rows+*f.Rows
+		}
+	}
+	say("Wrote %s to %s: %s, %.1f MB, in %.1f s.", display.Count(tables, "table"), folder, display.Count(rows, "row"), float64(size)/1e6, took.Seconds())
+	if written["report.html"] {
+		say("Report: %s", filepath.Join(folder, "report.html"))
+	}
+	for _, q := range []struct {
+		table *outputs.Table
+		sql   string
+	}{
+		{outputs.Measures, "SELECT population, sex, year, ex, gini FROM %s ORDER BY ex DESC LIMIT 5;"},
+		{outputs.ForecastMeasures, "SELECT population, year, variant, measure, value FROM %s ORDER BY year DESC LIMIT 12;"},
+	} {
+		if written[q.table.File()] {
+			say("Try in DuckDB:")
+			say("  %s", strings.Replace(q.sql, "%s", outputs.SQLPath(folder, q.table), 1))
+			break
+		}
+	}
+	return lines
+}

@@ -1,0 +1,70 @@
+package compare
+
+import (
+	"encoding/csv"
+	"encoding/json"
+	"fmt"
+	"io"
+	"math"
+	"strings"
+
+	"lifespan/cmd/pipeline/internal/display"
+	"lifespan/outputs"
+)
+
+// cells returns a row in the columns of the table comparisons, with nil for null.
+func (r *Result) cells(row Row) []any {
+	cells := []any{r.Name, row.Measure.String(), nil, nil, nil, nil, nil}
+	if row.Age != nil {
+		cells[2] = *row.Age
+	}
+	for i, text := range []string{row.Cause, row.Subgroup, row.Effect} {
+		if text != "" {
+			cells[3+i] = text
+		}
+	}
+	if !math.IsNaN(row.Contribution) && !math.IsInf(row.Contribution, 0) {
+		cells[6] = row.Contribution
+	}
+	return cells
+}
+
+// WriteCSV writes the rows in full precision.
+func (r *Result) WriteCSV(w io.Writer) error {
+	var header []string
+	for _, c := range outputs.Comparisons.Columns {
+		header = append(header, c.Name)
+	}
+	records := [][]string{header}
+	for _, row := range r.Rows {
+		record := make([]string, len(header))
+		for i, cell := range r.cells(row) {
+			if text, isText := cell.(string); isText {
+				record[i] = display.Cell(text)
+			} else if cell != nil {
+				record[i] = fmt.Sprint(cell)
+			}
+		}
+		records = append(records, record)
+	}
+	return csv.NewWriter(w).WriteAll(records)
+}
+
+// WriteJSON writes the rows as an array of objects.
+func (r *Result) WriteJSON(w io.Writer) error {
+	objects := make([]string, len(r.Rows))
+	for n, row := range r.Rows {
+		var members []string
+		for i, cell := range r.cells(row) {
+			value, err := json.Marshal(cell)
+			if err != nil {
+				return err
+			}
+			// The escapes of display.Line for what JSON leaves alone are valid JSON too.
+			members = append(members, fmt.Sprintf("%q: %s", outputs.Comparisons.Columns[i].Name, display.Line(strings.ReplaceAll(string(value), "\x7f", `\u007f`))))
+		}
+		objects[n] = "  {" + strings.Join(members, ", ") + "}"
+	}
+	_, err := fmt.Fprintf(w, "[\n%s\n]\n", strings.Join(objects, ",\n"))
+	return err
+}

@@ -1,0 +1,153 @@
+// Package flow joins the concurrent stages of a run: gather, load, compute and collect.
+package flow
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+
+	"lifespan/ingest"
+	"lifespan/ingest/parsed"
+	"lifespan/transform"
+)
+
+// Stages says what to do with each series.
+type Stages[R any] struct {
+	Workers int
+	Meter   *Meter
+	// NewWorker returns the function by which one goroutine computes.
+	NewWorker func() func(*transform.Series) R
+	// Collect receives the results one at a time, in an order that does not depend on Workers.
+	Collect func(R) error
+	// Forget says that all results so far are void, and will come again.
+	Forget func() error
+}
+
+// Findings are what the stages learned beside their results.
+type Findings struct {
+	Problems []parsed.Problem
+	// Names holds the populations' names, under keys with only a source and a population.
+	Names map[parsed.Key]string
+}
+
+// Run passes every series of the input through the stages. All channels are bounded, so memory
+// follows the number of workers and not the size of the input. progress is told of each population.
+func Run[R any](ctx context.Context, catalog *ingest.Catalog, s Stages[R], progress func(done int)) (Findings, error) {
+	for {
+		found, err := s.pass(ctx, catalog, progress)
+		if !errors.Is(err, ingest.ErrAgain) {
+			found.Problems = append(found.Problems, catalog.Problems()...)
+			return found, err
+		}
+		if err := s.Forget(); err != nil {
+			return Findings{}, err
+		}
+	}
+}
+
+type loaded struct {
+	key      parsed.Key
+	name     string
+	series   []*transform.Series
+	problems []parsed.Problem
+}
+
+type computed[R any] struct {
+	result R
+	panics []parsed.Problem
+}
+
+func (s Stages[R]) pass(ctx context.Context, catalog *ingest.Catalog, progress func(done int)) (Findings, error) {
+	group, ctx := errgroup.WithContext(ctx)
+	found := Findings{Names: map[parsed.Key]string{}}
+
+	batches := make(chan *ingest.Batch)
+	group.Go(func() error {
+		defer close(batches)
+		return catalog.Batches(ctx, func(b *ingest.Batch) error { return send(ctx, batches, b) })
+	})
+	populations := InOrder(ctx, group, s.Workers, 1, batches, func() func(*ingest.Batch) loaded {
+		return func(b *ingest.Batch) loaded { return s.load(ctx, b) }
+	})
+
+	series := make(chan *transform.Series)
+	group.Go(func() error {
+		defer close(series)
+		for p := range populations {
+			found.Names[p.key], found.Problems = p.name, append(found.Problems, p.problems...)
+			for _, one := range p.series {
+				if err := send(ctx, series, one); err != nil {
+					return err
+				}
+			}
+			progress(len(found.Names))
+		}
+		return ctx.Err()
+	})
+	results := InOrder(ctx, group, s.Workers, 3, series, s.newComputer)
+
+	var panics []parsed.Problem
+	group.Go(func() (err error) {
+		for c := range results {
+			if panics = append(panics, c.panics...); c.panics == nil {
+				if s.Meter.Time("write", func() { err = s.Collect(c.result) }); err != nil {
+					return err
+				}
+			}
+		}
+		return ctx.Err()
+	})
+	err := group.Wait()
+	found.Problems = append(found.Problems, panics...)
+	return found, err
+}
+
+func (s Stages[R]) load(ctx context.Context, b *ingest.Batch) (l loaded) {
+	defer func() { l.problems = append(l.problems, asProblem(recover(), l.key)...) }()
+	var p parsed.Population
+	s.Meter.Time("read", func() { p, l.problems = b.Load(ctx) })
+	l.key, l.name = parsed.Key{Source: p.Source, Population: p.Code}, p.Name
+	s.Meter.Time("transform", func() {
+		var more []parsed.Problem
+		l.series, more = transform.Population(p)
+		l.problems = append(l.problems, more...)
+	})
+	return l
+}
+
+func (s Stages[R]) newComputer() func(*transform.Series) computed[R] {
+	var compute func(*transform.Series) R
+	return func(series *transform.Series) (c computed[R]) {
+		defer func() {
+			if c.panics = asProblem(recover(), series.Key); c.panics != nil {
+				compute = nil // its buffers may hold half a series
+			}
+		}()
+		if compute == nil {
+			compute = s.NewWorker()
+		}
+		injectFault(series.Key)
+		return computed[R]{result: compute(series)}
+	}
+}
+
+// asProblem turns a panic into the error of one series, so that the others go on.
+func asProblem(failure any, key parsed.Key) []parsed.Problem {
+	if failure == nil {
+		return nil
+	}
+	_, below, _ := strings.Cut(string(debug.Stack()), "\npanic(")
+	place := "an unknown place"
+	for line := range strings.Lines(below) {
+		if strings.HasPrefix(line, "lifespan/") {
+			place = line[:strings.LastIndex(line, "(")]
+			break
+		}
+	}
+	return []parsed.Problem{{Severity: parsed.Error, Key: key,
+		Message: fmt.Sprintf("a fault in this program (panic in %s: %v); please report it, and use --keep-going for the other series", place, failure)}}
+}

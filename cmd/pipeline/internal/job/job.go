@@ -1,0 +1,141 @@
+// Package job wires the stages into the commands' work: a whole run, a check of the input, or
+// the loading of a few series.
+package job
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"lifespan/cmd/pipeline/internal/basis"
+	"lifespan/cmd/pipeline/internal/flow"
+	"lifespan/ingest"
+	"lifespan/ingest/parsed"
+	"lifespan/transform"
+)
+
+// A Job is an input with its settings.
+type Job struct {
+	*basis.Basis
+	Paths []string
+	// Generated holds input files that are not on disk.
+	Generated map[string][]byte
+	Workers   int
+	Meter     *flow.Meter
+	// Progress, if set, is told how many populations are done, out of total; 0 means unknown.
+	Progress func(done, total int)
+}
+
+// ErrInput says that the input has errors, which are among the problems.
+var ErrInput = errors.New("the input has errors")
+
+// A Reading is what was found in the input.
+type Reading struct {
+	Inputs   []ingest.Input
+	Problems []parsed.Problem // sorted
+	// Populations lists the codes of all that were met, selected or not.
+	Populations []string
+}
+
+// Count returns the number of problems of one severity.
+func (r *Reading) Count(severity parsed.Severity) (n int) {
+	for _, p := range r.Problems {
+		if p.Severity == severity {
+			n++
+		}
+	}
+	return n
+}
+
+// Files returns the inputs that have one status.
+func (r *Reading) Files(status string) []ingest.Input {
+	return slices.DeleteFunc(slices.Clone(r.Inputs), func(in ingest.Input) bool { return in.Status != status })
+}
+
+func (r *Reading) add(problems ...parsed.Problem) {
+	r.Problems = append(r.Problems, problems...)
+	slices.SortFunc(r.Problems, parsed.Problem.Compare)
+	r.Problems = slices.Compact(r.Problems)
+}
+
+func (j *Job) survey(ctx context.Context, skip ...string) (*ingest.Catalog, error) {
+	o := j.Reading(j.Workers)
+	o.Generated, o.SkipFolders, o.Meter = j.Generated, skip, j.Meter.For("read")
+	return ingest.Survey(ctx, j.Paths, o)
+}
+
+// pass runs the input through some stages, and records what was found in r.
+func pass[R any](ctx context.Context, j *Job, catalog *ingest.Catalog, r *Reading, stages flow.Stages[R]) (names map[parsed.Key]string, err error) {
+	stages.Workers, stages.Meter = j.Workers, j.Meter
+	total := catalog.Size()
+	found, err := flow.Run(ctx, catalog, stages, func(done int) {
+		if j.Progress != nil {
+			j.Progress(done, total)
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	r.Inputs, r.Populations = catalog.Inputs(), catalog.Populations()
+	r.add(found.Problems...)
+	return found.Names, nil
+}
+
+// Load reads the input, and returns the series for which keep is true. It writes nothing.
+func (j *Job) Load(ctx context.Context, keep func(*transform.Series) bool) (series []*transform.Series, r *Reading, err error) {
+	r = &Reading{}
+	catalog, err := j.survey(ctx)
+	if err != nil {
+		return nil, r, err
+	}
+	defer catalog.Close()
+	_, err = pass(ctx, j, catalog, r, flow.Stages[*transform.Series]{
+		NewWorker: func() func(*transform.Series) *transform.Series {
+			return func(s *transform.Series) *transform.Series { return s }
+		},
+		Collect: func(s *transform.Series) error {
+			if keep(s) {
+				series = append(series, s)
+			}
+			return nil
+		},
+		Forget: func() error { series = nil; return nil },
+	})
+	if err == nil && r.Count(parsed.Error) > 0 {
+		err = ErrInput
+	}
+	return series, r, err
+}
+
+// NothingFound explains an input that gave no series.
+func (r *Reading) NothingFound() error {
+	reasons := []string{"the input gave no life table and no fertility rates"}
+	for _, tally := range r.Ignored() {
+		reasons = append(reasons, fmt.Sprintf("ignored %d: %s", tally.Files, tally.Reason))
+	}
+	if len(r.Problems) > 0 {
+		reasons = append(reasons, r.Problems[0].Error())
+	}
+	return errors.New(strings.Join(append(reasons, "pipeline check shows what each file is"), "; "))
+}
+
+// A Tally counts the files that were ignored for one reason.
+type Tally struct {
+	Reason string
+	Files  int
+}
+
+// Ignored returns the reasons for which files were ignored, the most common first.
+func (r *Reading) Ignored() (tallies []Tally) {
+	for _, in := range r.Files(ingest.Ignored) {
+		i := slices.IndexFunc(tallies, func(t Tally) bool { return t.Reason == in.Reason })
+		if i < 0 {
+			i, tallies = len(tallies), append(tallies, Tally{Reason: in.Reason})
+		}
+		tallies[i].Files++
+	}
+	slices.SortStableFunc(tallies, func(a, b Tally) int { return b.Files - a.Files })
+	return tallies
+}

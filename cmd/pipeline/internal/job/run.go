@@ -1,0 +1,243 @@
+package job
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"lifespan/cmd/pipeline/internal/compare"
+	"lifespan/cmd/pipeline/internal/flow"
+	"lifespan/cmd/pipeline/internal/panels"
+	"lifespan/configs"
+	"lifespan/ingest"
+	"lifespan/ingest/parsed"
+	"lifespan/outputs"
+	"lifespan/transform"
+)
+
+// Publishing says where and when a run publishes.
+type Publishing struct {
+	Folder    string
+	KeepGoing bool
+	Version   string
+	// Comparisons are the settings' own, checked.
+	Comparisons []compare.Request
+	// Commit is called once before the switch, after which the run can no longer be called off.
+	Commit func() error
+}
+
+// An Outcome is what a run did, as far as it got.
+type Outcome struct {
+	Reading
+	LifeTables int
+	// Manifest is nil unless the run published.
+	Manifest *outputs.Manifest
+	// Warnings and Notes are about the output folder. They are no part of the tables.
+	Warnings, Notes []string
+}
+
+// A run is one under way.
+type run struct {
+	*Job
+	Publishing
+	Outcome
+	folder     *outputs.Folder
+	collection panels.Collection
+	compared   []*transform.Series
+	fromSeries []parsed.Problem
+}
+
+// Run does the whole job, and publishes all of its result or nothing.
+func (j *Job) Run(ctx context.Context, p Publishing) (*Outcome, error) {
+	r := &run{Job: j, Publishing: p}
+	var err error
+	if r.folder, err = outputs.Open(p.Folder); err != nil {
+		return &r.Outcome, err
+	}
+	err = r.execute(ctx)
+	j.Meter.Time("publish", func() {
+		if failure := r.folder.Close(); failure != nil {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("could not clear the work folder beside %s, which the next run will try again: %v", p.Folder, failure))
+		}
+	})
+	return &r.Outcome, err
+}
+
+func (r *run) execute(ctx context.Context) error {
+	catalog, err := r.survey(ctx, r.folder.Path())
+	if err != nil {
+		return err
+	}
+	defer catalog.Close()
+	names, err := pass(ctx, r.Job, catalog, &r.Outcome.Reading, flow.Stages[panels.Result]{
+		NewWorker: func() func(*transform.Series) panels.Result { return panels.NewWorker(r.Basis, r.Meter).Series },
+		Collect:   r.collect,
+		Forget: func() error {
+			r.collection, r.compared, r.fromSeries = panels.Collection{}, nil, nil
+			return r.folder.Reset()
+		},
+	})
+	if err != nil {
+		return err
+	}
+	r.add(append(r.fromSeries, r.unusedSettings()...)...)
+	r.LifeTables = r.collection.LifeTables()
+	coverage := r.collection.Coverage()
+	if r.Count(parsed.Error) > 0 && (!r.KeepGoing || coverage == nil) {
+		return ErrInput
+	} else if coverage == nil {
+		return r.NothingFound()
+	}
+	comparisons := r.compare()
+	if r.Count(parsed.Error) > 0 && !r.KeepGoing {
+		return ErrInput
+	}
+
+	manifest := &outputs.Manifest{Coverage: coverage}
+	group, groupCtx := errgroup.WithContext(ctx)
+	group.Go(func() error { return r.describe(groupCtx, catalog, manifest) })
+	r.summarize(groupCtx, group, names, comparisons)
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	return r.publish(ctx, manifest)
+}
+
+func (r *run) collect(result panels.Result) error {
+	r.collection.Add(result)
+	r.fromSeries = append(r.fromSeries, result.Problems...)
+	if slices.ContainsFunc(r.Comparisons, func(c compare.Request) bool { return c.Needs(result.Series.Population) }) {
+		r.compared = append(r.compared, result.Series)
+	}
+	return r.write(result.Output)
+}
+
+func (r *run) write(out panels.Output) error {
+	for _, chunk := range out.Chunks {
+		if err := r.folder.Append(chunk); err != nil {
+			return fmt.Errorf("cannot write the output: %w", err)
+		}
+	}
+	return nil
+}
+
+// unusedSettings warns of names in the settings that matched nothing, which are usually slips.
+func (r *run) unusedSettings() (problems []parsed.Problem) {
+	for setting, names := range map[string][]string{
+		"input.populations": r.Input.Populations, "summaries.exclude": r.Summaries.Exclude, "report.populations": r.Output.Populations,
+	} {
+		for _, name := range names {
+			if name != configs.Overlapping && len(r.Populations) > 0 && !slices.ContainsFunc(r.Populations, func(code string) bool { return strings.EqualFold(code, name) }) {
+				problems = append(problems, parsed.Problem{Severity: parsed.Warning,
+					Message: fmt.Sprintf("%s names %s, which the input does not have; did you mean %s?", setting, name, configs.Nearest(name, r.Populations, 1)[0])})
+			}
+		}
+	}
+	checked := map[[3]string]bool{}
+	for _, t := range r.Targets {
+		if key := [3]string{t.Population, t.Sex, t.Measure}; !checked[key] {
+			checked[key] = true
+			selected := r.Input.Populations == nil || slices.ContainsFunc(r.Input.Populations, func(p string) bool { return strings.EqualFold(p, t.Population) })
+			if selected && !r.collection.Forecast(t.Population, t.Sex, t.Measure) {
+				problems = append(problems, parsed.Problem{Severity: parsed.Warning, File: r.Forecast.Targets, Line: t.Line, Key: parsed.Key{Population: t.Population, Sex: t.Sex},
+					Message: fmt.Sprintf("the targets for %s are not used, as no forecast of this series is held to that measure; check the name, and forecast.measure", t.Measure)})
+			}
+		}
+	}
+	return problems
+}
+
+func (r *run) compare() (results []*compare.Result) {
+	for _, request := range r.Comparisons {
+		result, err := request.Run(r.Basis, compare.Input{Series: r.compared, Populations: r.Populations})
+		if err != nil {
+			r.add(parsed.Problem{Severity: parsed.Error, Message: fmt.Sprintf("comparison %q: %s", request.Name, strings.ReplaceAll(err.Error(), "\n", "; "))})
+			continue
+		}
+		results = append(results, result)
+	}
+	return results
+}
+
+// summarize starts the goroutines that write the tables over all series.
+func (r *run) summarize(ctx context.Context, group *errgroup.Group, names map[parsed.Key]string, comparisons []*compare.Result) {
+	type task = func(*panels.Worker) panels.Output
+	groups := r.collection.Groups(r.Summaries)
+	tasks := make(chan task, 2*len(groups)+3)
+	for first, i := 0, 0; i < len(groups); i++ {
+		tasks <- func(w *panels.Worker) panels.Output { return w.Summaries(groups[i]) }
+		if i+1 == len(groups) || groups[i+1].Source != groups[i].Source {
+			source := groups[first : i+1]
+			tasks <- func(w *panels.Worker) panels.Output { return w.Ranks(source) }
+			first = i + 1
+		}
+	}
+	tasks <- func(w *panels.Worker) panels.Output { return w.Populations(&r.collection, groups, names) }
+	tasks <- func(w *panels.Worker) panels.Output { return w.Comparisons(comparisons) }
+	tasks <- func(w *panels.Worker) panels.Output { return w.Problems(r.Problems) }
+	close(tasks)
+	results := flow.InOrder(ctx, group, r.Workers, 1, tasks, func() func(task) panels.Output {
+		w := panels.NewWorker(r.Basis, r.Meter)
+		return func(t task) panels.Output { return t(w) }
+	})
+	group.Go(func() (err error) {
+		for out := range results {
+			if r.Meter.Time("write", func() { err = r.write(out) }); err != nil {
+				return err
+			}
+		}
+		return ctx.Err()
+	})
+}
+
+func (r *run) publish(ctx context.Context, manifest *outputs.Manifest) (err error) {
+	if r.Meter.Time("write", func() { err = r.folder.Finish(ctx) }); err == nil && (r.Output.Report || r.Output.Figures != nil) {
+		err = r.writeReport(ctx, manifest)
+	}
+	if err == nil {
+		err = errors.Join(ctx.Err(), r.Commit())
+	}
+	if err == nil {
+		r.Meter.Time("publish", func() { err = r.folder.Publish(manifest) })
+	}
+	if err != nil {
+		return fmt.Errorf("cannot write the output: %w", err)
+	}
+	r.Manifest = manifest
+	return nil
+}
+
+// describe fills in what the manifest says about the input.
+func (r *run) describe(ctx context.Context, catalog *ingest.Catalog, m *outputs.Manifest) (err error) {
+	var inputs []ingest.Input
+	if r.Meter.Time("read", func() { inputs, err = catalog.Archives(ctx) }); err != nil {
+		return err
+	}
+	named := [][2]string{{r.Measures.OmegaFile, "omega by year"}, {r.CauseGroups, "cause groups"}}
+	if r.Targets != nil {
+		named = append(named, [2]string{r.Forecast.Targets, "forecast targets"})
+	}
+	for _, file := range named {
+		if file[0] != "" {
+			in, err := ingest.Describe(ctx, file[0], file[1])
+			if err != nil {
+				return err
+			}
+			inputs = append(inputs, in)
+		}
+	}
+	for _, in := range append(inputs, r.Files(ingest.Read)...) {
+		m.Inputs = append(m.Inputs, outputs.File{Path: in.Path, Size: in.Size, SHA256: in.SHA256, Description: in.Description, Revised: in.Revised})
+	}
+	m.ProgramVersion, m.Created, m.Settings, m.IgnoredFiles = r.Version, time.Now().UTC(), r.InEffect, len(r.Files(ingest.Ignored))
+	if before := r.folder.Previous; before != nil {
+		r.Warnings, r.Notes = missing(before.Coverage, m.Coverage), changedInputs(before.Inputs, m.Inputs)
+	}
+	m.SincePrevious = append(append([]string{}, r.Warnings...), r.Notes...)
+	return nil
+}

@@ -1,0 +1,151 @@
+package panels
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"lifespan/configs"
+	"lifespan/ingest/parsed"
+	"lifespan/measures/summary"
+	"lifespan/outputs"
+)
+
+// A Collection keeps the little of each series that the tables over all of them need.
+type Collection struct {
+	series map[parsed.Key]kept
+}
+
+type kept struct {
+	observations []Observation
+	years        [][2]int
+	forecast     []string
+}
+
+// Add keeps what is needed of a result.
+func (c *Collection) Add(r Result) {
+	if c.series == nil {
+		c.series = map[parsed.Key]kept{}
+	}
+	if r.Years != nil {
+		c.series[r.Series.Key] = kept{r.Observations, r.Years, r.Forecast}
+	}
+}
+
+func (c *Collection) keys() []parsed.Key {
+	return slices.SortedFunc(maps.Keys(c.series), parsed.Key.Compare)
+}
+
+// Coverage returns the years of each series.
+func (c *Collection) Coverage() (coverage []outputs.Coverage) {
+	for _, k := range c.keys() {
+		coverage = append(coverage, outputs.Coverage{Source: k.Source, Population: k.Population, Subgroup: k.Subgroup, Sex: k.Sex, Years: c.series[k].years})
+	}
+	return coverage
+}
+
+// LifeTables returns their number.
+func (c *Collection) LifeTables() (n int) {
+	for _, s := range c.series {
+		n += len(s.observations)
+	}
+	return n
+}
+
+// Forecast reports whether a whole population of one sex was forecast by a measure.
+func (c *Collection) Forecast(population, sex, measure string) bool {
+	for k, s := range c.series {
+		if k.Subgroup == parsed.All && k.Sex == sex && strings.EqualFold(k.Population, population) && slices.Contains(s.forecast, measure) {
+			return true
+		}
+	}
+	return false
+}
+
+// wholes lists, for the HMD's populations that are part of others, which those are.
+var wholes = map[string][]string{
+	"DEUTE": {"DEUTNP"}, "DEUTW": {"DEUTNP"}, "FRACNP": {"FRATNP"}, "NZL_MA": {"NZL_NP"}, "NZL_NM": {"NZL_NP"},
+	"GBRCENW": {"GBR_NP", "GBRTENW"}, "GBRTENW": {"GBR_NP"}, "GBR_NIR": {"GBR_NP"}, "GBR_SCO": {"GBR_NP"},
+}
+
+func populationOf(k parsed.Key) parsed.Key {
+	return parsed.Key{Source: k.Source, Population: k.Population}
+}
+
+// A Group is the observations that are summarized together: one source, one sex, and whole
+// populations that each count once.
+type Group struct {
+	Source, Sex  string
+	firstAge     float64
+	observations []*summary.Observation
+}
+
+// Groups returns the groups in order. Of a source's tables, only those that start at its lowest
+// age can be compared.
+func (c *Collection) Groups(s configs.Summaries) (groups []*Group) {
+	present, lowest := map[parsed.Key]bool{}, map[string]float64{}
+	keys := slices.DeleteFunc(c.keys(), func(k parsed.Key) bool { return k.Subgroup != parsed.All || len(c.series[k].observations) == 0 })
+	for _, k := range keys {
+		present[populationOf(k)], lowest[k.Source] = true, math.Inf(1)
+	}
+	keys = slices.DeleteFunc(keys, func(k parsed.Key) bool {
+		return slices.ContainsFunc(s.Exclude, func(name string) bool {
+			hasWhole := slices.ContainsFunc(wholes[k.Population], func(whole string) bool { return present[parsed.Key{Source: k.Source, Population: whole}] })
+			return strings.EqualFold(name, k.Population) || name == configs.Overlapping && hasWhole
+		})
+	})
+	for _, k := range keys {
+		for i := range c.series[k].observations {
+			lowest[k.Source] = min(lowest[k.Source], c.series[k].observations[i].FirstAge)
+		}
+	}
+	slices.SortStableFunc(keys, func(a, b parsed.Key) int { return cmp.Or(cmp.Compare(a.Source, b.Source), cmp.Compare(a.Sex, b.Sex)) })
+	for _, k := range keys {
+		if n := len(groups) - 1; n < 0 || groups[n].Source != k.Source || groups[n].Sex != k.Sex {
+			groups = append(groups, &Group{Source: k.Source, Sex: k.Sex, firstAge: lowest[k.Source]})
+		}
+		g, observations := groups[len(groups)-1], c.series[k].observations
+		for i := range observations {
+			if observations[i].FirstAge == g.firstAge {
+				g.observations = append(g.observations, &observations[i].Observation)
+			}
+		}
+	}
+	return slices.DeleteFunc(groups, func(g *Group) bool { return g.observations == nil })
+}
+
+// Populations fills the table populations.
+func (w *Worker) Populations(c *Collection, groups []*Group, names map[parsed.Key]string) Output {
+	summarized, spans := map[parsed.Key]bool{}, map[parsed.Key][2]int{}
+	for _, g := range groups {
+		for _, o := range g.observations {
+			summarized[parsed.Key{Source: g.Source, Population: o.Population}] = true
+		}
+	}
+	for k, s := range c.series {
+		span, p := [2]int{s.years[0][0], s.years[len(s.years)-1][1]}, populationOf(k)
+		if before, ok := spans[p]; ok {
+			span = [2]int{min(span[0], before[0]), max(span[1], before[1])}
+		}
+		spans[p] = span
+	}
+	if rows := w.rows[outputs.Populations]; rows != nil {
+		for _, p := range slices.SortedFunc(maps.Keys(spans), parsed.Key.Compare) {
+			rows.Add(1).Text(p.Source, p.Population, cmp.Or(names[p], p.Population)).Int(spans[p][0], spans[p][1]).Bool(summarized[p])
+		}
+	}
+	return w.finish()
+}
+
+// Problems fills the table problems, which is written even if it is empty.
+func (w *Worker) Problems(problems []parsed.Problem) (out Output) {
+	if rows := w.rows[outputs.Problems]; rows != nil {
+		for _, p := range problems {
+			w.add(outputs.Problems, p.Key, cmp.Or(p.Year, outputs.Null), 1).Text(p.File).Int(cmp.Or(p.Line, outputs.Null)).Text(string(p.Severity), p.Message)
+		}
+		out.Chunks = append(out.Chunks, w.encoder.Encode(rows))
+	}
+	return out
+}
