@@ -3,6 +3,7 @@ package parsed
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -36,27 +37,31 @@ func (t *Table) Problem(severity Severity, key Key, i int, format string, args .
 	return p
 }
 
-// Error gives the place and then the message, as in "f.txt:12: SWE female 1900: ...".
-func (p Problem) Error() string {
-	place := p.File
+// Place gives the file and line, as in "f.txt:12".
+func (p Problem) Place() string {
 	if p.Line > 0 {
-		place += ":" + strconv.Itoa(p.Line)
+		return p.File + ":" + strconv.Itoa(p.Line)
 	}
-	subject := []string{p.Population}
-	if p.Subgroup != All {
-		subject = append(subject, p.Subgroup)
+	return p.File
+}
+
+// Subject gives the series and year, as in "SWE female 1900".
+func (p Problem) Subject() string {
+	words := []string{p.Population, p.Subgroup, p.Sex, ""}
+	if p.Subgroup == All {
+		words[1] = ""
 	}
-	subject = append(subject, p.Sex)
 	if p.Year != 0 {
-		subject = append(subject, strconv.Itoa(p.Year))
+		words[3] = strconv.Itoa(p.Year)
 	}
-	text := p.Message
-	for _, prefix := range []string{strings.Join(strings.Fields(strings.Join(subject, " ")), " "), place} {
-		if prefix != "" {
-			text = prefix + ": " + text
-		}
-	}
-	return text
+	return joinFilled(" ", words...)
+}
+
+// Error gives the place, the subject and the message.
+func (p Problem) Error() string { return joinFilled(": ", p.Place(), p.Subject(), p.Message) }
+
+func joinFilled(separator string, parts ...string) string {
+	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), separator)
 }
 
 // Compare orders problems by key, year and place.

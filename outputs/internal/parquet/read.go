@@ -68,10 +68,10 @@ func (r *Reader) Names() (names []string) {
 	return names
 }
 
-// MayHold reports whether a row group can have a value in a column of strings.
-func (r *Reader) MayHold(group, column int, value string) bool {
+// Bounds returns the first and the last value that a row group has in a column of strings.
+func (r *Reader) Bounds(group, column int) (least, most string) {
 	s := r.meta.RowGroups[group].Columns[column].MetaData.Statistics
-	return string(s.MinValue) <= value && value <= string(s.MaxValue)
+	return string(s.MinValue), string(s.MaxValue)
 }
 
 var zstdDecoder = sync.OnceValues(func() (*zstd.Decoder, error) { return zstd.NewReader(nil, zstd.WithDecoderConcurrency(1)) })

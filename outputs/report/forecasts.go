@@ -1,0 +1,89 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg/draw"
+
+	"lifespan/outputs"
+)
+
+func variantPen(variant string) draw.LineStyle {
+	style := pen(slices.Index([]string{"constrained", "plain", "low", "high"}, variant))
+	if variant == "low" || variant == "high" {
+		style.Width = 0.9
+	}
+	return style
+}
+
+func logarithms(values []float64) []float64 {
+	for i, v := range values {
+		values[i] = math.Log10(v)
+	}
+	return values
+}
+
+func forecasts(r *results) (figures []figure) {
+	for _, kind := range []string{"mortality", "fertility"} {
+		for n, s := range r.among(r.store.series(outputs.ForecastMeasures, where{"kind": kind}), max(1, len(r.Populations))) {
+			match := s.where()
+			match["kind"] = kind
+			figures = append(figures, figure{
+				ID: fmt.Sprintf("%s_forecast_%d", kind, n+1), Title: fmt.Sprintf("Forecast of %s: %s", kind, r.fullName(s)),
+				Tables: []*outputs.Table{outputs.ForecastMeasures, outputs.ForecastRates, outputs.LifeTables}[:map[string]int{"mortality": 3, "fertility": 2}[kind]],
+				charts: append(r.forecastMeasures(match), r.forecastRates(s, match)...),
+				Caption: "The plain forecast extends each age's own trend. The constrained one is the best-fitting set of rates that meets the targets for the summary measures. " +
+					"Low and high follow the ends of the 80% interval of the first measure; they are scenarios, not prediction intervals of the rates.",
+			})
+		}
+	}
+	return figures
+}
+
+func (r *results) forecastMeasures(match where) (charts []*chart) {
+	all := r.store.rows(outputs.ForecastMeasures, match, "year", "variant", "measure", "value", "observed")
+	for _, measure := range []string{"ex", "edagger", "gini", "sd", "tfr", "mab", "vab"} {
+		c := newChart(measureNames[measure], "Year", axis(measure))
+		for _, variant := range []string{"plain", "constrained", "low", "high"} {
+			rows := filter(all, func(one row) bool { return one.text("measure") == measure && one.text("variant") == variant })
+			if variant == "plain" {
+				c.cloud("observed", ink, column(rows, "year"), column(rows, "observed"))
+			}
+			// The scenarios share the other measures' targets, and would only cover that line.
+			if measure == "ex" || measure == "tfr" || variant == "plain" || variant == "constrained" {
+				c.overTime(variant, variantPen(variant), column(rows, "year"), column(rows, "value"))
+			}
+		}
+		charts = append(charts, c)
+	}
+	return charts
+}
+
+func (r *results) forecastRates(s series, match where) []*chart {
+	all := r.store.rows(outputs.ForecastRates, match, "year", "variant", "age", "rate", "dx", "observed")
+	observed := latest(filter(all, func(one row) bool { return !math.IsNaN(one.number("observed")) && one.text("variant") == "plain" }), 1)
+	if observed == nil {
+		return nil
+	}
+	label := fmt.Sprint("observed, ", year(observed[0]))
+	rates, deaths := newChart("Rates by age", "Age (years)", "Births per woman-year"), newChart("Ages at death", "Age (years)", "Deaths (% of all)")
+	scale := func(values []float64) []float64 { return values }
+	if match["kind"] == "mortality" {
+		rates.yLabel, rates.yTicks, scale = "Deaths per person-year (log scale)", plot.TickerFunc(powersOfTen), logarithms
+		table := filter(r.store.rows(outputs.LifeTables, s.where(), "year", "age", "width", "dx"), func(one row) bool {
+			return year(one) == year(observed[0]) && one.number("width") == 1
+		})
+		deaths.cloud(label, ink, column(table, "age"), scaled(100, column(table, "dx")))
+	}
+	rates.cloud(label, ink, column(observed, "age"), scale(column(observed, "observed")))
+	last := latest(all, 1)
+	for _, variant := range []string{"plain", "constrained"} {
+		rows, label := filter(last, func(one row) bool { return one.text("variant") == variant }), fmt.Sprint(variant, ", ", year(last[0]))
+		rates.line(label, variantPen(variant), column(rows, "age"), scale(column(rows, "rate")))
+		deaths.line(label, variantPen(variant), column(rows, "age"), scaled(100, column(rows, "dx")))
+	}
+	return []*chart{rates, deaths}
+}

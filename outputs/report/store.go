@@ -1,0 +1,156 @@
+package report
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"sync"
+
+	"lifespan/outputs"
+	"lifespan/outputs/internal/parquet"
+)
+
+// A store opens the tables of a folder, each once.
+type store struct {
+	folder string
+	mu     sync.Mutex
+	tables map[*outputs.Table]func() *parquet.Reader
+	files  []*os.File
+}
+
+// open returns nil for a table that was not written.
+func (s *store) open(t *outputs.Table) *parquet.Reader {
+	s.mu.Lock()
+	if s.tables == nil {
+		s.tables = map[*outputs.Table]func() *parquet.Reader{}
+	}
+	if s.tables[t] == nil {
+		file, err := os.Open(filepath.Join(s.folder, t.File()))
+		s.files = append(s.files, file)
+		s.tables[t] = sync.OnceValue(func() *parquet.Reader {
+			if errors.Is(err, fs.ErrNotExist) {
+				return nil
+			}
+			return must(parquet.NewReader(file, must(must(file, err).Stat()).Size()))
+		})
+	}
+	reader := s.tables[t]
+	s.mu.Unlock()
+	return reader()
+}
+
+func (s *store) close() {
+	for _, file := range s.files {
+		_ = file.Close() // it was only read, or is nil
+	}
+}
+
+// A where selects rows by the values of columns of text.
+type where map[string]string
+
+// A row gives access to the columns that were read.
+type row struct {
+	columns map[string]*parquet.Column
+	i       int
+}
+
+func (r row) text(column string) string    { return r.columns[column].Text[r.i] }
+func (r row) number(column string) float64 { return r.columns[column].Numbers[r.i] }
+
+// rows reads some columns of the rows that match, in the table's order.
+func (s *store) rows(t *outputs.Table, match where, names ...string) (rows []row) {
+	table := s.open(t)
+	if table == nil {
+		return nil
+	}
+	all := table.Names()
+	for group := range table.Groups() {
+		mixed, excluded := where{}, false
+		for name, value := range match {
+			least, most := table.Bounds(group, slices.Index(all, name))
+			if excluded = excluded || value < least || value > most; least != most {
+				mixed[name] = value
+			}
+		}
+		if excluded {
+			continue
+		}
+		columns, n := map[string]*parquet.Column{}, 0
+		for i, name := range all {
+			if _, tested := mixed[name]; tested || slices.Contains(names, name) {
+				c := &parquet.Column{}
+				columns[name], n = must(c, table.Read(c, group, i)), len(c.Text)+len(c.Numbers)
+			}
+		}
+		first := len(rows)
+		for i := range n {
+			rows = append(rows, row{columns, i})
+		}
+		for name, value := range mixed {
+			text := columns[name].Text
+			rows = rows[:first+len(slices.DeleteFunc(rows[first:], func(r row) bool { return text[r.i] != value }))]
+		}
+	}
+	return rows
+}
+
+// series lists the series in a table that has a row group for each.
+func (s *store) series(t *outputs.Table, match where) (list []series) {
+	table := s.open(t)
+	for group := 0; table != nil && group < table.Groups(); group++ {
+		first := func(name string) string {
+			least, _ := table.Bounds(group, slices.Index(table.Names(), name))
+			return least
+		}
+		matches := true
+		for name, value := range match {
+			least, most := table.Bounds(group, slices.Index(table.Names(), name))
+			matches = matches && (value == least || value == most)
+		}
+		if matches {
+			list = append(list, series{first("source"), first("population"), first("subgroup"), first("sex")})
+		}
+	}
+	return list
+}
+
+// split cuts rows into the runs that have the same label, in order.
+func split[L comparable](rows []row, label func(row) L) (runs [][]row) {
+	for start, end := 0, 0; start < len(rows); start = end {
+		for first := label(rows[start]); end < len(rows) && label(rows[end]) == first; {
+			end++
+		}
+		runs = append(runs, rows[start:end])
+	}
+	return runs
+}
+
+func year(r row) float64 { return r.number("year") }
+
+func filter(rows []row, keep func(row) bool) (kept []row) {
+	for _, r := range rows {
+		if keep(r) {
+			kept = append(kept, r)
+		}
+	}
+	return kept
+}
+
+// latest returns the rows of the last n years that sorted rows have.
+func latest(rows []row, n float64) []row {
+	if len(rows) == 0 {
+		return nil
+	}
+	last := year(rows[len(rows)-1])
+	return filter(rows, func(r row) bool { return year(r) > last-n })
+}
+
+func column(rows []row, name string) []float64 {
+	values := make([]float64, len(rows))
+	for i, r := range rows {
+		values[i] = r.number(name)
+	}
+	return values
+}
