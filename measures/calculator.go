@@ -14,17 +14,18 @@ type Calculator struct {
 	ranged      kernel.Block
 	rangedSpan  Span
 
-	cuts       [kernel.Lanes]kernel.Schedule
-	evaluation Evaluation
-	survival   [kernel.MaxAges]float64
-	scratch    [kernel.MaxAges]float64
+	cuts                 [kernel.Lanes]kernel.Schedule
+	evaluation           Evaluation
+	deaths, rangedDeaths kernel.Deaths
+	weights, scratch     [kernel.MaxAges]float64
 }
 
 // An Evaluation gives the results for one table.
 type Evaluation struct {
-	c    *Calculator
-	lane int
-	mx   []float64 // the input's own rates
+	c         *Calculator
+	lane      int
+	mx        []float64 // the input's own rates
+	hasDeaths bool
 }
 
 // NewCalculator returns a Calculator for valid options.

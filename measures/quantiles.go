@@ -1,11 +1,28 @@
 package measures
 
-import "math"
+import (
+	"math"
+	"sort"
+)
 
-// survival is l(x): linear between interval starts, and exponential after the last.
+// survival is l(x) at any radix: linear between interval starts, and exponential after the last.
 type survival struct {
 	age, lx []float64
 	open    float64 // life expectancy at the last age; 0 if everyone dies there
+}
+
+// quantiles returns the median remaining life, the interquartile range and the shortest half.
+func (s *survival) quantiles() (median, iqr, c50 float64) {
+	if !(s.lx[0] > 0) {
+		return math.NaN(), math.NaN(), math.NaN()
+	}
+	quartile := func(level float64) float64 {
+		level *= s.lx[0]
+		age, _ := s.ageAt(level, sort.Search(len(s.lx), func(i int) bool { return s.lx[i] <= level })-1)
+		return age
+	}
+	median, iqr = quartile(0.5), quartile(0.25)-quartile(0.75)
+	return median - s.age[0], iqr, s.shortestHalf(median, iqr)
 }
 
 // ageAt returns the first age at which l falls to a level, and its interval.
@@ -28,24 +45,25 @@ func (s *survival) inside(i int, level float64) float64 {
 	return s.age[i] + (s.age[i+1]-s.age[i])*(s.lx[i]-level)/(s.lx[i]-s.lx[i+1])
 }
 
-// shortestHalf returns the shortest span of ages that holds half of the deaths. Its length
-// is linear as it slides between interval starts, so the best span has an end on one.
-func (s *survival) shortestHalf() float64 {
-	age, lx := s.age, s.lx
-	best := math.Inf(1)
-	i, j := 0, 0
-	for ; i < len(lx) && lx[i] >= 0.5; i++ {
+// shortestHalf returns the shortest span of ages that holds half of the deaths. Its length is
+// linear as it slides between interval starts, so the best span has an end on one. It holds the
+// median and is no longer than the interquartile range, which leaves few starts to try.
+func (s *survival) shortestHalf(median, iqr float64) float64 {
+	age, lx, half, best := s.age, s.lx, s.lx[0]/2, iqr
+	lowest := sort.SearchFloat64s(age, median-iqr)
+	i := lowest
+	for j := lowest; i < len(lx) && lx[i] >= half; i++ {
 		var end float64
-		if end, j = s.ageAt(lx[i]-0.5, j); end-age[i] < best {
+		if end, j = s.ageAt(lx[i]-half, j); end-age[i] < best {
 			best = end - age[i]
 		}
 	}
-	for j = 0; i < len(lx); i++ {
-		level := lx[i] + 0.5
+	for j := max(lowest-1, 0); i < len(lx) && age[i]-median < best; i++ {
+		level := lx[i] + half
 		for lx[j+1] >= level {
 			j++
 		}
-		if length := age[i] - s.inside(j, level); length < best {
+		if length := age[i] - s.inside(j, level); lx[j] >= level && length < best {
 			best = length
 		}
 	}

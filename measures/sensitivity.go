@@ -37,7 +37,7 @@ func (e *Evaluation) Sensitivity(dst []float64, f Measure) []float64 {
 //
 // Ages with no exposure or no deaths add nothing.
 func (e *Evaluation) StandardErrors(exposure []float64) (se CoreValues) {
-	weight := e.c.survival[:len(e.mx)]
+	weight := e.c.weights[:len(e.mx)]
 	for i, m := range e.mx {
 		weight[i] = 0
 		if deaths := m * exposure[i]; deaths != 0 {

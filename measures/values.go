@@ -1,10 +1,6 @@
 package measures
 
-import (
-	"math"
-
-	"lifespan/measures/internal/kernel"
-)
+import "lifespan/measures/internal/kernel"
 
 // Values returns every measure from the table's first age.
 func (e *Evaluation) Values() Values { return e.values(&e.c.block, 0) }
@@ -39,45 +35,35 @@ func (e *Evaluation) locate(span Span) (b *kernel.Block, i int, ok bool) {
 		}
 		c.ranged.Load(lanes[:len(c.block.Schedules)])
 		c.ranged.Backward()
+		c.ranged.Forward()
 		c.rangedSpan = span
 	}
 	return &c.ranged, 0, true
 }
 
 func (e *Evaluation) values(b *kernel.Block, start int) (v Values) {
-	k := e.lane & (kernel.Lanes - 1)
+	c, k := e.c, e.lane
+	deaths := &c.deaths
+	if b != &c.block {
+		deaths = &c.rangedDeaths
+		deaths.Set(b, k)
+	} else if !e.hasDeaths {
+		deaths.Set(b, k)
+		e.hasDeaths = true
+	}
 	s := b.Schedules[k]
 	sums, frame := b.Sums(start, k), s.Frame(start)
-	age := s.Age[start:]
-	lx := e.c.survival[:len(age)]
-	qx, ax := b.Qx[start:][:len(age)], b.Ax[start:][:len(age)]
-
-	// These sums depend on where lifespans are counted from, so each start age takes a pass.
-	origin, mean := age[0]-frame.Shift, sums[kernel.SumE]+frame.Shift
-	l, mad, ln, squared, tLn := 1.0, 0.0, 0.0, 0.0, 0.0
-	for i, x := range age {
-		lx[i] = l
-		q := qx[i][k]
-		d, t := l*q, x-origin+ax[i][k]
-		l *= 1 - q
-		if d > 0 {
-			mad += d * math.Abs(t-mean)
-			g := kernel.Log(t)
-			ln, squared = ln+d*g, squared+d*g*g
-			if t > 0 {
-				tLn += d * t * g
-			}
-		}
-	}
-	sums[kernel.SumLn], sums[kernel.SumLnSquared], sums[kernel.SumTLn] = ln, squared, tLn
+	deaths.LogSums(&sums, start, frame)
 	for m := range kernel.NumSmooth {
 		v[m], _, _ = kernel.Formula(m, &sums, frame)
 	}
 
-	curve := survival{age: age, lx: lx, open: ax[len(age)-1][k]}
-	q1, i := curve.ageAt(0.75, 0)
-	median, i := curve.ageAt(0.5, i)
-	q3, _ := curve.ageAt(0.25, i)
-	v[Median], v[IQR], v[MAD], v[C50] = median-age[0], q3-q1, mad, curve.shortestHalf()
+	// The deviations above the mean are half of all, and add up to a life expectancy.
+	mean, alive := s.Age[start]+v[Ex], deaths.Lx[start]
+	if i := deaths.FirstAbove(mean); i < len(s.Age) {
+		v[MAD] = 2 * deaths.Lx[i] / alive * (s.Age[i] + b.Sum(kernel.SumE, i, k) - mean)
+	}
+	curve := survival{age: s.Age[start:], lx: deaths.Lx[start:], open: b.Ax[len(s.Age)-1][k]}
+	v[Median], v[IQR], v[C50] = curve.quantiles()
 	return v
 }

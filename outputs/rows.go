@@ -31,6 +31,7 @@ type Rows struct {
 
 // A buffer holds a column. Text is indexes into words, and booleans are 0 or 1.
 type buffer struct {
+	kind   Type
 	floats []float64
 	ints   []int32
 	words  []string
@@ -41,7 +42,13 @@ type buffer struct {
 }
 
 // NewRows returns an empty builder.
-func NewRows(t *Table) *Rows { return &Rows{table: t, columns: make([]buffer, len(t.Columns))} }
+func NewRows(t *Table) *Rows {
+	r := &Rows{table: t}
+	for _, c := range t.Columns {
+		r.columns = append(r.columns, buffer{kind: c.Type})
+	}
+	return r
+}
 
 // Len returns the number of rows.
 func (r *Rows) Len() int { return r.size }
@@ -74,11 +81,11 @@ func (r *Rows) endRun() {
 }
 
 func (r *Rows) take(t Type) *buffer {
-	if c := &r.table.Columns[r.next]; c.Type != t {
-		panic(fmt.Sprintf("outputs: %s.%s is not %s", r.table.Name, c.Name, t))
+	b := &r.columns[r.next]
+	if r.next++; b.kind != t {
+		panic("outputs: a column was filled with another type")
 	}
-	r.next++
-	return &r.columns[r.next-1]
+	return b
 }
 
 func extend[T any](values *[]T, n int) []T {
@@ -91,13 +98,15 @@ func extend[T any](values *[]T, n int) []T {
 }
 
 func (b *buffer) repeat(value int32, n int) {
-	run := extend(&b.ints, n)
-	if value == 0 {
-		clear(run)
-		return
-	}
-	for i := range run {
-		run[i] = value
+	switch {
+	case n == 1:
+		b.ints = append(b.ints, value)
+	case value == 0:
+		clear(extend(&b.ints, n))
+	default:
+		for i, run := 0, extend(&b.ints, n); i < len(run); i++ {
+			run[i] = value
+		}
 	}
 	b.nulls = b.nulls || value == Null
 }
@@ -161,9 +170,9 @@ func (r *Rows) Bool(value bool) *Rows {
 // Float fills a column with each value.
 func (r *Rows) Float(values ...float64) *Rows {
 	for _, value := range values {
-		run := r.Space()
-		for i := range run {
-			run[i] = value
+		b := r.take(Double)
+		for range r.run {
+			b.floats = append(b.floats, value)
 		}
 	}
 	return r
@@ -199,7 +208,7 @@ type cell struct {
 }
 
 func (r *Rows) cell(column, row int) cell {
-	switch b, t := &r.columns[column], r.table.Columns[column].Type; {
+	switch b, t := &r.columns[column], r.columns[column].kind; {
 	case t == Double:
 		return cell{number: b.floats[row]}
 	case b.ints[row] == Null:
@@ -262,12 +271,12 @@ func (r *Rows) Record() arrow.Record {
 	r.sort()
 	arrays := make([]arrow.Array, len(r.columns))
 	for c := range r.columns {
-		arrays[c] = r.columns[c].array(r.table.Columns[c].Type, r.size)
+		arrays[c] = r.columns[c].array(r.size)
 	}
 	return array.NewRecord(r.table.schema(), arrays, int64(r.size))
 }
 
-func (b *buffer) array(t Type, n int) arrow.Array {
+func (b *buffer) array(n int) arrow.Array {
 	nulls := 0
 	drop := func(i int) {
 		if nulls++; nulls == 1 {
@@ -295,7 +304,7 @@ func (b *buffer) array(t Type, n int) arrow.Array {
 		}
 		return array.MakeFromData(array.NewData(kind, n, buffers, nil, nulls, 0))
 	}
-	switch t {
+	switch b.kind {
 	case Double:
 		return wrap(arrow.PrimitiveTypes.Float64, arrow.Float64Traits.CastToBytes(b.floats))
 	case Boolean:
@@ -306,7 +315,7 @@ func (b *buffer) array(t Type, n int) arrow.Array {
 		return wrap(arrow.FixedWidthTypes.Boolean, bits)
 	}
 	ints := wrap(arrow.PrimitiveTypes.Int32, arrow.Int32Traits.CastToBytes(b.ints))
-	if t == Integer {
+	if b.kind == Integer {
 		return ints
 	}
 	words := array.NewStringBuilder(memory.DefaultAllocator)

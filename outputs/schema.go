@@ -11,16 +11,19 @@ import (
 	"lifespan/outputs/internal/parquet"
 )
 
-// A Type is a column's type, by its name in DuckDB.
-type Type string
+// A Type is a column's type.
+type Type int
 
 // The types.
 const (
-	Text    Type = "VARCHAR"
-	Integer Type = "INTEGER"
-	Double  Type = "DOUBLE"
-	Boolean Type = "BOOLEAN"
+	Text Type = iota
+	Integer
+	Double
+	Boolean
 )
+
+// String returns the type's name in DuckDB.
+func (t Type) String() string { return [...]string{"VARCHAR", "INTEGER", "DOUBLE", "BOOLEAN"}[t] }
 
 // A Column is one column of a table.
 type Column struct {

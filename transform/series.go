@@ -154,7 +154,11 @@ func (d *draft) pack() *Series {
 }
 
 func packCounts(tables []parsed.Table, events parsed.Column) arrow.Record {
-	p := newPacker(countsNames, 0)
+	rows := 0
+	for i := range tables {
+		rows += len(tables[i].Age)
+	}
+	p := newPacker(countsNames, rows)
 	for i, t := range tables {
 		p.add(&tables[i], t.Age, t.Values[events], t.Values[parsed.Exposure])
 	}

@@ -8,6 +8,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"lifespan/measures"
 	"lifespan/measures/internal/kernel"
 )
@@ -155,18 +157,13 @@ func (d *Decomposer) measure(dst []float64, s *kernel.Schedule) {
 // split sums the contributions to the j-th measure below and above an age, dividing the
 // interval that holds it in proportion. The open interval counts as above.
 func (r *Result) split(j int, age float64) (early, late float64) {
-	for i, c := range r.fine[j] {
-		switch {
-		case i+1 == len(r.fineAge) || r.fineAge[i] >= age:
-			late += c
-		case r.fineAge[i+1] <= age:
-			early += c
-		default:
-			part := c * (age - r.fineAge[i]) / (r.fineAge[i+1] - r.fineAge[i])
-			early, late = early+part, late+c-part
-		}
+	i, _ := slices.BinarySearch(r.fineAge, age)
+	i, values := max(i-1, 0), r.fine[j]
+	part := 0.0
+	if i+1 < len(values) {
+		part = values[i] * (age - r.fineAge[i]) / (r.fineAge[i+1] - r.fineAge[i])
 	}
-	return early, late
+	return floats.Sum(values[:i]) + part, floats.Sum(values[i:]) - part
 }
 
 // EarlyLate sums the contributions to the j-th measure below and above the mean of the two

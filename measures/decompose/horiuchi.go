@@ -95,13 +95,9 @@ func (d *Decomposer) integrate(r rule, perRate bool) {
 
 // collect copies lane k of the integral to dst, and reports whether it adds up to the change.
 func (d *Decomposer) collect(dst [][]float64, k int) bool {
-	k &= kernel.Lanes - 1
 	ends, exact := d.lanes[k].ends, true
 	for j, row := range dst {
-		column := d.integral[j][:len(row)]
-		for i := range row {
-			row[i] = column[i][k]
-		}
+		d.integral[j].Lane(row, k)
 		from, to := ends[0][j], ends[1][j]
 		sum := floats.Sum(row)
 		if from == 0 && to == 0 && math.IsNaN(sum) {

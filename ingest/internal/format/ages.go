@@ -78,6 +78,9 @@ func (b *Builder) missingAge(d *Draft, usual []float64) (at, age int) {
 			}
 		}
 	}
+	if slices.Equal(d.Age, usual) {
+		return -1, 0
+	}
 	// An age or two short of the series' usual table is a lost row, not another grouping.
 	var lacks []float64
 	for _, x := range usual {

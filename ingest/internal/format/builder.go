@@ -31,7 +31,7 @@ type Builder struct {
 	series    map[parsed.Key]map[[2]int]*Draft
 	subgroups map[string]map[string]bool
 	spellings map[string]string
-	previous  *Draft
+	longest   int // the most ages in a table so far
 	// Of the tables seen so far: the highest last age, their number, and whether one has a "+".
 	top, tables int
 	marksOpen   bool
@@ -104,18 +104,12 @@ func (b *Builder) Draft(key parsed.Key, year, lastYear int) *Draft {
 
 // newDraft makes room for as many ages as an earlier table has.
 func (b *Builder) newDraft() *Draft {
-	n := 1
-	if b.previous != nil {
-		n = max(n, len(b.previous.Age))
-	}
+	n := max(b.longest, 1)
 	d := &Draft{labels: make([]label, 0, n)}
 	cells := make([]float64, n*(len(b.Columns)+1))
 	d.Age, d.Lines = cells[:0:n], make([]int32, 0, n)
 	for j, c := range b.Columns {
 		d.Values[c] = cells[(j+1)*n:][:0:n]
-	}
-	if b.previous == nil || len(b.previous.Age) > 0 {
-		b.previous = d
 	}
 	return d
 }
@@ -141,6 +135,7 @@ func (d *Draft) find(age sheet.Age) int {
 func (b *Builder) append(d *Draft, age sheet.Age, values *Values) {
 	d.Age, d.Lines = append(d.Age, float64(age.Start)), append(d.Lines, int32(b.r.Line))
 	d.labels = append(d.labels, label{int32(age.End), age.Open})
+	b.longest = max(b.longest, len(d.Age))
 	for _, c := range b.Columns {
 		d.Values[c] = append(d.Values[c], values[c])
 	}
@@ -183,7 +178,7 @@ func (b *Builder) Parts() (parts []Part) {
 		} else {
 			b.checkSeries(drafts[i])
 		}
-		part := Part{Key: key, Name: b.info.Name, Kind: b.info.Kind, Layout: b.info.Layout, File: b.r.File}
+		part := Part{Key: key, Name: b.info.Name, Kind: b.info.Kind, Layout: b.info.Layout, File: b.r.File, Tables: make([]parsed.Table, 0, len(drafts[i]))}
 		for _, d := range drafts[i] {
 			part.Tables = append(part.Tables, d.Table)
 		}

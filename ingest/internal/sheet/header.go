@@ -11,7 +11,7 @@ import (
 // How much is read ahead to find the header and the decimal mark.
 const (
 	headLines = 600
-	headBytes = 40 << 10
+	headBytes = 24 << 10
 )
 
 // standardNames maps each spelling, in lower case and without punctuation, to a column's

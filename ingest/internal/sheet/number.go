@@ -2,7 +2,9 @@ package sheet
 
 import (
 	"bytes"
+	"encoding/binary"
 	"math"
+	"math/bits"
 	"regexp"
 	"strconv"
 	"strings"
@@ -67,32 +69,52 @@ func (r *Reader) detectDecimal(given string) decimalMark {
 
 var isLabel = map[string]bool{"age": true, "cause": true, "subgroup": true}
 
-var powersOfTen = [16]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
-
 // Number returns a cell's value, which must not be negative. A cell marked as missing is NaN.
 func (r *Reader) Number(i int) float64 {
-	// Up to 15 digits and their power of ten are exact in a float64, so one division rounds rightly.
-	if cell := r.Cell(i); len(cell) > 0 && len(cell) < len(powersOfTen) {
-		var digits int64
-		for j, c := range cell {
-			if c -= '0'; c <= 9 {
-				digits = digits*10 + int64(c)
-				continue
-			}
-			if cell[j] != '.' || len(cell) == 1 || r.decimal != point {
-				return r.unusualNumber(i)
-			}
-			for _, c := range cell[j+1:] {
-				if c -= '0'; c > 9 {
-					return r.unusualNumber(i)
-				}
-				digits = digits*10 + int64(c)
-			}
-			return float64(digits) / powersOfTen[(len(cell)-j-1)&15]
+	if at := r.row.cells[i]; at.end >= 8 && uint32(at.end-at.start-1) < 8 {
+		if digits, decimals, ok := shortDecimal(binary.LittleEndian.Uint64(r.row.line[at.end-8:]), uint(at.end-at.start)); ok && (decimals == 0 || r.decimal == point) {
+			return float64(digits) / powersOfTen[decimals&15]
 		}
-		return float64(digits)
 	}
-	return r.unusualNumber(i)
+	// Up to 15 digits and their power of ten are exact in a float64, so one division rounds rightly.
+	cell := r.Cell(i)
+	digits, decimals := int64(0), 0
+	for j, c := range cell {
+		switch {
+		case c-'0' <= 9:
+			digits = digits*10 + int64(c-'0')
+		case c != '.' || decimals > 0 || j == len(cell)-1 || r.decimal != point:
+			return r.unusualNumber(i)
+		default:
+			decimals = len(cell) - 1 - j
+		}
+	}
+	if len(cell) == 0 || len(cell) >= len(powersOfTen) {
+		return r.unusualNumber(i)
+	}
+	return float64(digits) / powersOfTen[decimals]
+}
+
+var powersOfTen = [16]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
+
+// shortDecimal reads the last n of eight bytes as digits with at most one point among them. It
+// treats all eight at once, as a loop would mispredict at every change in a column's length.
+func shortDecimal(word uint64, n uint) (digits int64, decimals int, ok bool) {
+	const ones = 0x0101010101010101
+	word = (word ^ '0'*ones) >> (64 - 8*n) << (64 - 8*n)
+	if dot := word & (0x10 * ones); dot != 0 { // of digits and the point, only the point has this bit
+		at := uint(bits.TrailingZeros64(dot)) & 56
+		if byte(word>>at) != '.'^'0' || at == 56 {
+			return 0, 0, false
+		}
+		word, decimals = word>>at>>8<<8<<at|word&(1<<at-1)<<8, 7-int(at/8)
+	}
+	if (word|(word+6*ones))&(0xf0*ones) != 0 {
+		return 0, 0, false
+	}
+	word = (word*10 + word>>8) & 0x00ff00ff00ff00ff
+	word = (word*100 + word>>16) & 0x0000ffff0000ffff
+	return int64(uint32(word*10000 + word>>32)), decimals, true
 }
 
 func (r *Reader) unusualNumber(i int) float64 {

@@ -70,11 +70,11 @@ func Open(input io.Reader, file string, o Options) (*Reader, error) {
 		return nil, err
 	}
 	r := &Reader{File: file, scanner: bufio.NewScanner(text)}
-	r.scanner.Buffer(make([]byte, 64<<10), MaxLine)
+	r.scanner.Buffer(make([]byte, 32<<10), MaxLine)
 	r.scanner.Split(r.splitLines)
-	for size := 0; size < headBytes && len(r.head) < headLines && r.scanner.Scan(); {
-		r.head = append(r.head, bytes.Clone(r.scanner.Bytes()))
-		size += len(r.scanner.Bytes())
+	for kept := make([]byte, 0, headBytes+256); len(kept) < headBytes && len(r.head) < headLines && r.scanner.Scan(); {
+		kept = append(kept, r.scanner.Bytes()...)
+		r.head = append(r.head, kept[len(kept)-len(r.scanner.Bytes()):])
 	}
 	if err := r.findHeader(); err != nil {
 		if r.scanner.Err() != nil {

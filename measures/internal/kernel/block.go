@@ -22,6 +22,18 @@ type Vector [Lanes]float64
 // A Column holds a Vector for each age. The padding keeps columns out of each other's cache sets.
 type Column [MaxAges + 8]Vector
 
+// Lane copies the start of lane k to dst.
+func (c *Column) Lane(dst []float64, k int) {
+	k &= Lanes - 1
+	from := c[:len(dst)]
+	for ; len(dst) >= 4 && len(from) >= 4; dst, from = dst[4:], from[4:] {
+		dst[0], dst[1], dst[2], dst[3] = from[0][k], from[1][k], from[2][k], from[3][k]
+	}
+	for i := range dst {
+		dst[i] = from[i][k]
+	}
+}
+
 // SumColumns holds each of the sums by age.
 type SumColumns struct {
 	e, theta, second, dagger Column

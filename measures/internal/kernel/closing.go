@@ -135,9 +135,7 @@ func Extrapolate(openAge, n, rate float64) float64 {
 // Fold copies lane k of a column of derivatives in ln m to dst, one for each of the
 // input's own ages. Those of added ages go to the two rates that they were drawn from.
 func (s *Schedule) Fold(dst []float64, c *Column, k int) {
-	for i := range dst[:s.Given] {
-		dst[i] = c[i][k]
-	}
+	c.Lane(dst[:s.Given], k)
 	if s.Given == len(s.Age) {
 		return
 	}

@@ -1,23 +1,5 @@
 package kernel
 
-import "math"
-
-// halfLogs[j] is ln(j/2). Nearly every lifespan in a table of single ages ends in .5.
-var halfLogs = func() (logs [2 * MaxAges]float64) {
-	for j := range logs {
-		logs[j] = math.Log(float64(j) / 2)
-	}
-	return logs
-}()
-
-// Log returns ln t.
-func Log(t float64) float64 {
-	if j := int(2 * t); uint(j) < 2*MaxAges && float64(j) == 2*t {
-		return halfLogs[j]
-	}
-	return math.Log(t)
-}
-
 func (b *Block) lifespan(i, k int) float64 {
 	return b.Schedules[k].Frame(0).Shift + b.since[i][k] + b.Ax[i][k]
 }
@@ -29,9 +11,8 @@ func (b *Block) backwardLogs() {
 		var ln, squared, tLn float64
 		for i := b.last(); i >= 0; i-- {
 			if q := b.Qx[i][k]; q != 0 {
-				t := b.lifespan(i, k)
-				g := Log(t)
-				ln, squared, tLn = q*g+(1-q)*ln, q*g*g+(1-q)*squared, q*t*g+(1-q)*tLn
+				g, gg, tg := logTerms(b.lifespan(i, k))
+				ln, squared, tLn = q*g+(1-q)*ln, q*gg+(1-q)*squared, q*tg+(1-q)*tLn
 			}
 			b.State.ln[i][k], b.State.lnSquared[i][k], b.State.tLn[i][k] = ln, squared, tLn
 		}
@@ -47,10 +28,11 @@ func (b *Block) deriveLogs() {
 				next, dq, da = b.Sums(i+1, k), b.qChange(i, k), b.DAx[i][k]
 			}
 			t, l := b.lifespan(i, k), b.Lx[i][k]
-			g, moved := Log(t), b.Qx[i][k]*da
+			g, gg, tg := logTerms(t)
+			moved := b.Qx[i][k] * da
 			b.slope.ln[i][k] = l * ((g-next[SumLn])*dq + moved/t)
-			b.slope.lnSquared[i][k] = l * ((g*g-next[SumLnSquared])*dq + moved*2*g/t)
-			b.slope.tLn[i][k] = l * ((t*g-next[SumTLn])*dq + moved*(g+1))
+			b.slope.lnSquared[i][k] = l * ((gg-next[SumLnSquared])*dq + moved*2*g/t)
+			b.slope.tLn[i][k] = l * ((tg-next[SumTLn])*dq + moved*(g+1))
 		}
 	}
 }

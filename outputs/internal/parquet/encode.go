@@ -13,10 +13,10 @@ import (
 	"math"
 	"math/bits"
 	"slices"
-	"sync"
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
+	"github.com/apache/arrow/go/v15/arrow/endian"
 	"github.com/apache/thrift/lib/go/thrift"
 	"github.com/klauspost/compress/s2"
 	"github.com/klauspost/compress/zstd"
@@ -35,7 +35,7 @@ type RowGroup struct {
 	rows   int64
 	codec  format.CompressionCodec
 	chunks []chunk
-	data   *[]byte
+	data   []byte
 }
 
 // A chunk is what the footer needs to know of one column of a row group.
@@ -46,7 +46,33 @@ type chunk struct {
 	least, most                     []byte
 }
 
-var buffers = sync.Pool{New: func() any { return new([]byte) }}
+// spare holds the buffers of large row groups that have been written. A sync.Pool would drop
+// them at each collection, and fresh pages cost more than the encoding.
+var spare = make(chan []byte, 24)
+
+const large = 256 << 10
+
+func buffer(size int) []byte {
+	if size >= large {
+		select {
+		case b := <-spare:
+			if cap(b) >= size {
+				return b[:0]
+			}
+		default:
+		}
+	}
+	return make([]byte, 0, size)
+}
+
+func recycle(b []byte) {
+	if cap(b) >= large {
+		select {
+		case spare <- b:
+		default:
+		}
+	}
+}
 
 // An Encoder encodes records. It serves one goroutine.
 type Encoder struct {
@@ -77,11 +103,14 @@ func NewEncoder(compression string) (*Encoder, error) {
 
 // Encode encodes a record whose arrays start at offset 0. The record is free afterwards.
 func (e *Encoder) Encode(record arrow.Record) *RowGroup {
-	g := &RowGroup{rows: record.NumRows(), codec: e.codec, chunks: make([]chunk, record.NumCols()), data: new([]byte)}
-	if most := int(record.NumRows()*record.NumCols()) * 6; most > 256<<10 {
-		g.data = buffers.Get().(*[]byte)
-		*g.data = slices.Grow((*g.data)[:0], most)
+	g := &RowGroup{rows: record.NumRows(), codec: e.codec, chunks: make([]chunk, record.NumCols())}
+	size := 0
+	for _, column := range record.Columns() {
+		if size += 100; column.DataType().ID() == arrow.FLOAT64 {
+			size += 8 * column.Len()
+		}
 	}
+	g.data = buffer(size)
 	for i, column := range record.Columns() {
 		e.encodeColumn(g, &g.chunks[i], column)
 	}
@@ -103,7 +132,11 @@ func (e *Encoder) encodeColumn(g *RowGroup, c *chunk, column arrow.Array) {
 	case *array.Int32:
 		if values := present(column, column.Int32Values(), &e.ints); !empty {
 			page = appendInts(page, values)
-			c.least, c.most = appendInts(nil, []int32{slices.Min(values)}), appendInts(nil, []int32{slices.Max(values)})
+			least, most := values[0], values[0]
+			for _, v := range values {
+				least, most = min(least, v), max(most, v)
+			}
+			c.least, c.most = appendInts(nil, []int32{least}), appendInts(nil, []int32{most})
 		}
 	case *array.Dictionary:
 		if !empty {
@@ -146,7 +179,7 @@ func (e *Encoder) addPage(g *RowGroup, c *chunk, header *format.PageHeader) {
 	header.UncompressedPageSize, header.CompressedPageSize = int32(len(e.page)), int32(len(packed))
 	e.header.Reset()
 	_ = header.Write(context.Background(), e.protocol) // writing to memory cannot fail
-	*g.data = append(append(*g.data, e.header.Bytes()...), packed...)
+	g.data = append(append(g.data, e.header.Bytes()...), packed...)
 	c.size += int64(e.header.Len() + len(packed))
 	c.plainSize += int64(e.header.Len() + len(e.page))
 }
@@ -181,10 +214,11 @@ func appendPresence(page []byte, column arrow.Array) []byte {
 }
 
 func appendInts(page []byte, values []int32) []byte {
-	start := len(page)
-	page = slices.Grow(page, 4*len(values))[:start+4*len(values)]
-	for i, v := range values {
-		binary.LittleEndian.PutUint32(page[start+4*i:], uint32(v))
+	if !endian.IsBigEndian {
+		return append(page, arrow.Int32Traits.CastToBytes(values)...)
+	}
+	for _, v := range values {
+		page = binary.LittleEndian.AppendUint32(page, uint32(v))
 	}
 	return page
 }

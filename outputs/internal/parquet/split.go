@@ -5,8 +5,8 @@ import (
 	"math"
 )
 
-// splitBlocks transposes the bytes of eight values at a time, and returns how many it did.
-func splitBlocks(streams []byte, values []float64) int {
+// splitWords transposes the bytes of eight values at a time, and returns how many it did.
+func splitWords(streams []byte, values []float64) int {
 	n, i := len(values), 0
 	swap := func(a, b uint64, shift uint, mask uint64) (uint64, uint64) {
 		t := (a>>shift ^ b) & mask

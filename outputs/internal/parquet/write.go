@@ -42,10 +42,8 @@ func (w *Writer) record(g *RowGroup) {
 // Append writes a row group, and recycles its bytes.
 func (w *Writer) Append(g *RowGroup) error {
 	w.record(g)
-	_, err := w.out.Write(*g.data)
-	if cap(*g.data) > 256<<10 {
-		buffers.Put(g.data)
-	}
+	_, err := w.out.Write(g.data)
+	recycle(g.data)
 	g.data = nil
 	return err
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"runtime/debug"
 
 	"github.com/spf13/cobra"
@@ -38,6 +39,10 @@ type app struct {
 
 // Main runs a command and returns its exit status.
 func Main(args []string, stdout, stderr io.Writer) int {
+	if os.Getenv("GOGC") == "" {
+		// Little stays alive between series, so the default would collect hundreds of times a run.
+		debug.SetGCPercent(200)
+	}
 	a := &app{out: stdout, log: &logger{out: stderr}}
 	a.signals = watchSignals(a.log)
 	defer a.signals.stop()
