@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 
 	"golang.org/x/text/encoding/htmlindex"
 )
@@ -66,7 +67,7 @@ func (s *Settings) setters() map[string]setter {
 }
 
 func (m *Measures) setOmega(v value) (err error) {
-	if _, isText := v.raw.(string); isText {
+	if _, notNumber := strconv.ParseFloat(fmt.Sprint(v.raw), 64); notNumber != nil {
 		m.OmegaFile, err = v.path()
 		return err
 	}

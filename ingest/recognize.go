@@ -65,12 +65,13 @@ func (c *Catalog) recognize(e *entry) {
 	if e.Info, e.ignored = info, info.Ignore; err == nil {
 		return
 	}
+	e.Read = nil
 	extension := strings.ToLower(path.Ext(e.Base()))
 	isTable := e.Book != "" || slices.Contains([]string{".csv", ".tsv", ".xls", ".xlsx"}, extension)
 	byName, hmdName := hmd.FromName(e.File.Name)
 	hmdName = hmdName && (isTable || extension == ".txt")
 	meant := e.Named || hmdName || databaseName.MatchString(e.Base())
-	if hmdName && info.Source == "" {
+	if hmdName && info.Source == "" && e.Book == "" {
 		// Knowing what it should have held keeps a coarser table from quietly taking its place.
 		e.Info = byName
 	}

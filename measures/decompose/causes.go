@@ -99,7 +99,7 @@ func (d *Decomposer) meanSlope() [][]float64 {
 		// Find the rule that Horiuchi's method would settle on.
 		d.aim()
 		for l.nodes = 0; l.nodes < len(rules)-1; l.nodes++ {
-			if d.integrate(rules[l.nodes](), false); d.collect(slope, 0) {
+			if d.integrate(rules[l.nodes](), false); d.collect(slope, 0) <= tolerance {
 				break
 			}
 		}

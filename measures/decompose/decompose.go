@@ -61,6 +61,7 @@ type Decomposer struct {
 	from, to kernel.Block
 	path     kernel.Block
 	integral []kernel.Column
+	trial    [][]float64 // one lane of it
 }
 
 // New returns a Decomposer, or says what is wrong with the options.
@@ -83,7 +84,7 @@ func New(o Options) (*Decomposer, error) {
 	}
 	logs := slices.ContainsFunc(d.measures, kernel.NeedsLogs)
 	d.from.Logs, d.to.Logs, d.path.Logs = logs, logs, logs
-	d.integral = make([]kernel.Column, len(d.measures))
+	d.integral, d.trial = make([]kernel.Column, len(d.measures)), matrix(len(d.measures), kernel.MaxAges)
 	for k := range d.lanes {
 		d.lanes[k].allocate(len(d.measures))
 	}

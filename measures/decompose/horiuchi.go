@@ -17,43 +17,45 @@ const tolerance = 1e-10
 type rule struct{ at, weight []float64 }
 
 // rules are tried in turn. The first settles most pairs of consecutive years.
-var rules = func() (list []func() rule) {
-	for _, n := range []int{3, 5, 8, 14, 24, 48, 96, 256, 1024, 4096} {
-		list = append(list, sync.OnceValue(func() rule { return legendre(n) }))
-	}
-	return list
-}()
+var rules = []func() rule{
+	legendre(3, false), legendre(5, false), legendre(8, false), legendre(14, false), legendre(24, false), legendre(24, true),
+	legendre(48, false), legendre(96, true), legendre(256, true), legendre(1024, true),
+}
 
-func legendre(n int) rule {
-	r := rule{make([]float64, n), make([]float64, n)}
-	quad.Legendre{}.FixedLocations(r.at, r.weight, 0, 1)
-	if n > 48 {
-		// What still resists is steep at an end, like sd where one table has no deaths.
-		// Substituting 3u² − 2u³ crowds the nodes there.
+// legendre returns the Gauss-Legendre rule of n nodes. Crowding them at the ends, by substituting
+// 3u² − 2u³, is for what is steep there, like sd where one table has no deaths.
+func legendre(n int, crowded bool) func() rule {
+	return sync.OnceValue(func() rule {
+		r := rule{make([]float64, n), make([]float64, n)}
+		quad.Legendre{}.FixedLocations(r.at, r.weight, 0, 1)
 		for i, u := range r.at {
-			r.at[i], r.weight[i] = u*u*(3-2*u), r.weight[i]*6*u*(1-u)
+			if crowded {
+				r.at[i], r.weight[i] = u*u*(3-2*u), r.weight[i]*6*u*(1-u)
+			}
 		}
-	}
-	return r
+		return r
+	})
 }
 
 // horiuchi fills the lanes' contributions. A lane keeps the first rule that meets the
-// tolerance, so its result does not depend on its neighbours.
+// tolerance, or else the best, so its result does not depend on its neighbours.
 func (d *Decomposer) horiuchi() {
 	d.aim()
 	lanes := d.lanes[:len(d.from.Schedules)]
-	for k := range lanes {
-		lanes[k].result.Inexact = true
-	}
-	for level, open := 0, len(lanes); open > 0 && level < len(rules); level++ {
+	var best [kernel.Lanes]float64
+	for level, open := 0, true; open && level < len(rules); level++ {
 		d.integrate(rules[level](), false)
+		open = false
 		for k := range lanes {
-			if l := &lanes[k]; l.result.Inexact {
-				l.nodes, l.result.Inexact = level, !d.collect(l.result.fine, k)
-				if !l.result.Inexact {
-					open--
-				}
+			l := &lanes[k]
+			if level > 0 && !l.result.Inexact {
+				continue
 			}
+			if miss := d.collect(d.trial, k); level == 0 || miss < best[k] {
+				best[k], l.nodes, l.result.Inexact = miss, level, miss > tolerance
+				l.result.fine, d.trial = d.trial, l.result.fine
+			}
+			open = open || l.result.Inexact
 		}
 	}
 }
@@ -93,21 +95,23 @@ func (d *Decomposer) integrate(r rule, perRate bool) {
 	}
 }
 
-// collect copies lane k of the integral to dst, and reports whether it adds up to the change.
-func (d *Decomposer) collect(dst [][]float64, k int) bool {
-	ends, exact := d.lanes[k].ends, true
-	for j, row := range dst {
-		d.integral[j].Lane(row, k)
-		from, to := ends[0][j], ends[1][j]
-		sum := floats.Sum(row)
-		if from == 0 && to == 0 && math.IsNaN(sum) {
-			clear(row) // nobody dies in the span, and sd has no gradient at 0
-			continue
-		}
-		// An undefined measure is not improved by more nodes.
-		if miss := math.Abs(sum - (to - from)); !math.IsNaN(to-from) && !(miss <= tolerance*max(math.Abs(from), math.Abs(to))) {
-			exact = false
+// collect copies lane k of the integral to dst, and returns by how much of its level the worst
+// measure misses its change.
+func (d *Decomposer) collect(dst [][]float64, k int) (worst float64) {
+	l := &d.lanes[k]
+	for j := range dst {
+		dst[j] = dst[j][:len(l.result.fineAge)]
+		d.integral[j].Lane(dst[j], k)
+		from, to, sum := l.ends[0][j], l.ends[1][j], floats.Sum(dst[j])
+		switch {
+		case math.IsNaN(to - from): // an undefined measure is not improved by more nodes
+		case from == 0 && to == 0:
+			clear(dst[j]) // nobody dies in the span, and sd has no gradient at 0
+		case math.IsNaN(sum):
+			worst = math.Inf(1)
+		default:
+			worst = max(worst, math.Abs(sum-(to-from))/max(math.Abs(from), math.Abs(to)))
 		}
 	}
-	return exact
+	return worst
 }

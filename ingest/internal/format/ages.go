@@ -129,6 +129,8 @@ func (b *Builder) checkEnd(d *Draft, top int, noted bool) bool {
 		b.fail(d, line, "expected ages up to %d as in the other tables, found none above %d; if the file was cut short, download or save it again, and if this age is open, write %d+", top, end, end)
 	case b.Strict && b.tables == 1 && end < 110:
 		b.fail(d, line, "expected ages up to an open one such as 110+, found none above %d; if the file was cut short, download it again, and if this age is open, write %d+", end, end)
+	case last == 0 && !fertility:
+		b.fail(d, line, "expected a table of several ages, found only age %d; check this row's names and year, or write %d+", end, end)
 	case fertility:
 	case end < top || end < 65:
 		b.r.Report(d.Problem(parsed.Warning, d.key, last, "the table ends early, so age %d is taken as open; write %d+ if it is", end, end))

@@ -1,6 +1,7 @@
 package format
 
 import (
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -72,7 +73,8 @@ func (b *Builder) sumCauses(d *Draft) {
 				d.causes[name][i] = 0
 				if !b.notedAbsent {
 					b.notedAbsent = true
-					b.r.Report(parsed.Problem{Severity: parsed.Note, Message: "a cause that has no row at some age counts as 0 there"})
+					b.r.Report(parsed.Problem{Severity: parsed.Warning, Line: int(d.Lines[i]), Key: d.key, Year: d.Year, Message: fmt.Sprintf(
+						"the cause %.60q has no row at age %g; this and any other such cause counts as 0 there", name, d.Age[i])})
 				}
 			}
 			total[i] += d.causes[name][i]

@@ -75,7 +75,7 @@ func subgroup(text func(string) string) string {
 		if name == "ethnicity" {
 			column = "subgroup" // its standard name
 		}
-		if code := text(column); strings.Trim(code, "0") != "" {
+		if code := strings.TrimSuffix(text(column), ".0"); strings.Trim(code, "0") != "" {
 			parts = append(parts, name+" "+code)
 		}
 	}

@@ -31,6 +31,9 @@ var kindNames = map[format.Kind]string{format.LifeTables: "life tables", format.
 func FromName(name string) (info format.Info, ok bool) {
 	name = filepath.ToSlash(name)
 	base, dir := path.Base(name), path.Dir(name)
+	if !fileName.MatchString(base) && path.Ext(dir) != "" && fileName.MatchString(path.Base(dir)) {
+		base = path.Base(dir) + " " + base // a sheet goes by its workbook's name
+	}
 	if code := fileCode.FindStringSubmatch(base); code != nil {
 		info.Population = code[1]
 	} else if strings.EqualFold(path.Base(dir), "STATS") && path.Dir(dir) != "." {

@@ -89,7 +89,8 @@ func (r *Reader) cellsOf(line []byte, separator byte) []string {
 func (r *Reader) findHeader() error {
 	var best candidate
 	filled := 0
-	for n, line := range r.head {
+	for n := range r.head {
+		line := r.joinWrapped(n)
 		if len(bytes.TrimSpace(line)) == 0 {
 			continue
 		}
@@ -114,6 +115,20 @@ func (r *Reader) findHeader() error {
 	return nil
 }
 
+// joinWrapped makes one line of a heading that has a line break inside its quotes. Blank lines
+// take the others' places, so that the numbering holds.
+func (r *Reader) joinWrapped(n int) []byte {
+	opens := func(line []byte) bool { return bytes.Count(line, []byte{'"'})%2 == 1 }
+	if opens(r.head[n]) {
+		if more := slices.IndexFunc(r.head[n+1:min(n+5, len(r.head))], opens); more >= 0 {
+			r.head[n] = bytes.Join(r.head[n:n+more+2], []byte{' '})
+			clear(r.head[n+1 : n+more+2])
+			return r.joinWrapped(n)
+		}
+	}
+	return r.head[n]
+}
+
 func mostlyNumbers(cells []string) bool {
 	numbers := 0
 	for _, cell := range cells {
@@ -136,9 +151,10 @@ func (r *Reader) consider(n int, separator byte) candidate {
 	if known < 2 || separator == ' ' && 2*known <= len(c.cells) {
 		return c
 	}
-	c.score = 2 * known
-	if len(r.firstRow(n, separator)) == len(c.cells) {
-		c.score++
+	// A line right above rows of its own width beats any title, however wordy.
+	c.score = known
+	if row := r.firstRow(n, separator); len(row) == len(c.cells) && mostlyNumbers(row) {
+		c.score += 1000
 	}
 	return c
 }

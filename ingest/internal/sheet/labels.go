@@ -7,6 +7,9 @@ import (
 	"lifespan/ingest/parsed"
 )
 
+// A spreadsheet may give a year a thousands separator.
+var groupedYear = regexp.MustCompile(`^([12])[., ']([0-9]{3})$`)
+
 var yearSpan = regexp.MustCompile(`^(\d{4})(?:[.,]0*| ?(?:-|to|/) ?(\d{4}|\d{2}))?$`)
 
 // Years returns a cell as a year or a span of years.
@@ -23,7 +26,7 @@ func (r *Reader) Years(i int) (first, last int) {
 
 // ParseYears reads 1990, 1990-1994 or 1990-94.
 func ParseYears(label string) (first, last int, ok bool) {
-	match := yearSpan.FindStringSubmatch(fold(label))
+	match := yearSpan.FindStringSubmatch(groupedYear.ReplaceAllString(fold(label), "$1$2"))
 	if match == nil {
 		return 0, 0, false
 	}

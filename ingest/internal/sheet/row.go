@@ -12,7 +12,11 @@ type row struct {
 	cells   []span
 	store   []span
 	scratch []byte
+	// hardSpaces says that the file has no-break spaces, as text copied from a web page does.
+	hardSpaces bool
 }
+
+var noBreakSpace = []byte("\u00a0")
 
 type span struct{ start, end int32 }
 
@@ -32,6 +36,9 @@ func (r *row) blankFrom(i int) bool {
 // split cuts a line at a separator; ' ' stands for any run of spaces and tabs. It reports false
 // if a quoted cell is still open at the end.
 func (r *row) split(line []byte, separator byte) bool {
+	if r.hardSpaces && separator == ' ' {
+		line = bytes.ReplaceAll(line, noBreakSpace, []byte{' '})
+	}
 	closed := true
 	r.line = line
 	switch {

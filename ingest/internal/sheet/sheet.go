@@ -75,6 +75,7 @@ func Open(input io.Reader, file string, o Options) (*Reader, error) {
 	for kept := make([]byte, 0, headBytes+256); len(kept) < headBytes && len(r.head) < headLines && r.scanner.Scan(); {
 		kept = append(kept, r.scanner.Bytes()...)
 		r.head = append(r.head, kept[len(kept)-len(r.scanner.Bytes()):])
+		r.row.hardSpaces = r.row.hardSpaces || bytes.Contains(r.scanner.Bytes(), noBreakSpace)
 	}
 	if err := r.findHeader(); err != nil {
 		if r.scanner.Err() != nil {
@@ -192,6 +193,10 @@ func (r *Reader) isData(line []byte) bool {
 			r.footer = r.Line
 			return false
 		}
+		if year := r.Column("year"); year > 0 && year < len(row.cells) && len(row.cell(year)) == 0 && IsSum(string(first)) {
+			r.Notef("skipped this row of totals")
+			return false
+		}
 	}
 	r.started = true
 	switch {
@@ -237,7 +242,7 @@ func (r *Reader) Sample(column int) (cells []string) {
 	if r.rowNames {
 		column++
 	}
-	var row row
+	row := row{hardSpaces: r.row.hardSpaces}
 	for _, line := range r.head[r.HeaderLine:] {
 		if row.split(line, r.separator) && column < len(row.cells) && len(row.cell(column)) > 0 {
 			cells = append(cells, string(row.cell(column)))

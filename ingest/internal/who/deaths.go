@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
 	"gonum.org/v1/gonum/floats"
 
 	"lifespan/ingest/internal/format"
@@ -47,7 +48,7 @@ func (f file) readDeaths(r *sheet.Reader, job format.Job, groups *Groups) []form
 		}
 		c, known := book.codes[string(r.Cell(causeColumn))]
 		if !known {
-			c = code{id: len(book.codes), slot: groups.slot(book.list, strings.ToUpper(r.Text(causeColumn)))}
+			c = code{id: len(book.codes), slot: groups.slot(book.list, strings.ToUpper(norm.NFKC.String(strings.ReplaceAll(r.Text(causeColumn), ".", ""))))}
 			if book.codes[string(r.Cell(causeColumn))] = c; c.id >= maxCodes {
 				r.Abandonf("the list has more than the limit of %d cause codes", maxCodes)
 			}

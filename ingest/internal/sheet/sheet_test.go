@@ -1,0 +1,68 @@
+package sheet
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+)
+
+// The fast paths must agree with the standard library on whatever they accept.
+func FuzzNumber(f *testing.F) {
+	for _, seed := range []string{"0", "7", "0.00012", "100000", "12345678", "1234567.8", "123456789012345678", ".5", "5.", ".", "1..2", "1.2.3", "1e5", "-1", "9:", "0/", "1>2"} {
+		f.Add("padding ", seed)
+		f.Add("", seed)
+	}
+	f.Fuzz(func(t *testing.T, before, cell string) {
+		r := &Reader{Header: []string{"x"}, decimal: point}
+		r.row.line, r.row.cells = []byte(before+cell), []span{{int32(len(before)), int32(len(before + cell))}}
+		got := r.Number(0)
+		want, err := strconv.ParseFloat(cell, 64)
+		switch plain := strings.Trim(cell, "0123456789.") == "" && err == nil && want <= 1e15; {
+		case plain && got != want:
+			t.Errorf("%q gave %v, want %v", cell, got, want)
+		case !math.IsNaN(got) && strings.ContainsAny(cell, ":;<=>?/*"):
+			t.Errorf("%q gave %v", cell, got)
+		}
+	})
+}
+
+func FuzzSplitSpaces(f *testing.F) {
+	for _, seed := range []string{"", " a  b\tc ", strings.Repeat("x", 64), strings.Repeat("ab ", 50), strings.Repeat(" ", 63) + "é!"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, line string) {
+		var r row
+		r.splitSpaces([]byte(line))
+		var got []string
+		for _, cell := range r.store {
+			got = append(got, line[cell.start:cell.end])
+		}
+		if want := strings.FieldsFunc(line, func(c rune) bool { return c <= ' ' }); !slices.Equal(got, want) {
+			t.Errorf("%q gave %q, want %q", line, got, want)
+		}
+	})
+}
+
+func TestAges(t *testing.T) {
+	for want, labels := range map[Age][]string{
+		{}:                      {"0", "0.0", "<1", "under 1 year", "Y_LT1", "[0,1)", "age 0"},
+		{Start: 12}:             {"12-", "Y12", "１２", "12 years"},
+		{Start: 1, End: 4}:      {"1-4", "01-04", "Y1-4", "1_4", "[1,5)", "Jan-04", "1 avr.", "1/4/2014", "'1-4", "43833"},
+		{Start: 10, End: 14}:    {"Okt 14", "10/14/2023", "2014-10-01", "41913"},
+		{Start: 85, Open: true}: {"85+", "85 +", "85plus", "85 or more", "85 years and older", ">=85", "Y_GE85", "[85,Inf)"},
+		{Sum: true}:             {"Total", "all ages"},
+	} {
+		for _, label := range labels {
+			if got, ok := ParseAge(label); !ok || got != want {
+				t.Errorf("%q gave %+v, want %+v", label, got, want)
+			}
+		}
+	}
+	for _, label := range []string{"", "-1", "2.5", "9-5", "UNK", ">85", "201", "2024-03-07", "45000"} {
+		if got, ok := ParseAge(label); ok {
+			t.Errorf("%q gave %+v", label, got)
+		}
+	}
+}

@@ -1,0 +1,243 @@
+package measures_test
+
+import (
+	"flag"
+	"math"
+	"os"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/floats/scalar"
+	"pgregory.net/rapid"
+
+	"lifespan/measures"
+)
+
+func TestMain(m *testing.M) {
+	// A fixed seed, which -rapid.seed can still change.
+	if err := flag.Set("rapid.seed", "1"); err != nil {
+		panic(err)
+	}
+	os.Exit(m.Run())
+}
+
+func evaluate(t rapid.TB, table measures.Table, o measures.Options) *measures.Evaluation {
+	t.Helper()
+	e, err := measures.Evaluate(table, o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return e
+}
+
+func near(t rapid.TB, what string, got, want, tolerance float64) {
+	t.Helper()
+	if !scalar.EqualWithinAbs(got, want, tolerance) {
+		t.Errorf("%s = %.12g, want %.12g within %g", what, got, want, tolerance)
+	}
+}
+
+func TestValuesMatchTheDefinitions(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		o, ages := drawOptions(t), agesTo(110, rapid.Bool().Draw(t, "abridged"))
+		if o.GiniRule == measures.Shkolnikov && rapid.Bool().Draw(t, "open at 85") {
+			ages = agesTo(85, true)
+		}
+		table := drawTable(t, ages, true)
+		e := evaluate(t, table, o)
+		for _, span := range []measures.Span{{}, {From: 15}, {From: 80}, {From: 20, To: 65}, {To: 85}, {From: 65}} {
+			got, ok := e.Over(span)
+			if !ok {
+				t.Fatalf("no values over %v", span)
+			}
+			for m, want := range slowValues(table, o, span) {
+				near(t, measures.Measure(m).String(), got[m], want, 1e-10*max(1, math.Abs(want)))
+			}
+		}
+	})
+}
+
+func TestSpanMustLieOnIntervalStarts(t *testing.T) {
+	e := evaluate(t, siler(agesTo(85, true), 0.01, 1e-4, 2e-5, measures.Female, smooth), measures.Options{})
+	for _, span := range []measures.Span{{From: 17}, {From: 20, To: 63}, {From: 90}, {From: 20, To: 90}, {From: 65, To: 20}} {
+		if _, ok := e.Over(span); ok {
+			t.Errorf("%v gave values", span)
+		}
+	}
+}
+
+func TestConstantRate(t *testing.T) {
+	ages := agesTo(110, false)
+	table := measures.Table{Age: ages, Mx: slices.Repeat([]float64{0.1}, len(ages)), Ax: slices.Repeat([]float64{0.5}, len(ages))}
+	v := evaluate(t, table, measures.Options{}).Values()
+	near(t, "ex", v[measures.Ex], 10, 1e-12)
+	near(t, "gini", v[measures.Gini], 0.5, 0.002)
+	near(t, "entropy", v[measures.Entropy], 1, 0.002)
+	near(t, "cv", v[measures.CV], 1, 0.002)
+	near(t, "median", v[measures.Median], 10*math.Ln2, 0.01)
+	near(t, "c50", v[measures.C50], 10*math.Ln2, 0.01)
+}
+
+func TestSensitivityIsTheDerivative(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		o := drawOptions(t)
+		// Tables that end early are differentiated through their closing.
+		table := drawTable(t, agesTo(rapid.SampledFrom([]float64{110, 100, 85, 65}).Draw(t, "open"), rapid.Bool().Draw(t, "abridged")), true)
+		last := len(table.Age) - 1
+		table.Omega = 1000 // above what a low rate at 65+ makes of life expectancy
+		if rapid.Bool().Draw(t, "open rate below the one before") {
+			table.Mx[last] = 0.9 * table.Mx[last-1]
+		}
+		e := evaluate(t, table, o)
+		for _, i := range []int{0, rapid.IntRange(1, last).Draw(t, "age"), last - 1, last} {
+			moved := func(factor float64) measures.Values {
+				changed := table
+				changed.Mx = slices.Clone(table.Mx)
+				changed.Mx[i] *= factor
+				return evaluate(t, changed, o).Values()
+			}
+			const h = 1e-5
+			up, down := moved(1+h), moved(1-h)
+			for m := range measures.NumCore {
+				want := -0.01 * (up[m] - down[m]) / (2 * h)
+				near(t, m.String(), e.Sensitivity(nil, m)[i], want, 1e-5*math.Abs(want)+1e-10*up[m])
+			}
+		}
+	})
+}
+
+func TestAbsoluteThresholdsAreBelowRelativeOnes(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		e := evaluate(t, drawTable(t, agesTo(110, false), false), measures.Options{})
+		ages := e.Thresholds()
+		for _, pair := range [][2]measures.Measure{{measures.AID, measures.Gini}, {measures.SD, measures.CV}, {measures.EDagger, measures.Entropy}} {
+			if absolute, relative := ages[pair[0]], ages[pair[1]]; !(absolute < relative) {
+				t.Errorf("the threshold of %s, %g, is not below that of %s, %g", pair[0], absolute, pair[1], relative)
+			}
+		}
+	})
+}
+
+// The roots come from continuous formulas, so they meet the discrete derivative only where no
+// single interval holds many deaths, as the first year of life did in the past.
+func TestThresholdsAreWhereTheSensitivityTurns(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		table := siler(agesTo(110, false), rapid.Float64Range(0.002, 0.02).Draw(t, "infant"), 2e-4, rapid.Float64Range(8e-6, 6e-5).Draw(t, "senescent"), measures.Male, smooth)
+		e := evaluate(t, table, measures.Options{})
+		for m := measures.Gini; m < measures.NumCore; m++ {
+			s := e.Sensitivity(nil, m)
+			i := slices.IndexFunc(s, func(x float64) bool { return x > 0 })
+			near(t, m.String(), e.Thresholds()[m], float64(i)-0.5+s[i-1]/(s[i-1]-s[i]), 0.05)
+		}
+	})
+}
+
+func TestNoThresholdWhereAllGainsRaiseInequality(t *testing.T) {
+	table := siler(agesTo(110, false), 0.9, 0.01, 5e-5, measures.Male, smooth)
+	e := evaluate(t, table, measures.Options{})
+	if s := e.Sensitivity(nil, measures.AID)[0]; s <= 0 || !math.IsNaN(e.Thresholds()[measures.AID]) {
+		t.Errorf("sensitivity at birth %g, threshold %g; want a positive one and none", s, e.Thresholds()[measures.AID])
+	}
+}
+
+func TestOmega(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		table := drawTable(t, agesTo(110, true), true)
+		gap := math.Inf(1)
+		for _, table.Omega = range []float64{122, 1e3, 1e6, 1e9} {
+			v := evaluate(t, table, measures.Options{}).Values()
+			if next := v[measures.GiniNorm] - v[measures.Gini]; !(next > 0 && next < gap) {
+				t.Fatalf("at omega %g gini_norm is %g above gini, after %g", table.Omega, next, gap)
+			}
+			gap = v[measures.GiniNorm] - v[measures.Gini]
+		}
+		near(t, "gini_norm less gini", gap, 0, 1e-7)
+		table.Omega = 20
+		if v := evaluate(t, table, measures.Options{}).Values(); !math.IsNaN(v[measures.GiniNorm]) || !math.IsNaN(v[measures.SDNorm]) || !math.IsNaN(v[measures.EDaggerNorm]) {
+			t.Errorf("normalized measures below the life expectancy: %v", v)
+		}
+	})
+}
+
+func TestCrossingIsWhereTheOrderChanges(t *testing.T) {
+	a, b := measures.Standing{Mean: 87, Gini: 0.075}, measures.Standing{Mean: 80, Gini: 0.083}
+	at := measures.Crossing(a, b, 122)
+	near(t, "gini_norm at the crossing", a.GiniNorm(at), b.GiniNorm(at), 1e-12)
+	if !math.IsNaN(measures.Crossing(a, b, at+1)) || !math.IsNaN(measures.Crossing(a, a, 122)) {
+		t.Error("found a crossing below the set omega, or between equals")
+	}
+}
+
+func TestClosingKeepsLifeExpectancy(t *testing.T) {
+	for _, open := range []float64{0.02, 0.15, 0.6, 0.98, 1.5, 7} { // by slope, by level, and not at all
+		table := siler(agesTo(85, true), 0.01, 1e-4, 2e-5, measures.Female, smooth)
+		table.Mx[len(table.Mx)-1] = open
+		v := evaluate(t, table, measures.Options{}).Values()
+		near(t, "ex", v[measures.Ex], slowValues(table, measures.Options{}, measures.Span{})[measures.Ex], 1e-11)
+	}
+}
+
+func TestColumnsAndLorenzCurve(t *testing.T) {
+	table := siler(agesTo(110, true), 0.1, 1e-3, 3e-5, measures.Male, smooth)
+	e := evaluate(t, table, measures.Options{GiniRule: measures.Discrete})
+	c := e.Columns(measures.Columns{})
+	area, years := 0.0, 0.0
+	for i, lorenz := range append(c.Lorenz[1:], 1) {
+		area, years = area+c.Dx[i]*(c.Lorenz[i]+lorenz)/2, years+c.PersonYears[i]
+		near(t, "mx", c.Dx[i]/c.PersonYears[i], table.Mx[i], 1e-12)
+	}
+	near(t, "twice the area above the curve", 1-2*area, e.Values()[measures.Gini], 1e-12)
+	near(t, "person-years", years, c.Ex[0], 1e-11)
+
+	curve, _ := e.Lorenz(measures.Span{})
+	if !floats.EqualApprox(curve.Years, append(c.Lorenz, 1), 1e-12) {
+		t.Errorf("the curve %v differs from the column", curve)
+	}
+	bent := func(people, years float64) measures.Lorenz {
+		return measures.Lorenz{People: []float64{0, people, 1}, Years: []float64{0, years, 1}}
+	}
+	high, low, crossing := bent(0.5, 0.4), bent(0.6, 0.3), bent(0.1, 0.01)
+	if !high.Dominates(low) || low.Dominates(high) || low.Dominates(low) || crossing.Dominates(high) || high.Dominates(crossing) {
+		t.Error("wrong dominance")
+	}
+}
+
+func series(years int) (tables []measures.Table) {
+	for t := range years {
+		tables = append(tables, siler(agesTo(110, false), 0.1/float64(t+1), 1e-3, 3e-5, measures.Male, smooth))
+	}
+	return tables
+}
+
+func TestLanesDoNotAffectEachOther(t *testing.T) {
+	tables := series(7)
+	tables[2], tables[3] = siler(agesTo(85, false), 0.02, 1e-3, 3e-5, measures.Female, smooth), siler(agesTo(85, true), 0.02, 1e-3, 3e-5, measures.Female, smooth)
+	visited := 0
+	measures.NewCalculator(measures.Options{}).Each(tables, func(i int, e *measures.Evaluation) {
+		alone := evaluate(t, tables[i], measures.Options{})
+		got, _ := e.Over(measures.Span{From: 20, To: 65})
+		want, _ := alone.Over(measures.Span{From: 20, To: 65})
+		if visited++; got != want || e.Values() != alone.Values() || !slices.Equal(e.Sensitivity(nil, measures.SD), alone.Sensitivity(nil, measures.SD)) {
+			t.Errorf("table %d differs from its evaluation alone", i)
+		}
+	})
+	if visited != len(tables) {
+		t.Errorf("visited %d of %d tables", visited, len(tables))
+	}
+}
+
+func TestNoAllocationForEachTable(t *testing.T) {
+	tables, c, dst := series(9), measures.NewCalculator(measures.Options{}), make([]float64, 111)
+	if n := testing.AllocsPerRun(3, func() {
+		c.Each(tables, func(_ int, e *measures.Evaluation) {
+			e.Values()
+			e.Over(measures.Span{From: 20, To: 65})
+			e.Thresholds()
+			e.Sensitivity(dst, measures.Gini)
+			e.StandardErrors(dst)
+		})
+	}); n > 0 {
+		t.Errorf("%g allocations", n)
+	}
+}
