@@ -29,6 +29,9 @@ type Options struct {
 	Method   string
 	Measures []measures.Measure // all smooth
 	Span     *measures.Span     // its ends must be interval starts of both tables
+	// Thorough refines Horiuchi's integral until only rounding is left. Otherwise it stops within
+	// 1e-10 of each measure's level.
+	Thorough bool
 }
 
 // A Result splits the change in each of the measures asked for, in their order. The

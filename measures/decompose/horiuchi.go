@@ -43,19 +43,23 @@ func (d *Decomposer) horiuchi() {
 	d.aim()
 	lanes := d.lanes[:len(d.from.Schedules)]
 	var best [kernel.Lanes]float64
+	enough := tolerance
+	if d.options.Thorough {
+		enough = 1e-13
+	}
 	for level, open := 0, true; open && level < len(rules); level++ {
 		d.integrate(rules[level](), false)
 		open = false
 		for k := range lanes {
 			l := &lanes[k]
-			if level > 0 && !l.result.Inexact {
+			if level > 0 && best[k] <= enough {
 				continue
 			}
 			if miss := d.collect(d.trial, k); level == 0 || miss < best[k] {
 				best[k], l.nodes, l.result.Inexact = miss, level, miss > tolerance
 				l.result.fine, d.trial = d.trial, l.result.fine
 			}
-			open = open || l.result.Inexact
+			open = open || best[k] > enough
 		}
 	}
 }

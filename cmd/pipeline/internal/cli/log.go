@@ -87,6 +87,18 @@ func (l *logger) timings(timings []flow.Timing) {
 	}
 }
 
+// peakMemory returns the most memory that the process has held, in MB, or nil where Linux's
+// record of it is not there.
+func peakMemory() any {
+	status, _ := os.ReadFile("/proc/self/status")
+	_, line, _ := strings.Cut(string(status), "VmHWM:")
+	var kB float64
+	if _, err := fmt.Sscan(line, &kB); err != nil {
+		return nil
+	}
+	return kB * 1024 / 1e6
+}
+
 // progress returns the functions that move and remove a progress bar, which only a terminal gets.
 func (l *logger) progress() (move func(done, total int), remove func()) {
 	file, isFile := l.out.(*os.File)

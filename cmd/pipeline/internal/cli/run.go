@@ -96,7 +96,7 @@ func (a *app) run(cmd *cobra.Command, f *runFlags, paths []string) error {
 		err = errPartial
 	}
 	if a.log.json != nil {
-		a.log.json.Info("published", "folder", f.out, "life_tables", outcome.LifeTables, "seconds", time.Since(start).Seconds(),
+		a.log.json.Info("published", "folder", f.out, "life_tables", outcome.LifeTables, "seconds", time.Since(start).Seconds(), "peak_memory_mb", peakMemory(),
 			"notes", outcome.Count(parsed.Note), "warnings", outcome.Count(parsed.Warning), "errors", outcome.Count(parsed.Error))
 	}
 	if !a.log.quiet {

@@ -53,7 +53,7 @@ func (r Request) Run(b *basis.Basis, in Input) (*Result, error) {
 	if err := result.evaluate(b.Options, [2]side{from, to}); err != nil {
 		return nil, err
 	}
-	d, err := decompose.New(decompose.Options{Options: b.Options, Method: r.Method, Measures: r.Measures, Span: &result.Span})
+	d, err := decompose.New(decompose.Options{Options: b.Options, Method: r.Method, Measures: r.Measures, Span: &result.Span, Thorough: true})
 	if err != nil {
 		return nil, err
 	}

@@ -1,0 +1,150 @@
+//go:build cgo
+
+package main
+
+import (
+	"fmt"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func whoZips(t *testing.T) []string { return must(filepath.Glob(shared(t, "data/who/*.zip"))) }
+
+func TestWHO(t *testing.T) {
+	out := run(t, whoZips(t)...)
+	wellFormed(t, out)
+	d := open(t, out)
+	d.none("FROM problems WHERE severity != 'note'")
+	d.near("SELECT ex, 100 * gini FROM measures WHERE (population, sex, year) = ('USA', 'male', 1997)", 0.1, 73.6, 12.3)
+	d.near("SELECT min(w.year), max(abs(w.ex - h.ex)) FROM measures w JOIN '"+filepath.Join(hmdOutput(t), "measures.parquet")+"' h USING (population, sex, year) WHERE population = 'SWE'", 0.35, 1960, 0)
+	d.near("SELECT count(*) FROM problems WHERE (population, sex) = ('SWE', 'male') AND message LIKE 'causes change%'", 0, 3)
+	d.none("FROM measures WHERE (population, year) = ('USA', 2021)")
+	if d.addsUp("cause_decompositions") != d.addsUp("decompositions") {
+		t.Error("some changes are not split by cause")
+	}
+	d.near(`SELECT max(abs(c.ex - a.ex)), max(abs(c.gini_norm - a.gini_norm)) FROM decompositions a
+		JOIN (SELECT `+key+`, age, sum(ex) AS ex, sum(gini_norm) AS gini_norm FROM cause_decompositions GROUP BY ALL) c USING (`+key+`, age)`, 1e-12, 0, 0)
+
+	// The tidy file has the same deaths, summed to the same groups by others, less those of unknown age.
+	tidy := filepath.Join(run(t, shared(t, "data/tidy/usa_uk_1997_by_cause.csv")), "cause_elimination.parquet")
+	d.near("SELECT count(*), max(abs(w.ex / t.ex - 1)) FROM cause_elimination w JOIN '"+tidy+"' t USING (population, sex, year, cause)", 0.001, 20, 0)
+
+	d = open(t, run(t, append(whoZips(t), hmdZip, "--set", "input.populations=USA")...))
+	d.near("SELECT max(abs(w.ex - h.ex)), count(*) FROM measures w JOIN measures h USING (sex, year) WHERE (w.source, h.source, year) = ('who', 'hmd', 2021)", 0.1, 0, 3)
+}
+
+func TestWHOLifeTable(t *testing.T) {
+	d := open(t, run(t, shared(t, "data/who/gho_life_table_sweden_2019.csv"), "--population", "SWE"))
+	d.near("SELECT ex FROM measures WHERE source = 'who' ORDER BY sex", 0.01, 83.97, 80.83, 82.40)
+}
+
+// compared opens the CSV of a comparison as the table c.
+func compared(t *testing.T, args ...string) duck {
+	d := open(t, demoOutput(t))
+	rows := pipeline(append([]string{"compare", "--format", "csv"}, args...)...).want(t, 0).stdout
+	d.exec("CREATE TABLE c AS FROM '" + write(filepath.Join(t.TempDir(), "c.csv"), rows) + "'")
+	return d
+}
+
+func TestUKLessUSA(t *testing.T) {
+	args := []string{shared(t, "data/tidy/usa_uk_1997_by_cause.csv"), "--from", "USA:male:1997", "--to", "GBR_NP:male:1997", "--by", "cause"}
+	d := compared(t, args...)
+	const sums = "SELECT sum(contribution) FILTER (measure = 'ex'), 100 * sum(contribution) FILTER (measure = 'gini') FROM c "
+	d.near(sums, 0.05, 1.12, -1.88)
+	d.near(sums+"WHERE cause = 'external'", 0.03, 0.97, -0.86)
+	d.none("SELECT measure FROM (SELECT measure, cause, abs(sum(contribution)) AS size FROM c WHERE measure IN ('ex', 'gini') GROUP BY ALL) GROUP BY ALL HAVING arg_max(cause, size) != 'external'")
+	pipeline(append([]string{"compare"}, args...)...).want(t, 0, "73.64", "12.27", "-1.88", "external", "15-39", "Lorenz")
+}
+
+func TestSwedenAcross250Years(t *testing.T) {
+	levels := filepath.Join(hmdOutput(t), "measures.parquet")
+	for _, method := range []string{"horiuchi", "stepwise"} {
+		d := compared(t, hmdZip, "--from", "SWE:female:1773", "--to", "SWE:female:2023", "--measure", "all", "--method", method)
+		d.near(`SELECT count(*), max(abs(total - change)) FROM (SELECT measure, sum(contribution) AS total FROM c WHERE age IS NOT NULL GROUP BY ALL)
+			JOIN (SELECT measure, sum(IF(year = 2023, value, -value)) AS change FROM (UNPIVOT (FROM '`+levels+`' WHERE (population, sex) = ('SWE', 'female') AND year IN (1773, 2023))
+			ON COLUMNS(* EXCLUDE (`+key+`)) INTO NAME measure VALUE value) GROUP BY ALL) USING (measure)`, 1e-9, 16, 0)
+	}
+	pipeline("compare", hmdZip, "--from", "JPN:female:2015", "--to", "HRV:female:2015").want(t, 0, "swap rank at omega = 151.4")
+}
+
+func TestComparisonAcrossSources(t *testing.T) {
+	d := compared(t, append(whoZips(t), hmdZip, "--from", "who:SWE:male:1970", "--to", "hmd:JPN:female:2019", "--ages", "20-65", "--measure", "gini")...)
+	d.near("SELECT min(age), max(age), count(age) FROM c", 0, 20, 60, 9)
+	pipeline(append([]string{"compare", hmdZip, "--from", "SWE:male:1970", "--to", "JPN:male:1970"}, whoZips(t)...)...).want(t, 2, "write hmd:SWE:male:1970 or who:SWE:male:1970")
+}
+
+func TestSubgroupsOfTheUSA(t *testing.T) {
+	out := run(t, shared(t, "data/tidy/usa_by_race_2010_2020.csv"))
+	wellFormed(t, out)
+	d := open(t, out)
+	if n := d.addsUp("subgroup_decompositions"); n != 20 {
+		t.Errorf("%d pooled changes", n)
+	}
+	d.none("FROM subgroup_decompositions WHERE age IS NULL OR (effect = 'composition') != (subgroup = 'all')")
+	d.near("SELECT count(DISTINCT subgroup), (SELECT count(*) FROM between_within) FROM thresholds", 0, 4, 2*11*3)
+}
+
+func TestItalyMeetsItsTargets(t *testing.T) {
+	targets := shared(t, "data/tidy/italy_female_e0_targets.csv")
+	d := open(t, run(t, hmdZip, "--set", "input.populations=ITA", "--set", "input.sexes=female", "--set", "forecast.enabled=true",
+		"--set", "forecast.fit_to=2014", "--set", "forecast.targets="+targets))
+	d.none("FROM problems")
+	d.none("SELECT rate, lag(rate) OVER (PARTITION BY year ORDER BY age) AS below FROM forecast_rates WHERE variant = 'constrained' AND age >= 40 QUALIFY rate <= below")
+
+	// The rates go back in as a user's own table.
+	rates := filepath.Join(t.TempDir(), "rates.csv")
+	d.exec("COPY (SELECT population, sex, year, age, rate FROM forecast_rates WHERE variant = 'constrained' AND year > 2014) TO '" + rates + "'")
+	again := filepath.Join(run(t, rates), "measures.parquet")
+	d.near("SELECT count(*), max(abs(ex - target)) FROM '"+again+"' JOIN '"+targets+"' USING (year)", 1e-6, 36, 0)
+	d.near("SELECT count(*), max(abs(edagger - target)) FROM '"+again+"' JOIN forecast_measures USING (year) WHERE (variant, measure) = ('constrained', 'edagger')", 1e-6, 36, 0)
+}
+
+func TestSpanishFertility(t *testing.T) {
+	d := open(t, run(t, shared(t, "data/hfd/ESPbirthsRR.txt"), shared(t, "data/hfd/ESPexposRR.txt"), "--set", "forecast.enabled=true"))
+	d.near(`SELECT count(*), max(abs(target - CASE measure WHEN 'tfr' THEN tfr WHEN 'mab' THEN mab ELSE second - mab ^ 2 END)) FROM forecast_measures
+		JOIN (SELECT year, variant, sum(rate) AS tfr, sum(rate * (age + 0.5)) / tfr AS mab, sum(rate * (age + 0.5) ^ 2) / tfr AS second FROM forecast_rates GROUP BY year, variant)
+		USING (year, variant) WHERE variant = 'constrained' AND year > 2016`, 1e-6, 3*34, 0)
+	d.near(`SELECT count(*) FROM (SELECT rate FROM forecast_rates WHERE (variant, year) = ('constrained', 2050)
+		QUALIFY rate > coalesce(lag(rate) OVER (ORDER BY age), 0) AND rate > coalesce(lead(rate) OVER (ORDER BY age), 0))`, 0, 1)
+}
+
+func TestEveryForecastConverges(t *testing.T) {
+	d := open(t, run(t, hmdZip, shared(t, "data/hfd/pooled.zip"), "--set", "forecast.enabled=true", "--set", "input.sexes=female,male", "--set", "output.tables=forecast_measures,problems"))
+	d.near("SELECT count(DISTINCT (population, sex)), max(abs(value - target)) FROM forecast_measures WHERE source = 'hmd' AND variant != 'plain' GROUP BY variant", 1e-6, 98, 0, 98, 0, 98, 0)
+	d.none("FROM problems WHERE severity != 'note'")
+	d.near("SELECT count(*) FROM problems WHERE source = 'hmd' AND population = 'KOR' AND message LIKE '%fewer than 20 years%'", 0, 2)
+}
+
+func TestUnreachableTargetsSpareTheOtherSeries(t *testing.T) {
+	targets := write(filepath.Join(t.TempDir(), "t.csv"), "population,sex,year,measure,target\nSYNTH_A,male,2022,gini,1.5\nSYNTH_Z,male,2022,ex,80\n")
+	out := filepath.Join(t.TempDir(), "out")
+	pipeline("demo", "--out", out, "--set", "forecast.targets="+targets, "--set", "forecast.measure=gini", "--set", "forecast.until=2025").
+		want(t, 0, "SYNTH_A male: mortality: no constrained forecast", "for a target of", "t.csv:3: SYNTH_Z male: the targets for ex are not used")
+	open(t, out).near("SELECT count(DISTINCT variant) FROM forecast_rates WHERE population = 'SYNTH_A' GROUP BY sex ORDER BY sex", 0, 4, 1, 4)
+}
+
+func TestBacktest(t *testing.T) {
+	shared(t, "")
+	printed := pipeline("backtest", hmdZip).want(t, 0, "32 series").stdout
+	errorsOf := func(method string) (ex, edagger float64) {
+		_, line, _ := strings.Cut(printed, method)
+		must(fmt.Sscan(line, &ex, &edagger))
+		return ex, edagger
+	}
+	if ex, edagger := errorsOf("constrained"); !(ex <= 0.85 && edagger <= 0.27) {
+		t.Error(printed)
+	}
+	if ex, edagger := errorsOf("lee_carter"); ex < 1.08 || ex > 1.12 || edagger < 0.31 || edagger > 0.33 {
+		t.Errorf("Lee-Carter should be near 1.10 and 0.32:\n%s", printed)
+	}
+}
+
+func TestExampleSettings(t *testing.T) {
+	for config, inputs := range map[string][]string{
+		"forecast_mortality.toml": {hmdZip}, "causes.toml": whoZips(t),
+		"forecast_fertility.toml": {shared(t, "data/hfd/ESPbirthsRR.txt"), shared(t, "data/hfd/ESPexposRR.txt")},
+	} {
+		open(t, run(t, append(inputs, "--config", "../../configs/"+config)...)).none("FROM problems WHERE severity != 'note' AND message NOT LIKE 'the year has no causes%'")
+	}
+}
