@@ -55,7 +55,7 @@ type Decomposition struct {
 	BridgeGaps bool
 }
 
-// Overlapping, among the excluded populations, stands for those that are part of another in the input.
+// Overlapping stands, among the excluded populations, for those that are part of another in the input.
 const Overlapping = "overlapping"
 
 // Summaries says what the summaries over populations cover.

@@ -114,6 +114,7 @@ func TestLimits(t *testing.T) {
 		"limit of 2000 causes":           {"a.csv": many("X,a,f,2000,0,c%d,0.1\n")},
 		"deeper than the limit of 4":     {"a.zip": nested},
 		`"a.csv": it unpacks to more`:    {"a.zip": files{"a.csv": bomb}.zipped()},
+		"a.zip: it unpacks to more":      {"a.zip": files{"a.csv": bomb[:40<<20], "b.csv": bomb[:40<<20]}.zipped()},
 		"limit of 200 times its packed ": {"a.csv.gz": gzipped(bomb)},
 	} {
 		f.read(t, ingest.Options{}).want(t, parsed.Error, want)

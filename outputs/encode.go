@@ -23,7 +23,7 @@ func NewEncoder(compression string) (*Encoder, error) {
 func (e *Encoder) Encode(rows *Rows) Chunk {
 	c := Chunk{table: rows.table}
 	if rows.Len() > 0 {
-		c.group = e.parquet.Encode(rows.Record())
+		c.group = e.parquet.Encode(rows.record())
 		for _, column := range rows.table.Order {
 			c.first = append(c.first, rows.cell(column, 0))
 		}

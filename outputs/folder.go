@@ -27,6 +27,8 @@ type Folder struct {
 	folder *publish.Folder
 	panels map[*Table]*panel
 	files  []File // those finished
+	// flushing closes the finished files, which waits for the disk while other work goes on.
+	flushing *errgroup.Group
 }
 
 // Open takes hold of a folder. It refuses one that another run holds, or that has files and no manifest.
@@ -35,7 +37,7 @@ func Open(path string) (*Folder, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot use %s for the output: %w", path, err)
 	}
-	f := &Folder{folder: folder, panels: map[*Table]*panel{}}
+	f := &Folder{folder: folder, panels: map[*Table]*panel{}, flushing: &errgroup.Group{}}
 	content, err := folder.Listed()
 	if content != nil {
 		f.Previous, err = parseManifest(content)
@@ -72,8 +74,9 @@ func (h *hashedFile) Write(p []byte) (int, error) {
 	return h.File.Write(p)
 }
 
-func (h *hashedFile) finish() (File, error) {
-	return File{Path: h.name, Size: h.size, SHA256: hex.EncodeToString(h.hash.Sum(nil))}, h.Close()
+func (f *Folder) finish(h *hashedFile) File {
+	f.flushing.Go(h.Close)
+	return File{Path: h.name, Size: h.size, SHA256: hex.EncodeToString(h.hash.Sum(nil))}
 }
 
 // A panel is a table's file while it is written.
@@ -148,15 +151,13 @@ func (f *Folder) finishPanel(ctx context.Context, t *Table) (File, error) {
 		if p, err = f.newPanel(t); err != nil {
 			return File{}, err
 		}
-		defer p.file.Abandon()
 		if err := errors.Join(p.copySorted(ctx, unsorted, aside), os.Remove(aside)); err != nil {
+			p.file.Abandon()
 			return File{}, err
 		}
 	}
-	if err := p.writer.Close(); err != nil {
-		return File{}, err
-	}
-	file, err := p.file.finish()
+	err := p.writer.Close()
+	file := f.finish(p.file)
 	file.Rows = new(p.writer.Rows())
 	return file, err
 }
@@ -188,28 +189,32 @@ func (f *Folder) WriteFile(name string, content []byte) error {
 		return err
 	}
 	_, err = out.Write(content)
-	file, closeErr := out.finish()
-	f.files = append(f.files, file)
-	return errors.Join(err, closeErr)
+	f.files = append(f.files, f.finish(out))
+	return err
 }
 
-// Publish completes the manifest with the files written, and switches them all in.
-func (f *Folder) Publish(m *Manifest) error {
+// Publish completes the manifest with the files written, and switches them all in. It calls
+// commit when they are on disk; an error from that leaves the folder as it was.
+func (f *Folder) Publish(m *Manifest, commit func() error) error {
 	m.Program, m.FormatVersion = program, FormatVersion
 	m.Outputs = slices.SortedFunc(slices.Values(f.files), func(a, b File) int { return strings.Compare(a.Path, b.Path) })
 	content, err := json.MarshalIndent(m, "", "  ")
-	if err != nil {
+	if err := errors.Join(err, f.flushing.Wait()); err != nil {
+		return err
+	}
+	if err := commit(); err != nil {
 		return err
 	}
 	return f.folder.Publish(append(content, '\n'))
 }
 
 func (f *Folder) abandon() {
+	_ = f.flushing.Wait() // the files are about to go
 	for _, p := range f.panels {
 		p.file.Abandon()
 	}
 	clear(f.panels)
-	f.files = nil
+	f.files, f.flushing = nil, &errgroup.Group{}
 }
 
 // Reset discards all that was written.

@@ -265,9 +265,9 @@ func permute[T any](values []T, order []int) {
 	}
 }
 
-// Record returns the rows sorted by their key. It shares the builder's buffers, and so holds
+// record returns the rows sorted by their key. It shares the builder's buffers, and so holds
 // until Reset.
-func (r *Rows) Record() arrow.Record {
+func (r *Rows) record() arrow.Record {
 	r.sort()
 	arrays := make([]arrow.Array, len(r.columns))
 	for c := range r.columns {

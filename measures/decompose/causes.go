@@ -36,13 +36,14 @@ func (t CauseTable) validate() error {
 	return t.Validate()
 }
 
-// share returns a cause's share at any age; those that closing adds have the open group's.
-func (t CauseTable) share(cause int, age float64) float64 {
+// interval returns the interval that holds an age. Those that closing adds lie in the open
+// one, and have its shares.
+func (t CauseTable) interval(age float64) int {
 	i, exact := slices.BinarySearch(t.Age, age)
 	if !exact {
 		i--
 	}
-	return t.Shares[cause][i]
+	return i
 }
 
 // ByCause decomposes one difference by age, and each age by cause. Both tables list the same
@@ -118,8 +119,8 @@ func sharesOn(grid []float64, t CauseTable, s *kernel.Schedule) [][]float64 {
 		for i := first; i < end; i++ {
 			deaths := l * s.Probability(i)
 			l, died = l-deaths, died+deaths
-			for c := range shares {
-				shares[c][g] += deaths * t.share(c, s.Age[i])
+			for c, own := 0, t.interval(s.Age[i]); c < len(shares); c++ {
+				shares[c][g] += deaths * t.Shares[c][own]
 			}
 		}
 		for c := range shares {
@@ -150,10 +151,10 @@ func (d *Decomposer) Eliminate(t CauseTable) ([][]float64, error) {
 	w := len(s.Age) - 1
 	for c, change := range changes {
 		for i, x := range s.Age[:w] {
-			q := 1 - math.Pow(1-s.Probability(i), 1-t.share(c, x))
+			q := 1 - math.Pow(1-s.Probability(i), 1-t.Shares[c][t.interval(x)])
 			without.Mx[i] = kernel.Rate(s.Age[i+1]-x, q, s.Ax[i])
 		}
-		if without.Mx[w] = s.Mx[w] * (1 - t.share(c, s.Age[w])); without.Mx[w] == 0 {
+		if without.Mx[w] = s.Mx[w] * (1 - t.Shares[c][t.interval(s.Age[w])]); without.Mx[w] == 0 {
 			without.Mx[w] = math.NaN()
 		}
 		d.measure(change, &without)

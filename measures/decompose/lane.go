@@ -144,9 +144,15 @@ func members(fine, grid []float64, g int) (first, end int) {
 // sumInto adds values on a fine grid up to a coarser one.
 func sumInto(dst, grid, values, fine []float64) []float64 {
 	dst = dst[:len(grid)]
-	for g := range grid {
-		first, end := members(fine, grid, g)
-		dst[g] = floats.Sum(values[first:end])
+	clear(dst)
+	g := 0
+	for i, x := range fine {
+		if g+1 < len(grid) && x >= grid[g+1] {
+			g++
+		}
+		if x >= grid[0] {
+			dst[g] += values[i]
+		}
 	}
 	return dst
 }

@@ -60,8 +60,8 @@ type readCloser struct {
 	io.Closer
 }
 
-// add lists a file, or what it holds if it is an archive. onDisk is its path, if it has one.
-func (s *Set) add(f File, onDisk string, depth int) {
+// add lists a file, or what it holds if it is an archive.
+func (s *Set) add(f File, depth int) {
 	magic, err := firstBytes(f)
 	isZip, isGzip := bytes.HasPrefix(magic, []byte("PK\x03\x04")) || bytes.HasPrefix(magic, []byte("PK\x05\x06")), bytes.HasPrefix(magic, []byte("\x1f\x8b"))
 	switch {
@@ -78,8 +78,8 @@ func (s *Set) add(f File, onDisk string, depth int) {
 		s.Archives = append(s.Archives, f)
 	}
 	if isGzip {
-		s.add(s.gunzip(f), "", depth+1)
-	} else if err := s.addZip(f, onDisk, depth); err != nil {
+		s.add(s.gunzip(f), depth+1)
+	} else if err := s.addZip(f, depth); err != nil {
 		s.fail(f, err)
 	}
 }
@@ -110,20 +110,19 @@ func (s *Set) gunzip(f File) File {
 	return f
 }
 
-func (s *Set) addZip(f File, onDisk string, depth int) (err error) {
-	if onDisk == "" {
-		if onDisk, err = s.spool(f); err != nil {
-			return err
-		}
+func (s *Set) addZip(f File, depth int) error {
+	content, err := s.randomAccess(f)
+	if err != nil {
+		return err
 	}
-	archive, err := zip.OpenReader(onDisk)
+	archive, err := zip.NewReader(content, content.Size())
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
 		return fmt.Errorf("expected a whole zip file, found a damaged one (%w); if it was cut short, download it again", err)
 	}
-	s.cleanup = append(s.cleanup, archive.Close)
 	if len(archive.File)+len(s.Files) > MaxMembers {
 		return fmt.Errorf("it brings the input to more than the limit of %d files", MaxMembers)
 	}
+	before := s.unpacked
 	for _, member := range archive.File {
 		size := int64(member.UncompressedSize64)
 		if err := checkSize(size, int64(member.CompressedSize64)); err != nil {
@@ -133,8 +132,11 @@ func (s *Set) addZip(f File, onDisk string, depth int) (err error) {
 			return fmt.Errorf("the archives unpack to more than the limit of %d GiB", MaxUnpacked>>30)
 		}
 	}
+	if err := checkSize(min(s.unpacked-before, MaxFileSize), content.Size()); err != nil {
+		return err
+	}
 	if slices.ContainsFunc(archive.File, func(m *zip.File) bool { return m.Name == "xl/workbook.xml" }) {
-		return s.addWorkbook(f, onDisk)
+		return s.addWorkbook(f, content)
 	}
 	for _, member := range archive.File {
 		name := strings.ReplaceAll(member.Name, `\`, "/")
@@ -149,7 +151,7 @@ func (s *Set) addZip(f File, onDisk string, depth int) (err error) {
 			// Thousands of these make up a download, and looking into each twice would show.
 			s.Files = append(s.Files, inner)
 		default:
-			s.add(inner, "", depth+1)
+			s.add(inner, depth+1)
 		}
 	}
 	return nil

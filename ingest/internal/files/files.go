@@ -111,7 +111,7 @@ func (s *Set) addPath(name string, parents []fs.FileInfo) {
 			s.addFolder(f, append(slices.Clip(parents), info))
 		}
 	case info.Mode().IsRegular():
-		s.add(f, name, 0)
+		s.add(f, 0)
 	case !f.Named:
 		s.pass(f, "not a regular file")
 	default:
@@ -121,8 +121,8 @@ func (s *Set) addPath(name string, parents []fs.FileInfo) {
 			s.fail(f, err)
 			return
 		}
-		f.Open = func() (io.ReadCloser, error) { return os.Open(copied) }
-		s.add(f, copied, 0)
+		f.Open = func() (io.ReadCloser, error) { return io.NopCloser(io.NewSectionReader(copied, 0, copied.Size())), nil }
+		s.add(f, 0)
 	}
 }
 
@@ -136,18 +136,36 @@ func (s *Set) addFolder(f File, parents []fs.FileInfo) {
 	}
 }
 
-// spool copies a file to a temporary one, and returns that one's path.
-func (s *Set) spool(f File) (string, error) {
+// spool copies a file to a temporary one, which can be read at any offset until the Set is closed.
+func (s *Set) spool(f File) (*io.SectionReader, error) {
 	content, err := f.Open()
 	if err != nil {
-		return "", err
+		return nil, err
 	}
 	defer content.Close()
 	temporary, err := os.CreateTemp("", "lifespan-*")
 	if err != nil {
-		return "", err
+		return nil, err
 	}
-	s.cleanup = append(s.cleanup, func() error { return os.Remove(temporary.Name()) })
-	_, err = io.Copy(temporary, &guard{ctx: s.ctx, Reader: content})
-	return temporary.Name(), errors.Join(err, temporary.Close())
+	// Without a name it goes with the process, however that ends. Windows insists on the name.
+	if os.Remove(temporary.Name()) != nil {
+		s.cleanup = append(s.cleanup, func() error { return os.Remove(temporary.Name()) })
+	}
+	s.cleanup = append(s.cleanup, temporary.Close)
+	size, err := io.Copy(temporary, &guard{ctx: s.ctx, Reader: content})
+	return io.NewSectionReader(temporary, 0, size), err
+}
+
+// randomAccess opens a file for reading at any offset, until the Set is closed.
+func (s *Set) randomAccess(f File) (*io.SectionReader, error) {
+	content, err := f.Open()
+	if err != nil {
+		return nil, err
+	}
+	s.cleanup = append(s.cleanup, content.Close)
+	if file, onDisk := content.(*os.File); onDisk {
+		size, err := file.Seek(0, io.SeekEnd)
+		return io.NewSectionReader(file, 0, size), err
+	}
+	return s.spool(f)
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/csv"
 	"errors"
 	"fmt"
+	"io"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
@@ -14,7 +15,7 @@ import (
 const MaxWorkbook = 1 << 30
 
 // addWorkbook lists each sheet as a CSV file whose lines are the sheet's rows.
-func (s *Set) addWorkbook(f File, onDisk string) (err error) {
+func (s *Set) addWorkbook(f File, content io.Reader) (err error) {
 	defer func() {
 		if failure := recover(); failure != nil {
 			err = fmt.Errorf("%v", failure) // the library trusts some indexes in a workbook
@@ -24,17 +25,17 @@ func (s *Set) addWorkbook(f File, onDisk string) (err error) {
 		}
 	}()
 	// Raw values keep the digits that a cell's format hides.
-	book, err := excelize.OpenFile(onDisk, excelize.Options{RawCellValue: true, UnzipSizeLimit: MaxWorkbook})
+	book, err := excelize.OpenReader(content, excelize.Options{RawCellValue: true, UnzipSizeLimit: MaxWorkbook, UnzipXMLSizeLimit: MaxWorkbook})
 	if err != nil {
 		return err
 	}
 	defer book.Close()
 	for _, name := range book.GetSheetList() {
-		content, err := s.sheetAsCSV(book, name)
+		text, err := s.sheetAsCSV(book, name)
 		if err != nil {
 			return err
 		}
-		sheet := InMemory(f.Name+"/"+name, content)
+		sheet := InMemory(f.Name+"/"+name, text)
 		sheet.Book, sheet.Named = f.Name, f.Named
 		s.Files = append(s.Files, sheet)
 	}

@@ -1,8 +1,6 @@
 package format
 
 import (
-	"bytes"
-
 	"lifespan/ingest/internal/sheet"
 	"lifespan/ingest/parsed"
 )
@@ -46,8 +44,7 @@ type longReader struct {
 	r        *sheet.Reader
 	job      Job
 	builder  *Builder
-	keyCells []int
-	previous [][]byte
+	previous *sheet.Key
 	drafts   []*Draft // by group; nil if the population is not wanted
 
 	population string
@@ -59,14 +56,10 @@ type longReader struct {
 func (l Long) Read(r *sheet.Reader, job Job) {
 	lr := longReader{Long: l, r: r, job: job, builder: NewBuilder(r, l.Info, l.Groups[0].Columns), emitted: map[string]bool{}, causes: map[string]string{}}
 	lr.builder.Strict = l.Strict
-	for _, i := range []int{l.Year, l.Sex, l.Subgroup, l.Population} {
-		if i >= 0 {
-			lr.keyCells = append(lr.keyCells, i)
-		}
-	}
+	lr.previous = sheet.NewKey(l.Year, l.Sex, l.Subgroup, l.Population)
 	var values Values
 	for r.Next() {
-		if !lr.sameTable() && !lr.nextTable() {
+		if !lr.previous.Repeats(r) && !lr.nextTable() {
 			return
 		}
 		if lr.drafts != nil && r.Sound() {
@@ -76,19 +69,10 @@ func (l Long) Read(r *sheet.Reader, job Job) {
 	job.Emit(lr.builder.Parts())
 }
 
-func (l *longReader) sameTable() bool {
-	for j, cell := range l.previous {
-		if !bytes.Equal(cell, l.r.Cell(l.keyCells[j])) {
-			return false
-		}
-	}
-	return l.previous != nil
-}
-
 // nextTable finds the current row's tables, and reports whether to go on reading.
 func (l *longReader) nextTable() bool {
 	r := l.r
-	l.previous, l.drafts = nil, nil
+	l.drafts = nil
 	key := parsed.Key{Population: l.Info.Population, Subgroup: parsed.All, Sex: l.Info.Sex}
 	if l.Population >= 0 {
 		key.Population = l.builder.Name(l.Population)
@@ -102,7 +86,7 @@ func (l *longReader) nextTable() bool {
 		key.Sex = r.Sex(l.Sex)
 	}
 	year, lastYear := r.Years(l.Year)
-	if !r.Sound() {
+	if l.previous.Remember(r); !r.Sound() {
 		return true
 	}
 	if l.job.Stream && key.Population != l.population {
@@ -114,9 +98,6 @@ func (l *longReader) nextTable() bool {
 		if parts := l.builder.Parts(); r.Failed() || !l.job.Emit(parts) {
 			return false
 		}
-	}
-	for _, i := range l.keyCells {
-		l.previous = append(l.previous, bytes.Clone(r.Cell(i)))
 	}
 	if l.job.Wants(key.Population) {
 		for _, g := range l.Groups {

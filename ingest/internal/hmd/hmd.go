@@ -81,7 +81,7 @@ func Recognize(r *sheet.Reader, naming format.Naming) (format.Info, bool, error)
 	case title == nil && !r.HasAny("mx", "qx", "lx", "deaths", "births") && r.HasAny("female", "male", "total") &&
 		(otherTitles.MatchString(r.Title) || otherNames.MatchString(path.Base(filepath.ToSlash(r.File)))):
 		return format.Info{Description: "HMD births, population, e0 or Lexis table", Ignore: "a kind of HMD file that life tables are not made from"}, true, nil
-	case title == nil && (r.HasAny("population", "pop", "subgroup", "cause") || !isLifeTable && !bySex),
+	case title == nil && (r.HasAny("population", "pop", "subgroup", "cause") || !isLifeTable && !bySex || !named && r.Has("sex") && !r.Has("popname")),
 		title != nil && !r.Has("year", "age"):
 		return format.Info{}, false, nil
 	}

@@ -71,7 +71,11 @@ var isLabel = map[string]bool{"age": true, "cause": true, "subgroup": true}
 
 // Number returns a cell's value, which must not be negative. A cell marked as missing is NaN.
 func (r *Reader) Number(i int) float64 {
-	if at := r.row.cells[i]; at.end >= 8 && uint32(at.end-at.start-1) < 8 {
+	at := r.row.cells[i]
+	if at.end == at.start+1 && r.row.line[at.start]-'0' <= 9 {
+		return float64(r.row.line[at.start] - '0')
+	}
+	if at.end >= 8 && uint32(at.end-at.start-1) < 8 {
 		if digits, decimals, ok := shortDecimal(binary.LittleEndian.Uint64(r.row.line[at.end-8:]), uint(at.end-at.start)); ok && (decimals == 0 || r.decimal == point) {
 			return float64(digits) / powersOfTen[decimals&15]
 		}

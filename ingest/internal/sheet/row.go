@@ -53,45 +53,63 @@ func (r *row) split(line []byte, separator byte) bool {
 	return closed
 }
 
-// splitSpaces is the fast path for the HMD's own text. It marks the filled bytes of 64 at a
-// time in one word, whose changes from bit to bit are the cells' edges.
-func (r *row) splitSpaces(line []byte) {
-	const ones, highs = 0x0101010101010101, 0x8080808080808080
-	cells := r.store[:0]
-	var start int32
-	var inside uint64
-	for base := 0; base <= len(line); base += 64 {
-		chunk := line[base:min(base+64, len(line))]
-		var filled uint64
-		i := 0
-		for ; i+8 <= len(chunk); i += 8 {
-			w := binary.LittleEndian.Uint64(chunk[i:])
-			above := ((w | highs) - (' '+1)*ones | w) & highs
-			filled |= (above * 0x0002040810204081 >> 56) << (i & 63)
-		}
-		for ; i < len(chunk); i++ {
-			filled |= uint64(' '-int(chunk[i])) >> 63 << (i & 63)
-		}
-		for edges := filled ^ (filled<<1 | inside); edges != 0; edges &= edges - 1 {
-			at := int32(base + bits.TrailingZeros64(edges))
-			if inside ^= 1; inside == 1 {
-				start = at
-			} else {
-				cells = append(cells, span{start, at})
+// mark returns a bit for each of up to 64 bytes: whether it is above the space character, and
+// whether it is the separator. Testing eight bytes at once and then walking the bits spares a
+// branch for each byte, which is most of the cost of reading a large file.
+func mark(chunk []byte, separator byte) (filled, separators uint64) {
+	const ones, highs, gather = 0x0101010101010101, 0x8080808080808080, 0x0002040810204081
+	for i := 0; i < len(chunk); i += 8 {
+		var w uint64
+		if rest := chunk[i:]; len(rest) >= 8 {
+			w = binary.LittleEndian.Uint64(rest)
+		} else {
+			for j, c := range rest {
+				w |= uint64(c) << (8 * j & 63)
 			}
 		}
+		filled |= (((w | highs) - (' '+1)*ones | w) & highs * gather >> 56) << (i & 63)
+		if separator != ' ' {
+			w ^= uint64(separator) * ones
+			separators |= (^((w | highs) - ones | w) & highs * gather >> 56) << (i & 63)
+		}
+	}
+	return filled, separators
+}
+
+// splitSpaces is the fast path for the HMD's own text.
+func (r *row) splitSpaces(line []byte) {
+	cells := r.store[:0]
+	var open uint64 // 1 if the last cell runs on from the chunk before
+	for base := 0; base <= len(line); base += 64 {
+		filled, _ := mark(line[base:min(base+64, len(line))], ' ')
+		before := filled<<1 | open
+		starts, ends := filled&^before, before&^filled
+		if open == 1 && ends != 0 {
+			cells[len(cells)-1].end, ends = int32(base+bits.TrailingZeros64(ends)), ends&(ends-1)
+		}
+		for ; starts != 0; starts, ends = starts&(starts-1), ends&(ends-1) {
+			cells = append(cells, span{int32(base + bits.TrailingZeros64(starts)), int32(base + bits.TrailingZeros64(ends))})
+		}
+		open = filled >> 63
 	}
 	r.store = cells
 }
 
 func (r *row) splitAt(line []byte, separator byte) {
-	cells, start := r.store[:0], 0
-	for i, c := range line {
-		if c == separator {
-			cells, start = append(cells, trim(line, start, i)), i+1
+	cells, start, solid := r.store[:0], int32(0), 0
+	for base := 0; base < len(line); base += 64 {
+		filled, separators := mark(line[base:min(base+64, len(line))], separator)
+		for solid += bits.OnesCount64(filled | separators); separators != 0; separators &= separators - 1 {
+			end := int32(base + bits.TrailingZeros64(separators))
+			cells, start = append(cells, span{start, end}), end+1
 		}
 	}
-	r.store = append(cells, trim(line, start, len(line)))
+	r.store = append(cells, span{start, int32(len(line))})
+	if solid < len(line) {
+		for i, cell := range r.store {
+			r.store[i] = trim(line, int(cell.start), int(cell.end))
+		}
+	}
 }
 
 func trim(line []byte, start, end int) span {

@@ -28,8 +28,8 @@ func FuzzNumber(f *testing.F) {
 	})
 }
 
-func FuzzSplitSpaces(f *testing.F) {
-	for _, seed := range []string{"", " a  b\tc ", strings.Repeat("x", 64), strings.Repeat("ab ", 50), strings.Repeat(" ", 63) + "é!"} {
+func FuzzSplit(f *testing.F) {
+	for _, seed := range []string{"", " a  b\tc ", strings.Repeat("x", 64), strings.Repeat("ab ", 50), strings.Repeat("1,-,, \xac", 30), strings.Repeat(" ", 63) + "é!"} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, line string) {
@@ -41,6 +41,13 @@ func FuzzSplitSpaces(f *testing.F) {
 		}
 		if want := strings.FieldsFunc(line, func(c rune) bool { return c <= ' ' }); !slices.Equal(got, want) {
 			t.Errorf("%q gave %q, want %q", line, got, want)
+		}
+		r.splitAt([]byte(line), ',')
+		want := strings.Split(line, ",")
+		for i, cell := range want {
+			if cell = strings.TrimFunc(cell, func(c rune) bool { return c <= ' ' }); len(r.store) != len(want) || line[r.store[i].start:r.store[i].end] != cell {
+				t.Fatalf("%q gave %v", line, r.store)
+			}
 		}
 	})
 }

@@ -97,20 +97,20 @@ func findAgeColumns(r *sheet.Reader, prefix string) (c ageColumns, err error) {
 	return c, nil
 }
 
-// read returns the current row's counts.
-func (c *ageColumns) read(r *sheet.Reader) counts {
-	row := counts{rows: 1, grid: finest}
+// read fills row with the current row's counts.
+func (c *ageColumns) read(r *sheet.Reader, row *counts) {
+	*row = counts{rows: 1, grid: finest}
 	format := r.Number(c.format)
 	if !(format < float64(len(formats))) || format != math.Floor(format) {
 		r.Unexpected(c.format, "an age format from 00 to 09")
-		return row
+		return
 	}
 	stated, total := formats[int(format)], r.Number(c.cells[0])
 	if stated == 0 {
 		if total > 0 {
 			row.unknown = total
 		}
-		return row
+		return
 	}
 	for column := range row.byAge {
 		switch value := r.Number(c.cells[column+1]); {
@@ -128,5 +128,4 @@ func (c *ageColumns) read(r *sheet.Reader) counts {
 	if row.known() > 0 {
 		row.grid = stated
 	}
-	return row
 }

@@ -33,31 +33,44 @@ type codebook struct {
 // maxCodes is several times the size of the ICD.
 const maxCodes = 100_000
 
+func (b *codebook) find(r *sheet.Reader, column int, groups *Groups) code {
+	c, known := b.codes[string(r.Cell(column))]
+	if !known {
+		if b.codes == nil {
+			b.codes = map[string]code{}
+		}
+		c = code{id: len(b.codes), slot: groups.slot(b.list, strings.ToUpper(norm.NFKC.String(strings.ReplaceAll(r.Text(column), ".", ""))))}
+		if b.codes[string(r.Cell(column))] = c; c.id >= maxCodes {
+			r.Abandonf("the list has more than the limit of %d cause codes", maxCodes)
+		}
+	}
+	return c
+}
+
 func (f file) readDeaths(r *sheet.Reader, job format.Job, groups *Groups) []format.Part {
 	listColumn, causeColumn := r.Column("list"), r.Column("cause")
 	books, cells := map[string]*codebook{}, map[countryYear]*[3]cell{}
+	previous := sheet.NewKey(f.country, f.admin, f.subdivision, f.year, listColumn)
+	var book *codebook
+	var bySex *[3]cell // nil for rows to skip
+	var row counts
 	for r.Next() {
-		at, sex, ok := f.place(r, job)
-		if !ok {
-			continue
-		}
-		book := books[string(r.Cell(listColumn))]
-		if book == nil {
-			book = &codebook{list: strings.ToUpper(r.Text(listColumn)), codes: map[string]code{}}
-			books[string(r.Cell(listColumn))] = book
-		}
-		c, known := book.codes[string(r.Cell(causeColumn))]
-		if !known {
-			c = code{id: len(book.codes), slot: groups.slot(book.list, strings.ToUpper(norm.NFKC.String(strings.ReplaceAll(r.Text(causeColumn), ".", ""))))}
-			if book.codes[string(r.Cell(causeColumn))] = c; c.id >= maxCodes {
-				r.Abandonf("the list has more than the limit of %d cause codes", maxCodes)
+		if !previous.Repeats(r) {
+			at, wanted := f.place(r, job)
+			at.list, bySex = strings.ToUpper(r.Text(listColumn)), nil
+			if previous.Remember(r); wanted {
+				book, bySex = entry(books, at.list), entry(cells, at)
+				book.list = at.list
 			}
 		}
-		at.list = book.list
-		if cells[at] == nil {
-			cells[at] = &[3]cell{}
+		if bySex == nil {
+			continue
 		}
-		cells[at][sex].add(r, &f.ages, c, len(groups.names))
+		c, code := &bySex[f.sexOf(r)], book.find(r, causeColumn, groups)
+		if c.admit(r, code, len(groups.names)); code.slot != unused {
+			f.ages.read(r, &row)
+			c.slots[code.slot].add(&row)
+		}
 	}
 	if r.Failed() {
 		return nil
@@ -80,7 +93,8 @@ func (f file) readDeaths(r *sheet.Reader, job format.Job, groups *Groups) []form
 	return tables.parts(r, format.Deaths)
 }
 
-func (c *cell) add(r *sheet.Reader, ages *ageColumns, code code, groups int) {
+// admit records that the current row is the cell's one row of a code.
+func (c *cell) admit(r *sheet.Reader, code code, groups int) {
 	if c.slots == nil {
 		c.slots, c.line = make([]counts, groupSlot(groups, false)), r.Line
 	}
@@ -90,10 +104,6 @@ func (c *cell) add(r *sheet.Reader, ages *ageColumns, code code, groups int) {
 	c.seen.SetBit(&c.seen, code.id, 1)
 	if code.slot == totalSlot {
 		c.line = r.Line
-	}
-	if code.slot != unused {
-		row := ages.read(r)
-		c.slots[code.slot].add(&row)
 	}
 }
 

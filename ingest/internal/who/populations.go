@@ -19,18 +19,16 @@ func (f file) readPopulations(r *sheet.Reader, job format.Job) []format.Part {
 	}
 	years := map[countryYear]*rows{}
 	for r.Next() {
-		at, sex, ok := f.place(r, job)
-		if !ok {
+		at, wanted := f.place(r, job)
+		if !wanted {
 			continue
 		}
-		if years[at] == nil {
-			years[at] = &rows{}
-		}
-		y := years[at]
+		y, sex := entry(years, at), f.sexOf(r)
 		if y.lines[sex] > 0 {
 			r.Errorf("expected one row for each country, year and sex, found another on line %d; remove one", y.lines[sex])
 		}
-		y.bySex[sex], y.lines[sex] = f.ages.read(r), r.Line
+		f.ages.read(r, &y.bySex[sex])
+		y.lines[sex] = r.Line
 	}
 	tables := series{}
 	for _, at := range slices.SortedFunc(maps.Keys(years), countryYear.compare) {

@@ -72,24 +72,30 @@ var outputs = []struct {
 	parts []int
 }{{parsed.Female, []int{female}}, {parsed.Male, []int{male}}, {parsed.Total, []int{male, female, notStated}}}
 
-// place returns the current row's country, year and sex. It reports false for a row to skip.
-func (f *file) place(r *sheet.Reader, job format.Job) (at countryYear, sex int, ok bool) {
+// place returns the current row's country and year. It reports false for a row to skip.
+func (f *file) place(r *sheet.Reader, job format.Job) (at countryYear, wanted bool) {
 	if len(r.Cell(f.admin)) > 0 || len(r.Cell(f.subdivision)) > 0 {
-		return at, 0, false // part of a country
+		return at, false // part of a country
 	}
 	at.population = populationOf(r, f.country)
 	at.year, _ = r.Years(f.year)
-	switch r.Number(f.sex) {
-	case 1:
-		sex = male
-	case 2:
-		sex = female
-	case 9:
-		sex = notStated
-	default:
+	return at, r.Sound() && job.Wants(at.population)
+}
+
+func (f *file) sexOf(r *sheet.Reader) int {
+	sex := slices.Index([]float64{male: 1, female: 2, notStated: 9}, r.Number(f.sex))
+	if sex < 0 && r.Sound() {
 		r.Unexpected(f.sex, "sex 1, 2 or 9")
 	}
-	return at, sex, r.Sound() && job.Wants(at.population)
+	return max(sex, 0)
+}
+
+// entry returns a map's value, which it adds if there is none.
+func entry[K comparable, V any](m map[K]*V, key K) *V {
+	if m[key] == nil {
+		m[key] = new(V)
+	}
+	return m[key]
 }
 
 // series gathers tables into parts.

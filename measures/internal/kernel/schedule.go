@@ -5,19 +5,18 @@ import "slices"
 // DefaultOmega is the longest documented human life, in years.
 const DefaultOmega = 122
 
-// Table and Options have the fields of their namesakes in package measures, which
-// documents them.
-type (
-	Table struct {
-		Age, Mx, Ax []float64
-		Sex         string
-		Omega       float64
-	}
-	Options struct {
-		GiniRule string
-		Achieved bool
-	}
-)
+// A Table has the fields of measures.Table, which documents them.
+type Table struct {
+	Age, Mx, Ax []float64
+	Sex         string
+	Omega       float64
+}
+
+// Options has the fields of measures.Options.
+type Options struct {
+	GiniRule string
+	Achieved bool
+}
 
 // A Schedule is a table as the recursions take it: closed, and perhaps cut to some ages.
 // It shares memory with the table that it was made from, unless closing added ages.

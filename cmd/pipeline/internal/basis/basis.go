@@ -70,8 +70,8 @@ func (b *Basis) Text() ingest.Text {
 	return ingest.Text{Encoding: b.Input.Encoding, Decimal: b.Input.Decimal}
 }
 
-// Reading returns the options for reading the input.
-func (b *Basis) Reading(workers int) ingest.Options {
+// InputOptions returns the options for reading the input.
+func (b *Basis) InputOptions(workers int) ingest.Options {
 	in := b.Input
 	o := ingest.Options{
 		Populations: in.Populations, Sexes: in.Sexes, Cohort: in.Tables == "cohort", Layout: in.Layout, Population: in.Population, Sex: in.Sex,

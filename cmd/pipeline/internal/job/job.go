@@ -61,7 +61,7 @@ func (r *Reading) add(problems ...parsed.Problem) {
 }
 
 func (j *Job) survey(ctx context.Context, skip ...string) (*ingest.Catalog, error) {
-	o := j.Reading(j.Workers)
+	o := j.InputOptions(j.Workers)
 	o.Generated, o.SkipFolders, o.Meter = j.Generated, skip, j.Meter.For("read")
 	return ingest.Survey(ctx, j.Paths, o)
 }

@@ -2,7 +2,6 @@ package job
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -74,7 +73,7 @@ func (r *run) execute(ctx context.Context) error {
 		return err
 	}
 	defer catalog.Close()
-	names, err := pass(ctx, r.Job, catalog, &r.Outcome.Reading, flow.Stages[panels.Result]{
+	names, err := pass(ctx, r.Job, catalog, &r.Reading, flow.Stages[panels.Result]{
 		NewWorker: func() func(*transform.Series) panels.Result { return panels.NewWorker(r.Basis, r.Meter).Series },
 		Collect:   r.collect,
 		Forget: func() error {
@@ -200,10 +199,7 @@ func (r *run) publish(ctx context.Context, manifest *outputs.Manifest) (err erro
 		err = r.writeReport(ctx, manifest)
 	}
 	if err == nil {
-		err = errors.Join(ctx.Err(), r.Commit())
-	}
-	if err == nil {
-		r.Meter.Time("publish", func() { err = r.folder.Publish(manifest) })
+		r.Meter.Time("publish", func() { err = r.folder.Publish(manifest, r.Commit) })
 	}
 	if err != nil {
 		return fmt.Errorf("cannot write the output: %w", err)

@@ -9,6 +9,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
+func square(x float64) float64 { return x * x }
+
 // At the constrained optimum the objective's gradient is a combination of the constraints'.
 // Both are taken numerically here, from the definitions.
 func TestConstrainedFitIsOptimal(t *testing.T) {
@@ -30,10 +32,10 @@ func TestConstrainedFitIsOptimal(t *testing.T) {
 		}
 		for i := range c {
 			if i%size >= 3 { // the first age has no age penalty
-				sum += 2 * math.Pow(c[i]-2*c[i-1]+c[i-2], 2) / 2
+				sum += 2 * square(c[i]-2*c[i-1]+c[i-2]) / 2
 			}
 			if i >= 2*size {
-				sum += 50 * math.Pow(c[i]-2*c[i-size]+c[i-2*size], 2) / 2
+				sum += 50 * square(c[i]-2*c[i-size]+c[i-2*size]) / 2
 			}
 		}
 		return sum

@@ -1,0 +1,51 @@
+//go:build cgo
+
+package main
+
+import (
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+)
+
+func manual() []string { return append(must(filepath.Glob("../../docs/*.md")), "../../README.md") }
+
+func TestEverySQLRecipeGivesRows(t *testing.T) {
+	out, recipes := demoOutput(t), 0
+	for _, page := range manual() {
+		for _, block := range regexp.MustCompile("(?s)```sql\n(.*?)```").FindAllStringSubmatch(read(page), -1) {
+			// The recipes are written for the folder out, and what they export lands beside it.
+			query := strings.NewReplacer("'out/", "'"+out+"/", "TO '", "TO '"+t.TempDir()+"/").Replace(block[1])
+			rows, err := open(t, out).Query(query)
+			if recipes++; err != nil || !rows.Next() || rows.Close() != nil {
+				t.Errorf("%s: %v\n%s", page, err, block[1])
+			}
+		}
+	}
+	if recipes < 10 {
+		t.Errorf("found only %d recipes", recipes)
+	}
+}
+
+func TestTheManualsLinksLeadSomewhere(t *testing.T) {
+	for _, page := range manual() {
+		for _, link := range regexp.MustCompile(`\]\(([^):#]+)[^):]*\)`).FindAllStringSubmatch(read(page), -1) {
+			if !exists(filepath.Join(filepath.Dir(page), link[1])) {
+				t.Errorf("%s links to %s", page, link[1])
+			}
+		}
+	}
+}
+
+func TestTheManualHasEveryCommandAndFlag(t *testing.T) {
+	page := read("../../docs/commands.md")
+	for _, command := range []string{"demo", "run", "check", "compare", "verify", "backtest", "config", "version"} {
+		flags := regexp.MustCompile(`(?m)^ +(--[a-z-]+)`).FindAllString(pipeline(command, "--help").want(t, 0).stdout, -1)
+		for _, word := range append(flags, "pipeline "+command) {
+			if !strings.Contains(page, "`"+strings.TrimSpace(word)) {
+				t.Errorf("docs/commands.md lacks %s", word)
+			}
+		}
+	}
+}
