@@ -43,7 +43,7 @@ func TestBadInputIsRefusedWithFileLineAndCause(t *testing.T) {
 		"damaged zip":         {"a.zip", files{name: hmd}.zipped()[:900], []string{"a.zip", "download it again"}},
 		"damaged gzip":        {name + ".gz", gzipped(hmd)[:3000], []string{name, "unexpected EOF"}},
 		"missing column":      {"a.csv", replace("exposure", "size")(own), []string{"a.csv:1:", "deaths with exposure"}},
-		"column twice":        {"a.csv", "population,sex,year,age,mx,rate\nX,f,2000,0,1,1\n", []string{`"mx" and "rate"`}},
+		"column twice":        {"a.csv", "population,sex,year,age,nmx,rate\nX,f,2000,0,1,1\n", []string{`"nmx" and "rate"`}},
 		"unknown sex":         {"a.csv", editLine(own, 5, replace("female", "x")), []string{":5:", "female, male or total"}},
 		"unknown age":         {"a.csv", editLine(own, 4, replace("1-4", "3-Mar")), []string{":4:", `"3-Mar"`}},
 		"stray separator":     {"a.csv", editLine(own, 4, replace(".", ",")), []string{":4:", "expected 7 columns, found 8"}},

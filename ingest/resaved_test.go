@@ -195,10 +195,13 @@ func TestResavedFilesGiveTheCleanResult(t *testing.T) {
 func TestSynonyms(t *testing.T) {
 	clean := files{"a.csv": "population,sex,year,age,deaths,exposure\nX,f,2000,0,5,100\nX,f,2000,1+,9,200\n"}.read(t, ingest.Options{})
 	for _, header := range []string{
-		"Country,Gender,Period,Age Group,Death Count,Population", "pop,sex,year,x,deaths,person-years", "country,sex,year,Age (years),deaths,pop",
+		"Country,Gender,Period,Age Group,Death Count,Population", "pop,sex,year,x,deaths,person-years", "country,sex,year,Age (years),deaths,pop", "country,sex,year,age,Dx,Nx",
 	} {
 		files{"a.csv": header + "\nX,women,2000,0,5,100\nX,2,2000,1+,9,200\nX,F,2000,Total,14,300\n"}.read(t, ingest.Options{}).wantSame(t, clean)
 	}
+	files{"a.csv": "population,sex,year,age_group,age,deaths,exposure\nX,f,2000,infants,0,5,100\nX,f,2000,others,1+,9,200\n"}.read(t, ingest.Options{}).wantSame(t, clean)
+	// A population's numeric code is no exposure.
+	files{"a.csv": "population,sex,year,age,deaths,size\n1001,f,2000,0,5,100\n1001,f,2000,1+,9,200\n"}.read(t, ingest.Options{Population: "X"}).want(t, parsed.Error, "deaths with exposure")
 }
 
 func TestWhatIsAmbiguousIsSettledBySettings(t *testing.T) {

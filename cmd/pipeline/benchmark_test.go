@@ -29,6 +29,7 @@ func BenchmarkTargets(b *testing.B) {
 		must(0, os.RemoveAll(out))
 		var r result
 		m.time(name, func() { r = pipeline(append([]string{"run", "--out", out, "--log-format", "json"}, inputs...)...) })
+		m.add(name+" cores", r.cpu.Seconds()/m[name][len(m[name])-1])
 		for _, line := range logLines(r.want(b, 0).stderr) {
 			if line.Stage != "" {
 				m.add(name+" "+line.Stage, line.CPU)
@@ -50,17 +51,17 @@ func BenchmarkTargets(b *testing.B) {
 	}
 
 	w := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(w, "\nMedians of %d, on %s\ncase\tseconds\tratio\tpeak MB\ttarget\n", rounds, in.name)
-	fmt.Fprintf(w, "DuckDB's copy\t%.2f\t\t\t\n", m.of("copy"))
+	fmt.Fprintf(w, "\nMedians of %d, on %s\ncase\tseconds\tratio\tcores busy\tpeak MB\ttarget\n", rounds, in.name)
+	fmt.Fprintf(w, "DuckDB's copy\t%.2f\t\t\t\t\n", m.of("copy"))
 	for _, c := range [][3]string{
 		{"unzipped", "copy", "2.5 x copy, 500 MB"}, {"zip", "unzipped", "1.4 x unzipped"}, {"pooled", "unzipped", "1.4 x unzipped"},
 		{"tenfold", "unzipped", "11 x unzipped, 1000 MB"}, {"who", "copy", "10 s, 1000 MB"},
 	} {
-		fmt.Fprintf(w, "%s\t%.2f\t%.2f x %s\t%.0f\t%s\n", c[0], m.of(c[0]), m.of(c[0])/m.of(c[1]), c[1], m.of(c[0]+" memory"), c[2])
+		fmt.Fprintf(w, "%s\t%.2f\t%.2f x %s\t%.2f\t%.0f\t%s\n", c[0], m.of(c[0]), m.of(c[0])/m.of(c[1]), c[1], m.of(c[0]+" cores"), m.of(c[0]+" memory"), c[2])
 	}
-	fmt.Fprintf(w, "compare\t%.2f\t\t\t0.5 s\n\nCPU seconds by stage, unzipped\n", m.of("compare"))
+	fmt.Fprintf(w, "compare\t%.2f\t\t\t\t0.5 s\n\nCPU seconds by stage, unzipped\n", m.of("compare"))
 	for _, name := range slices.Sorted(maps.Keys(m)) {
-		if stage, ok := strings.CutPrefix(name, "unzipped "); ok && stage != "memory" {
+		if stage, ok := strings.CutPrefix(name, "unzipped "); ok && stage != "memory" && stage != "cores" {
 			fmt.Fprintf(w, "%s\t%.2f\n", stage, m.of(name))
 		}
 	}

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"lifespan/outputs"
 )
@@ -53,6 +54,7 @@ var (
 type result struct {
 	status         int
 	stdout, stderr string
+	cpu            time.Duration
 }
 
 func finish(cmd *exec.Cmd) result {
@@ -61,7 +63,7 @@ func finish(cmd *exec.Cmd) result {
 	if err := cmd.Run(); err != nil && !errors.As(err, new(*exec.ExitError)) {
 		panic(err)
 	}
-	return result{cmd.ProcessState.ExitCode(), stdout.String(), stderr.String()}
+	return result{cmd.ProcessState.ExitCode(), stdout.String(), stderr.String(), cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()}
 }
 
 func pipeline(args ...string) result { return finish(exec.Command(binary(), args...)) }

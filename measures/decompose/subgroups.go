@@ -41,7 +41,7 @@ type groupRates struct{ rate, share [][]float64 }
 
 func (m Mixture) on(grid []float64) (groupRates, error) {
 	g := groupRates{matrix(len(grid), len(m.Subgroups)), matrix(len(grid), len(m.Subgroups))}
-	deaths, exposure := make([]float64, len(grid)), make([]float64, len(grid))
+	deaths, exposure, unexposed := make([]float64, len(grid)), make([]float64, len(grid)), make([]float64, len(grid))
 	for s, c := range m.Subgroups {
 		if c.Age == nil {
 			continue
@@ -52,16 +52,19 @@ func (m Mixture) on(grid []float64) (groupRates, error) {
 		sumInto(deaths, grid, c.Deaths, c.Age)
 		sumInto(exposure, grid, c.Exposure, c.Age)
 		for i := range grid {
-			g.rate[i][s], g.share[i][s] = deaths[i]/exposure[i], exposure[i]
+			if g.rate[i][s], g.share[i][s] = deaths[i]/exposure[i], exposure[i]; exposure[i] == 0 {
+				unexposed[i] += deaths[i]
+			}
 		}
 	}
-	for _, share := range g.share {
+	for i, share := range g.share {
 		total := floats.Sum(share)
 		if !(total > 0) {
 			return g, errors.New("the subgroups have no exposure at an age of the pooled table")
 		}
 		for s := range share {
-			share[s] /= total
+			// Deaths in a subgroup without exposure still count in the pooled rate, so all bear them.
+			g.rate[i][s], share[s] = g.rate[i][s]+unexposed[i]/total, share[s]/total
 		}
 	}
 	return g, nil

@@ -56,6 +56,8 @@ func TestSubgroupEffects(t *testing.T) {
 
 		otherSizes[0] = 0 // a subgroup that leaves
 		to := mixture(otherLevels, otherSizes)
+		to.Subgroups[0].Deaths[9], to.Pooled.Mx[9] = 3, to.Pooled.Mx[9]+3/(1e4*floats.Sum(otherSizes)) // and deaths without exposure
+		measures.SetAx(to.Pooled)
 		both := must(d.BySubgroup(from, to))
 		a, b := must(measures.Evaluate(from.Pooled, measures.Options{})).Values(), must(measures.Evaluate(to.Pooled, measures.Options{})).Values()
 		for j, m := range smoothMeasures() {

@@ -7,6 +7,7 @@
 package forecast
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -75,7 +76,8 @@ type Result struct {
 	// Observed is the history that automatic targets rest on, by measure and fitted year.
 	Observed [][]float64
 	Variants []Variant
-	// Notes tell where another model had to supply the targets; Warnings, why a variant is missing.
+	// Notes tell where another model had to supply the targets; Warnings, why a variant is
+	// missing or doubtful.
 	Notes, Warnings []string
 }
 
@@ -84,7 +86,7 @@ type kind struct {
 	measures []string
 	onLog    []bool // whether each measure's time series is modelled on its logarithm
 	ownFirst bool
-	maxRate  float64 // above which automatic targets count as out of reach
+	maxRate  float64 // above which a rate is not credible
 	// evaluate calls visit for each year and measure in order, with the gradient in the log rates.
 	evaluate func(rates [][]float64, visit func(year, measure int, value float64, gradient []float64))
 }
@@ -144,31 +146,32 @@ func run(k kind, d Data, observed [][]float64, o Options) (*Result, error) {
 
 // constrain adds the variant whose first measure lies z standard errors from its path.
 func (j *job) constrain(name string, paths *paths, z float64) bool {
-	var failure error
-	for attempt := range paths.attempts(z) {
-		v, err := j.meet(name, attempt.targets)
-		if err == nil && attempt.automatic {
-			err = j.plausible(v)
-		}
-		if err == nil {
-			if failure != nil {
-				j.Notes = append(j.Notes, fmt.Sprintf("the %s forecast takes its automatic targets from %s, since with ARIMA targets %v", name, attempt.model, failure))
+	targets, automatic := paths.targets(paths.arima, z)
+	v, err := j.meet(name, targets)
+	if automatic {
+		if failure := cmp.Or(err, j.plausible(v)); failure != nil {
+			targets, _ = paths.targets(paths.walk, z)
+			if walk, walkErr := j.meet(name, targets); walkErr == nil {
+				j.Notes = append(j.Notes, fmt.Sprintf("the %s forecast takes its automatic targets from a random walk with drift, since with ARIMA targets %v", name, failure))
+				v, err = walk, nil
 			}
-			j.Variants = append(j.Variants, v)
-			return true
-		}
-		if failure == nil {
-			failure = err
 		}
 	}
-	j.Warnings = append(j.Warnings, fmt.Sprintf("no %s forecast: %v", name, failure))
-	return false
+	if err != nil {
+		j.Warnings = append(j.Warnings, fmt.Sprintf("no %s forecast: %v", name, err))
+		return false
+	}
+	if doubt := j.plausible(v); doubt != nil {
+		j.Warnings = append(j.Warnings, fmt.Sprintf("the %s forecast meets its targets, but %v", name, doubt))
+	}
+	j.Variants = append(j.Variants, v)
+	return true
 }
 
 func (j *job) plausible(v Variant) error {
 	for _, rates := range v.Rates[len(j.data.Events):] {
-		if highest := floats.Max(rates); highest > j.maxRate {
-			return fmt.Errorf("a rate reaches %.3g", highest)
+		if floats.Max(rates) > j.maxRate {
+			return fmt.Errorf("a rate goes above %g", j.maxRate)
 		}
 	}
 	return nil

@@ -1,7 +1,6 @@
 package forecast
 
 import (
-	"iter"
 	"maps"
 	"math"
 	"slices"
@@ -20,13 +19,6 @@ type paths struct {
 
 // A projection is a time-series forecast, on the scale that the measure is modelled on.
 type projection struct{ mean, se []float64 }
-
-// An attempt is one set of targets, by measure and future year.
-type attempt struct {
-	model     string
-	targets   [][]float64
-	automatic bool // whether any of them is
-}
 
 func newPaths(j *job, o Options, firstFuture int) *paths {
 	horizon := o.Until - firstFuture + 1
@@ -62,18 +54,9 @@ func (p *paths) unscale(m int, value float64) float64 {
 	return value
 }
 
-// attempts yields the targets to try in turn, with the first measure moved by z standard errors.
-func (p *paths) attempts(z float64) iter.Seq[attempt] {
-	return func(yield func(attempt) bool) {
-		first := p.targets("ARIMA", p.arima, z)
-		if yield(first) && first.automatic {
-			yield(p.targets("a random walk with drift", p.walk, z))
-		}
-	}
-}
-
-func (p *paths) targets(model string, projections []projection, z float64) attempt {
-	a := attempt{model: model}
+// targets returns the targets by measure and future year, with the first measure moved by z
+// standard errors, and whether any of them is automatic.
+func (p *paths) targets(projections []projection, z float64) (targets [][]float64, automatic bool) {
 	for m, given := range p.given {
 		path, mean := slices.Clone(given), projections[m].mean
 		// Automatic years join on to the given ones, as rates cannot jump: those before close
@@ -88,16 +71,16 @@ func (p *paths) targets(model string, projections []projection, z float64) attem
 			case t < first:
 				gap = (p.scale(m, given[first]) - mean[first]) * float64(t+1) / float64(first+1)
 			}
-			path[t], a.automatic = p.unscale(m, mean[t]+gap), true
+			path[t], automatic = p.unscale(m, mean[t]+gap), true
 		}
 		for t := range path {
 			if m == 0 && z != 0 {
 				path[t] = p.unscale(m, p.scale(m, path[t])+z*projections[m].se[t])
 			}
 		}
-		a.targets = append(a.targets, path)
+		targets = append(targets, path)
 	}
-	return a
+	return targets, automatic
 }
 
 // interpolate returns the values of a run of years, linear between the given ones and NaN outside.

@@ -46,8 +46,8 @@ func (r *results) choose() {
 	}
 	tables := map[string]int{}
 	r.all = r.store.series(outputs.Measures, nil)
-	for _, s := range r.all {
-		r.measures[s] = r.store.rows(outputs.Measures, s.where(), "year", "last_year", "age", "ex", "aid", "gini", "gini_norm")
+	for i, s := range r.all {
+		r.measures[s] = r.store.group(outputs.Measures, i, "year", "last_year", "age", "ex", "aid", "gini", "gini_norm")
 		if tables[s.source] += len(r.measures[s]); tables[s.source] > tables[r.source] {
 			r.source = s.source
 		}

@@ -59,39 +59,48 @@ type row struct {
 func (r row) text(column string) string    { return r.columns[column].Text[r.i] }
 func (r row) number(column string) float64 { return r.columns[column].Numbers[r.i] }
 
+// group reads some columns of one row group.
+func (s *store) group(t *outputs.Table, group int, names ...string) []row {
+	table, columns, n := s.open(t), map[string]*parquet.Column{}, 0
+	for _, name := range names {
+		c := &parquet.Column{}
+		columns[name] = must(c, table.Read(c, group, indexOf(t, name)))
+		n = len(c.Text) + len(c.Numbers)
+	}
+	rows := make([]row, n)
+	for i := range rows {
+		rows[i] = row{columns, i}
+	}
+	return rows
+}
+
+func indexOf(t *outputs.Table, name string) int {
+	return slices.IndexFunc(t.Columns, func(c outputs.Column) bool { return c.Name == name })
+}
+
 // rows reads some columns of the rows that match, in the table's order.
 func (s *store) rows(t *outputs.Table, match where, names ...string) (rows []row) {
 	table := s.open(t)
-	if table == nil {
-		return nil
-	}
-	all := table.Names()
-	for group := range table.Groups() {
-		mixed, excluded := where{}, false
+	for group := 0; table != nil && group < table.Groups(); group++ {
+		var mixed []string
+		excluded := false
 		for name, value := range match {
-			least, most := table.Bounds(group, slices.Index(all, name))
+			least, most := table.Bounds(group, indexOf(t, name))
 			if excluded = excluded || value < least || value > most; least != most {
-				mixed[name] = value
+				mixed = append(mixed, name)
 			}
 		}
 		if excluded {
 			continue
 		}
-		columns, n := map[string]*parquet.Column{}, 0
-		for i, name := range all {
-			if _, tested := mixed[name]; tested || slices.Contains(names, name) {
-				c := &parquet.Column{}
-				columns[name], n = must(c, table.Read(c, group, i)), len(c.Text)+len(c.Numbers)
+		read := s.group(t, group, slices.Concat(names, mixed)...)
+		for _, name := range mixed {
+			text, want := read[0].columns[name].Text, match[name]
+			if read = slices.DeleteFunc(read, func(r row) bool { return text[r.i] != want }); len(read) == 0 {
+				break
 			}
 		}
-		first := len(rows)
-		for i := range n {
-			rows = append(rows, row{columns, i})
-		}
-		for name, value := range mixed {
-			text := columns[name].Text
-			rows = rows[:first+len(slices.DeleteFunc(rows[first:], func(r row) bool { return text[r.i] != value }))]
-		}
+		rows = append(rows, read...)
 	}
 	return rows
 }
@@ -101,12 +110,12 @@ func (s *store) series(t *outputs.Table, match where) (list []series) {
 	table := s.open(t)
 	for group := 0; table != nil && group < table.Groups(); group++ {
 		first := func(name string) string {
-			least, _ := table.Bounds(group, slices.Index(table.Names(), name))
+			least, _ := table.Bounds(group, indexOf(t, name))
 			return least
 		}
 		matches := true
 		for name, value := range match {
-			least, most := table.Bounds(group, slices.Index(table.Names(), name))
+			least, most := table.Bounds(group, indexOf(t, name))
 			matches = matches && (value == least || value == most)
 		}
 		if matches {

@@ -177,6 +177,13 @@ func (r *Reader) adopt(c candidate) {
 			r.width = i + 1
 		}
 	}
+	// A column that has the standard name itself outranks its synonyms, as age does age_group.
+	for i, name := range r.Names {
+		own := func(written string) bool { return strings.EqualFold(written, name) }
+		if name != "population" && !own(r.Header[i]) && slices.ContainsFunc(r.Header, own) && !strings.EqualFold(name, "lx") {
+			r.Names[i] = fold(r.Header[i])
+		}
+	}
 	// Only their case tells survivors from person-years. Where it is lost, survivors come first.
 	if first := slices.Index(r.Names, "lx"); first >= 0 {
 		if second := first + 1 + slices.Index(r.Names[first+1:], "lx"); second > first {

@@ -12,6 +12,7 @@ import (
 
 // Recognize describes a file if it has ages and something to make a life table or fertility rates from.
 func Recognize(r *sheet.Reader, naming format.Naming) (format.Info, bool, error) {
+	renameCounts(r)
 	if !r.HasAny("mx", "qx", "lx", "deaths", "births") && !r.Has("age", "exposure") || !r.HasAny("age", "exposure") {
 		return format.Info{}, false, nil
 	}
@@ -34,19 +35,35 @@ func Recognize(r *sheet.Reader, naming format.Naming) (format.Info, bool, error)
 	return info, true, nil
 }
 
-// populationColumn finds the populations' names. A column called population or pop that holds
-// numbers is the exposure instead, if the table has counts and no other.
-func populationColumn(r *sheet.Reader) int {
-	isCount := func(cell string) bool {
-		return strings.Trim(cell, "0123456789.,' eE+\u00a0\u202f") == "" || cell == "NA"
-	}
-	for i, name := range r.Names {
-		if written := strings.ToLower(r.Header[i]); (name == "pop" || strings.HasPrefix(written, "population")) &&
-			r.HasAny("deaths", "births") && !r.Has("exposure") && !slices.ContainsFunc(r.Sample(i), func(c string) bool { return !isCount(c) }) {
+// renameCounts knows the demographer's Dx with Nx or Ex, which outside a life table can only be
+// deaths and exposure.
+func renameCounts(r *sheet.Reader) {
+	if r.Has("dx") && !r.HasAny("deaths", "mx", "qx", "lx") && r.HasAny("exposure", "nx", "ex", "pop") {
+		r.Names[r.Column("dx")] = "deaths"
+		if i := max(r.Column("nx"), r.Column("ex")); i >= 0 && !r.Has("exposure") {
 			r.Names[i] = "exposure"
 		}
 	}
-	for _, name := range []string{"population", "popname", "pop", "code", "region"} {
+}
+
+var nameColumns = []string{"population", "popname", "pop", "code", "region"}
+
+// populationColumn finds the populations' names. A column called population or pop is the
+// exposure instead if it holds numbers that cannot be codes: they vary, or the names stand elsewhere.
+func populationColumn(r *sheet.Reader) int {
+	named := len(slices.DeleteFunc(slices.Clone(r.Names), func(name string) bool { return !slices.Contains(nameColumns, name) })) > 1
+	for i, name := range r.Names {
+		if r.Has("exposure") || name != "pop" && !strings.HasPrefix(strings.ToLower(r.Header[i]), "population") {
+			continue
+		}
+		cells := r.Sample(i)
+		numbers := !slices.ContainsFunc(cells, func(c string) bool { return strings.Trim(c, "0123456789.,' eE+\u00a0\u202f") != "" && c != "NA" })
+		varies := len(slices.Compact(slices.Sorted(slices.Values(cells)))) > len(cells)/15+1
+		if counts := r.HasAny("deaths", "births"); numbers && (named && counts || varies && (named || counts)) {
+			r.Names[i] = "exposure"
+		}
+	}
+	for _, name := range nameColumns {
 		if i := r.Column(name); i >= 0 {
 			return i
 		}

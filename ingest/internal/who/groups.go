@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"lifespan/ingest/internal/sheet"
 	"lifespan/ingest/parsed"
@@ -60,13 +61,13 @@ func (r rule) overlaps(o rule) bool {
 var defaultGroups []byte
 
 // DefaultGroups returns the built-in groups.
-func DefaultGroups() *Groups {
+var DefaultGroups = sync.OnceValue(func() *Groups {
 	r, err := sheet.Open(bytes.NewReader(defaultGroups), "groups.csv", sheet.Options{})
 	if err != nil {
 		panic(err)
 	}
 	return ReadGroups(r)
-}
+})
 
 var (
 	codeRange = regexp.MustCompile(`^([A-Z]*\d+)(?:-([A-Z]*\d+))?$`)

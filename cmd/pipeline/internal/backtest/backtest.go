@@ -40,7 +40,7 @@ func (e *Errors) Add(b *basis.Basis, s *transform.Series) error {
 	r, err := mortality.Forecast(data, b.ForecastOptions(s.Key))
 	if err != nil {
 		return err
-	} else if r.Warnings != nil {
+	} else if len(r.Variants) < 2 {
 		return errors.New(r.Warnings[0])
 	}
 	fitted, n := len(data.Events), len(r.Variants[0].Rates[0])
