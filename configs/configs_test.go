@@ -48,7 +48,7 @@ func write(t *testing.T, content string) string {
 func TestOverridesWinOverTheFile(t *testing.T) {
 	file := write(t, "\ufeff[measures]\r\ngini_rule = 'discrete'\r\nomega = 'omega.csv'\r\n[summaries]\r\nwindow = 7\r\n")
 	s, err := Load([]string{"summaries.window=3", "forecast.enabled=true"}, file, []string{
-		"measures.gini_rule=shkolnikov", "input.populations=SWE, JPN", "input.years=1950-", "measures.ages=[0,65]", "measures.ranges=[15-60,70+]", "summaries.exclude=[]",
+		"measures.gini_rule=shkolnikov", "input.populations=SWE, JPN", "input.years=1950-", "measures.ages=[0,65]", "measures.ranges=[[15, 60], '70+']", "summaries.exclude=[]",
 	})
 	if err != nil {
 		t.Fatal(err)
@@ -70,7 +70,7 @@ func TestWrongSettingsSayWhatIsRight(t *testing.T) {
 		"[measures]\nomega = nan":                             "expected a number",
 		"[measures]\nranges = ['65-20']":                      `such as "20-65"`,
 		"[summaries]\nwindow = 4":                             "odd number",
-		"[input]\nyears = [1950, 2000]":                       `write "1950-2000"`,
+		"[input]\nyears = '2000-1950'":                        "expected a year",
 		"[forecast]\nfit_to = 2050":                           "in that order",
 		"[[compare]]\nname = 'a'":                             "needs name, from and to",
 		"[[compare]]\nname='a'\nfrom='x'\nto='y'\nmesure='e'": "did you mean measure?",

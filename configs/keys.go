@@ -23,7 +23,7 @@ func (s *Settings) setters() map[string]setter {
 		"input.paths":       into(&in.Paths, value.paths),
 		"input.populations": into(&in.Populations, or("all", nil, filled(listOf(value.text)))),
 		"input.sexes":       into(&in.Sexes, or("all", nil, filled(listOf(oneOf(sexes...))))),
-		"input.years":       into(&in.Years, or("all", nil, filled(yearList))),
+		"input.years":       into(&in.Years, or("all", nil, filled(listOf(value.years)))),
 		"input.tables":      into(&in.Tables, oneOf("period", "cohort")),
 		"input.layout":      into(&in.Layout, or("finest", "", oneOf("1x1", "5x1", "1x5", "5x5", "1x10", "5x10"))),
 		"input.population":  into(&in.Population, value.text),
@@ -96,17 +96,6 @@ func encodingName(v value) (string, error) {
 		return "", v.expected("the name of an encoding, such as windows-1250, shift_jis or utf-8")
 	}
 	return name, nil
-}
-
-// yearList refuses two bare years, which could as well be meant as the ends of a span.
-func yearList(v value) ([]Years, error) {
-	if list, ok := v.raw.([]any); ok && len(list) == 2 {
-		first, isYear := list[0].(int64)
-		if last, ok := list[1].(int64); isYear && ok && last > first+1 {
-			return nil, fmt.Errorf(`write "%d-%d" for the span, or ["%[1]d", "%[2]d"] for just those two years`, first, last)
-		}
-	}
-	return listOf(value.years)(v)
 }
 
 func comparisons(v value) (list []Comparison, err error) {

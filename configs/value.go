@@ -176,7 +176,12 @@ func (v value) years() (Years, error) {
 	return y, nil
 }
 
-func (v value) ages() (Ages, error) { return ParseAges(fmt.Sprint(v.raw)) }
+func (v value) ages() (Ages, error) {
+	if ends, ok := v.raw.([]any); ok && len(ends) == 2 {
+		v.raw = fmt.Sprintf("%v-%v", ends[0], ends[1])
+	}
+	return ParseAges(fmt.Sprint(v.raw))
+}
 
 // ParseAges reads a range such as 20-65, or a start age such as 15+ or 15.
 func ParseAges(text string) (Ages, error) {

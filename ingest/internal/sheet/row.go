@@ -22,6 +22,9 @@ type span struct{ start, end int32 }
 
 func (r *row) cell(i int) []byte { return r.line[r.cells[i].start:r.cells[i].end] }
 
+// length leaves out any space at the end of a row that is not blank.
+func (r *row) length() int { return int(r.cells[len(r.cells)-1].end) }
+
 func (r *row) blank() bool { return r.blankFrom(0) }
 
 func (r *row) blankFrom(i int) bool {

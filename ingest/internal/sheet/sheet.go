@@ -210,7 +210,7 @@ func (r *Reader) isData(line []byte) bool {
 	case r.unterminated && r.cutInLastCell(line):
 		r.Errorf("the last row is shorter than those above it, so the file was cut short; download it again")
 	}
-	r.lengths = [2]int{r.lengths[1], len(line)}
+	r.lengths = [2]int{r.lengths[1], row.length()}
 	return r.sound
 }
 
@@ -221,7 +221,7 @@ func (r *Reader) repeatsHeader() bool {
 // cutInLastCell recognizes the unfinished last line of a file in fixed columns.
 func (r *Reader) cutInLastCell(line []byte) bool {
 	last := r.read >= len(r.head)
-	return last && r.separator == ' ' && r.lengths[0] == r.lengths[1] && len(line) < r.lengths[1] && bytes.Contains(line, []byte("   "))
+	return last && r.separator == ' ' && r.lengths[0] == r.lengths[1] && r.row.length() < r.lengths[1] && bytes.Contains(line, []byte("   "))
 }
 
 // Column returns the index of the first column with a standard name, or -1.
