@@ -58,7 +58,7 @@ func (f *Folder) Staging() string { return f.folder.Staged("") }
 type hashedFile struct {
 	*publish.File
 	name string
-	hash hash.Hash // nil for a file that will not be kept
+	hash hash.Hash
 	size int64
 }
 
@@ -68,7 +68,7 @@ func (f *Folder) create(name string) (*hashedFile, error) {
 }
 
 func (h *hashedFile) Write(p []byte) (int, error) {
-	if h.size += int64(len(p)); h.hash != nil {
+	if h.size += int64(len(p)); !h.Scratch {
 		h.hash.Write(p)
 	}
 	return h.File.Write(p)
@@ -114,7 +114,7 @@ func (f *Folder) Append(c Chunk) (err error) {
 		return nil
 	}
 	if len(p.keys) > 0 && compareKeys(p.keys[len(p.keys)-1], c.first) > 0 {
-		p.file.hash = nil
+		p.file.Scratch = true
 	}
 	p.keys = append(p.keys, c.first)
 	return p.writer.Append(c.group)
@@ -141,7 +141,7 @@ func (f *Folder) Finish(ctx context.Context) error {
 
 func (f *Folder) finishPanel(ctx context.Context, t *Table) (File, error) {
 	p := f.panels[t]
-	if p.file.hash == nil {
+	if p.file.Scratch {
 		unsorted, aside := p, f.folder.Staged(t.Name+".unsorted")
 		unsorted.file.Abandon()
 		if err := os.Rename(f.folder.Staged(t.File()), aside); err != nil {

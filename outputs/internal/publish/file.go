@@ -7,6 +7,8 @@ import (
 
 // A File is a new file of the output.
 type File struct {
+	// Scratch says that the file will be copied and removed, and so need not reach the disk.
+	Scratch          bool
 	file             *os.File
 	written, flushed int64
 }
@@ -28,7 +30,7 @@ func (f *File) Write(p []byte) (n int, err error) {
 		n, err = f.file.Write(p)
 		return err
 	})
-	if f.written += int64(n); f.written-f.flushed > 4<<20 {
+	if f.written += int64(n); f.written-f.flushed > 4<<20 && !f.Scratch {
 		startFlush(f.file, f.flushed, f.written-f.flushed)
 		f.flushed = f.written
 	}

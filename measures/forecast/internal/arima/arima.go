@@ -51,10 +51,9 @@ func Fit(y []float64, p, q int) Model {
 func (m *Model) profile(work *predictor) {
 	n := len(m.steps)
 	work.reset(m.process)
-	ones := slices.Repeat([]float64{1}, n)
 	var yy, yOne, oneOne, logDet float64
 	for t := range n {
-		y, one := m.steps[t]-work.predict(m.steps[:t]), 1-work.predict(ones[:t])
+		y, one := m.steps[t]-work.predict(m.steps[:t]), work.constant
 		yy, yOne, oneOne = yy+y*y/work.variance, yOne+y*one/work.variance, oneOne+one*one/work.variance
 		logDet += math.Log(work.variance)
 		work.advance()

@@ -51,6 +51,7 @@ type predictor struct {
 	gamma    []float64
 	weights  []float64 // on the latest value first
 	variance float64   // of the prediction's error
+	constant float64   // that error if every value were 1
 }
 
 func newPredictor(n int) *predictor {
@@ -59,7 +60,7 @@ func newPredictor(n int) *predictor {
 
 func (d *predictor) reset(p process) {
 	p.autocovariance(d.gamma)
-	d.weights, d.variance = d.weights[:0], d.gamma[0]
+	d.weights, d.variance, d.constant = d.weights[:0], d.gamma[0], 1
 }
 
 // predict takes values that are missing from the start of past as 0.
@@ -76,5 +77,5 @@ func (d *predictor) advance() {
 	for i, j := 0, t-1; i <= j; i, j = i+1, j-1 {
 		w[i], w[j] = w[i]-r*w[j], w[j]-r*w[i]
 	}
-	d.weights, d.variance = append(w, r), d.variance*(1-r*r)
+	d.weights, d.variance, d.constant = append(w, r), d.variance*(1-r*r), d.constant*(1-r)
 }
