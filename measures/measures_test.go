@@ -126,11 +126,20 @@ func TestThresholdsAreWhereTheSensitivityTurns(t *testing.T) {
 		table := siler(agesTo(110, false), rapid.Float64Range(0.002, 0.02).Draw(t, "infant"), 2e-4, rapid.Float64Range(8e-6, 6e-5).Draw(t, "senescent"), measures.Male, smooth)
 		e := evaluate(t, table, measures.Options{})
 		for m := measures.Gini; m < measures.NumCore; m++ {
-			s := e.Sensitivity(nil, m)
-			i := slices.IndexFunc(s, func(x float64) bool { return x > 0 })
-			near(t, m.String(), e.Thresholds()[m], float64(i)-0.5+s[i-1]/(s[i-1]-s[i]), 0.05)
+			near(t, m.String(), e.Thresholds()[m], turningAge(e, m), 0.05)
 		}
 	})
+	e := evaluate(t, siler(agesTo(110, false), 0.15, 0.005, 6e-5, measures.Female, smooth), measures.Options{})
+	if gap := turningAge(e, measures.EDaggerNorm) - e.Thresholds()[measures.EDaggerNorm]; gap < 0.1 || gap > 0.3 {
+		t.Errorf("at an infant rate of 0.15 the gap is %g, and the manual says up to about a quarter of a year", gap)
+	}
+}
+
+// turningAge is where the sensitivity, placed in the middle of each year of age, changes sign.
+func turningAge(e *measures.Evaluation, m measures.Measure) float64 {
+	s := e.Sensitivity(nil, m)
+	i := slices.IndexFunc(s, func(x float64) bool { return x > 0 })
+	return float64(i) - 0.5 + s[i-1]/(s[i-1]-s[i])
 }
 
 func TestNoThresholdWhereAllGainsRaiseInequality(t *testing.T) {

@@ -68,12 +68,12 @@ func (l *linearization) project(x []float64, scale float64) {
 //
 // Each step solves the KKT system of the linearized constraints, through the band's factor.
 // The step has two parts: one restores the constraints, and one improves the fit within them.
-// The second ignores their curvature and can overshoot, so it alone is damped, by the secant of
+// The second ignores their curvature and can overshoot or fall short, so it alone is scaled, by the secant of
 // its last two values. Damping the whole step would starve the first, and the targets would be missed.
 func (p *Surface) Constrain(start []float64, constraints Constraints) ([]float64, error) {
 	coefficients := slices.Clone(start)
 	var before []float64
-	damping, taken := 1.0, 1.0
+	scale, taken := 1.0, 1.0
 	for range maxSteps {
 		improve, err := p.score(coefficients)
 		if err != nil {
@@ -92,7 +92,7 @@ func (p *Surface) Constrain(start []float64, constraints Constraints) ([]float64
 		if before != nil {
 			if length := floats.Dot(before, before); length > settled/100 {
 				if fell := 1 - floats.Dot(before, improve)/length; fell > 0 {
-					damping = min(max(taken/fell, damping/10), 2*damping, 1)
+					scale = min(max(taken/fell, scale/10), 2*scale, 4)
 				}
 			}
 		}
@@ -100,13 +100,13 @@ func (p *Surface) Constrain(start []float64, constraints Constraints) ([]float64
 
 		step := make([]float64, len(improve))
 		if gain >= settled {
-			floats.ScaleTo(step, damping, improve)
+			floats.ScaleTo(step, scale, improve)
 		}
 		l.project(step, -1)
 		p.solveUpper(step)
 		length := min(1, 1/floats.Norm(step, math.Inf(1))) // no coefficient moves by more than 1
 		floats.AddScaled(coefficients, length, step)
-		taken = length * damping
+		taken = length * scale
 	}
 	return coefficients, ErrNoConvergence
 }
