@@ -98,8 +98,6 @@ func (f *Folder) newPanel(t *Table) (*panel, error) {
 	return p, err
 }
 
-func compareKeys(a, b []cell) int { return slices.CompareFunc(a, b, cell.compare) }
-
 // Append adds a chunk to its table's file; an empty one only makes sure that the file exists.
 // Chunks may come in any order, but the order of their keys spares Finish a copy.
 func (f *Folder) Append(c Chunk) (err error) {

@@ -1,18 +1,10 @@
 package outputs
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
-
-	"github.com/apache/arrow/go/v15/arrow"
-	"github.com/apache/arrow/go/v15/arrow/array"
-	"github.com/apache/arrow/go/v15/arrow/memory"
-	"gonum.org/v1/gonum/floats"
-
-	"lifespan/outputs/internal/parquet"
 )
 
 // Null is the integer that is written as null. So are an empty string, NaN and infinity.
@@ -199,126 +191,3 @@ func (r *Rows) Ints(values []float64) *Rows {
 
 // Space returns the run's part of the next column, for a kernel to fill in place.
 func (r *Rows) Space() []float64 { return extend(&r.take(Double).floats, r.run) }
-
-// A cell is a value of a key column, in a form that sorts as the column does.
-type cell struct {
-	null   bool
-	text   string
-	number float64
-}
-
-func (r *Rows) cell(column, row int) cell {
-	switch b, t := &r.columns[column], r.columns[column].kind; {
-	case t == Double:
-		return cell{number: b.floats[row]}
-	case b.ints[row] == Null:
-		return cell{null: true}
-	case t == Text:
-		return cell{text: b.words[b.ints[row]]}
-	default:
-		return cell{number: float64(b.ints[row])}
-	}
-}
-
-func (a cell) compare(b cell) int {
-	switch {
-	case a.null && !b.null:
-		return 1
-	case b.null && !a.null:
-		return -1
-	}
-	return cmp.Or(cmp.Compare(a.number, b.number), strings.Compare(a.text, b.text))
-}
-
-func (r *Rows) compare(i, j int) int {
-	for _, column := range r.table.Order {
-		if ints := r.columns[column].ints; len(ints) > 0 && ints[i] == ints[j] {
-			continue
-		}
-		if order := r.cell(column, i).compare(r.cell(column, j)); order != 0 {
-			return order
-		}
-	}
-	return 0
-}
-
-func (r *Rows) sort() {
-	if r.endRun(); !r.unsorted {
-		return
-	}
-	order := make([]int, r.size)
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortFunc(order, func(i, j int) int { return cmp.Or(r.compare(i, j), i-j) })
-	for c := range r.columns {
-		permute(r.columns[c].floats, order)
-		permute(r.columns[c].ints, order)
-	}
-	r.unsorted = false
-}
-
-func permute[T any](values []T, order []int) {
-	before := slices.Clone(values)
-	for i := range values {
-		values[i] = before[order[i]]
-	}
-}
-
-// record returns the rows sorted by their key. It shares the builder's buffers, and so holds
-// until Reset.
-func (r *Rows) record() arrow.Record {
-	r.sort()
-	arrays := make([]arrow.Array, len(r.columns))
-	for c := range r.columns {
-		arrays[c] = r.columns[c].array(r.size)
-	}
-	return array.NewRecord(r.table.schema(), arrays, int64(r.size))
-}
-
-func (b *buffer) array(n int) arrow.Array {
-	nulls := 0
-	drop := func(i int) {
-		if nulls++; nulls == 1 {
-			b.valid = append(b.valid[:0], slices.Repeat([]byte{0xff}, (n+7)/8)...)
-		}
-		b.valid[i>>3] &^= 1 << (i & 7)
-	}
-	// A sum is finite if all its terms are, and is quicker to take.
-	if sum := floats.Sum(b.floats); math.IsNaN(sum - sum) {
-		for i, x := range b.floats {
-			if math.IsNaN(x - x) {
-				drop(i)
-			}
-		}
-	}
-	for i := 0; b.nulls && i < n; i++ {
-		if b.ints[i] == Null {
-			drop(i)
-		}
-	}
-	wrap := func(kind arrow.DataType, values []byte) arrow.Array {
-		buffers := []*memory.Buffer{nil, memory.NewBufferBytes(values)}
-		if nulls > 0 {
-			buffers[0] = memory.NewBufferBytes(b.valid)
-		}
-		return array.MakeFromData(array.NewData(kind, n, buffers, nil, nulls, 0))
-	}
-	switch b.kind {
-	case Double:
-		return wrap(arrow.PrimitiveTypes.Float64, arrow.Float64Traits.CastToBytes(b.floats))
-	case Boolean:
-		bits := make([]byte, (n+7)/8)
-		for i, value := range b.ints {
-			bits[i>>3] |= byte(value) << (i & 7)
-		}
-		return wrap(arrow.FixedWidthTypes.Boolean, bits)
-	}
-	ints := wrap(arrow.PrimitiveTypes.Int32, arrow.Int32Traits.CastToBytes(b.ints))
-	if b.kind == Integer {
-		return ints
-	}
-	words := array.NewStringBuilder(memory.DefaultAllocator)
-	words.AppendValues(b.words, nil)
-	return array.NewDictionaryArray(parquet.Text, ints, words.NewArray())
-}

@@ -6,12 +6,9 @@ package sheet
 import (
 	"bufio"
 	"bytes"
-	"errors"
-	"fmt"
 	"io"
 	"regexp"
 	"slices"
-	"strings"
 
 	"lifespan/ingest/parsed"
 )
@@ -85,48 +82,6 @@ func Open(input io.Reader, file string, o Options) (*Reader, error) {
 	}
 	r.decimal = r.detectDecimal(o.Decimal)
 	return r, nil
-}
-
-// splitLines ends a line at LF, CRLF or a lone CR.
-func (r *Reader) splitLines(data []byte, atEOF bool) (advance int, line []byte, err error) {
-	end := bytes.IndexByte(data, '\n')
-	line = data
-	if end >= 0 {
-		line = data[:end]
-	}
-	cr := bytes.IndexByte(line, '\r')
-	switch {
-	case cr >= 0 && cr < len(line)-1, cr >= 0 && end < 0 && atEOF:
-		return cr + 1, line[:cr], nil
-	case cr >= 0 && end >= 0:
-		return end + 1, line[:cr], nil
-	case end >= 0:
-		return end + 1, line, nil
-	case atEOF && len(data) > 0:
-		r.unterminated = true
-		return len(data), data, nil
-	}
-	return 0, nil, nil
-}
-
-func (r *Reader) nextLine() ([]byte, bool) {
-	r.read++
-	if r.read <= len(r.head) {
-		return r.head[r.read-1], true
-	}
-	if r.scanner.Scan() {
-		return r.scanner.Bytes(), true
-	}
-	return nil, false
-}
-
-func (r *Reader) readError(line int) parsed.Problem {
-	p := parsed.Problem{Severity: parsed.Error, File: r.File, Line: line}
-	p.Message = fmt.Sprintf("cannot read on: %v; if the file is damaged, download or save it again", r.scanner.Err())
-	if errors.Is(r.scanner.Err(), bufio.ErrTooLong) {
-		p.Message = fmt.Sprintf("the line is longer than the limit of %d bytes; a table has one row on each line", MaxLine)
-	}
-	return p
 }
 
 // Next moves to the next row of data. It reports false at the end, and after MaxErrors errors.
@@ -253,60 +208,3 @@ func (r *Reader) Sample(column int) (cells []string) {
 
 // Cell returns a cell's bytes without surrounding space. They hold until the next row.
 func (r *Reader) Cell(i int) []byte { return r.row.cell(i) }
-
-// Sound reports whether no error was logged for the current row.
-func (r *Reader) Sound() bool { return r.sound }
-
-// Failed reports whether any error was logged.
-func (r *Reader) Failed() bool { return r.errors > 0 }
-
-// Problems returns all that was logged.
-func (r *Reader) Problems() []parsed.Problem { return r.problems }
-
-// Errorf logs an error in the current row.
-func (r *Reader) Errorf(format string, args ...any) {
-	r.Report(parsed.Problem{Severity: parsed.Error, Line: r.Line, Message: fmt.Sprintf(format, args...)})
-}
-
-// Notef logs a note on the current row, unless the same was noted before.
-func (r *Reader) Notef(format string, args ...any) {
-	message := fmt.Sprintf(format, args...)
-	if !slices.ContainsFunc(r.problems, func(p parsed.Problem) bool { return p.Message == message }) {
-		r.Report(parsed.Problem{Severity: parsed.Note, Line: r.Line, Message: message})
-	}
-}
-
-// Report logs a problem with the file.
-func (r *Reader) Report(p parsed.Problem) {
-	p.File = r.File
-	if p.Severity == parsed.Error {
-		r.sound = false
-		if r.errors++; r.errors > MaxErrors {
-			return
-		}
-		if r.errors == MaxErrors {
-			p.Message += fmt.Sprintf(" (stopped reading this file after %d errors)", MaxErrors)
-		}
-	}
-	r.problems = append(r.problems, p)
-}
-
-// HeaderError returns an error about the header.
-func (r *Reader) HeaderError(format string, args ...any) error {
-	return parsed.Problem{Severity: parsed.Error, File: r.File, Line: r.HeaderLine, Message: fmt.Sprintf(format, args...)}
-}
-
-// Unexpected logs that a cell is not what its column needs.
-func (r *Reader) Unexpected(i int, expected string) {
-	found := "an empty cell"
-	if cell := r.Cell(i); len(cell) > 0 {
-		found = fmt.Sprintf("%.60q", strings.ToValidUTF8(string(cell), "?"))
-	}
-	r.Errorf("column %.40q: expected %s, found %s; correct the cell", r.Header[i], expected, found)
-}
-
-// Abandonf logs an error in the current row, after which there is no point in reading on.
-func (r *Reader) Abandonf(format string, args ...any) {
-	r.Errorf(format, args...)
-	r.errors = max(r.errors, MaxErrors)
-}

@@ -5,15 +5,12 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"golang.org/x/sync/errgroup"
 
 	"lifespan/cmd/pipeline/internal/compare"
 	"lifespan/cmd/pipeline/internal/flow"
 	"lifespan/cmd/pipeline/internal/panels"
-	"lifespan/configs"
-	"lifespan/ingest"
 	"lifespan/ingest/parsed"
 	"lifespan/outputs"
 	"lifespan/transform"
@@ -125,32 +122,6 @@ func (r *run) write(out panels.Output) error {
 	return nil
 }
 
-// unusedSettings warns of names in the settings that matched nothing, which are usually slips.
-func (r *run) unusedSettings() (problems []parsed.Problem) {
-	for setting, names := range map[string][]string{
-		"input.populations": r.Input.Populations, "summaries.exclude": r.Summaries.Exclude, "report.populations": r.Output.Populations,
-	} {
-		for _, name := range names {
-			if name != configs.Overlapping && len(r.Populations) > 0 && !slices.ContainsFunc(r.Populations, func(code string) bool { return strings.EqualFold(code, name) }) {
-				problems = append(problems, parsed.Problem{Severity: parsed.Warning,
-					Message: fmt.Sprintf("%s names %s, which the input does not have; did you mean %s?", setting, name, configs.Nearest(name, r.Populations, 1)[0])})
-			}
-		}
-	}
-	checked := map[[3]string]bool{}
-	for _, t := range r.Targets {
-		if key := [3]string{t.Population, t.Sex, t.Measure}; !checked[key] {
-			checked[key] = true
-			selected := r.Input.Populations == nil || slices.ContainsFunc(r.Input.Populations, func(p string) bool { return strings.EqualFold(p, t.Population) })
-			if selected && !r.collection.Forecast(t.Population, t.Sex, t.Measure) {
-				problems = append(problems, parsed.Problem{Severity: parsed.Warning, File: r.Forecast.Targets, Line: t.Line, Key: parsed.Key{Population: t.Population, Sex: t.Sex},
-					Message: fmt.Sprintf("the targets for %s are not used, as no forecast of this series is held to that measure; check the name, and forecast.measure", t.Measure)})
-			}
-		}
-	}
-	return problems
-}
-
 func (r *run) compare() (results []*compare.Result) {
 	for _, request := range r.Comparisons {
 		result, err := request.Run(r.Basis, compare.Input{Series: r.compared, Populations: r.Populations})
@@ -205,35 +176,5 @@ func (r *run) publish(ctx context.Context, manifest *outputs.Manifest) (err erro
 		return fmt.Errorf("cannot write the output: %w", err)
 	}
 	r.Manifest = manifest
-	return nil
-}
-
-// describe fills in what the manifest says about the input.
-func (r *run) describe(ctx context.Context, catalog *ingest.Catalog, m *outputs.Manifest) (err error) {
-	var inputs []ingest.Input
-	if r.Meter.Time("read", func() { inputs, err = catalog.Archives(ctx) }); err != nil {
-		return err
-	}
-	named := [][2]string{{r.Measures.OmegaFile, "omega by year"}, {r.CauseGroups, "cause groups"}}
-	if r.Targets != nil {
-		named = append(named, [2]string{r.Forecast.Targets, "forecast targets"})
-	}
-	for _, file := range named {
-		if file[0] != "" {
-			in, err := ingest.Describe(ctx, file[0], file[1])
-			if err != nil {
-				return err
-			}
-			inputs = append(inputs, in)
-		}
-	}
-	for _, in := range append(inputs, r.Files(ingest.Read)...) {
-		m.Inputs = append(m.Inputs, outputs.File{Path: in.Path, Size: in.Size, SHA256: in.SHA256, Description: in.Description, Revised: in.Revised})
-	}
-	m.ProgramVersion, m.Created, m.Settings, m.IgnoredFiles = r.Version, time.Now().UTC(), r.InEffect, len(r.Files(ingest.Ignored))
-	if before := r.folder.Previous; before != nil {
-		r.Warnings, r.Notes = missing(before.Coverage, m.Coverage), changedInputs(before.Inputs, m.Inputs)
-	}
-	m.SincePrevious = append(append([]string{}, r.Warnings...), r.Notes...)
 	return nil
 }

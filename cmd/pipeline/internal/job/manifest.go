@@ -1,0 +1,39 @@
+package job
+
+import (
+	"context"
+	"time"
+
+	"lifespan/ingest"
+	"lifespan/outputs"
+)
+
+// describe fills in what the manifest says about the input.
+func (r *run) describe(ctx context.Context, catalog *ingest.Catalog, m *outputs.Manifest) (err error) {
+	var inputs []ingest.Input
+	if r.Meter.Time("read", func() { inputs, err = catalog.Archives(ctx) }); err != nil {
+		return err
+	}
+	named := [][2]string{{r.Measures.OmegaFile, "omega by year"}, {r.CauseGroups, "cause groups"}}
+	if r.Targets != nil {
+		named = append(named, [2]string{r.Forecast.Targets, "forecast targets"})
+	}
+	for _, file := range named {
+		if file[0] != "" {
+			in, err := ingest.Describe(ctx, file[0], file[1])
+			if err != nil {
+				return err
+			}
+			inputs = append(inputs, in)
+		}
+	}
+	for _, in := range append(inputs, r.Files(ingest.Read)...) {
+		m.Inputs = append(m.Inputs, outputs.File{Path: in.Path, Size: in.Size, SHA256: in.SHA256, Description: in.Description, Revised: in.Revised})
+	}
+	m.ProgramVersion, m.Created, m.Settings, m.IgnoredFiles = r.Version, time.Now().UTC(), r.InEffect, len(r.Files(ingest.Ignored))
+	if before := r.folder.Previous; before != nil {
+		r.Warnings, r.Notes = missing(before.Coverage, m.Coverage), changedInputs(before.Inputs, m.Inputs)
+	}
+	m.SincePrevious = append(append([]string{}, r.Warnings...), r.Notes...)
+	return nil
+}

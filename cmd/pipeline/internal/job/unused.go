@@ -1,0 +1,36 @@
+package job
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"lifespan/configs"
+	"lifespan/ingest/parsed"
+)
+
+// unusedSettings warns of names in the settings that matched nothing, which are usually slips.
+func (r *run) unusedSettings() (problems []parsed.Problem) {
+	for setting, names := range map[string][]string{
+		"input.populations": r.Input.Populations, "summaries.exclude": r.Summaries.Exclude, "report.populations": r.Output.Populations,
+	} {
+		for _, name := range names {
+			if name != configs.Overlapping && len(r.Populations) > 0 && !slices.ContainsFunc(r.Populations, func(code string) bool { return strings.EqualFold(code, name) }) {
+				problems = append(problems, parsed.Problem{Severity: parsed.Warning,
+					Message: fmt.Sprintf("%s names %s, which the input does not have; did you mean %s?", setting, name, configs.Nearest(name, r.Populations, 1)[0])})
+			}
+		}
+	}
+	checked := map[[3]string]bool{}
+	for _, t := range r.Targets {
+		if key := [3]string{t.Population, t.Sex, t.Measure}; !checked[key] {
+			checked[key] = true
+			selected := r.Input.Populations == nil || slices.ContainsFunc(r.Input.Populations, func(p string) bool { return strings.EqualFold(p, t.Population) })
+			if selected && !r.collection.Forecast(t.Population, t.Sex, t.Measure) {
+				problems = append(problems, parsed.Problem{Severity: parsed.Warning, File: r.Forecast.Targets, Line: t.Line, Key: parsed.Key{Population: t.Population, Sex: t.Sex},
+					Message: fmt.Sprintf("the targets for %s are not used, as no forecast of this series is held to that measure; check the name, and forecast.measure", t.Measure)})
+			}
+		}
+	}
+	return problems
+}

@@ -1,0 +1,66 @@
+package sheet
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"lifespan/ingest/parsed"
+)
+
+// Sound reports whether no error was logged for the current row.
+func (r *Reader) Sound() bool { return r.sound }
+
+// Failed reports whether any error was logged.
+func (r *Reader) Failed() bool { return r.errors > 0 }
+
+// Problems returns all that was logged.
+func (r *Reader) Problems() []parsed.Problem { return r.problems }
+
+// Errorf logs an error in the current row.
+func (r *Reader) Errorf(format string, args ...any) {
+	r.Report(parsed.Problem{Severity: parsed.Error, Line: r.Line, Message: fmt.Sprintf(format, args...)})
+}
+
+// Notef logs a note on the current row, unless the same was noted before.
+func (r *Reader) Notef(format string, args ...any) {
+	message := fmt.Sprintf(format, args...)
+	if !slices.ContainsFunc(r.problems, func(p parsed.Problem) bool { return p.Message == message }) {
+		r.Report(parsed.Problem{Severity: parsed.Note, Line: r.Line, Message: message})
+	}
+}
+
+// Report logs a problem with the file.
+func (r *Reader) Report(p parsed.Problem) {
+	p.File = r.File
+	if p.Severity == parsed.Error {
+		r.sound = false
+		if r.errors++; r.errors > MaxErrors {
+			return
+		}
+		if r.errors == MaxErrors {
+			p.Message += fmt.Sprintf(" (stopped reading this file after %d errors)", MaxErrors)
+		}
+	}
+	r.problems = append(r.problems, p)
+}
+
+// HeaderError returns an error about the header.
+func (r *Reader) HeaderError(format string, args ...any) error {
+	return parsed.Problem{Severity: parsed.Error, File: r.File, Line: r.HeaderLine, Message: fmt.Sprintf(format, args...)}
+}
+
+// Unexpected logs that a cell is not what its column needs.
+func (r *Reader) Unexpected(i int, expected string) {
+	found := "an empty cell"
+	if cell := r.Cell(i); len(cell) > 0 {
+		found = fmt.Sprintf("%.60q", strings.ToValidUTF8(string(cell), "?"))
+	}
+	r.Errorf("column %.40q: expected %s, found %s; correct the cell", r.Header[i], expected, found)
+}
+
+// Abandonf logs an error in the current row, after which there is no point in reading on.
+func (r *Reader) Abandonf(format string, args ...any) {
+	r.Errorf(format, args...)
+	r.errors = max(r.errors, MaxErrors)
+}
