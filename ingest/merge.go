@@ -110,7 +110,7 @@ func (m *merger) join(tables []parsed.Table, p format.Part) []parsed.Table {
 	earlier, tables := tables, slices.Clone(tables)
 	repeats, original := 0, ""
 	for _, t := range p.Tables {
-		i := slices.IndexFunc(earlier, func(o parsed.Table) bool { return o.Year <= t.LastYear && t.Year <= o.LastYear })
+		i := slices.IndexFunc(earlier, t.Overlaps)
 		if i < 0 {
 			tables = append(tables, t)
 			continue

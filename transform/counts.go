@@ -21,7 +21,7 @@ func (d *draft) gather() {
 	}
 	for _, t := range d.withExposures(d.Deaths, d.UseDeaths) {
 		d.counts = append(d.counts, t)
-		switch i := slices.IndexFunc(d.Tables, func(o parsed.Table) bool { return o.Year <= t.LastYear && t.Year <= o.LastYear }); {
+		switch i := slices.IndexFunc(d.Tables, t.Overlaps); {
 		case !d.UseDeaths:
 		case i < 0:
 			d.sources = append(d.sources, t)

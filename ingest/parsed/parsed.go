@@ -75,6 +75,9 @@ type Table struct {
 	Classification string
 }
 
+// Overlaps reports whether two tables have a year in common.
+func (t *Table) Overlaps(o Table) bool { return o.Year <= t.LastYear && t.Year <= o.LastYear }
+
 // A Cause holds the deaths from, or rates of, one cause of death by age.
 type Cause struct {
 	Name   string

@@ -73,8 +73,8 @@ func (p *paths) targets(projections []projection, z float64) (targets [][]float6
 			}
 			path[t], automatic = p.unscale(m, mean[t]+gap), true
 		}
-		for t := range path {
-			if m == 0 && z != 0 {
+		if m == 0 && z != 0 {
+			for t := range path {
 				path[t] = p.unscale(m, p.scale(m, path[t])+z*projections[m].se[t])
 			}
 		}

@@ -14,7 +14,7 @@ import (
 	"github.com/klauspost/compress/zip"
 )
 
-// The limits on archives. A full HMD download unpacks to a few GB, at a ratio of about 5.
+// The limits on archives, which keep a damaged or hostile one from running without end.
 const (
 	MaxDepth    = 4
 	MaxMembers  = 100_000

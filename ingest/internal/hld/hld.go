@@ -107,7 +107,7 @@ func choose(r *sheet.Reader, editions map[edition]*format.Builder) (parts []form
 		slices.SortStableFunc(tables[s], func(a, b parsed.Table) int { return cmp.Or(a.LastYear-a.Year-(b.LastYear-b.Year), a.Year-b.Year) })
 		part := format.Part{Key: s.Key, Layout: format.Layout{Ages: s.ages}, File: r.File}
 		for _, t := range tables[s] {
-			if i := slices.IndexFunc(part.Tables, func(o parsed.Table) bool { return o.Year <= t.LastYear && t.Year <= o.LastYear }); i >= 0 {
+			if i := slices.IndexFunc(part.Tables, t.Overlaps); i >= 0 {
 				r.Report(t.Problem(parsed.Note, s.Key, 0, "skipped this table, as the one from line %d covers some of its years", part.Tables[i].Lines[0]))
 				continue
 			}

@@ -64,9 +64,11 @@ func ParseSex(label string) (string, bool) {
 	return "", false
 }
 
+var asSpaces = strings.NewReplacer("_", " ", "-", " ")
+
 // IsSum reports whether the name of a cause or subgroup stands for all of them together.
 func IsSum(name string) bool {
-	switch strings.NewReplacer("_", " ", "-", " ").Replace(fold(name)) {
+	switch asSpaces.Replace(fold(name)) {
 	case "all", "total", "all causes", "all cause", "all groups":
 		return true
 	}

@@ -37,9 +37,6 @@ func (f *File) Write(p []byte) (n int, err error) {
 	return n, err
 }
 
-// ReadAt reads back what was written.
-func (f *File) ReadAt(p []byte, offset int64) (int, error) { return f.file.ReadAt(p, offset) }
-
 // Close returns once the content is on disk.
 func (f *File) Close() error { return errors.Join(step("flush", f.file.Sync), f.file.Close()) }
 

@@ -12,6 +12,7 @@ import (
 	"lifespan/ingest"
 	"lifespan/ingest/parsed"
 	"lifespan/outputs"
+	"lifespan/outputs/report"
 )
 
 // summary says what a run read, skipped and wrote, and offers a query.
@@ -45,8 +46,8 @@ func summary(o *job.Outcome, folder string, took time.Duration) (lines []string)
 		}
 	}
 	say("Wrote %s to %s: %s, %.1f MB, in %.1f s.", display.Count(tables, "table"), folder, display.Count(rows, "row"), float64(size)/1e6, took.Seconds())
-	if written["report.html"] {
-		say("Report: %s", filepath.Join(folder, "report.html"))
+	if written[report.FileName] {
+		say("Report: %s", filepath.Join(folder, report.FileName))
 	}
 	for _, q := range []struct {
 		table *outputs.Table

@@ -134,11 +134,12 @@ func byCause(d *decompose.Decomposer, from, to side) (s split, err error) {
 			return s, fmt.Errorf("%s has no causes of death; compare by age", one.Key)
 		}
 	}
-	for _, name := range union(from.series.Causes(), to.series.Causes()) {
+	causes := [2][]string{from.series.Causes(), to.series.Causes()}
+	for _, name := range union(causes[0], causes[1]) {
 		var shares [2][]float64
 		for i, one := range sides {
 			shares[i] = make([]float64, len(one.table.Age))
-			if c := slices.Index(one.series.Causes(), name); c >= 0 {
+			if c := slices.Index(causes[i], name); c >= 0 {
 				shares[i] = one.table.Shares[c]
 			}
 		}

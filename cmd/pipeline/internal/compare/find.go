@@ -33,8 +33,11 @@ func (in Input) find(b *basis.Basis, key Key) (side, error) {
 	var found []side
 	var near []string
 	for _, s := range in.Series {
+		if !strings.EqualFold(s.Population, key.Population) {
+			continue
+		}
 		years := b.Years(s)
-		if !strings.EqualFold(s.Population, key.Population) || len(years) == 0 {
+		if len(years) == 0 {
 			continue
 		}
 		distance := func(y transform.Year) int { return max(y.Year-key.Year, key.Year-y.LastYear, 0) }

@@ -14,19 +14,19 @@ import (
 
 // missing says what the previous output had and the new one lacks.
 func missing(before, now []outputs.Coverage) (warnings []string) {
-	years, present := map[[4]string][][2]int{}, map[[2]string]bool{}
+	key := func(c outputs.Coverage) parsed.Key {
+		return parsed.Key{Source: c.Source, Population: c.Population, Subgroup: c.Subgroup, Sex: c.Sex}
+	}
+	years, present := map[parsed.Key][][2]int{}, map[[2]string]bool{}
 	for _, c := range now {
-		years[[4]string{c.Source, c.Population, c.Subgroup, c.Sex}], present[[2]string{c.Source, c.Population}] = c.Years, true
+		years[key(c)], present[[2]string{c.Source, c.Population}] = c.Years, true
 	}
 	for _, c := range before {
 		if !present[[2]string{c.Source, c.Population}] {
 			warnings = append(warnings, fmt.Sprintf("%s (%s) was in the previous output and is now missing", c.Population, c.Source))
-		} else if lost := lostYears(c.Years, years[[4]string{c.Source, c.Population, c.Subgroup, c.Sex}]); lost != nil {
-			series := c.Population
-			if c.Subgroup != parsed.All {
-				series += " " + c.Subgroup
-			}
-			warnings = append(warnings, fmt.Sprintf("%s %s (%s): %s was in the previous output and is now missing", series, c.Sex, c.Source, strings.Join(lost, ", ")))
+		} else if lost := lostYears(c.Years, years[key(c)]); lost != nil {
+			series := parsed.Problem{Key: key(c)}.Subject()
+			warnings = append(warnings, fmt.Sprintf("%s (%s): %s was in the previous output and is now missing", series, c.Source, strings.Join(lost, ", ")))
 		}
 	}
 	return slices.Compact(warnings)

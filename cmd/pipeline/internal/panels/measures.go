@@ -36,8 +36,8 @@ func (w *Worker) measure(s *series) {
 		if rows := w.add(outputs.Thresholds, s.Key, y.Year, 1); rows != nil {
 			rows.Float(o.Thresholds[1:]...)
 		}
-		w.checkOmega(s.Key, y, &o.Values, y.Age[0])
-		w.byAge(s.Key, y, e, spans, !math.IsNaN(o.Values[measures.GiniNorm]))
+		normalized := w.checkOmega(s.Key, y, &o.Values, y.Age[0])
+		w.byAge(s.Key, y, e, spans, normalized)
 		if rows := w.add(outputs.LifeTables, s.Key, y.Year, len(y.Age)); rows != nil {
 			var c measures.Columns
 			c.Qx = rows.Ints(y.Age).Ints(widths).Floats(y.Mx).Space()
