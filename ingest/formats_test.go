@@ -222,3 +222,12 @@ func TestTablesThatSettingsName(t *testing.T) {
 		t.Errorf("the wrong table: %v", err)
 	}
 }
+
+// The values female and ex are names of columns too.
+func TestBadFirstRowIsNotTakenForTheHeader(t *testing.T) {
+	dir := files{"targets.csv": "population,sex,year,measure,target\nITA,female,2030,ex,NA\nITA,female,2040,ex,87.75\n"}.write(t)
+	_, err := ingest.ReadTargets(t.Context(), filepath.Join(dir, "targets.csv"), ingest.Text{}, []string{"ex"})
+	if err == nil || !strings.Contains(err.Error(), `targets.csv:2: column "target"`) {
+		t.Errorf("got %v", err)
+	}
+}

@@ -129,10 +129,12 @@ func (r *Reader) joinWrapped(n int) []byte {
 	return r.head[n]
 }
 
+func isNumber(cell string) bool { return cell != "" && strings.Trim(cell, "0123456789.,+-") == "" }
+
 func mostlyNumbers(cells []string) bool {
 	numbers := 0
 	for _, cell := range cells {
-		if cell != "" && strings.Trim(cell, "0123456789.,+-") == "" {
+		if isNumber(cell) {
 			numbers++
 		}
 	}
@@ -151,9 +153,10 @@ func (r *Reader) consider(n int, separator byte) candidate {
 	if known < 2 || separator == ' ' && 2*known <= len(c.cells) {
 		return c
 	}
-	// A line right above rows of its own width beats any title, however wordy.
+	// A line right above rows of its own width beats any title, however wordy. But one with a
+	// number in it may itself be a row, whose values, such as female and ex, name columns too.
 	c.score = known
-	if row := r.firstRow(n, separator); len(row) == len(c.cells) && mostlyNumbers(row) {
+	if row := r.firstRow(n, separator); len(row) == len(c.cells) && mostlyNumbers(row) && !slices.ContainsFunc(c.cells, isNumber) {
 		c.score += 1000
 	}
 	return c
