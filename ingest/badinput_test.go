@@ -69,7 +69,8 @@ func TestBadInputIsRefusedWithFileLineAndCause(t *testing.T) {
 				o.Population = "TST"
 			}
 			r := files{c.name: c.content}.read(t, o)
-			if r.want(t, parsed.Error, c.want...); r.series != nil || r.inputs[0].Status != ingest.Refused {
+			r.want(t, parsed.Error, c.want...)
+			if r.series != nil || r.inputs[0].Status != ingest.Refused {
 				t.Errorf("%d series came of a file that is %s", len(r.series), r.inputs[0].Status)
 			}
 		})
@@ -87,7 +88,8 @@ func TestErrorsAreBoundedForEachFile(t *testing.T) {
 func TestOnlyFilesThatWereMeantAreRefused(t *testing.T) {
 	dir := files{"notes.txt": "hello", "paper.pdf": "%PDF-1.4\x00\x00", "index.html": "<html>", "budget.csv": "item,cost\ntea,3\n"}.write(t)
 	r := readPaths(t, ingest.Options{}, dir)
-	if r.want(t, parsed.Warning, "budget.csv"); len(r.problems) != 1 {
+	r.want(t, parsed.Warning, "budget.csv")
+	if len(r.problems) != 1 {
 		t.Errorf("in a folder: %v", r.problems)
 	}
 	readPaths(t, ingest.Options{}, filepath.Join(dir, "notes.txt"), filepath.Join(dir, "absent")).want(t, parsed.Error, "notes.txt:1: expected a header", "absent: cannot open")

@@ -111,7 +111,8 @@ func (c *Catalog) Batches(ctx context.Context, emit func(*Batch) error) error {
 		parts, sound := c.readWhole(ctx, e)
 		mu.Lock()
 		defer mu.Unlock()
-		if g.add(parts); !sound {
+		g.add(parts)
+		if !sound {
 			g.lost = append(g.lost, e)
 		}
 	}); err != nil {
@@ -179,7 +180,8 @@ func (g *gathering) stream(ctx context.Context, entries []*entry) error {
 		case open:
 			g.add(parts)
 			key := id{parts[0].Source, parts[0].Population}
-			if s.passed[key] = true; !slices.Contains(due, key) {
+			s.passed[key] = true
+			if !slices.Contains(due, key) {
 				due = append(due, key)
 			}
 		case s.sound:

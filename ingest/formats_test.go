@@ -36,7 +36,8 @@ func TestDownloadLayouts(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := f.read(t, ingest.Options{})
-			if r.wantSame(t, clean); r.problems != nil {
+			r.wantSame(t, clean)
+			if r.problems != nil {
 				t.Error(r.problems)
 			}
 		})
@@ -69,7 +70,8 @@ func TestPooledFileIsStreamed(t *testing.T) {
 			must(0, file.Close())
 		}
 		p, _ := b.Load(context.Background())
-		if got = append(got, p.Code); slices.Contains(codes[1:], p.Code) && len(p.Series) != 2 {
+		got = append(got, p.Code)
+		if slices.Contains(codes[1:], p.Code) && len(p.Series) != 2 {
 			t.Errorf("%s came with %d series", p.Code, len(p.Series))
 		}
 		return nil
@@ -84,7 +86,8 @@ func TestPooledFileSortedByYearIsReadAgain(t *testing.T) {
 	lines := strings.SplitAfter(text, "\n")
 	slices.SortStableFunc(lines[3:len(lines)-1], func(a, b string) int { return strings.Compare(a[5:9], b[5:9]) })
 	r := files{"fltper_1x1.txt": strings.Join(lines, "")}.read(t, ingest.Options{})
-	if r.wantSame(t, files{"fltper_1x1.txt": text}.read(t, ingest.Options{})); r.passes != 2 {
+	r.wantSame(t, files{"fltper_1x1.txt": text}.read(t, ingest.Options{}))
+	if r.passes != 2 {
 		t.Errorf("%d passes", r.passes)
 	}
 }
@@ -96,7 +99,8 @@ func TestTheSameTableTwice(t *testing.T) {
 	r.want(t, parsed.Note, "used once")
 
 	r = files{"a/TST.fltper_1x1.txt": table, "b/TST.fltper_1x1.txt": editLine(table, 4, replace("0.15", "0.16"))}.read(t, ingest.Options{})
-	if r.want(t, parsed.Error, filepath.Join("a", "TST.fltper_1x1.txt"), filepath.Join("b", "TST.fltper_1x1.txt:4")); r.series != nil {
+	r.want(t, parsed.Error, filepath.Join("a", "TST.fltper_1x1.txt"), filepath.Join("b", "TST.fltper_1x1.txt:4"))
+	if r.series != nil {
 		t.Error("one of the two was used")
 	}
 }
@@ -115,11 +119,13 @@ func TestWhichFilesMakeTheLifeTables(t *testing.T) {
 		t.Errorf("selection gave %d series", len(s))
 	}
 	all["TST.fltper_1x1.txt"] = "<html>"
-	if s = all.read(t, ingest.Options{}).series; s[0].Tables != nil || s[0].Deaths != nil {
+	s = all.read(t, ingest.Options{}).series
+	if s[0].Tables != nil || s[0].Deaths != nil {
 		t.Error("other tables took the place of a refused file's")
 	}
 	delete(all, "TST.Exposures_5x1.txt")
-	if s = all.read(t, ingest.Options{Sexes: []string{parsed.Male}}).series; s[0].Tables[0].Values[parsed.Mx] == nil {
+	s = all.read(t, ingest.Options{Sexes: []string{parsed.Male}}).series
+	if s[0].Tables[0].Values[parsed.Mx] == nil {
 		t.Error("without exposures, Mx should serve")
 	}
 }

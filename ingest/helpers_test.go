@@ -107,7 +107,8 @@ func (r reading) wantSame(t *testing.T, clean reading) {
 	if errs := r.messages(parsed.Error); errs != "" {
 		t.Fatalf("refused: %.600s", errs)
 	}
-	if got, want := r.numbers(), clean.numbers(); got != want || want == "" {
+	got, want := r.numbers(), clean.numbers()
+	if got != want || want == "" {
 		t.Errorf("read\n%.500s\nwant\n%.500s", got, want)
 	}
 }

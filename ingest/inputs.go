@@ -42,7 +42,8 @@ func (c *Catalog) Inputs() (inputs []Input) {
 			if in.LastYear == 0 {
 				in.FirstYear = years[0]
 			}
-			in.FirstYear, in.LastYear = min(in.FirstYear, years[0]), max(in.LastYear, years[1])
+			in.FirstYear = min(in.FirstYear, years[0])
+			in.LastYear = max(in.LastYear, years[1])
 		}
 		inputs = append(inputs, in)
 	}
@@ -67,7 +68,8 @@ func (c *Catalog) Size() int {
 func (c *Catalog) Archives(ctx context.Context) (inputs []Input, err error) {
 	for _, f := range c.set.Archives {
 		in := Input{Path: f.Name, Description: "archive", Status: Read}
-		if in.Digest, err = digestOf(ctx, f.Open); err != nil {
+		in.Digest, err = digestOf(ctx, f.Open)
+		if err != nil {
 			return nil, err
 		}
 		inputs = append(inputs, in)

@@ -16,17 +16,20 @@ import (
 // are those between files; those within one are the Catalog's. A series with an error is left out.
 func (b *Batch) Load(ctx context.Context) (parsed.Population, []parsed.Problem) {
 	population := parsed.Population{Source: b.source, Code: b.population}
-	parts, lost := slices.Clone(b.parts), slices.Clone(b.lost)
+	parts := slices.Clone(b.parts)
+	lost := slices.Clone(b.lost)
 	for _, e := range b.files {
 		more, sound := b.catalog.readWhole(ctx, e)
-		if parts = append(parts, more...); !sound {
+		parts = append(parts, more...)
+		if !sound {
 			lost = append(lost, e)
 		}
 	}
 	slices.SortStableFunc(parts, func(a, b format.Part) int { return cmp.Compare(a.File, b.File) })
 	byKey := map[parsed.Key][]format.Part{}
 	for _, p := range parts {
-		if population.Name = cmp.Or(population.Name, p.Name); p.Kind != format.Names {
+		population.Name = cmp.Or(population.Name, p.Name)
+		if p.Kind != format.Names {
 			byKey[p.Key] = append(byKey[p.Key], p)
 		}
 	}
@@ -64,7 +67,9 @@ func (m *merger) merge(lost []*entry) {
 	for kind := range format.Names {
 		tables[kind], best[kind] = m.finest(kind)
 	}
-	m.Tables, m.Deaths, m.Exposures = tables[format.LifeTables], tables[format.Deaths], tables[format.Exposures]
+	m.Tables = tables[format.LifeTables]
+	m.Deaths = tables[format.Deaths]
+	m.Exposures = tables[format.Exposures]
 	m.Births, m.Mothers = tables[format.Births], tables[format.Mothers]
 	from := format.LifeTables
 	switch {
@@ -107,7 +112,8 @@ func (m *merger) join(tables []parsed.Table, p format.Part) []parsed.Table {
 	if tables == nil {
 		return p.Tables
 	}
-	earlier, tables := tables, slices.Clone(tables)
+	earlier := tables
+	tables = slices.Clone(tables)
 	repeats, original := 0, ""
 	for _, t := range p.Tables {
 		i := slices.IndexFunc(earlier, t.Overlaps)
@@ -121,7 +127,8 @@ func (m *merger) join(tables []parsed.Table, p format.Part) []parsed.Table {
 				"the same table is in %s (line %d) with other numbers; give only one of the two files", earlier[i].File, earlier[i].Lines[0]))
 			return earlier
 		}
-		repeats, original = repeats+1, earlier[i].File
+		repeats = repeats + 1
+		original = earlier[i].File
 	}
 	if repeats > 0 {
 		m.problems = append(m.problems, parsed.Problem{Severity: parsed.Note, File: p.File, Key: m.Key, Message: fmt.Sprintf(

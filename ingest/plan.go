@@ -41,7 +41,8 @@ func (c *Catalog) plan() {
 		if e.ignored == "" && e.Source != "" {
 			e.ignored = c.unwanted(e)
 		}
-		if s := (scope{source: e.Source, population: e.Population}); e.ignored == "" && e.Layout.Years > 0 && e.Kind <= format.Exposures {
+		s := (scope{source: e.Source, population: e.Population})
+		if e.ignored == "" && e.Layout.Years > 0 && e.Kind <= format.Exposures {
 			if e.Population == "" {
 				s.release = e.Revised
 			}

@@ -59,9 +59,12 @@ func (c *Catalog) read(ctx context.Context, e *entry, stream bool, emit func([]f
 		}
 		e.mu.Lock()
 		defer e.mu.Unlock()
-		e.problems, e.digest, e.covers = problems, digest, covers
+		e.problems = problems
+		e.digest = digest
+		e.covers = covers
 		// What goes wrong in a stream may be only the order of its rows, which a whole reading settles.
-		e.failed, e.whole = !sound && !stream, e.whole || !sound && ctx.Err() == nil
+		e.failed = !sound && !stream
+		e.whole = e.whole || !sound && ctx.Err() == nil
 	}()
 	content, err := e.Open()
 	if err != nil {
@@ -89,7 +92,8 @@ func (c *Catalog) read(ctx context.Context, e *entry, stream bool, emit func([]f
 			return !r.Failed() && (len(parts) == 0 || emit(parts))
 		},
 	})
-	problems, digest = r.Problems(), hashed.digest()
+	problems = r.Problems()
+	digest = hashed.digest()
 	return !r.Failed()
 }
 

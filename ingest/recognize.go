@@ -58,11 +58,13 @@ var databaseName = regexp.MustCompile(`(?i)^mort_?icd\d|(births|expos)RR\.`)
 // recognize decides whether a file is read, ignored or refused. One that holds no table we
 // know is refused if the user plainly meant it to be read, and otherwise ignored.
 func (c *Catalog) recognize(e *entry) {
-	if e.ignored = e.Skip; e.Skip != "" {
+	e.ignored = e.Skip
+	if e.Skip != "" {
 		return
 	}
 	info, err := c.describe(e)
-	if e.Info, e.ignored = info, info.Ignore; err == nil {
+	e.Info, e.ignored = info, info.Ignore
+	if err == nil {
 		return
 	}
 	e.Read = nil
@@ -100,9 +102,11 @@ func (c *Catalog) recognize(e *entry) {
 	errors.As(err, &p)
 	switch {
 	case meant:
-		e.failed, e.problems = true, []parsed.Problem{p}
+		e.failed = true
+		e.problems = []parsed.Problem{p}
 	case isTable:
-		p.Severity, p.Message = parsed.Warning, "ignored the file: "+p.Message
+		p.Severity = parsed.Warning
+		p.Message = "ignored the file: " + p.Message
 		e.problems = []parsed.Problem{p}
 		fallthrough
 	default:
@@ -118,7 +122,9 @@ func (c *Catalog) excuseSheets() {
 	}
 	for _, e := range c.entries {
 		if e.Book != "" && hasTable[e.Book] && e.Source == "" {
-			e.ignored, e.failed, e.problems = "a sheet without a table in a known format", false, nil
+			e.ignored = "a sheet without a table in a known format"
+			e.failed = false
+			e.problems = nil
 		}
 	}
 }

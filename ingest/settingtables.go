@@ -19,7 +19,8 @@ func readTable(ctx context.Context, path string, text Text, columns []string, re
 	err := sheet.ErrEmpty
 	for _, f := range set.Files { // more than one only in a workbook
 		var r *sheet.Reader
-		if r, err = openTable(f, text, columns, read); err != nil {
+		r, err = openTable(f, text, columns, read)
+		if err != nil {
 			continue
 		}
 		for _, p := range r.Problems() {
@@ -108,7 +109,9 @@ func ReadTargets(ctx context.Context, path string, text Text, measures []string)
 			if line, twice := lines[key]; twice {
 				r.Errorf("expected one target for each measure and year, found another on line %d; remove one", line)
 			}
-			lines[key], t.Value, t.Line = r.Line, positive(r, "target"), r.Line
+			lines[key] = r.Line
+			t.Value = positive(r, "target")
+			t.Line = r.Line
 			targets = append(targets, t)
 		}
 	})

@@ -60,7 +60,8 @@ func (c *Calculator) Each(tables []Table, visit func(i int, e *Evaluation)) {
 		c.block.Load(lanes[:n])
 		c.block.Backward()
 		c.block.Forward()
-		c.hasGradient, c.rangedSpan = false, Span{}
+		c.hasGradient = false
+		c.rangedSpan = Span{}
 		for k := range n {
 			c.evaluation = Evaluation{c: c, lane: k, mx: tables[done].Mx}
 			visit(done, &c.evaluation)

@@ -14,22 +14,34 @@ type Columns struct {
 
 // Columns returns the life table, reusing the slices of dst that have the capacity.
 func (e *Evaluation) Columns(dst Columns) Columns {
-	b, k, s := &e.c.block, e.lane, e.schedule()
+	b := &e.c.block
+	k := e.lane
+	s := e.schedule()
 	n := s.Given
 	c := Columns{
 		resize(dst.Qx, n), resize(dst.Lx, n), resize(dst.Dx, n),
 		resize(dst.PersonYears, n), resize(dst.Ex, n), resize(dst.Lorenz, n),
 	}
 	shift := s.Frame(0).Shift
-	perMean, lived := 1/(b.Sum(kernel.SumE, 0, k)+shift), 0.0
+	perMean := 1 / (b.Sum(kernel.SumE, 0, k) + shift)
+	lived := 0.0
 	for i := range n {
-		q, l, a, ex := b.Qx[i][k], b.Lx[i][k], b.Ax[i][k], b.Sum(kernel.SumE, i, k)
-		c.Lx[i], c.Ex[i], c.Lorenz[i] = l, ex, lived*perMean
+		q := b.Qx[i][k]
+		l := b.Lx[i][k]
+		a := b.Ax[i][k]
+		ex := b.Sum(kernel.SumE, i, k)
+		c.Lx[i] = l
+		c.Ex[i] = ex
+		c.Lorenz[i] = lived * perMean
 		if i == n-1 {
-			c.Qx[i], c.Dx[i], c.PersonYears[i] = 1, l, l*ex
+			c.Qx[i] = 1
+			c.Dx[i] = l
+			c.PersonYears[i] = l * ex
 			break
 		}
-		c.Qx[i], c.Dx[i], c.PersonYears[i] = q, l*q, (s.Age[i+1]-s.Age[i])*b.Lx[i+1][k]+a*l*q
+		c.Qx[i] = q
+		c.Dx[i] = l * q
+		c.PersonYears[i] = (s.Age[i+1]-s.Age[i])*b.Lx[i+1][k] + a*l*q
 		lived += l * q * (s.Age[i] - s.Age[0] + shift + a)
 	}
 	return c

@@ -25,8 +25,10 @@ func (e *Evaluation) Lorenz(span Span) (Lorenz, bool) {
 	l, years := 1.0, 0.0
 	for i := start; i < len(s.Age); i++ {
 		d := l * b.Qx[i][k]
-		l, years = l-d, years+d*(s.Age[i]-s.Age[start]+shift+b.Ax[i][k])/mean
-		curve.People, curve.Years = append(curve.People, 1-l), append(curve.Years, years)
+		l = l - d
+		years = years + d*(s.Age[i]-s.Age[start]+shift+b.Ax[i][k])/mean
+		curve.People = append(curve.People, 1-l)
+		curve.Years = append(curve.Years, years)
 	}
 	return curve, true
 }
@@ -38,7 +40,8 @@ func (c Lorenz) Dominates(other Lorenz) bool {
 	lowest, highest := math.Inf(1), math.Inf(-1)
 	for _, p := range slices.Concat(c.People, other.People) {
 		gap := c.at(p) - other.at(p)
-		lowest, highest = min(lowest, gap), max(highest, gap)
+		lowest = min(lowest, gap)
+		highest = max(highest, gap)
 	}
 	return lowest >= -rounding && highest > rounding
 }

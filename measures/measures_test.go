@@ -112,7 +112,8 @@ func TestAbsoluteThresholdsAreBelowRelativeOnes(t *testing.T) {
 		e := evaluate(t, drawTable(t, agesTo(110, false), false), measures.Options{})
 		ages := e.Thresholds()
 		for _, pair := range [][2]measures.Measure{{measures.AID, measures.Gini}, {measures.SD, measures.CV}, {measures.EDagger, measures.Entropy}} {
-			if absolute, relative := ages[pair[0]], ages[pair[1]]; !(absolute < relative) {
+			absolute, relative := ages[pair[0]], ages[pair[1]]
+			if !(absolute < relative) {
 				t.Errorf("the threshold of %s, %g, is not below that of %s, %g", pair[0], absolute, pair[1], relative)
 			}
 		}
@@ -227,7 +228,8 @@ func TestLanesDoNotAffectEachOther(t *testing.T) {
 		alone := evaluate(t, tables[i], measures.Options{})
 		got, _ := e.Over(measures.Span{From: 20, To: 65})
 		want, _ := alone.Over(measures.Span{From: 20, To: 65})
-		if visited++; got != want || e.Values() != alone.Values() || !slices.Equal(e.Sensitivity(nil, measures.SD), alone.Sensitivity(nil, measures.SD)) {
+		visited++
+		if got != want || e.Values() != alone.Values() || !slices.Equal(e.Sensitivity(nil, measures.SD), alone.Sensitivity(nil, measures.SD)) {
 			t.Errorf("table %d differs from its evaluation alone", i)
 		}
 	})

@@ -31,7 +31,8 @@ func FromProbabilities(age, qx, ax []float64, sex string) (Table, error) {
 		}
 		n := age[i+1] - age[i]
 		if math.IsNaN(ax[i]) {
-			unknown, t.Ax[i] = append(unknown, i), n/2
+			unknown = append(unknown, i)
+			t.Ax[i] = n / 2
 		}
 		t.Mx[i] = kernel.Rate(n, q, t.Ax[i])
 	}
@@ -41,7 +42,8 @@ func FromProbabilities(age, qx, ax []float64, sex string) (Table, error) {
 		for _, i := range unknown {
 			a := ruleAx(t, i)
 			moved = moved || math.Abs(a-t.Ax[i]) > 1e-14
-			t.Ax[i], t.Mx[i] = a, kernel.Rate(age[i+1]-age[i], qx[i], a)
+			t.Ax[i] = a
+			t.Mx[i] = kernel.Rate(age[i+1]-age[i], qx[i], a)
 		}
 	}
 	if math.IsNaN(t.Ax[w]) {

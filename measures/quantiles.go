@@ -21,7 +21,8 @@ func (s *survival) quantiles() (median, iqr, c50 float64) {
 		age, _ := s.ageAt(level, sort.Search(len(s.lx), func(i int) bool { return s.lx[i] <= level })-1)
 		return age
 	}
-	median, iqr = quartile(0.5), quartile(0.25)-quartile(0.75)
+	median = quartile(0.5)
+	iqr = quartile(0.25) - quartile(0.75)
 	return median - s.age[0], iqr, s.shortestHalf(median, iqr)
 }
 
@@ -54,7 +55,8 @@ func (s *survival) shortestHalf(median, iqr float64) float64 {
 	i := lowest
 	for j := lowest; i < len(lx) && lx[i] >= half; i++ {
 		var end float64
-		if end, j = s.ageAt(lx[i]-half, j); end-age[i] < best {
+		end, j = s.ageAt(lx[i]-half, j)
+		if end-age[i] < best {
 			best = end - age[i]
 		}
 	}

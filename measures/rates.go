@@ -63,14 +63,16 @@ func FromCounts(age, deaths, exposure, ax []float64, sex string) (Table, error) 
 		if !(deaths[w] >= 0 && exposure[w] >= 0) {
 			return Table{}, errors.New("deaths and exposures must be numbers of 0 or more")
 		}
-		openDeaths, openExposure = openDeaths+deaths[w], openExposure+exposure[w]
+		openDeaths = openDeaths + deaths[w]
+		openExposure = openExposure + exposure[w]
 		// Fractional deaths that add up to five on paper may fall short in binary.
 		if w > highest || openDeaths < minOpenDeaths-1e-9 || openExposure == 0 {
 			continue
 		}
 		mx := make([]float64, w+1)
 		for i := range w {
-			if mx[i] = deaths[i] / exposure[i]; math.IsNaN(mx[i]) {
+			mx[i] = deaths[i] / exposure[i]
+			if math.IsNaN(mx[i]) {
 				return Table{}, errors.New("deaths and exposures must not be missing")
 			}
 		}
@@ -92,7 +94,9 @@ func SetAx(t Table) {
 }
 
 func ruleAx(t Table, i int) float64 {
-	x, n, m := t.Age[i], t.Age[i+1]-t.Age[i], t.Mx[i]
+	x := t.Age[i]
+	n := t.Age[i+1] - t.Age[i]
+	m := t.Mx[i]
 	var a float64
 	switch {
 	case x == 0 && n == 1:

@@ -14,9 +14,11 @@ const fall = -0.01
 // derivative, taken through the closing of a table that ends early. It reuses dst if that
 // has the capacity.
 func (e *Evaluation) Sensitivity(dst []float64, f Measure) []float64 {
-	c, s := e.c, e.schedule()
+	c := e.c
+	s := e.schedule()
 	if !c.hasGradient {
-		b, n := &c.block, len(s.Age)
+		b := &c.block
+		n := len(s.Age)
 		copy(b.DMx[:n], b.Mx[:n])
 		b.Derive()
 		for j := range c.gradient {

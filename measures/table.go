@@ -67,7 +67,8 @@ func (t Table) Validate() error {
 	}
 	w := len(t.Age) - 1
 	for i, m := range t.Mx[:w] {
-		a, n := t.Ax[i], t.Age[i+1]-t.Age[i]
+		a := t.Ax[i]
+		n := t.Age[i+1] - t.Age[i]
 		switch {
 		case !(m >= 0 && m <= math.MaxFloat32):
 			return fmt.Errorf("age %g: expected a death rate of 0 or more, found %g", t.Age[i], m)

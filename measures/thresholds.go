@@ -13,7 +13,9 @@ import (
 // Each is the age at which one of three rising curves reaches a level (Martin, Aburto and
 // Permanyer 2023, Table 1; the levels of the normalized measures follow the same way).
 func (e *Evaluation) Thresholds() (t CoreValues) {
-	b, k, s := &e.c.block, e.lane, e.schedule()
+	b := &e.c.block
+	k := e.lane
+	s := e.schedule()
 	sums := b.Sums(0, k)
 	omega := s.Omega - s.Age[0]
 	value := func(m Measure) float64 {
@@ -39,7 +41,8 @@ func (e *Evaluation) Thresholds() (t CoreValues) {
 	// The mean age of the living above x, with each interval's deaths at their mean age.
 	spread := 0.0
 	for i := len(curve) - 1; i >= 0; i-- {
-		if q := b.Qx[i][k]; i < len(curve)-1 {
+		q := b.Qx[i][k]
+		if i < len(curve)-1 {
 			spread = q*kernel.Spread(s.Age[i+1]-s.Age[i]) + (1-q)*spread
 		}
 		curve[i] = s.Age[i] - s.Age[0] + (b.Sum(kernel.SumSecond, i, k)-spread)/(2*b.Sum(kernel.SumE, i, k))

@@ -17,7 +17,8 @@ func (e *Evaluation) Over(span Span) (Values, bool) {
 
 // locate returns the block that holds a span's sums, and the span's first age in it.
 func (e *Evaluation) locate(span Span) (b *kernel.Block, i int, ok bool) {
-	c, s := e.c, e.schedule()
+	c := e.c
+	s := e.schedule()
 	i, ok = s.Index(span.From)
 	if span.To == 0 || !ok {
 		return &c.block, i, ok
@@ -52,14 +53,16 @@ func (e *Evaluation) values(b *kernel.Block, start int) (v Values) {
 		e.hasDeaths = true
 	}
 	s := b.Schedules[k]
-	sums, frame := b.Sums(start, k), s.Frame(start)
+	sums := b.Sums(start, k)
+	frame := s.Frame(start)
 	deaths.LogSums(&sums, start, frame)
 	for m := range kernel.NumSmooth {
 		v[m], _, _ = kernel.Formula(m, &sums, frame)
 	}
 
 	// The deviations above the mean are half of all, and add up to a life expectancy.
-	mean, alive := s.Age[start]+v[Ex], deaths.Lx[start]
+	mean := s.Age[start] + v[Ex]
+	alive := deaths.Lx[start]
 	if i := deaths.FirstAbove(mean); i < len(s.Age) {
 		v[MAD] = 2 * deaths.Lx[i] / alive * (s.Age[i] + b.Sum(kernel.SumE, i, k) - mean)
 	}

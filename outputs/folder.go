@@ -68,7 +68,8 @@ func (f *Folder) create(name string) (*hashedFile, error) {
 }
 
 func (h *hashedFile) Write(p []byte) (int, error) {
-	if h.size += int64(len(p)); !h.Scratch {
+	h.size += int64(len(p))
+	if !h.Scratch {
 		h.hash.Write(p)
 	}
 	return h.File.Write(p)
@@ -92,7 +93,8 @@ func (f *Folder) newPanel(t *Table) (*panel, error) {
 		return nil, err
 	}
 	p := &panel{file: file}
-	if p.writer, err = parquet.NewWriter(file, t.schema()); err != nil {
+	p.writer, err = parquet.NewWriter(file, t.schema())
+	if err != nil {
 		file.Abandon()
 	}
 	return p, err
@@ -103,7 +105,8 @@ func (f *Folder) newPanel(t *Table) (*panel, error) {
 func (f *Folder) Append(c Chunk) (err error) {
 	p := f.panels[c.table]
 	if p == nil {
-		if p, err = f.newPanel(c.table); err != nil {
+		p, err = f.newPanel(c.table)
+		if err != nil {
 			return err
 		}
 		f.panels[c.table] = p
@@ -140,13 +143,15 @@ func (f *Folder) Finish(ctx context.Context) error {
 func (f *Folder) finishPanel(ctx context.Context, t *Table) (File, error) {
 	p := f.panels[t]
 	if p.file.Scratch {
-		unsorted, aside := p, f.folder.Staged(t.Name+".unsorted")
+		unsorted := p
+		aside := f.folder.Staged(t.Name + ".unsorted")
 		unsorted.file.Abandon()
 		if err := os.Rename(f.folder.Staged(t.File()), aside); err != nil {
 			return File{}, err
 		}
 		var err error
-		if p, err = f.newPanel(t); err != nil {
+		p, err = f.newPanel(t)
+		if err != nil {
 			return File{}, err
 		}
 		if err := errors.Join(p.copySorted(ctx, unsorted, aside), os.Remove(aside)); err != nil {
@@ -212,7 +217,8 @@ func (f *Folder) abandon() {
 		p.file.Abandon()
 	}
 	clear(f.panels)
-	f.files, f.flushing = nil, &errgroup.Group{}
+	f.files = nil
+	f.flushing = &errgroup.Group{}
 }
 
 // Reset discards all that was written.

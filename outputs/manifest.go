@@ -53,7 +53,8 @@ type Coverage struct {
 
 func parseManifest(content []byte) (*Manifest, error) {
 	var m Manifest
-	switch err := json.Unmarshal(content, &m); {
+	err := json.Unmarshal(content, &m)
+	switch {
 	case m.Program == program && m.FormatVersion > FormatVersion:
 		return nil, fmt.Errorf("its %s has format %d, and this program knows only up to %d; upgrade it", ManifestName, m.FormatVersion, FormatVersion)
 	case err != nil || m.Program != program:

@@ -14,7 +14,8 @@ type cell struct {
 }
 
 func (r *Rows) cell(column, row int) cell {
-	switch b, t := &r.columns[column], r.columns[column].kind; {
+	b, t := &r.columns[column], r.columns[column].kind
+	switch {
 	case t == Double:
 		return cell{number: b.floats[row]}
 	case b.ints[row] == Null:
@@ -49,7 +50,8 @@ func (r *Rows) compare(i, j int) int {
 }
 
 func (r *Rows) sort() {
-	if r.endRun(); !r.unsorted {
+	r.endRun()
+	if !r.unsorted {
 		return
 	}
 	order := make([]int, r.size)

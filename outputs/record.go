@@ -26,7 +26,8 @@ func (r *Rows) record() arrow.Record {
 func (b *buffer) array(n int) arrow.Array {
 	nulls := 0
 	drop := func(i int) {
-		if nulls++; nulls == 1 {
+		nulls++
+		if nulls == 1 {
 			b.valid = append(b.valid[:0], slices.Repeat([]byte{0xff}, (n+7)/8)...)
 		}
 		b.valid[i>>3] &^= 1 << (i & 7)

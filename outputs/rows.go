@@ -47,10 +47,17 @@ func (r *Rows) Len() int { return r.size }
 
 // Reset empties the builder and keeps its memory.
 func (r *Rows) Reset() {
-	r.size, r.run, r.next, r.unsorted = 0, 0, 0, false
+	r.size = 0
+	r.run = 0
+	r.next = 0
+	r.unsorted = false
 	for i := range r.columns {
 		b := &r.columns[i]
-		b.floats, b.ints, b.words, b.nulls, b.latest = b.floats[:0], b.ints[:0], b.words[:0], false, 0
+		b.floats = b.floats[:0]
+		b.ints = b.ints[:0]
+		b.words = b.words[:0]
+		b.nulls = false
+		b.latest = 0
 		clear(b.index)
 	}
 }
@@ -58,7 +65,9 @@ func (r *Rows) Reset() {
 // Add starts a run of n rows.
 func (r *Rows) Add(n int) *Rows {
 	r.endRun()
-	r.size, r.run, r.next = r.size+n, n, 0
+	r.size = r.size + n
+	r.run = n
+	r.next = 0
 	return r
 }
 
@@ -74,7 +83,8 @@ func (r *Rows) endRun() {
 
 func (r *Rows) take(t Type) *buffer {
 	b := &r.columns[r.next]
-	if r.next++; b.kind != t {
+	r.next++
+	if b.kind != t {
 		panic("outputs: a column was filled with another type")
 	}
 	return b
@@ -121,7 +131,8 @@ func (r *Rows) Texts(values []string) *Rows {
 }
 
 func (b *buffer) appendText(word string, n int) {
-	switch next := int(b.latest) + 1; {
+	next := int(b.latest) + 1
+	switch {
 	case word == "" || n == 0:
 		b.repeat(Null, n)
 		return
@@ -136,12 +147,14 @@ func (b *buffer) appendText(word string, n int) {
 
 func (b *buffer) lookUp(word string) {
 	var known bool
-	if b.latest, known = b.index[word]; !known {
+	b.latest, known = b.index[word]
+	if !known {
 		if b.index == nil {
 			b.index = map[string]int32{}
 		}
 		b.latest = int32(len(b.words))
-		b.index[word], b.words = b.latest, append(b.words, word)
+		b.index[word] = b.latest
+		b.words = append(b.words, word)
 	}
 }
 
@@ -182,7 +195,8 @@ func (r *Rows) Floats(columns ...[]float64) *Rows {
 func (r *Rows) Ints(values []float64) *Rows {
 	b := r.take(Integer)
 	for i, run := 0, extend(&b.ints, r.run); i < len(run); i++ {
-		if run[i] = int32(values[i]); math.IsNaN(values[i]) {
+		run[i] = int32(values[i])
+		if math.IsNaN(values[i]) {
 			run[i], b.nulls = Null, true
 		}
 	}

@@ -49,7 +49,8 @@ func core(format string) (columns []Column) {
 
 func everyMeasure() (columns []Column) {
 	for m, c := range measureColumns {
-		c.Name, c.Type = measures.Measure(m).String(), Double
+		c.Name = measures.Measure(m).String()
+		c.Type = Double
 		columns = append(columns, c)
 	}
 	return columns

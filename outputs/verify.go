@@ -51,7 +51,8 @@ func verifyFile(root *os.Root, listed File) error {
 	}
 	defer file.Close()
 	hash := sha256.New()
-	switch size, err := io.Copy(hash, file); {
+	size, err := io.Copy(hash, file)
+	switch {
 	case err != nil:
 		return err
 	case size != listed.Size:

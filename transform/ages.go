@@ -26,7 +26,8 @@ func regroup(counts []float64, own, coarse []float64) []float64 {
 	if len(own) == len(coarse) {
 		return counts
 	}
-	sums, g := make([]float64, len(coarse)), 0
+	sums := make([]float64, len(coarse))
+	g := 0
 	for i, x := range own {
 		if g+1 < len(coarse) && x >= coarse[g+1] {
 			g++
@@ -41,7 +42,10 @@ var countColumns = []parsed.Column{parsed.Deaths, parsed.Exposure, parsed.Births
 // onAges returns a table's counts, with their causes, on coarser ages.
 func onAges(t parsed.Table, ages []float64) parsed.Table {
 	result := t
-	result.Age, result.Values, result.Lines, result.Causes = ages, [parsed.NumColumns][]float64{}, nil, nil
+	result.Age = ages
+	result.Values = [parsed.NumColumns][]float64{}
+	result.Lines = nil
+	result.Causes = nil
 	for i, x := range t.Age {
 		if n := len(result.Lines); n < len(ages) && ages[n] == x {
 			result.Lines = append(result.Lines, t.Lines[i])
@@ -79,7 +83,8 @@ func sum(tables []parsed.Table) (parsed.Table, bool) {
 		return total
 	}
 	total := onAges(tables[0], ages)
-	total.Values, total.Causes = [parsed.NumColumns][]float64{}, nil
+	total.Values = [parsed.NumColumns][]float64{}
+	total.Causes = nil
 	causes := map[string][]float64{}
 	for _, t := range tables {
 		t = onAges(t, ages)

@@ -21,7 +21,8 @@ func (d *draft) gather() {
 	}
 	for _, t := range d.withExposures(d.Deaths, d.UseDeaths) {
 		d.counts = append(d.counts, t)
-		switch i := slices.IndexFunc(d.Tables, t.Overlaps); {
+		i := slices.IndexFunc(d.Tables, t.Overlaps)
+		switch {
 		case !d.UseDeaths:
 		case i < 0:
 			d.sources = append(d.sources, t)
@@ -51,7 +52,8 @@ func fillEmptyTop(t *parsed.Table, events parsed.Column) {
 	if incomplete(t, events) < 0 {
 		return
 	}
-	counts, exposure := slices.Clone(t.Values[events]), slices.Clone(t.Values[parsed.Exposure])
+	counts := slices.Clone(t.Values[events])
+	exposure := slices.Clone(t.Values[parsed.Exposure])
 	for i := len(counts) - 1; i >= 0 && t.Age[i] >= oldAge && !(counts[i] > 0) && !(exposure[i] > 0) && !allMissing(exposure[:i]); i-- {
 		exposure[i] = 0
 	}
@@ -96,7 +98,8 @@ func (d *draft) withExposures(deaths []parsed.Table, needed bool) (joined []pars
 	for _, t := range deaths {
 		exposures, ok := exposuresFor(d.Exposures, &t)
 		if !ok {
-			if exposures, ok = exposuresFor(d.Borrowed, &t); ok && firstMissing(exposures.Values[parsed.Exposure]) < 0 {
+			exposures, ok = exposuresFor(d.Borrowed, &t)
+			if ok && firstMissing(exposures.Values[parsed.Exposure]) < 0 {
 				d.report(parsed.Note, &t, 0, "the source has no population for the year, so the exposures are those of %s", exposures.File)
 			} else {
 				ok = false
@@ -127,7 +130,8 @@ func (d *draft) gatherBirths() {
 			t = join(t, mothers)
 		}
 		fillEmptyTop(&t, parsed.Births)
-		switch i := incomplete(&t, parsed.Births); {
+		i := incomplete(&t, parsed.Births)
+		switch {
 		case i < 0:
 			d.births = append(d.births, t)
 		case allMissing(t.Values[parsed.Births]) || d.Source != parsed.CSV:

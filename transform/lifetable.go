@@ -33,7 +33,9 @@ func (d *draft) lifeTable(t *parsed.Table) (measures.Table, error) {
 		return measures.Table{}, errReported
 	}
 	for i := range len(t.Age) - 1 {
-		if a, n := at(t, parsed.Ax, i), t.Age[i+1]-t.Age[i]; a > n && at(t, parsed.Qx, i) != 1 {
+		a := at(t, parsed.Ax, i)
+		n := t.Age[i+1] - t.Age[i]
+		if a > n && at(t, parsed.Qx, i) != 1 {
 			return d.refuse(t, i, "expected ax from 0 to %g at age %g, found %g; ax counts years from the start of the interval", n, t.Age[i], a)
 		}
 	}
@@ -121,14 +123,16 @@ func (d *draft) published(t *parsed.Table, qx []float64) (measures.Table, error)
 	ax := make([]float64, w+1)
 	step := 0.0
 	for i := range w {
-		if ax[i] = at(t, parsed.Ax, i); math.IsNaN(ax[i]) && t.Values[parsed.Lx] != nil && t.Values[parsed.PersonYears] != nil {
+		ax[i] = at(t, parsed.Ax, i)
+		if math.IsNaN(ax[i]) && t.Values[parsed.Lx] != nil && t.Values[parsed.PersonYears] != nil {
 			if step == 0 {
 				step = max(lastDigit(t.Values[parsed.Lx]), lastDigit(t.Values[parsed.PersonYears]))
 			}
 			ax[i] = impliedAx(t, qx[i], i, step)
 		}
 	}
-	if ax[w] = openExpectancy(t, qx, w); math.IsNaN(ax[w]) && !d.notedOpen {
+	ax[w] = openExpectancy(t, qx, w)
+	if math.IsNaN(ax[w]) && !d.notedOpen {
 		d.notedOpen = true
 		d.report(parsed.Note, t, w, "the tables give no mx, ax or ex for the open interval, so its rate continues the one before it")
 	}
@@ -137,7 +141,8 @@ func (d *draft) published(t *parsed.Table, qx []float64) (measures.Table, error)
 
 // impliedAx solves L = n·l' + a·d for a. It is NaN where rounding to step leaves too little of it.
 func impliedAx(t *parsed.Table, q float64, i int, step float64) float64 {
-	l, n := t.Values[parsed.Lx][i], t.Age[i+1]-t.Age[i]
+	l := t.Values[parsed.Lx][i]
+	n := t.Age[i+1] - t.Age[i]
 	died := l * q
 	a := n - (n*l-t.Values[parsed.PersonYears][i])/died
 	if died < 200*step || !(a > 0 && a < n) {
@@ -157,7 +162,8 @@ func lastDigit(values []float64) float64 {
 
 // openExpectancy returns the life expectancy that a table states for its open age w, or NaN.
 func openExpectancy(t *parsed.Table, qx []float64, w int) float64 {
-	a, e := at(t, parsed.Ax, w), at(t, parsed.Ex, w)
+	a := at(t, parsed.Ax, w)
+	e := at(t, parsed.Ex, w)
 	candidates := []float64{a, e, 1 / at(t, parsed.Mx, w), at(t, parsed.PersonYears, w) / at(t, parsed.Lx, w)}
 	switch {
 	case qx[w] < 1 && w > 0:

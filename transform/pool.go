@@ -71,14 +71,16 @@ func (d *draft) pool(parts []*draft) {
 		if absent != nil {
 			d.report(parsed.Warning, &total, 0, "the pooled population lacks %s in this year", strings.Join(absent, ", "))
 		}
-		d.sources, d.counts = append(d.sources, total), append(d.counts, total)
+		d.sources = append(d.sources, total)
+		d.counts = append(d.counts, total)
 	}
 	slices.SortStableFunc(d.sources, byFirstYear)
 	slices.SortStableFunc(d.counts, byFirstYear)
 }
 
 func (d *draft) compareTotal(stated, total *parsed.Table) {
-	own, parts := floats.Sum(stated.Values[parsed.Exposure]), floats.Sum(total.Values[parsed.Exposure])
+	own := floats.Sum(stated.Values[parsed.Exposure])
+	parts := floats.Sum(total.Values[parsed.Exposure])
 	if own > 0 && math.Abs(parts/own-1) > 0.001 {
 		d.report(parsed.Warning, stated, 0, "the subgroups make up %.1f%% of the stated total, which is used as it is; what they do not explain of a change has a null age", 100*parts/own)
 	}

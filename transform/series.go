@@ -77,7 +77,8 @@ func CountsOf(record arrow.Record) (counts []Counts) {
 }
 
 func eachYear(record arrow.Record, visit func(year, lastYear int, columns [][]float64)) {
-	years, lastYears := record.Column(0).(*array.Int32).Int32Values(), record.Column(1).(*array.Int32).Int32Values()
+	years := record.Column(0).(*array.Int32).Int32Values()
+	lastYears := record.Column(1).(*array.Int32).Int32Values()
 	columns := make([][]float64, record.NumCols()-2)
 	for start, end := 0, 0; start < len(years); start = end {
 		for end < len(years) && years[end] == years[start] {
@@ -108,7 +109,8 @@ func newPacker(names []string, rows int) *packer {
 // add appends a year. Columns that are nil or left out are NaN.
 func (p *packer) add(t *parsed.Table, columns ...[]float64) {
 	for range columns[0] {
-		p.years, p.lastYears = append(p.years, int32(t.Year)), append(p.lastYears, int32(t.LastYear))
+		p.years = append(p.years, int32(t.Year))
+		p.lastYears = append(p.lastYears, int32(t.LastYear))
 	}
 	for c := range p.columns {
 		if c < len(columns) {
@@ -125,7 +127,8 @@ func (p *packer) record() arrow.Record {
 	var arrays []arrow.Array
 	wrap := func(name string, kind arrow.DataType, values []byte) {
 		data := array.NewData(kind, len(p.years), []*memory.Buffer{nil, memory.NewBufferBytes(values)}, nil, 0, 0)
-		fields, arrays = append(fields, arrow.Field{Name: name, Type: kind}), append(arrays, array.MakeFromData(data))
+		fields = append(fields, arrow.Field{Name: name, Type: kind})
+		arrays = append(arrays, array.MakeFromData(data))
 	}
 	wrap("year", arrow.PrimitiveTypes.Int32, arrow.Int32Traits.CastToBytes(p.years))
 	wrap("last_year", arrow.PrimitiveTypes.Int32, arrow.Int32Traits.CastToBytes(p.lastYears))
@@ -168,11 +171,13 @@ func packCounts(tables []parsed.Table, events parsed.Column) arrow.Record {
 // shares returns each cause's share of the deaths at the life table's ages, or nil if the year
 // has no causes.
 func (y *builtYear) shares(names []string) [][]float64 {
-	t, n := y.source, len(y.table.Age)
+	t := y.source
+	n := len(y.table.Age)
 	if t.Causes == nil {
 		return nil
 	}
-	shares, total := make([][]float64, len(names)), make([]float64, n)
+	shares := make([][]float64, len(names))
+	total := make([]float64, n)
 	for c := range shares {
 		shares[c] = make([]float64, n)
 	}
@@ -183,7 +188,8 @@ func (y *builtYear) shares(names []string) [][]float64 {
 		}
 		c, _ := slices.BinarySearch(names, cause.Name)
 		for i, value := range values {
-			shares[c][i], total[i] = value, total[i]+value
+			shares[c][i] = value
+			total[i] = total[i] + value
 		}
 	}
 	for _, share := range shares {

@@ -65,7 +65,8 @@ const maxErrors = 5
 
 func (d *draft) report(severity parsed.Severity, t *parsed.Table, i int, format string, args ...any) {
 	if severity == parsed.Error {
-		if d.errors++; d.errors > maxErrors {
+		d.errors++
+		if d.errors > maxErrors {
 			return
 		}
 	}

@@ -123,7 +123,8 @@ func TestSubgroupsArePooled(t *testing.T) {
 	if !slices.Equal(built[1].Years()[0].Mx, []float64{0.2, 0.4}) || !strings.Contains(problems, "80.0% of the stated total") {
 		t.Errorf("with a total: %+v: %s", built[1].Years(), problems)
 	}
-	if built, problems = build(a, group("b", columns{parsed.Mx: {0.2, 0.4}})); len(built) != 2 || !strings.Contains(problems, "not pooled") {
+	built, problems = build(a, group("b", columns{parsed.Mx: {0.2, 0.4}}))
+	if len(built) != 2 || !strings.Contains(problems, "not pooled") {
 		t.Errorf("without exposures: %d series, %s", len(built), problems)
 	}
 }

@@ -132,7 +132,8 @@ func TestOutputDependsOnlyOnInputAndSettings(t *testing.T) {
 	pool(filepath.Join(dir, "pooled"), backwards)
 	const tables = "output.tables=measures,life_tables,standard_errors,decompositions,correlations,omega_ranks"
 	pooled := run(t, filepath.Join(dir, "pooled"), "--set", tables)
-	if pipeline("verify", pooled).want(t, 0); tableHashes(pooled) != tableHashes(run(t, filepath.Join(dir, "single"), "--set", tables)) {
+	pipeline("verify", pooled).want(t, 0)
+	if tableHashes(pooled) != tableHashes(run(t, filepath.Join(dir, "single"), "--set", tables)) {
 		t.Error("the pooled layout gives other bytes")
 	}
 }
@@ -207,7 +208,8 @@ func TestLogs(t *testing.T) {
 			t.Errorf("no timing of %s", stage)
 		}
 	}
-	if lines = logLines(pipeline("run", testdata("gho.csv"), "--out", out, "--log-format", "json").want(t, 1).stderr); lines[0].Level != "ERROR" {
+	lines = logLines(pipeline("run", testdata("gho.csv"), "--out", out, "--log-format", "json").want(t, 1).stderr)
+	if lines[0].Level != "ERROR" {
 		t.Errorf("logged %v", lines)
 	}
 }

@@ -18,7 +18,8 @@ func TestEverySQLRecipeGivesRows(t *testing.T) {
 			// The recipes are written for the folder out, and what they export lands beside it.
 			query := strings.NewReplacer("'out/", "'"+out+"/", "TO '", "TO '"+t.TempDir()+"/").Replace(block[1])
 			rows, err := open(t, out).Query(query)
-			if recipes++; err != nil || !rows.Next() || rows.Close() != nil {
+			recipes++
+			if err != nil || !rows.Next() || rows.Close() != nil {
 				t.Errorf("%s: %v\n%s", page, err, block[1])
 			}
 		}

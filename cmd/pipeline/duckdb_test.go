@@ -134,7 +134,8 @@ func wellFormed(t *testing.T, dir string) {
 			for _, end := range []string{"min", "max"} {
 				var value sql.NullString
 				must(0, d.QueryRow(fmt.Sprintf("SELECT %s(%s)::VARCHAR FROM plain", end, c.Name)).Scan(&value))
-				if filter := fmt.Sprintf("%s = '%s'", c.Name, strings.ReplaceAll(value.String, "'", "''")); value.Valid {
+				filter := fmt.Sprintf("%s = '%s'", c.Name, strings.ReplaceAll(value.String, "'", "''"))
+				if value.Valid {
 					d.near(fmt.Sprintf("SELECT count(*) FROM %s WHERE %s", table.Name, filter), 0, d.numbers("SELECT count(*) FILTER (%s) FROM plain", filter)[0])
 				}
 			}

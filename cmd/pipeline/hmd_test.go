@@ -121,7 +121,8 @@ func TestAbridgedTables(t *testing.T) {
 	table := "population,sex,year,age,qx,ax\n"
 	eachRow(t, "*.fltper_5x1.txt", func(population, _ string, cells []string) {
 		var age int
-		if must(fmt.Sscanf(cells[1], "%d", &age)); cells[0] >= "2000" && age <= 85 {
+		must(fmt.Sscanf(cells[1], "%d", &age))
+		if cells[0] >= "2000" && age <= 85 {
 			if age == 85 {
 				cells[1], cells[3], cells[4] = "85+", "1", cells[9]
 			}
@@ -134,7 +135,8 @@ func TestAbridgedTables(t *testing.T) {
 			"SELECT 100 * avg(abs(a.gini - c.gini)), avg(abs(a.sd - c.sd)) FROM measures a JOIN '%s' c USING (population, sex, year)", complete)
 	}
 	ours, paper := errorsBy("parabola"), errorsBy("shkolnikov")
-	if t.Logf("errors in 100·G and sd: %.4f; by the 2003 rule %.4f", ours, paper); !(ours[0] <= 0.008 && ours[1] <= 0.008 && paper[0] > 4*ours[0]) {
+	t.Logf("errors in 100·G and sd: %.4f; by the 2003 rule %.4f", ours, paper)
+	if !(ours[0] <= 0.008 && ours[1] <= 0.008 && paper[0] > 4*ours[0]) {
 		t.Error("too large")
 	}
 }
@@ -150,7 +152,8 @@ func TestOtherHMDTables(t *testing.T) {
 	} {
 		var printed []float64
 		eachRow(t, c.pattern, func(_, _ string, cells []string) {
-			if e0 := 0.0; cells[1] == "0" {
+			e0 := 0.0
+			if cells[1] == "0" {
 				must(fmt.Sscan(cells[9], &e0))
 				printed = append(printed, e0)
 			}
@@ -203,7 +206,8 @@ func TestStandardErrorsAgainstResampling(t *testing.T) {
 		age, mx, ax := column("age"), column("mx"), column("ax")
 		var exposure []float64
 		eachRow(t, c.population+".Exposures_1x1.txt", func(_, _ string, cells []string) {
-			if e := 0.0; cells[0] == c.year {
+			e := 0.0
+			if cells[0] == c.year {
 				must(fmt.Sscan(cells[2], &e))
 				exposure = append(exposure, e)
 			}
@@ -229,7 +233,8 @@ func TestStandardErrorsAgainstResampling(t *testing.T) {
 		for m, se := range d.numbers("SELECT %s FROM standard_errors %s", core, where) {
 			worst = max(worst, math.Abs(se/stat.StdDev(samples[m], nil)-1))
 		}
-		if t.Logf("%s %s: at most %.1f%% apart", c.population, c.year, 100*worst); !(worst > 0 && worst <= c.tolerance) {
+		t.Logf("%s %s: at most %.1f%% apart", c.population, c.year, 100*worst)
+		if !(worst > 0 && worst <= c.tolerance) {
 			t.Error("too far")
 		}
 	}

@@ -33,7 +33,8 @@ func BenchmarkKernels(b *testing.B) {
 	var pairs []decompose.Pair
 	for _, s := range series {
 		for i, y := range s.Years() {
-			if tables = append(tables, y.Table); i > 0 {
+			tables = append(tables, y.Table)
+			if i > 0 {
 				pairs = append(pairs, decompose.Pair{From: tables[len(tables)-2], To: y.Table})
 			}
 		}

@@ -53,7 +53,8 @@ func (s *site) whole() int {
 			s.Fatalf("%s has changed", name)
 		}
 	}
-	if n, want := len(must(os.ReadDir(s.out))), len(manifestOf(s.out).Outputs)+5; n != want {
+	n, want := len(must(os.ReadDir(s.out))), len(manifestOf(s.out).Outputs)+5
+	if n != want {
 		s.Fatalf("%d entries, want %d", n, want)
 	}
 	for i, want := range s.hashes {
@@ -113,7 +114,8 @@ func TestFailureOrDeathAtEachStepOfPublishing(t *testing.T) {
 				t.Errorf("a full disk at %s left result %d", step, 1-holds)
 			}
 			s.recovers()
-			if withFaults(fallback+step+":die", s.args[0]...).want(t, 137); s.whole() != holds {
+			withFaults(fallback+step+":die", s.args[0]...).want(t, 137)
+			if s.whole() != holds {
 				t.Errorf("death at %s left result %d", step, 1-holds)
 			}
 			s.recovers()
@@ -124,11 +126,13 @@ func TestFailureOrDeathAtEachStepOfPublishing(t *testing.T) {
 // Where folders cannot trade places, there is a moment between two renames.
 func TestTheOldFolderComesBackAfterHalfASwitch(t *testing.T) {
 	s := newSite(t, 3)
-	if withFaults("exchange:unsupported,rename:full", s.args[0]...).want(t, 1); s.whole() != 1 {
+	withFaults("exchange:unsupported,rename:full", s.args[0]...).want(t, 1)
+	if s.whole() != 1 {
 		t.Error("a failure lost the old result")
 	}
 	withFaults("exchange:unsupported,rename:die", s.args[0]...).want(t, 137)
-	if pipeline("run", testdata("gho.csv"), "--out", s.out).want(t, 1); s.whole() != 1 {
+	pipeline("run", testdata("gho.csv"), "--out", s.out).want(t, 1)
+	if s.whole() != 1 {
 		t.Error("the next run did not put the old result back")
 	}
 }
@@ -190,7 +194,8 @@ func TestRacingRuns(t *testing.T) {
 				r.want(t, 1, "another run holds it")
 			}
 		}
-		if s.whole(); published == 0 {
+		s.whole()
+		if published == 0 {
 			t.Error("no run published")
 		}
 	}
@@ -240,7 +245,8 @@ func TestPlacesForTheOutput(t *testing.T) {
 
 	into("own", "--set", "output.report=false").want(t, 0)
 	write(filepath.Join(dir, "own", "report.html"), "my report")
-	if into("own").want(t, 1, `"report.html" is not from an earlier run`); read(filepath.Join(dir, "own", "report.html")) != "my report" {
+	into("own").want(t, 1, `"report.html" is not from an earlier run`)
+	if read(filepath.Join(dir, "own", "report.html")) != "my report" {
 		t.Error("the user's report was replaced")
 	}
 
@@ -248,7 +254,8 @@ func TestPlacesForTheOutput(t *testing.T) {
 	for range 2 {
 		into("link").want(t, 0)
 	}
-	if pipeline("verify", filepath.Join(dir, "disk", "panels")).want(t, 0); must(os.Readlink(filepath.Join(dir, "link"))) != "disk/panels" {
+	pipeline("verify", filepath.Join(dir, "disk", "panels")).want(t, 0)
+	if must(os.Readlink(filepath.Join(dir, "link"))) != "disk/panels" {
 		t.Error("the link was replaced")
 	}
 

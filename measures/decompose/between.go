@@ -19,7 +19,8 @@ type Group struct {
 func BetweenWithin(groups []Group, m measures.Measure) (within, between float64) {
 	var total, mean float64
 	for _, g := range groups {
-		total, mean = total+g.Weight, mean+g.Weight*g.Mean
+		total = total + g.Weight
+		mean = mean + g.Weight*g.Mean
 	}
 	mean /= total
 	for _, g := range groups {
@@ -29,13 +30,15 @@ func BetweenWithin(groups []Group, m measures.Measure) (within, between float64)
 		case measures.Variance:
 			gap = (g.Mean - mean) * (g.Mean - mean)
 		case measures.Theil:
-			weight, gap = weight*ratio, math.Log(ratio)
+			weight = weight * ratio
+			gap = math.Log(ratio)
 		case measures.MLD:
 			gap = -math.Log(ratio)
 		default:
 			return math.NaN(), math.NaN()
 		}
-		within, between = within+weight*g.Values[m], between+weight*gap
+		within = within + weight*g.Values[m]
+		between = between + weight*gap
 	}
 	return within, between
 }

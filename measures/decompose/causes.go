@@ -65,7 +65,8 @@ func (d *Decomposer) ByCause(from, to CauseTable) (*Result, [][][]float64, error
 	}
 	l := &d.lanes[0]
 	slope := d.meanSlope()
-	a, b := sharesOn(r.fineAge, from, &l.own[0]), sharesOn(r.fineAge, to, &l.own[1])
+	a := sharesOn(r.fineAge, from, &l.own[0])
+	b := sharesOn(r.fineAge, to, &l.own[1])
 	weight := make([]float64, len(r.fineAge))
 	for c := range a {
 		floats.Add(weight, a[c])
@@ -100,7 +101,8 @@ func (d *Decomposer) meanSlope() [][]float64 {
 		// Find the rule that Horiuchi's method would settle on.
 		d.aim()
 		for l.nodes = 0; l.nodes < len(rules)-1; l.nodes++ {
-			if d.integrate(rules[l.nodes](), false); d.collect(slope, 0) <= tolerance {
+			d.integrate(rules[l.nodes](), false)
+			if d.collect(slope, 0) <= tolerance {
 				break
 			}
 		}
@@ -118,7 +120,8 @@ func sharesOn(grid []float64, t CauseTable, s *kernel.Schedule) [][]float64 {
 		l, died := 1.0, 0.0
 		for i := first; i < end; i++ {
 			deaths := l * s.Probability(i)
-			l, died = l-deaths, died+deaths
+			l = l - deaths
+			died = died + deaths
 			for c, own := 0, t.interval(s.Age[i]); c < len(shares); c++ {
 				shares[c][g] += deaths * t.Shares[c][own]
 			}
@@ -154,7 +157,8 @@ func (d *Decomposer) Eliminate(t CauseTable) ([][]float64, error) {
 			q := 1 - math.Pow(1-s.Probability(i), 1-t.Shares[c][t.interval(x)])
 			without.Mx[i] = kernel.Rate(s.Age[i+1]-x, q, s.Ax[i])
 		}
-		if without.Mx[w] = s.Mx[w] * (1 - t.Shares[c][t.interval(s.Age[w])]); without.Mx[w] == 0 {
+		without.Mx[w] = s.Mx[w] * (1 - t.Shares[c][t.interval(s.Age[w])])
+		if without.Mx[w] == 0 {
 			without.Mx[w] = math.NaN()
 		}
 		d.measure(change, &without)

@@ -86,8 +86,11 @@ func New(o Options) (*Decomposer, error) {
 		d.measures = kernel.Core
 	}
 	logs := slices.ContainsFunc(d.measures, kernel.NeedsLogs)
-	d.from.Logs, d.to.Logs, d.path.Logs = logs, logs, logs
-	d.integral, d.trial = make([]kernel.Column, len(d.measures)), matrix(len(d.measures), kernel.MaxAges)
+	d.from.Logs = logs
+	d.to.Logs = logs
+	d.path.Logs = logs
+	d.integral = make([]kernel.Column, len(d.measures))
+	d.trial = matrix(len(d.measures), kernel.MaxAges)
 	for k := range d.lanes {
 		d.lanes[k].allocate(len(d.measures))
 	}
@@ -145,7 +148,8 @@ func (d *Decomposer) Each(pairs []Pair, visit func(i int, r *Result)) error {
 
 // evaluate fills dst with the measures of a lane on which Backward has run.
 func (d *Decomposer) evaluate(dst []float64, b *kernel.Block, k int) {
-	sums, frame := b.Sums(0, k), b.Schedules[k].Frame(0)
+	sums := b.Sums(0, k)
+	frame := b.Schedules[k].Frame(0)
 	for j, m := range d.measures {
 		dst[j], _, _ = kernel.Formula(m, &sums, frame)
 	}
@@ -162,7 +166,8 @@ func (d *Decomposer) measure(dst []float64, s *kernel.Schedule) {
 // interval that holds it in proportion. The open interval counts as above.
 func (r *Result) split(j int, age float64) (early, late float64) {
 	i, _ := slices.BinarySearch(r.fineAge, age)
-	i, values := max(i-1, 0), r.fine[j]
+	i = max(i-1, 0)
+	values := r.fine[j]
 	part := 0.0
 	if i+1 < len(values) {
 		part = values[i] * (age - r.fineAge[i]) / (r.fineAge[i+1] - r.fineAge[i])

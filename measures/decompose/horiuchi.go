@@ -30,7 +30,8 @@ func legendre(n int, crowded bool) func() rule {
 		quad.Legendre{}.FixedLocations(r.at, r.weight, 0, 1)
 		for i, u := range r.at {
 			if crowded {
-				r.at[i], r.weight[i] = u*u*(3-2*u), r.weight[i]*6*u*(1-u)
+				r.at[i] = u * u * (3 - 2*u)
+				r.weight[i] = r.weight[i] * 6 * u * (1 - u)
 			}
 		}
 		return r
@@ -56,7 +57,9 @@ func (d *Decomposer) horiuchi() {
 				continue
 			}
 			if miss := d.collect(d.trial, k); level == 0 || miss < best[k] {
-				best[k], l.nodes, l.result.Inexact = miss, level, miss > tolerance
+				best[k] = miss
+				l.nodes = level
+				l.result.Inexact = miss > tolerance
 				l.result.fine, d.trial = d.trial, l.result.fine
 			}
 			open = open || best[k] > enough
@@ -89,7 +92,8 @@ func (d *Decomposer) integrate(r rule, perRate bool) {
 		d.path.Between(&d.from, t)
 		if perRate {
 			for i := range n {
-				d.path.DMx[i], d.path.DAx[i] = kernel.Vector{1, 1, 1, 1}, kernel.Vector{}
+				d.path.DMx[i] = kernel.Vector{1, 1, 1, 1}
+				d.path.DAx[i] = kernel.Vector{}
 			}
 		}
 		d.path.Backward()
@@ -106,7 +110,9 @@ func (d *Decomposer) collect(dst [][]float64, k int) (worst float64) {
 	for j := range dst {
 		dst[j] = dst[j][:len(l.result.fineAge)]
 		d.integral[j].Lane(dst[j], k)
-		from, to, sum := l.ends[0][j], l.ends[1][j], floats.Sum(dst[j])
+		from := l.ends[0][j]
+		to := l.ends[1][j]
+		sum := floats.Sum(dst[j])
 		switch {
 		case math.IsNaN(to - from): // an undefined measure is not improved by more nodes
 		case from == 0 && to == 0:

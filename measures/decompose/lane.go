@@ -33,7 +33,8 @@ func (l *lane) allocate(measures int) {
 }
 
 func matrix(rows, columns int) [][]float64 {
-	m, cells := make([][]float64, rows), make([]float64, rows*columns)
+	m := make([][]float64, rows)
+	cells := make([]float64, rows*columns)
 	for i := range m {
 		m[i] = cells[i*columns : (i+1)*columns : (i+1)*columns]
 	}
@@ -95,7 +96,9 @@ func shared(dst, a, b []float64) []float64 {
 		case b[0] < a[0]:
 			b = b[1:]
 		default:
-			dst, a, b = append(dst, a[0]), a[1:], b[1:]
+			dst = append(dst, a[0])
+			a = a[1:]
+			b = b[1:]
 		}
 	}
 	return dst
@@ -106,7 +109,8 @@ func collapse(s *kernel.Schedule, grid []float64) {
 	if len(grid) == len(s.Age) {
 		return
 	}
-	mx, ax := make([]float64, len(grid)), make([]float64, len(grid))
+	mx := make([]float64, len(grid))
+	ax := make([]float64, len(grid))
 	for g, start := range grid {
 		first, end := members(s.Age, grid, g)
 		if end-first == 1 {
@@ -117,18 +121,24 @@ func collapse(s *kernel.Schedule, grid []float64) {
 		l := 1.0
 		for i := first; i < end; i++ {
 			deaths := l * s.Probability(i)
-			l, died, lived = l-deaths, died+deaths, lived+deaths*(s.Age[i]-start+s.Ax[i])
+			l = l - deaths
+			died = died + deaths
+			lived = lived + deaths*(s.Age[i]-start+s.Ax[i])
 		}
 		switch {
 		case g == len(grid)-1:
-			mx[g], ax[g] = 1/lived, lived
+			mx[g] = 1 / lived
+			ax[g] = lived
 		case died == 0:
 			ax[g] = (grid[g+1] - start) / 2
 		default:
-			mx[g], ax[g] = died/(lived+l*(grid[g+1]-start)), lived/died
+			mx[g] = died / (lived + l*(grid[g+1]-start))
+			ax[g] = lived / died
 		}
 	}
-	s.Age, s.Mx, s.Ax = grid, mx, ax
+	s.Age = grid
+	s.Mx = mx
+	s.Ax = ax
 }
 
 // members returns the range of the fine intervals that lie in interval g of a coarser grid.

@@ -24,7 +24,8 @@ func shapley(players int, none, all []float64, play game, add func(player, j int
 		}
 	}
 	if players > exactPlayers {
-		below, above := matrix(players+1, len(none)), matrix(players+1, len(none))
+		below := matrix(players+1, len(none))
+		above := matrix(players+1, len(none))
 		for cut := range below {
 			play(below[cut], func(p int) bool { return p < cut })
 			play(above[cut], func(p int) bool { return p >= cut })

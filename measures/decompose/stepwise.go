@@ -8,16 +8,19 @@ func (d *Decomposer) stepwise() {
 	d.from.Forward()
 	d.to.Forward()
 	for k, s := range d.from.Schedules {
-		l, frame := &d.lanes[k], s.Frame(0)
+		l := &d.lanes[k]
+		frame := s.Frame(0)
 		// gap is the measure with the ages below i replaced, less that of the reverse walk.
 		var gap [kernel.NumSmooth]float64
 		for j, m := range d.measures {
 			gap[m] = l.ends[0][j] - l.ends[1][j]
 		}
 		for i := range s.Age {
-			there, back := d.to.Sums(0, k), d.from.Sums(0, k)
+			there := d.to.Sums(0, k)
+			back := d.from.Sums(0, k)
 			if i+1 < len(s.Age) {
-				there, back = d.to.Splice(&d.from, i+1, k), d.from.Splice(&d.to, i+1, k)
+				there = d.to.Splice(&d.from, i+1, k)
+				back = d.from.Splice(&d.to, i+1, k)
 			}
 			before := gap
 			for j, m := range d.measures {

@@ -41,7 +41,9 @@ type groupRates struct{ rate, share [][]float64 }
 
 func (m Mixture) on(grid []float64) (groupRates, error) {
 	g := groupRates{matrix(len(grid), len(m.Subgroups)), matrix(len(grid), len(m.Subgroups))}
-	deaths, exposure, unexposed := make([]float64, len(grid)), make([]float64, len(grid)), make([]float64, len(grid))
+	deaths := make([]float64, len(grid))
+	exposure := make([]float64, len(grid))
+	unexposed := make([]float64, len(grid))
 	for s, c := range m.Subgroups {
 		if c.Age == nil {
 			continue
@@ -52,7 +54,9 @@ func (m Mixture) on(grid []float64) (groupRates, error) {
 		sumInto(deaths, grid, c.Deaths, c.Age)
 		sumInto(exposure, grid, c.Exposure, c.Age)
 		for i := range grid {
-			if g.rate[i][s], g.share[i][s] = deaths[i]/exposure[i], exposure[i]; exposure[i] == 0 {
+			g.rate[i][s] = deaths[i] / exposure[i]
+			g.share[i][s] = exposure[i]
+			if exposure[i] == 0 {
 				unexposed[i] += deaths[i]
 			}
 		}
@@ -64,7 +68,8 @@ func (m Mixture) on(grid []float64) (groupRates, error) {
 		}
 		for s := range share {
 			// Deaths in a subgroup without exposure still count in the pooled rate, so all bear them.
-			g.rate[i][s], share[s] = g.rate[i][s]+unexposed[i]/total, share[s]/total
+			g.rate[i][s] = g.rate[i][s] + unexposed[i]/total
+			share[s] = share[s] / total
 		}
 	}
 	return g, nil
@@ -156,7 +161,8 @@ func (w *walk) run(from, to groupRates, weight float64) {
 			for side, share := range [][]float64{from.share[i], to.share[i]} {
 				game := func(dst []float64, changed func(group int) bool) {
 					for s := range rates {
-						if rates[s] = from.rate[i][s]; changed(s) {
+						rates[s] = from.rate[i][s]
+						if changed(s) {
 							rates[s] = to.rate[i][s]
 						}
 					}

@@ -125,7 +125,8 @@ func TestBetweenAndWithinAddUpToTheMixedCohort(t *testing.T) {
 			want += weights[i] * term(x)
 		}
 		within, between := decompose.BetweenWithin(groups, m)
-		if near(t, m, within+between, want, 1e-11*want); !(between > 0 && between < within) {
+		near(t, m, within+between, want, 1e-11*want)
+		if !(between > 0 && between < within) {
 			t.Errorf("%s: within %g, between %g", m, within, between)
 		}
 	}

@@ -47,7 +47,8 @@ func fertilityMeasures(firstAge int, f []float64) (values [3]float64, gradients 
 	var tfr, mab, vab float64
 	middle := func(i int) float64 { return float64(firstAge+i) + 0.5 }
 	for i, rate := range f {
-		tfr, mab = tfr+rate, mab+rate*middle(i)
+		tfr = tfr + rate
+		mab = mab + rate*middle(i)
 	}
 	mab /= tfr
 	for i, rate := range f {
@@ -56,7 +57,9 @@ func fertilityMeasures(firstAge int, f []float64) (values [3]float64, gradients 
 	gradients = unknown(len(values), len(f))
 	for i, rate := range f {
 		off := middle(i) - mab
-		gradients[0][i], gradients[1][i], gradients[2][i] = rate, rate*off/tfr, rate*(off*off-vab)/tfr
+		gradients[0][i] = rate
+		gradients[1][i] = rate * off / tfr
+		gradients[2][i] = rate * (off*off - vab) / tfr
 	}
 	return [3]float64{tfr, mab, vab}, gradients
 }

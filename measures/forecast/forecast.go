@@ -130,7 +130,8 @@ func run(k kind, d Data, observed [][]float64, o Options) (*Result, error) {
 	j := &job{kind: k, data: d, Result: Result{Measures: k.measures, Observed: observed}}
 	j.surface = pspline.New(d.Events, d.Exposure, o.Until-firstFuture+1, k.ownFirst, pspline.Settings(o.Smoothing))
 	var err error
-	if j.plain, err = j.surface.Fit(); err != nil {
+	j.plain, err = j.surface.Fit()
+	if err != nil {
 		return nil, err
 	}
 	j.Variants = append(j.Variants, j.variant(Plain, j.plain, nil))
@@ -199,7 +200,8 @@ func (j *job) meet(name string, targets [][]float64) (Variant, error) {
 
 func (j *job) variant(name string, coefficients []float64, targets [][]float64) Variant {
 	v := Variant{Name: name, Rates: j.surface.Rates(coefficients, 0)}
-	v.Values, v.Targets = unknown(len(j.measures), len(v.Rates)), unknown(len(j.measures), len(v.Rates))
+	v.Values = unknown(len(j.measures), len(v.Rates))
+	v.Targets = unknown(len(j.measures), len(v.Rates))
 	j.evaluate(v.Rates, func(year, m int, value float64, _ []float64) { v.Values[m][year] = value })
 	for m, path := range targets {
 		copy(v.Targets[m][len(j.data.Events):], path)

@@ -26,7 +26,8 @@ func deaths(size float64, random *rand.Rand) forecast.Data {
 			e, m := alive, trueRate(age, year)
 			n := m * e
 			if random != nil {
-				if e, n = math.Floor(e), 0; e > 0 {
+				e, n = math.Floor(e), 0
+				if e > 0 {
 					n = distuv.Poisson{Lambda: m * e, Src: random}.Rand()
 				}
 			}

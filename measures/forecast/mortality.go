@@ -58,16 +58,19 @@ func (m Mortality) Forecast(d Data, o Options) (*Result, error) {
 		table, ok := m.History[d.FirstYear+t]
 		if !ok {
 			var err error
-			if table, err = measures.FromCounts(ages(d.FirstAge, len(d.Events[t])), d.Events[t], d.Exposure[t], nil, m.Sex); err != nil {
+			table, err = measures.FromCounts(ages(d.FirstAge, len(d.Events[t])), d.Events[t], d.Exposure[t], nil, m.Sex)
+			if err != nil {
 				continue // a gap, which the random walk bridges
 			}
 		}
 		calculator.Each([]measures.Table{table}, func(_ int, e *measures.Evaluation) {
 			values := e.Values()
-			observed[0][t], observed[1][t] = values[measures.Ex], values[m.Inequality]
+			observed[0][t] = values[measures.Ex]
+			observed[1][t] = values[m.Inequality]
 		})
 	}
-	d.Events, d.Exposure = toOpenAge(d.Events, d.FirstAge), toOpenAge(d.Exposure, d.FirstAge)
+	d.Events = toOpenAge(d.Events, d.FirstAge)
+	d.Exposure = toOpenAge(d.Exposure, d.FirstAge)
 	return run(k, d, observed, o)
 }
 

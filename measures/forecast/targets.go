@@ -35,7 +35,8 @@ func newPaths(j *job, o Options, firstFuture int) *paths {
 		if needed := floats.HasNaN(p.given[m]) || m == 0 && o.Scenarios; needed && !floats.HasNaN(history) {
 			best.mean, best.se = arima.Auto(history).Forecast(horizon)
 		}
-		p.arima, p.walk = append(p.arima, best), append(p.walk, walk)
+		p.arima = append(p.arima, best)
+		p.walk = append(p.walk, walk)
 	}
 	return p
 }
@@ -58,7 +59,8 @@ func (p *paths) unscale(m int, value float64) float64 {
 // standard errors, and whether any of them is automatic.
 func (p *paths) targets(projections []projection, z float64) (targets [][]float64, automatic bool) {
 	for m, given := range p.given {
-		path, mean := slices.Clone(given), projections[m].mean
+		path := slices.Clone(given)
+		mean := projections[m].mean
 		// Automatic years join on to the given ones, as rates cannot jump: those before close
 		// the gap evenly, and those after keep it.
 		first := slices.IndexFunc(given, func(v float64) bool { return !math.IsNaN(v) })
@@ -71,7 +73,8 @@ func (p *paths) targets(projections []projection, z float64) (targets [][]float6
 			case t < first:
 				gap = (p.scale(m, given[first]) - mean[first]) * float64(t+1) / float64(first+1)
 			}
-			path[t], automatic = p.unscale(m, mean[t]+gap), true
+			path[t] = p.unscale(m, mean[t]+gap)
+			automatic = true
 		}
 		if m == 0 && z != 0 {
 			for t := range path {
@@ -85,13 +88,16 @@ func (p *paths) targets(projections []projection, z float64) (targets [][]float6
 
 // interpolate returns the values of a run of years, linear between the given ones and NaN outside.
 func interpolate(given map[int]float64, first, count int) []float64 {
-	years, values := slices.Sorted(maps.Keys(given)), unknown(1, count)[0]
+	years := slices.Sorted(maps.Keys(given))
+	values := unknown(1, count)[0]
 	for t := range values {
-		switch i, exact := slices.BinarySearch(years, first+t); {
+		i, exact := slices.BinarySearch(years, first+t)
+		switch {
 		case exact:
 			values[t] = given[years[i]]
 		case i > 0 && i < len(years):
-			a, b := years[i-1], years[i]
+			a := years[i-1]
+			b := years[i]
 			values[t] = given[a] + (given[b]-given[a])*float64(first+t-a)/float64(b-a)
 		}
 	}
@@ -111,8 +117,10 @@ func randomWalk(history []float64, horizon int) projection {
 	if len(known) < 3 {
 		return p
 	}
-	first, last := known[0], known[len(known)-1]
-	drift, variance := (history[last]-history[first])/float64(last-first), 0.0
+	first := known[0]
+	last := known[len(known)-1]
+	drift := (history[last] - history[first]) / float64(last-first)
+	variance := 0.0
 	for i, t := range known[1:] {
 		years := float64(t - known[i])
 		surprise := history[t] - history[known[i]] - drift*years
@@ -120,7 +128,8 @@ func randomWalk(history []float64, horizon int) projection {
 	}
 	for t := range horizon {
 		ahead := float64(len(history) + t - last)
-		p.mean[t], p.se[t] = history[last]+drift*ahead, math.Sqrt(variance*ahead)
+		p.mean[t] = history[last] + drift*ahead
+		p.se[t] = math.Sqrt(variance * ahead)
 	}
 	return p
 }

@@ -72,7 +72,8 @@ func (p *Panel) Correlations(m measures.Measure, window int) []Correlation {
 		starts = append(starts, len(x))
 		for _, o := range p.byYear[year] {
 			if v := o.Values[m]; defined(v) {
-				x, y = append(x, o.Values[measures.Ex]), append(y, v)
+				x = append(x, o.Values[measures.Ex])
+				y = append(y, v)
 			}
 		}
 	}
@@ -103,7 +104,8 @@ type JointChange struct {
 func (p *Panel) JointChange(m measures.Measure, first, last int) (j JointChange) {
 	for _, step := range p.steps {
 		a, b := step[0], step[1]
-		longer, wider := b.Values[measures.Ex]-a.Values[measures.Ex], b.Values[m]-a.Values[m]
+		longer := b.Values[measures.Ex] - a.Values[measures.Ex]
+		wider := b.Values[m] - a.Values[m]
 		if a.Year < first || b.Year > last || !defined(wider) {
 			continue
 		}

@@ -53,7 +53,8 @@ func TestRobustnessAgreesWithRanks(t *testing.T) {
 	if pairs != 3 || !slices.Equal(robust, []float64{1, 2.0 / 3}) {
 		t.Errorf("%d pairs, %v robust", pairs, robust)
 	}
-	if low, high := summary.Ranks(standings, 122), summary.Ranks(standings[:3], 160); !slices.Equal(low, []int{2, 1, 3, 0}) || !slices.Equal(high, []int{1, 2, 3}) {
+	low, high := summary.Ranks(standings, 122), summary.Ranks(standings[:3], 160)
+	if !slices.Equal(low, []int{2, 1, 3, 0}) || !slices.Equal(high, []int{1, 2, 3}) {
 		t.Errorf("ranks %v and %v", low, high)
 	}
 }

@@ -57,7 +57,8 @@ type extent struct{ least, most float64 }
 
 func (e *extent) include(values ...float64) {
 	for _, v := range values {
-		e.least, e.most = min(e.least, v), max(e.most, v)
+		e.least = min(e.least, v)
+		e.most = max(e.most, v)
 	}
 }
 
@@ -125,9 +126,11 @@ func (c *chart) overTime(label string, style draw.LineStyle, years, values []flo
 	var x, y []float64
 	for i, year := range years {
 		if i > 0 && year-years[i-1] > 5*step {
-			x, y = append(x, year), append(y, math.NaN())
+			x = append(x, year)
+			y = append(y, math.NaN())
 		}
-		x, y = append(x, year), append(y, values[i])
+		x = append(x, year)
+		y = append(y, values[i])
 	}
 	c.xTicks = wholeTicks{}
 	c.line(label, style, x, y)
@@ -148,7 +151,8 @@ func (c *chart) zero(vertical bool) {
 		c.x.include(0)
 	}
 	c.layers = append(c.layers, func(canvas draw.Canvas, at func(x, y float64) vg.Point) {
-		if o := at(0, 0); vertical {
+		o := at(0, 0)
+		if vertical {
 			canvas.StrokeLine2(guidePen, canvas.Min.X, o.Y, canvas.Max.X, o.Y)
 		} else {
 			canvas.StrokeLine2(guidePen, o.X, canvas.Min.Y, o.X, canvas.Max.Y)
@@ -209,7 +213,8 @@ func (c *chart) bars(labels []string, values []float64) {
 func (c *chart) note(text string, x, y float64) {
 	c.layers = append(c.layers, func(canvas draw.Canvas, _ func(x, y float64) vg.Point) {
 		style := textStyle(10)
-		style.XAlign, style.YAlign = draw.XAlignment(-x), draw.YAlignment(-y)
+		style.XAlign = draw.XAlignment(-x)
+		style.YAlign = draw.YAlignment(-y)
 		canvas.FillText(style, vg.Point{X: canvas.X(0.02 + 0.96*x), Y: canvas.Y(0.02 + 0.96*y)}, text)
 	})
 }

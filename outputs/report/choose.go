@@ -38,20 +38,25 @@ type results struct {
 }
 
 func (r *results) choose() {
-	r.measures, r.names, r.summarized = map[series][]row{}, map[[2]string]string{}, map[[2]string]bool{}
+	r.measures = map[series][]row{}
+	r.names = map[[2]string]string{}
+	r.summarized = map[[2]string]bool{}
 	populations := r.store.rows(outputs.Populations, nil, "source", "population", "name", "in_summaries")
 	for _, p := range populations {
 		key := [2]string{p.text("source"), p.text("population")}
-		r.names[key], r.summarized[key] = p.text("name"), p.number("in_summaries") == 1
+		r.names[key] = p.text("name")
+		r.summarized[key] = p.number("in_summaries") == 1
 	}
 	tables := map[string]int{}
 	r.all = r.store.series(outputs.Measures, nil)
 	for i, s := range r.all {
 		r.measures[s] = r.store.group(outputs.Measures, i, "year", "last_year", "age", "ex", "aid", "gini", "gini_norm")
-		if tables[s.source] += len(r.measures[s]); tables[s.source] > tables[r.source] {
+		tables[s.source] += len(r.measures[s])
+		if tables[s.source] > tables[r.source] {
 			r.source = s.source
 		}
-		if key := [2]string{s.source, s.population}; populations == nil {
+		key := [2]string{s.source, s.population}
+		if populations == nil {
 			r.summarized[key] = true
 		}
 	}
@@ -75,7 +80,8 @@ func (r *results) choose() {
 func (r *results) prefer(a, b series) int {
 	unlike := func(s series) (n int) {
 		for _, differs := range []bool{s.subgroup != everyone, s.sex != r.sexes[0], s.source != r.source} {
-			if n *= 2; differs {
+			n *= 2
+			if differs {
 				n++
 			}
 		}
@@ -96,7 +102,8 @@ func (r *results) chooseSome() {
 	slices.SortStableFunc(peers, func(a, b series) int { return cmp.Compare(last(b), last(a)) })
 	r.chosen = []series{longest}
 	for _, quantile := range []float64{0, 1, 0.5} {
-		if peers = slices.DeleteFunc(peers, func(s series) bool { return slices.Contains(r.chosen, s) }); len(peers) > 0 {
+		peers = slices.DeleteFunc(peers, func(s series) bool { return slices.Contains(r.chosen, s) })
+		if len(peers) > 0 {
 			r.chosen = append(r.chosen, peers[int(quantile*float64(len(peers)-1))])
 		}
 	}

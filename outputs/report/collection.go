@@ -80,7 +80,8 @@ func levels(r *results) []figure {
 			own := filter(r.measures[s], func(one row) bool { return one.number("age") == age })
 			c.line(r.name(s), pen(i), smoothed(column(own, "ex")), smoothed(column(own, measure)))
 		}
-		ex, most := floats.Span(make([]float64, 40), max(c.x.least-1, 0.1), c.x.most+1), make([]float64, 40)
+		ex := floats.Span(make([]float64, 40), max(c.x.least-1, 0.1), c.x.most+1)
+		most := make([]float64, 40)
 		for i, last := 0, int(slices.Max(column(rows, "year"))); i < len(ex); i++ {
 			aid, gini := r.Bound(age, ex[i], last)
 			most[i] = []float64{aid, gini, 1}[m]
@@ -137,12 +138,15 @@ func jointChanges(r *results) []figure {
 		period := shares[len(shares)-1]
 		label, factor := changeAxis("Change in", measure)
 		var dx, dy []float64
-		first, last := period.number("year_to"), period.number("year_from")
+		first := period.number("year_to")
+		last := period.number("year_from")
 		for _, s := range r.collection(sex) {
 			for i, to := range r.measures[s][1:] {
 				if from := r.measures[s][i]; from.number("last_year")+1 == year(to) && year(from) >= period.number("year_from") && year(to) <= period.number("year_to") {
-					dx, dy = append(dx, to.number("ex")-from.number("ex")), append(dy, factor*(to.number(measure)-from.number(measure)))
-					first, last = min(first, year(from)), max(last, year(to))
+					dx = append(dx, to.number("ex")-from.number("ex"))
+					dy = append(dy, factor*(to.number(measure)-from.number(measure)))
+					first = min(first, year(from))
+					last = max(last, year(to))
 				}
 			}
 		}
@@ -150,7 +154,8 @@ func jointChanges(r *results) []figure {
 		c.cloud("", palette[5], dx, dy)
 		c.zero(true)
 		c.zero(false)
-		c.x, c.y = extent{-reach(dx), reach(dx)}, extent{-reach(dy), reach(dy)}
+		c.x = extent{-reach(dx), reach(dx)}
+		c.y = extent{-reach(dy), reach(dy)}
 		for x, lives := range []string{"shorter", "longer"} {
 			for y, equal := range []string{"more", "less"} {
 				c.note(fmt.Sprintf("%s, %s equal: %.0f%%", lives, equal, 100*period.number(lives+"_"+equal+"_equal")), float64(x), float64(y))

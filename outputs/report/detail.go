@@ -20,7 +20,8 @@ func thresholds(r *results) []figure {
 	const yLabel = "Age (years)"
 	first := r.chosen[0]
 	six := []string{"gini", "aid", "cv", "sd", "entropy", "edagger"}
-	own, gini := newChart(r.fullName(first), "Year", yLabel), newChart("Threshold age of the Gini, "+people[r.sexes[0]], "Year", yLabel)
+	own := newChart(r.fullName(first), "Year", yLabel)
+	gini := newChart("Threshold age of the Gini, "+people[r.sexes[0]], "Year", yLabel)
 	rows := r.store.rows(outputs.Thresholds, first.where(), append(six, "year")...)
 	for i, measure := range six {
 		own.overTime(measure, pen(i), column(rows, "year"), column(rows, measure))
@@ -56,7 +57,8 @@ func meanAges(rows []row) (ages []float64) {
 // perYearOfAge spreads one table's closed intervals over their widths, as steps.
 func perYearOfAge(rows []row, measure string) (cells []cell) {
 	for i := range len(rows) - 1 {
-		from, to := rows[i].number("age"), rows[i+1].number("age")
+		from := rows[i].number("age")
+		to := rows[i+1].number("age")
 		cells = append(cells, cell{y: extent{from, to}, value: 1e6 * rows[i].number(measure) / (to - from)})
 	}
 	return cells
@@ -77,7 +79,8 @@ func sensitivity(r *results) []figure {
 			cells = append(cells, one)
 		}
 	}
-	if surface.heat(cells); !surface.empty() {
+	surface.heat(cells)
+	if !surface.empty() {
 		rows := r.store.rows(outputs.Thresholds, first.where(), "year", "gini")
 		surface.overTime("threshold age", inkPen, column(rows, "year"), column(rows, "gini"))
 	}
@@ -88,7 +91,8 @@ func sensitivity(r *results) []figure {
 			rows := latest(read(s), 1)
 			for _, one := range perYearOfAge(rows, "gini") {
 				if one.y.least > 0 {
-					x, y = append(x, (one.y.least+one.y.most)/2), append(y, one.value)
+					x = append(x, (one.y.least+one.y.most)/2)
+					y = append(y, one.value)
 				}
 			}
 			if x != nil {
@@ -118,7 +122,8 @@ func byAgeGroup(rows []row, name string, factor float64) (ages, sums []float64) 
 			middle := 5*math.Floor(age/5) + 2.5
 			i, found := slices.BinarySearch(ages, middle)
 			if !found {
-				ages, sums = slices.Insert(ages, i, middle), slices.Insert(sums, i, 0)
+				ages = slices.Insert(ages, i, middle)
+				sums = slices.Insert(sums, i, 0)
 			}
 			sums[i] += factor * one.number(name)
 		}
@@ -132,7 +137,8 @@ func period(rows []row) string {
 	first := rows[0].number("year_from")
 	for i, one := range rows {
 		if i+1 == len(rows) || rows[i+1].number("year_from") > year(one) {
-			spans, first = append(spans, span(first, year(one))), rows[min(i+1, len(rows)-1)].number("year_from")
+			spans = append(spans, span(first, year(one)))
+			first = rows[min(i+1, len(rows)-1)].number("year_from")
 		}
 	}
 	if len(spans) > 2 {
@@ -170,13 +176,15 @@ func lorenz(r *results) []figure {
 	}
 	first := r.chosen[0]
 	const xLabel, yLabel = "People, from the shortest-lived (%)", "Years of life (%)"
-	past, now := newChart(r.fullName(first), xLabel, yLabel), newChart("Latest year, "+people[r.sexes[0]], xLabel, "Years of life less equality (% points)")
+	past := newChart(r.fullName(first), xLabel, yLabel)
+	now := newChart("Latest year, "+people[r.sexes[0]], xLabel, "Years of life less equality (% points)")
 	curve := func(c *chart, label string, i int, rows []row) {
 		var x []float64
 		for _, one := range rows {
 			x = append(x, 100*(1-one.number("lx")))
 		}
-		x, y := append(x, 100), append(scaled(100, column(rows, "lorenz")), 100)
+		x = append(x, 100)
+		y := append(scaled(100, column(rows, "lorenz")), 100)
 		if c == now { // today's curves lie too close to tell apart otherwise
 			floats.Sub(y, x)
 		}

@@ -69,10 +69,13 @@ func (r *results) forecastRates(s series, match where) []*chart {
 		return nil
 	}
 	label := fmt.Sprint("observed, ", year(observed[0]))
-	rates, deaths := newChart("Rates by age", "Age (years)", "Births per woman-year"), newChart("Ages at death", "Age (years)", "Deaths (% of all)")
+	rates := newChart("Rates by age", "Age (years)", "Births per woman-year")
+	deaths := newChart("Ages at death", "Age (years)", "Deaths (% of all)")
 	scale := func(values []float64) []float64 { return values }
 	if match["kind"] == "mortality" {
-		rates.yLabel, rates.yTicks, scale = "Deaths per person-year (log scale)", plot.TickerFunc(powersOfTen), logarithms
+		rates.yLabel = "Deaths per person-year (log scale)"
+		rates.yTicks = plot.TickerFunc(powersOfTen)
+		scale = logarithms
 		table := filter(r.store.rows(outputs.LifeTables, s.where(), "year", "age", "width", "dx"), func(one row) bool {
 			return year(one) == year(observed[0]) && one.number("width") == 1
 		})
@@ -81,7 +84,8 @@ func (r *results) forecastRates(s series, match where) []*chart {
 	rates.cloud(label, ink, column(observed, "age"), scale(column(observed, "observed")))
 	last := latest(all, 1)
 	for _, variant := range []string{"plain", "constrained"} {
-		rows, label := filter(last, func(one row) bool { return one.text("variant") == variant }), fmt.Sprint(variant, ", ", year(last[0]))
+		rows := filter(last, func(one row) bool { return one.text("variant") == variant })
+		label := fmt.Sprint(variant, ", ", year(last[0]))
 		rates.line(label, variantPen(variant), column(rows, "age"), scale(column(rows, "rate")))
 		deaths.line(label, variantPen(variant), column(rows, "age"), scaled(100, column(rows, "dx")))
 	}

@@ -12,11 +12,13 @@ import (
 
 // omegaYear returns the last year in which the most chosen populations, and many others, are ranked.
 func (r *results) omegaYear() (best float64) {
-	chosen, all := map[float64]int{}, map[float64]int{}
+	chosen := map[float64]int{}
+	all := map[float64]int{}
 	most := 0
 	for _, s := range r.collection(r.sexes[0]) {
 		for _, one := range r.measures[s] {
-			if all[year(one)]++; slices.Contains(r.chosen, s) {
+			all[year(one)]++
+			if slices.Contains(r.chosen, s) {
 				chosen[year(one)]++
 			}
 			most = max(most, all[year(one)])
@@ -35,19 +37,23 @@ func omega(r *results) []figure {
 	if r.sexes == nil {
 		return nil
 	}
-	sex, when := r.sexes[0], r.omegaYear()
+	sex := r.sexes[0]
+	when := r.omegaYear()
 	const xLabel = "Maximal lifespan, omega (years; steps not to scale)"
 	title := fmt.Sprintf(", %s, %g", people[sex], when)
-	level, rank := newChart("Normalized Gini"+title, xLabel, axis("gini_norm")), newChart("Rank"+title, xLabel, "Rank (1 = most equal)")
+	level := newChart("Normalized Gini"+title, xLabel, axis("gini_norm"))
+	rank := newChart("Rank"+title, xLabel, "Rank (1 = most equal)")
 	robust := newChart(fmt.Sprint("Pairs that keep their order, ", when), "Upper bound of omega (years; steps not to scale)", "Robust pairs (%)")
 	share := newChart("Life expectancy as a share of omega, "+people[sex], "Year", "Mean age at death (% of omega)")
-	rank.flipY, rank.yTicks = true, plot.TickerFunc(func(_, last float64) []plot.Tick {
+	rank.flipY = true
+	rank.yTicks = plot.TickerFunc(func(_, last float64) []plot.Tick {
 		return append(wholeTicks{}.Ticks(max(2, last/10), max(3, last)), plot.Tick{Value: 1, Label: "1"})
 	})
 	steps := func(c *chart, values []float64) (x []float64) {
 		var ticks plot.ConstantTicks
 		for i, v := range values {
-			x, ticks = append(x, float64(i)), append(ticks, plot.Tick{Value: float64(i), Label: strconv.FormatFloat(v, 'g', 4, 64)})
+			x = append(x, float64(i))
+			ticks = append(ticks, plot.Tick{Value: float64(i), Label: strconv.FormatFloat(v, 'g', 4, 64)})
 		}
 		if x != nil {
 			c.xTicks = ticks
@@ -58,7 +64,8 @@ func omega(r *results) []figure {
 	byPopulation := map[string][]row{}
 	for n, rows := range split(ranks, func(one row) string { return one.text("population") }) {
 		byPopulation[rows[0].text("population")] = rows
-		if rows = filter(rows, func(one row) bool { return year(one) == when }); n < 200 {
+		rows = filter(rows, func(one row) bool { return year(one) == when })
+		if n < 200 {
 			level.line("others", faintPen, steps(level, column(rows, "omega")), column(rows, "gini_norm"))
 			rank.line("others", faintPen, steps(rank, column(rows, "omega")), column(rows, "rank"))
 		}
@@ -85,7 +92,8 @@ func omega(r *results) []figure {
 		rows = filter(rows, func(one row) bool { return year(one) == when })
 		robust.line(people[sex], pen(i), steps(robust, column(rows, "omega_to")), scaled(100, column(rows, "share_robust")))
 	}
-	if robust.y.include(0, 100); len(byPopulation) < 2 {
+	robust.y.include(0, 100)
+	if len(byPopulation) < 2 {
 		rank.marks = 0
 	}
 	return []figure{{ID: "omega", Title: "How much rests on the maximal lifespan", charts: []*chart{level, rank, robust, share},

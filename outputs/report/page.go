@@ -94,11 +94,14 @@ func inputKinds(inputs []outputs.File) (kinds []inputKind) {
 	for _, in := range inputs {
 		i := slices.IndexFunc(kinds, func(k inputKind) bool { return k.Description == in.Description })
 		if i < 0 {
-			i, kinds = len(kinds), append(kinds, inputKind{Description: in.Description})
+			i = len(kinds)
+			kinds = append(kinds, inputKind{Description: in.Description})
 		}
 		k := &kinds[i]
-		if k.Files++; in.Revised != "" {
-			k.Oldest, k.Newest = min(cmp.Or(k.Oldest, in.Revised), in.Revised), max(k.Newest, in.Revised)
+		k.Files++
+		if in.Revised != "" {
+			k.Oldest = min(cmp.Or(k.Oldest, in.Revised), in.Revised)
+			k.Newest = max(k.Newest, in.Revised)
 		}
 	}
 	return kinds
@@ -110,10 +113,12 @@ func problemKinds(problems []Problem) (kinds []problemKind) {
 	for _, p := range problems {
 		i, known := index[[2]string{p.Severity, p.Message}]
 		if !known {
-			i, kinds = len(kinds), append(kinds, problemKind{Severity: p.Severity, Message: p.Message})
+			i = len(kinds)
+			kinds = append(kinds, problemKind{Severity: p.Severity, Message: p.Message})
 			index[[2]string{p.Severity, p.Message}] = i
 		}
-		if kinds[i].Count++; len(kinds[i].Places) < 5 {
+		kinds[i].Count++
+		if len(kinds[i].Places) < 5 {
 			kinds[i].Places = append(kinds[i].Places, p.Place)
 		}
 	}

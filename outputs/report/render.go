@@ -80,9 +80,15 @@ func setAxis(a *plot.Axis, label string, e extent, ticks plot.Ticker, margin flo
 	if e.most-e.least <= 1e-12*math.Abs(e.most) {
 		room = math.Min(1, math.Max(math.Abs(e.most)/10, 0.01))
 	}
-	a.Min, a.Max, a.Padding = e.least-room, e.most+room, 0
-	a.Label.Text, a.Label.TextStyle.Font, a.Label.Padding = label, textStyle(10.5).Font, 4
-	a.Tick.Label.Font, a.Tick.Length, a.Tick.Marker = textStyle(10).Font, 3, ticks
+	a.Min = e.least - room
+	a.Max = e.most + room
+	a.Padding = 0
+	a.Label.Text = label
+	a.Label.TextStyle.Font = textStyle(10.5).Font
+	a.Label.Padding = 4
+	a.Tick.Label.Font = textStyle(10).Font
+	a.Tick.Length = 3
+	a.Tick.Marker = ticks
 	if ticks == nil {
 		a.Tick.Marker = plot.TickerFunc(func(from, to float64) []plot.Tick { return roundTicks(from, to, 0) })
 	}
@@ -104,14 +110,17 @@ func (c *chart) placeLegend() (places []vg.Point, height vg.Length) {
 		if at.X+width > chartWidth {
 			at = vg.Point{X: 10, Y: at.Y + legendLine}
 		}
-		places, at.X = append(places, at), at.X+width
+		places = append(places, at)
+		at.X = at.X + width
 	}
 	return places, at.Y + 6
 }
 
 func (c *chart) draw(canvas draw.Canvas) {
 	p := plot.New()
-	p.Title.Text, p.Title.TextStyle.Font, p.Title.Padding = shorten(c.title, 58), textStyle(11.5).Font, 6
+	p.Title.Text = shorten(c.title, 58)
+	p.Title.TextStyle.Font = textStyle(11.5).Font
+	p.Title.Padding = 6
 	margin := 0.03
 	if c.tight {
 		margin = 0
@@ -122,7 +131,8 @@ func (c *chart) draw(canvas draw.Canvas) {
 		p.Y.Scale = plot.InvertedScale{Normalizer: p.Y.Scale}
 	}
 	grid := plotter.NewGrid()
-	grid.Vertical.Color, grid.Horizontal.Color = rgb(0xe4e4e4), rgb(0xe4e4e4)
+	grid.Vertical.Color = rgb(0xe4e4e4)
+	grid.Horizontal.Color = rgb(0xe4e4e4)
 	p.Add(grid, c)
 	base := canvas.Max.Y - plotHeight
 	p.Draw(draw.Crop(canvas, 4, -8, base-canvas.Min.Y, -4))
@@ -131,7 +141,9 @@ func (c *chart) draw(canvas draw.Canvas) {
 	style := textStyle(10)
 	style.YAlign = draw.YCenter
 	for i, e := range c.legend {
-		x, y, line := canvas.Min.X+places[i].X, base-places[i].Y+2, e.style
+		x := canvas.Min.X + places[i].X
+		y := base - places[i].Y + 2
+		line := e.style
 		if line.Width == 0 {
 			dot(canvas, line.Color, 4.2, vg.Point{X: x + swatchWidth - 6, Y: y})
 		} else {
@@ -157,14 +169,16 @@ func (f figure) render(page bool, formats []string) rendered {
 	var height vg.Length
 	for _, c := range f.charts {
 		_, legend := c.placeLegend()
-		if height = max(height, plotHeight+legend); page {
+		height = max(height, plotHeight+legend)
+		if page {
 			r.Charts = append(r.Charts, c.inline(plotHeight+legend))
 		}
 	}
 	columns := min(r.Columns, len(f.charts))
 	tiles := draw.Tiles{Cols: columns, Rows: (len(f.charts) + columns - 1) / columns}
 	for _, format := range formats {
-		width, height := chartWidth*vg.Length(tiles.Cols), height*vg.Length(tiles.Rows)
+		width := chartWidth * vg.Length(tiles.Cols)
+		height := height * vg.Length(tiles.Rows)
 		var canvas vg.CanvasWriterTo = vgsvg.New(width, height)
 		if format == "pdf" {
 			canvas = pdfCanvas{vgpdf.New(width, height)}

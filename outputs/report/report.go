@@ -84,7 +84,8 @@ func Write(ctx context.Context, run Run) (files map[string][]byte, err error) {
 			}
 			return r.safely(func() {
 				for _, f := range d.draw(r) {
-					if f.charts = slices.DeleteFunc(f.charts, (*chart).empty); len(f.charts) > 0 {
+					f.charts = slices.DeleteFunc(f.charts, (*chart).empty)
+					if len(f.charts) > 0 {
 						drawn[i] = append(drawn[i], f.render(run.Page, run.Formats))
 					}
 				}

@@ -24,7 +24,8 @@ func sumBars(title, what, yLabel, measure string, rows []row, name string, label
 	})
 	var values []float64
 	for i, l := range labels {
-		if values = append(values, sums[l]); i >= maxBars {
+		values = append(values, sums[l])
+		if i >= maxBars {
 			values[maxBars-1] += sums[l]
 		}
 	}
@@ -76,8 +77,10 @@ func (r *results) withSubgroups() (whole series, parts []series) {
 	byWhole := map[series][]series{}
 	var wholes []series
 	for _, s := range r.all {
-		if w := (series{s.source, s.population, everyone, s.sex}); s.subgroup != everyone {
-			wholes, byWhole[w] = append(wholes, w), append(byWhole[w], s)
+		w := (series{s.source, s.population, everyone, s.sex})
+		if s.subgroup != everyone {
+			wholes = append(wholes, w)
+			byWhole[w] = append(byWhole[w], s)
 		}
 	}
 	for _, whole := range r.among(wholes, 1) {
@@ -107,7 +110,8 @@ func subgroups(r *results) []figure {
 	rows := r.store.rows(outputs.SubgroupDecompositions, match, "subgroup", "year", "year_from", "effect", "ex", "gini")
 	slices.SortStableFunc(rows, func(a, b row) int { return cmp.Compare(year(a), year(b)) })
 	for _, measure := range headline {
-		if rows = latest(rows, recent); rows != nil {
+		rows = latest(rows, recent)
+		if rows != nil {
 			f.charts = append(f.charts, sumBars("Pooled change, "+period(rows), "Contribution to", "Subgroup or composition", measure, rows, measure, effectOf))
 		}
 	}

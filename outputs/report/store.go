@@ -61,7 +61,9 @@ func (r row) number(column string) float64 { return r.columns[column].Numbers[r.
 
 // group reads some columns of one row group.
 func (s *store) group(t *outputs.Table, group int, names ...string) []row {
-	table, columns, n := s.open(t), map[string]*parquet.Column{}, 0
+	table := s.open(t)
+	columns := map[string]*parquet.Column{}
+	n := 0
 	for _, name := range names {
 		c := &parquet.Column{}
 		columns[name] = must(c, table.Read(c, group, indexOf(t, name)))
@@ -86,7 +88,8 @@ func (s *store) rows(t *outputs.Table, match where, names ...string) (rows []row
 		excluded := false
 		for name, value := range match {
 			least, most := table.Bounds(group, indexOf(t, name))
-			if excluded = excluded || value < least || value > most; least != most {
+			excluded = excluded || value < least || value > most
+			if least != most {
 				mixed = append(mixed, name)
 			}
 		}
@@ -96,7 +99,8 @@ func (s *store) rows(t *outputs.Table, match where, names ...string) (rows []row
 		read := s.group(t, group, slices.Concat(names, mixed)...)
 		for _, name := range mixed {
 			text, want := read[0].columns[name].Text, match[name]
-			if read = slices.DeleteFunc(read, func(r row) bool { return text[r.i] != want }); len(read) == 0 {
+			read = slices.DeleteFunc(read, func(r row) bool { return text[r.i] != want })
+			if len(read) == 0 {
 				break
 			}
 		}

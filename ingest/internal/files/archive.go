@@ -63,7 +63,8 @@ type readCloser struct {
 // add lists a file, or what it holds if it is an archive.
 func (s *Set) add(f File, depth int) {
 	magic, err := firstBytes(f)
-	isZip, isGzip := bytes.HasPrefix(magic, []byte("PK\x03\x04")) || bytes.HasPrefix(magic, []byte("PK\x05\x06")), bytes.HasPrefix(magic, []byte("\x1f\x8b"))
+	isZip := bytes.HasPrefix(magic, []byte("PK\x03\x04")) || bytes.HasPrefix(magic, []byte("PK\x05\x06"))
+	isGzip := bytes.HasPrefix(magic, []byte("\x1f\x8b"))
 	switch {
 	case err != nil:
 		s.fail(f, fmt.Errorf("cannot read it: %w", err))
@@ -128,7 +129,8 @@ func (s *Set) addZip(f File, depth int) error {
 		if err := checkSize(size, int64(member.CompressedSize64)); err != nil {
 			return fmt.Errorf("member %.100q: %w", member.Name, err)
 		}
-		if s.unpacked += size; s.unpacked > MaxUnpacked {
+		s.unpacked += size
+		if s.unpacked > MaxUnpacked {
 			return fmt.Errorf("the archives unpack to more than the limit of %d GiB", MaxUnpacked>>30)
 		}
 	}

@@ -61,7 +61,8 @@ func (s *Set) sheetAsCSV(book *excelize.File, name string) ([]byte, error) {
 			cells[i] = oneLine.Replace(cell)
 		}
 		// A workbook leaves out the empty cells that end a row.
-		if width = max(width, len(cells)); len(cells) > 0 {
+		width = max(width, len(cells))
+		if len(cells) > 0 {
 			cells = append(cells, make([]string, width-len(cells))...)
 		}
 		if err := out.Write(cells); err != nil {

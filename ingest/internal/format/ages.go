@@ -11,7 +11,8 @@ func (b *Builder) checkSeries(drafts []*Draft) {
 	if len(drafts) == 0 {
 		return
 	}
-	usual, top := usualAges(drafts), 0
+	usual := usualAges(drafts)
+	top := 0
 	for _, d := range drafts {
 		top = max(top, int(d.Age[len(d.Age)-1]))
 	}
@@ -60,7 +61,9 @@ func (b *Builder) missingAge(d *Draft, usual []float64) (at, age int) {
 	ranges := slices.ContainsFunc(d.labels, func(l label) bool { return l.end > 0 })
 	single := b.info.Layout.Ages == 1
 	for i := 1; i < len(d.Age); i++ {
-		before, start, end := int(d.Age[i-1]), int(d.Age[i]), int(d.labels[i-1].end)
+		before := int(d.Age[i-1])
+		start := int(d.Age[i])
+		end := int(d.labels[i-1].end)
 		switch {
 		case d.labels[i-1].open:
 		case end > before:
@@ -121,7 +124,8 @@ func (b *Builder) checkEnd(d *Draft, top int, noted bool) bool {
 	if d.labels[last].open || slices.Contains(d.Values[parsed.Qx], 1) {
 		return noted
 	}
-	end, line := int(d.Age[last]), int(d.Lines[last])
+	end := int(d.Age[last])
+	line := int(d.Lines[last])
 	closed := int(d.labels[last].end) > end || d.Values[parsed.Qx] != nil && d.Values[parsed.Qx][last] < 1
 	fertility := b.info.Kind == Births || b.info.Kind == Mothers
 	switch {

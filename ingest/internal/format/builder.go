@@ -89,14 +89,18 @@ func (b *Builder) Draft(key parsed.Key, year, lastYear int) *Draft {
 		if b.subgroups[key.Population] == nil {
 			b.subgroups[key.Population] = map[string]bool{}
 		}
-		if b.subgroups[key.Population][key.Subgroup] = true; len(b.subgroups[key.Population]) > MaxSubgroups {
+		b.subgroups[key.Population][key.Subgroup] = true
+		if len(b.subgroups[key.Population]) > MaxSubgroups {
 			b.r.Abandonf("%.60s has more than the limit of %d subgroups; make them populations of their own", key.Population, MaxSubgroups)
 		}
 	}
 	d := tables[[2]int{year, lastYear}]
 	if d == nil {
 		d = b.newDraft()
-		d.key, d.Year, d.LastYear, d.File = key, year, lastYear, b.r.File
+		d.key = key
+		d.Year = year
+		d.LastYear = lastYear
+		d.File = b.r.File
 		tables[[2]int{year, lastYear}] = d
 	}
 	return d
@@ -107,7 +111,8 @@ func (b *Builder) newDraft() *Draft {
 	n := max(b.longest, 1)
 	d := &Draft{labels: make([]label, 0, n)}
 	cells := make([]float64, n*(len(b.Columns)+1))
-	d.Age, d.Lines = cells[:0:n], make([]int32, 0, n)
+	d.Age = cells[:0:n]
+	d.Lines = make([]int32, 0, n)
 	for j, c := range b.Columns {
 		d.Values[c] = cells[(j+1)*n:][:0:n]
 	}
@@ -133,7 +138,8 @@ func (d *Draft) find(age sheet.Age) int {
 }
 
 func (b *Builder) append(d *Draft, age sheet.Age, values *Values) {
-	d.Age, d.Lines = append(d.Age, float64(age.Start)), append(d.Lines, int32(b.r.Line))
+	d.Age = append(d.Age, float64(age.Start))
+	d.Lines = append(d.Lines, int32(b.r.Line))
 	d.labels = append(d.labels, label{int32(age.End), age.Open})
 	b.longest = max(b.longest, len(d.Age))
 	for _, c := range b.Columns {
@@ -167,7 +173,9 @@ func (b *Builder) Parts() (parts []Part) {
 			b.sumCauses(d)
 			d.sort()
 			last := len(d.Age) - 1
-			b.top, b.tables, b.marksOpen = max(b.top, int(d.Age[last])), b.tables+1, b.marksOpen || d.labels[last].open
+			b.top = max(b.top, int(d.Age[last]))
+			b.tables = b.tables + 1
+			b.marksOpen = b.marksOpen || d.labels[last].open
 		}
 	}
 	for i, key := range keys {
@@ -200,7 +208,9 @@ func (d *Draft) sort() {
 		order[i] = i
 	}
 	slices.SortFunc(order, func(i, j int) int { return cmp.Compare(d.Age[i], d.Age[j]) })
-	d.Age, d.Lines, d.labels = pick(d.Age, order), pick(d.Lines, order), pick(d.labels, order)
+	d.Age = pick(d.Age, order)
+	d.Lines = pick(d.Lines, order)
+	d.labels = pick(d.labels, order)
 	for c, values := range d.Values {
 		if values != nil {
 			d.Values[c] = pick(values, order)

@@ -33,7 +33,8 @@ func (b *Builder) AddCause(d *Draft, age sheet.Age, cause string, values *Values
 		b.fail(d, b.r.Line, "the age group from %d is labelled otherwise on line %d; give every cause the same age groups", age.Start, d.Lines[i])
 	}
 	for _, c := range b.Columns {
-		switch first := &d.Values[c][i]; {
+		first := &d.Values[c][i]
+		switch {
 		case c == counted || math.IsNaN(values[c]):
 		case math.IsNaN(*first):
 			*first = values[c]
@@ -45,7 +46,8 @@ func (b *Builder) AddCause(d *Draft, age sheet.Age, cause string, values *Values
 		d.causes = map[string][]float64{}
 	}
 	column := padded(d.causes[cause], i+1)
-	switch d.causes[cause] = column; {
+	d.causes[cause] = column
+	switch {
 	case len(d.causes) > MaxCauses:
 		b.r.Abandonf("the table has more than the limit of %d causes; group them", MaxCauses)
 	case math.IsNaN(values[counted]):
@@ -62,7 +64,8 @@ func (b *Builder) sumCauses(d *Draft) {
 	if d.causes == nil {
 		return
 	}
-	n, total := len(d.Age), d.Values[b.counted()]
+	n := len(d.Age)
+	total := d.Values[b.counted()]
 	stated := padded(d.causes[allCauses], n)
 	delete(d.causes, allCauses)
 	clear(total)
@@ -83,7 +86,8 @@ func (b *Builder) sumCauses(d *Draft) {
 	named := len(d.causes) > 0
 	for i, all := range stated {
 		const rounding = 0.01
-		switch rest := all - total[i]; {
+		rest := all - total[i]
+		switch {
 		case math.IsNaN(all):
 			continue
 		case rest < -rounding*all:

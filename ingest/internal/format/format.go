@@ -87,13 +87,17 @@ type Naming struct{ Population, Sex string }
 func (n Naming) Complete(r *sheet.Reader, info *Info, hasPopulation, hasSex bool) error {
 	var lacks, flags []string
 	if !hasPopulation && info.Population == "" {
-		if info.Population = n.Population; n.Population == "" {
-			lacks, flags = append(lacks, "population"), append(flags, "--population NAME")
+		info.Population = n.Population
+		if n.Population == "" {
+			lacks = append(lacks, "population")
+			flags = append(flags, "--population NAME")
 		}
 	}
 	if !hasSex && info.Sex == "" {
-		if info.Sex = n.Sex; n.Sex == "" {
-			lacks, flags = append(lacks, "sex"), append(flags, "--sex female|male|total")
+		info.Sex = n.Sex
+		if n.Sex == "" {
+			lacks = append(lacks, "sex")
+			flags = append(flags, "--sex female|male|total")
 		}
 	}
 	if lacks != nil {

@@ -32,7 +32,8 @@ func NewLong(r *sheet.Reader, info Info, population int) Long {
 func Named(r *sheet.Reader, columns ...parsed.Column) (g Group) {
 	for _, c := range columns {
 		if i := r.Column(c.String()); i >= 0 {
-			g.Columns, g.Cells = append(g.Columns, c), append(g.Cells, i)
+			g.Columns = append(g.Columns, c)
+			g.Cells = append(g.Cells, i)
 		}
 	}
 	return g
@@ -86,7 +87,8 @@ func (l *longReader) nextTable() bool {
 		key.Sex = r.Sex(l.Sex)
 	}
 	year, lastYear := r.Years(l.Year)
-	if l.previous.Remember(r); !r.Sound() {
+	l.previous.Remember(r)
+	if !r.Sound() {
 		return true
 	}
 	if l.job.Stream && key.Population != l.population {
@@ -142,7 +144,8 @@ func (l *longReader) addRow(values *Values) {
 func (l *longReader) cause() string {
 	name, ok := l.causes[string(l.r.Cell(l.Cause))]
 	if !ok {
-		if name = l.builder.Name(l.Cause); sheet.IsSum(name) {
+		name = l.builder.Name(l.Cause)
+		if sheet.IsSum(name) {
 			name = allCauses
 		}
 		l.causes[string(l.r.Cell(l.Cause))] = name

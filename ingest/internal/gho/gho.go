@@ -80,7 +80,8 @@ func read(r *sheet.Reader, info format.Info, headings []heading) []format.Part {
 		}
 		rows.seen[column] = true
 		for h, heading := range headings {
-			if rows.values[h][column] = r.Number(heading.column); math.IsNaN(rows.values[h][column]) && r.Sound() {
+			rows.values[h][column] = r.Number(heading.column)
+			if math.IsNaN(rows.values[h][column]) && r.Sound() {
 				r.Unexpected(heading.column, "a number")
 			}
 		}

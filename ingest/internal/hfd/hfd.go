@@ -20,14 +20,17 @@ var (
 // Recognize describes a file if it is one of the HFD's.
 func Recognize(r *sheet.Reader, naming format.Naming) (format.Info, bool, error) {
 	base := filepath.Base(r.File)
-	heading, name := title.FindStringSubmatch(r.Title), fileName.FindStringSubmatch(base)
+	heading := title.FindStringSubmatch(r.Title)
+	name := fileName.FindStringSubmatch(base)
 	if heading == nil && name == nil && !otherNames.MatchString(base) || r.HasAny("female", "births", "deaths") {
 		return format.Info{}, false, nil
 	}
 	info := format.Info{Source: parsed.HFD, Sex: parsed.Female, Revised: format.Revised(r.Title), Description: "HFD births", Kind: format.Births}
 	group := format.Group{Columns: []parsed.Column{parsed.Births}, Cells: []int{r.Column("total")}}
 	if r.Has("exposure") {
-		info.Description, info.Kind, group = "HFD exposures", format.Mothers, format.Named(r, parsed.Exposure)
+		info.Description = "HFD exposures"
+		info.Kind = format.Mothers
+		group = format.Named(r, parsed.Exposure)
 	}
 	if heading == nil && name == nil || !r.Has("year", "age") || r.HasAny("cohort", "b1") || group.Cells[0] < 0 {
 		return format.Info{Description: "HFD table", Ignore: "of the HFD's files only birthsRR and exposRR are used"}, true, nil

@@ -44,7 +44,8 @@ func read(r *sheet.Reader, job format.Job) {
 		}
 		first, _ := r.Years(r.Column("year1"))
 		_, last := r.Years(r.Column("year2"))
-		age, width := r.Age(r.Column("age")), r.Number(r.Column("ageint"))
+		age := r.Age(r.Column("age"))
+		width := r.Number(r.Column("ageint"))
 		if r.Sound() && (age.Sum || last < first || !(width >= 1 && width <= openInterval) || width != math.Floor(width)) {
 			r.Errorf("expected Year1 up to Year2, an age, and an AgeInt from 1 to %d; correct the row", openInterval)
 		}
@@ -54,7 +55,8 @@ func read(r *sheet.Reader, job format.Job) {
 		if !r.Sound() || !job.Wants(key.Population) {
 			continue
 		}
-		if age.Open = width == openInterval; !age.Open {
+		age.Open = width == openInterval
+		if !age.Open {
 			age.End = age.Start + int(width) - 1
 		}
 		e := edition{text("version"), text("refid"), text("typelt")}

@@ -46,13 +46,15 @@ func FromName(name string) (info format.Info, ok bool) {
 		return info, false
 	}
 	info.Sex, _ = sheet.ParseSex(match[1])
-	info.Kind, info.Layout = kindOf(match[4]), layoutOf(match[5], match[6])
+	info.Kind = kindOf(match[4])
+	info.Layout = layoutOf(match[5], match[6])
 	info.Cohort = strings.EqualFold(match[2], "coh") || match[3] != ""
 	return info, true
 }
 
 func kindOf(word string) format.Kind {
-	switch word = strings.ToLower(word); {
+	word = strings.ToLower(word)
+	switch {
 	case word == "deaths":
 		return format.Deaths
 	case word == "mx" || word == "death rates":
@@ -90,12 +92,15 @@ func Recognize(r *sheet.Reader, naming format.Naming) (format.Info, bool, error)
 	switch {
 	case title != nil:
 		country = strings.TrimSpace(title[1])
-		info.Kind, info.Cohort, info.Layout = kindOf(title[2]), strings.EqualFold(title[3], "cohort"), layoutOf(title[4], title[5])
+		info.Kind = kindOf(title[2])
+		info.Cohort = strings.EqualFold(title[3], "cohort")
+		info.Layout = layoutOf(title[4], title[5])
 		if sex, ok := sheet.ParseSex(title[6]); ok {
 			info.Sex = sex
 		}
 	case isLifeTable && (!named || info.Kind != format.LifeTables):
-		info.Kind, info.Layout = format.LifeTables, layoutOfRows(r)
+		info.Kind = format.LifeTables
+		info.Layout = layoutOfRows(r)
 	case !named:
 		return info, true, r.HeaderError("without its title the file does not say whether it holds deaths, exposures or rates; name it like SWE.Deaths_1x1.txt")
 	}
@@ -124,7 +129,8 @@ func layoutOfRows(r *sheet.Reader) format.Layout {
 
 func describeRows(r *sheet.Reader, info *format.Info, naming format.Naming, country string) error {
 	population := max(r.Column("popname"), r.Column("population"))
-	if info.Pooled = population >= 0; info.Pooled {
+	info.Pooled = population >= 0
+	if info.Pooled {
 		info.Population = ""
 	} else {
 		naming.Identify(info, info.Population, country)

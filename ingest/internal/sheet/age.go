@@ -28,7 +28,8 @@ func (r *Reader) Age(i int) Age {
 	}
 	age, ok := r.ages[string(cell)]
 	if !ok {
-		if age, ok = ParseAge(toUTF8(cell)); !ok {
+		age, ok = ParseAge(toUTF8(cell))
+		if !ok {
 			r.Unexpected(i, fmt.Sprintf("an age in whole years up to the limit of %d, such as 0, 1-4 or 85+", MaxAge))
 			return age
 		}
@@ -42,7 +43,8 @@ func (r *Reader) Age(i int) Age {
 
 func smallInteger(cell []byte) (n int, ok bool) {
 	for _, c := range cell {
-		if c -= '0'; c > 9 {
+		c -= '0'
+		if c > 9 {
 			return 0, false
 		}
 		n = n*10 + int(c)
@@ -134,8 +136,10 @@ func readings(label string) [][]int {
 	named := false
 	for _, part := range datePart.FindAllString(label, 4) {
 		n, ok := smallInteger([]byte(part))
-		if letters := []rune(part); !ok {
-			if n, named = months[string(letters[:min(3, len(letters))])]; !named {
+		letters := []rune(part)
+		if !ok {
+			n, named = months[string(letters[:min(3, len(letters))])]
+			if !named {
 				return nil
 			}
 		}

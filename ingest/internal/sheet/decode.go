@@ -41,7 +41,8 @@ func decode(input io.Reader, label string) (io.Reader, error) {
 	from, mark := detectEncoding(start)
 	start = start[mark:]
 	if from == nil && mark == 0 && label != "" {
-		if from, err = htmlindex.Get(label); err != nil {
+		from, err = htmlindex.Get(label)
+		if err != nil {
 			return nil, fmt.Errorf("unknown encoding %q", label)
 		}
 	}
@@ -61,7 +62,8 @@ func decode(input io.Reader, label string) (io.Reader, error) {
 
 // detectEncoding returns the encoding that the first bytes prove, and the length of its mark.
 func detectEncoding(start []byte) (encoding.Encoding, int) {
-	little, big := unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	little := unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	big := unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
 	for _, m := range []struct {
 		mark string
 		from encoding.Encoding

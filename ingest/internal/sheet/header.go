@@ -94,7 +94,8 @@ func (r *Reader) findHeader() error {
 		if len(bytes.TrimSpace(line)) == 0 {
 			continue
 		}
-		if filled++; filled > 100 || best.score > 0 && mostlyNumbers(r.cellsOf(line, best.separator)) && len(r.row.cells) >= len(best.cells) {
+		filled++
+		if filled > 100 || best.score > 0 && mostlyNumbers(r.cellsOf(line, best.separator)) && len(r.row.cells) >= len(best.cells) {
 			break
 		}
 		for _, separator := range []byte(",;\t| ") {
@@ -165,7 +166,8 @@ func (r *Reader) consider(n int, separator byte) candidate {
 // firstRow returns the cells of the first row below line n that is not blank.
 func (r *Reader) firstRow(n int, separator byte) []string {
 	for _, line := range r.head[n+1:] {
-		if cells := r.cellsOf(line, separator); !r.row.blank() {
+		cells := r.cellsOf(line, separator)
+		if !r.row.blank() {
 			return cells
 		}
 	}
@@ -173,10 +175,14 @@ func (r *Reader) firstRow(n int, separator byte) []string {
 }
 
 func (r *Reader) adopt(c candidate) {
-	r.Header, r.separator, r.HeaderLine, r.read = c.cells, c.separator, c.line+1, c.line+1
+	r.Header = c.cells
+	r.separator = c.separator
+	r.HeaderLine = c.line + 1
+	r.read = c.line + 1
 	for i, written := range r.Header {
 		name, _ := standardName(written)
-		if r.Names = append(r.Names, name); written != "" {
+		r.Names = append(r.Names, name)
+		if written != "" {
 			r.width = i + 1
 		}
 	}
@@ -202,7 +208,8 @@ func (r *Reader) adopt(c candidate) {
 
 	var title []string
 	for _, line := range r.head[:c.line] {
-		if cells := r.cellsOf(line, c.separator); !r.row.blank() {
+		cells := r.cellsOf(line, c.separator)
+		if !r.row.blank() {
 			r.Above = cells
 			title = append(title, strings.Trim(strings.ReplaceAll(toUTF8(line), `"`, ""), ",;|# "))
 		}

@@ -36,7 +36,9 @@ func markOf(text string) decimalMark {
 	if spaced.MatchString(text) {
 		text = ungroup.Replace(text)
 	}
-	switch isPoint, isComma := withPoint.MatchString(text), withComma.MatchString(text); {
+	isPoint := withPoint.MatchString(text)
+	isComma := withComma.MatchString(text)
+	switch {
 	case isPoint && !isComma:
 		return point
 	case isComma && !isPoint:
@@ -82,7 +84,8 @@ func (r *Reader) Number(i int) float64 {
 	}
 	// Up to 15 digits and their power of ten are exact in a float64, so one division rounds rightly.
 	cell := r.Cell(i)
-	digits, decimals := int64(0), 0
+	digits := int64(0)
+	decimals := 0
 	for j, c := range cell {
 		switch {
 		case c-'0' <= 9:
@@ -111,7 +114,8 @@ func shortDecimal(word uint64, n uint) (digits int64, decimals int, ok bool) {
 		if byte(word>>at) != '.'^'0' || at == 56 {
 			return 0, 0, false
 		}
-		word, decimals = word>>at>>8<<8<<at|word&(1<<at-1)<<8, 7-int(at/8)
+		word = word>>at>>8<<8<<at | word&(1<<at-1)<<8
+		decimals = 7 - int(at/8)
 	}
 	if (word|(word+6*ones))&(0xf0*ones) != 0 {
 		return 0, 0, false
@@ -134,7 +138,8 @@ func (r *Reader) unusualNumber(i int) float64 {
 			return math.NaN()
 		}
 		var ok bool
-		if text, ok = r.standardNumber(i, text); !ok {
+		text, ok = r.standardNumber(i, text)
+		if !ok {
 			return math.NaN()
 		}
 	}

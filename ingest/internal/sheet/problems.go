@@ -35,7 +35,8 @@ func (r *Reader) Report(p parsed.Problem) {
 	p.File = r.File
 	if p.Severity == parsed.Error {
 		r.sound = false
-		if r.errors++; r.errors > MaxErrors {
+		r.errors++
+		if r.errors > MaxErrors {
 			return
 		}
 		if r.errors == MaxErrors {

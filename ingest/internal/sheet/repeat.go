@@ -15,7 +15,8 @@ func NewKey(columns ...int) *Key {
 	k := &Key{}
 	for _, i := range columns {
 		if i >= 0 {
-			k.columns, k.cells = append(k.columns, i), append(k.cells, nil)
+			k.columns = append(k.columns, i)
+			k.cells = append(k.cells, nil)
 		}
 	}
 	return k

@@ -86,9 +86,11 @@ func (r *row) splitSpaces(line []byte) {
 	for base := 0; base <= len(line); base += 64 {
 		filled, _ := mark(line[base:min(base+64, len(line))], ' ')
 		before := filled<<1 | open
-		starts, ends := filled&^before, before&^filled
+		starts := filled &^ before
+		ends := before &^ filled
 		if open == 1 && ends != 0 {
-			cells[len(cells)-1].end, ends = int32(base+bits.TrailingZeros64(ends)), ends&(ends-1)
+			cells[len(cells)-1].end = int32(base + bits.TrailingZeros64(ends))
+			ends = ends & (ends - 1)
 		}
 		for ; starts != 0; starts, ends = starts&(starts-1), ends&(ends-1) {
 			cells = append(cells, span{int32(base + bits.TrailingZeros64(starts)), int32(base + bits.TrailingZeros64(ends))})
@@ -99,12 +101,15 @@ func (r *row) splitSpaces(line []byte) {
 }
 
 func (r *row) splitAt(line []byte, separator byte) {
-	cells, start, solid := r.store[:0], int32(0), 0
+	cells := r.store[:0]
+	start := int32(0)
+	solid := 0
 	for base := 0; base < len(line); base += 64 {
 		filled, separators := mark(line[base:min(base+64, len(line))], separator)
 		for solid += bits.OnesCount64(filled | separators); separators != 0; separators &= separators - 1 {
 			end := int32(base + bits.TrailingZeros64(separators))
-			cells, start = append(cells, span{start, end}), end+1
+			cells = append(cells, span{start, end})
+			start = end + 1
 		}
 	}
 	r.store = append(cells, span{start, int32(len(line))})
@@ -132,20 +137,27 @@ func (r *row) splitQuoted(line []byte, separator byte) bool {
 	text, cells := r.scratch[:0], r.store[:0]
 	start, quoted, fresh := 0, false, true
 	for i := 0; i < len(line); i++ {
-		switch c := line[i]; {
+		c := line[i]
+		switch {
 		case quoted && c == '"' && i+1 < len(line) && line[i+1] == '"':
-			text, i = append(text, c), i+1
+			text = append(text, c)
+			i = i + 1
 		case c == '"' && (quoted || fresh):
 			quoted, fresh = !quoted, false
 		case quoted:
 			text = append(text, c)
 		case separator == ' ' && c <= ' ' && fresh:
 		case c == separator || separator == ' ' && c <= ' ':
-			cells, start, fresh = append(cells, trim(text, start, len(text))), len(text), true
+			cells = append(cells, trim(text, start, len(text)))
+			start = len(text)
+			fresh = true
 		default:
-			text, fresh = append(text, c), fresh && c <= ' '
+			text = append(text, c)
+			fresh = fresh && c <= ' '
 		}
 	}
-	r.line, r.scratch, r.store = text, text, append(cells, trim(text, start, len(text)))
+	r.line = text
+	r.scratch = text
+	r.store = append(cells, trim(text, start, len(text)))
 	return !quoted
 }

@@ -117,7 +117,8 @@ func (r *Reader) joinLines(line []byte) bool {
 		if !ok || len(joined) > MaxLine {
 			break
 		}
-		if joined = append(append(joined, ' '), more...); r.row.split(joined, r.separator) {
+		joined = append(append(joined, ' '), more...)
+		if r.row.split(joined, r.separator) {
 			return true
 		}
 	}

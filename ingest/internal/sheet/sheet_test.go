@@ -19,7 +19,8 @@ func FuzzNumber(f *testing.F) {
 		r.row.line, r.row.cells = []byte(before+cell), []span{{int32(len(before)), int32(len(before + cell))}}
 		got := r.Number(0)
 		want, err := strconv.ParseFloat(cell, 64)
-		switch plain := strings.Trim(cell, "0123456789.") == "" && err == nil && want <= 1e15; {
+		plain := strings.Trim(cell, "0123456789.") == "" && err == nil && want <= 1e15
+		switch {
 		case plain && got != want:
 			t.Errorf("%q gave %v, want %v", cell, got, want)
 		case !math.IsNaN(got) && strings.ContainsAny(cell, ":;<=>?/*"):
@@ -45,7 +46,8 @@ func FuzzSplit(f *testing.F) {
 		r.splitAt([]byte(line), ',')
 		want := strings.Split(line, ",")
 		for i, cell := range want {
-			if cell = strings.TrimFunc(cell, func(c rune) bool { return c <= ' ' }); len(r.store) != len(want) || line[r.store[i].start:r.store[i].end] != cell {
+			cell = strings.TrimFunc(cell, func(c rune) bool { return c <= ' ' })
+			if len(r.store) != len(want) || line[r.store[i].start:r.store[i].end] != cell {
 				t.Fatalf("%q gave %v", line, r.store)
 			}
 		}

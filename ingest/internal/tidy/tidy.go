@@ -27,7 +27,9 @@ func Recognize(r *sheet.Reader, naming format.Naming) (format.Info, bool, error)
 		return info, true, err
 	}
 	long := format.NewLong(r, info, population)
-	long.Subgroup, long.Cause, long.Groups = r.Column("subgroup"), r.Column("cause"), []format.Group{group}
+	long.Subgroup = r.Column("subgroup")
+	long.Cause = r.Column("cause")
+	long.Groups = []format.Group{group}
 	if long.Subgroup < 0 && population != r.Column("region") {
 		long.Subgroup = r.Column("region")
 	}

@@ -61,7 +61,9 @@ func (c *counts) add(other *counts) {
 	}
 	if other.rows > 0 {
 		floats.Add(c.byAge[:], other.byAge[:])
-		c.unknown, c.grid, c.rows = c.unknown+other.unknown, c.grid&other.grid, c.rows+other.rows
+		c.unknown = c.unknown + other.unknown
+		c.grid = c.grid & other.grid
+		c.rows = c.rows + other.rows
 	}
 }
 
@@ -90,7 +92,8 @@ type ageColumns struct {
 func findAgeColumns(r *sheet.Reader, prefix string) (c ageColumns, err error) {
 	c.format = r.Column("frmat")
 	for i := range c.cells {
-		if c.cells[i] = r.Column(fmt.Sprint(prefix, i+1)); c.cells[i] < 0 {
+		c.cells[i] = r.Column(fmt.Sprint(prefix, i+1))
+		if c.cells[i] < 0 {
 			return c, r.HeaderError("expected the columns %s1 to %[1]s26, found no %[1]s%d; download the file again", prefix, i+1)
 		}
 	}
@@ -105,7 +108,8 @@ func (c *ageColumns) read(r *sheet.Reader, row *counts) {
 		r.Unexpected(c.format, "an age format from 00 to 09")
 		return
 	}
-	stated, total := formats[int(format)], r.Number(c.cells[0])
+	stated := formats[int(format)]
+	total := r.Number(c.cells[0])
 	if stated == 0 {
 		if total > 0 {
 			row.unknown = total
@@ -113,7 +117,8 @@ func (c *ageColumns) read(r *sheet.Reader, row *counts) {
 		return
 	}
 	for column := range row.byAge {
-		switch value := r.Number(c.cells[column+1]); {
+		value := r.Number(c.cells[column+1])
+		switch {
 		case !math.IsNaN(value):
 			row.byAge[column] = value
 		case column == 0:

@@ -40,7 +40,8 @@ func (b *codebook) find(r *sheet.Reader, column int, groups *Groups) code {
 			b.codes = map[string]code{}
 		}
 		c = code{id: len(b.codes), slot: groups.slot(b.list, strings.ToUpper(norm.NFKC.String(strings.ReplaceAll(r.Text(column), ".", ""))))}
-		if b.codes[string(r.Cell(column))] = c; c.id >= maxCodes {
+		b.codes[string(r.Cell(column))] = c
+		if c.id >= maxCodes {
 			r.Abandonf("the list has more than the limit of %d cause codes", maxCodes)
 		}
 	}
@@ -48,8 +49,10 @@ func (b *codebook) find(r *sheet.Reader, column int, groups *Groups) code {
 }
 
 func (f file) readDeaths(r *sheet.Reader, job format.Job, groups *Groups) []format.Part {
-	listColumn, causeColumn := r.Column("list"), r.Column("cause")
-	books, cells := map[string]*codebook{}, map[countryYear]*[3]cell{}
+	listColumn := r.Column("list")
+	causeColumn := r.Column("cause")
+	books := map[string]*codebook{}
+	cells := map[countryYear]*[3]cell{}
 	previous := sheet.NewKey(f.country, f.admin, f.subdivision, f.year, listColumn)
 	var book *codebook
 	var bySex *[3]cell // nil for rows to skip
@@ -57,17 +60,22 @@ func (f file) readDeaths(r *sheet.Reader, job format.Job, groups *Groups) []form
 	for r.Next() {
 		if !previous.Repeats(r) {
 			at, wanted := f.place(r, job)
-			at.list, bySex = strings.ToUpper(r.Text(listColumn)), nil
-			if previous.Remember(r); wanted {
-				book, bySex = entry(books, at.list), entry(cells, at)
+			at.list = strings.ToUpper(r.Text(listColumn))
+			bySex = nil
+			previous.Remember(r)
+			if wanted {
+				book = entry(books, at.list)
+				bySex = entry(cells, at)
 				book.list = at.list
 			}
 		}
 		if bySex == nil {
 			continue
 		}
-		c, code := &bySex[f.sexOf(r)], book.find(r, causeColumn, groups)
-		if c.admit(r, code, len(groups.names)); code.slot != unused {
+		c := &bySex[f.sexOf(r)]
+		code := book.find(r, causeColumn, groups)
+		c.admit(r, code, len(groups.names))
+		if code.slot != unused {
 			f.ages.read(r, &row)
 			c.slots[code.slot].add(&row)
 		}
@@ -96,7 +104,8 @@ func (f file) readDeaths(r *sheet.Reader, job format.Job, groups *Groups) []form
 // admit records that the current row is the cell's one row of a code.
 func (c *cell) admit(r *sheet.Reader, code code, groups int) {
 	if c.slots == nil {
-		c.slots, c.line = make([]counts, groupSlot(groups, false)), r.Line
+		c.slots = make([]counts, groupSlot(groups, false))
+		c.line = r.Line
 	}
 	if c.seen.Bit(code.id) == 1 {
 		r.Errorf("expected one row for each country, year, cause and sex, found a second; remove it, as its deaths would count twice")
@@ -119,7 +128,8 @@ func combine(r *sheet.Reader, at countryYear, name string, sexes []int, cells *[
 	t.line = cells[sexes[0]].line
 	for _, sex := range sexes {
 		c := &cells[sex]
-		switch hasTotal := c.slots != nil && c.slots[totalSlot].rows > 0; {
+		hasTotal := c.slots != nil && c.slots[totalSlot].rows > 0
+		switch {
 		case sex == notStated && !hasTotal:
 			if c.slots != nil {
 				report(r, parsed.Note, at, name, c.line, "left out the deaths of unstated sex, which have no all-cause row")
@@ -154,7 +164,8 @@ func (t *tally) tabulate(r *sheet.Reader, at countryYear, sex string, groups *Gr
 	}
 	table := tables.add(r, at, sex, t.line, g)
 	table.Classification = lists[at.list].revision
-	deaths, factor := t.total.on(g), t.total.spreadFactor()
+	deaths := t.total.on(g)
+	factor := t.total.spreadFactor()
 	other := slices.Clone(deaths)
 	floats.Scale(factor, deaths)
 	table.Values[parsed.Deaths] = deaths

@@ -18,7 +18,9 @@ import (
 func Recognize(r *sheet.Reader, groups *Groups) (format.Info, bool, error) {
 	info := format.Info{Source: parsed.WHO}
 	if len(r.Names) <= 3 && r.Has("population", "name") && strings.Trim(strings.Join(r.Sample(r.Column("population")), ""), "0123456789") == "" {
-		info.Description, info.Kind, info.Read = "WHO country names", format.Names, readNames
+		info.Description = "WHO country names"
+		info.Kind = format.Names
+		info.Read = readNames
 		return info, true, nil
 	}
 	if !r.Has("population", "admin1", "subdiv", "year", "sex", "frmat") {

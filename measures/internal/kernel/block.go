@@ -27,7 +27,10 @@ func (c *Column) Lane(dst []float64, k int) {
 	k &= Lanes - 1
 	from := c[:len(dst)]
 	for ; len(dst) >= 4 && len(from) >= 4; dst, from = dst[4:], from[4:] {
-		dst[0], dst[1], dst[2], dst[3] = from[0][k], from[1][k], from[2][k], from[3][k]
+		dst[0] = from[0][k]
+		dst[1] = from[1][k]
+		dst[2] = from[2][k]
+		dst[3] = from[3][k]
 	}
 	for i := range dst {
 		dst[i] = from[i][k]
@@ -82,7 +85,9 @@ func (b *Block) Adopt(schedules []*Schedule) {
 	b.Schedules = append(b.Schedules[:0], schedules...)
 	first := schedules[0]
 	bend := bendOf(first.GiniRule)
-	b.bend0, b.bend1, b.bend2 = splat(bend[0]), splat(bend[1]), splat(bend[2])
+	b.bend0 = splat(bend[0])
+	b.bend1 = splat(bend[1])
+	b.bend2 = splat(bend[2])
 	if slices.Equal(b.age, first.Age) {
 		return
 	}
@@ -91,7 +96,9 @@ func (b *Block) Adopt(schedules []*Schedule) {
 		b.since[i] = splat(x - b.age[0])
 		if i > 0 {
 			n := x - b.age[i-1]
-			b.width[i-1], b.perWidth[i-1], b.spread[i-1] = splat(n), splat(1/n), splat(Spread(n))
+			b.width[i-1] = splat(n)
+			b.perWidth[i-1] = splat(1 / n)
+			b.spread[i-1] = splat(Spread(n))
 		}
 	}
 }
@@ -120,7 +127,10 @@ func (b *Block) Backward() {
 			theta = s.OpenTheta[0] + s.OpenTheta[1]*e
 		}
 		b.Qx[w][k], b.Ax[w][k] = 1, e
-		b.State.e[w][k], b.State.theta[w][k], b.State.second[w][k], b.State.dagger[w][k] = e, theta, e*e, e
+		b.State.e[w][k] = e
+		b.State.theta[w][k] = theta
+		b.State.second[w][k] = e * e
+		b.State.dagger[w][k] = e
 	}
 	loopBackward(len(b.Schedules), w-1, w, -1, b)
 	if b.Schedules[0].infantRule() {
@@ -133,7 +143,8 @@ func (b *Block) Backward() {
 
 // Forward computes Lx. It follows Backward.
 func (b *Block) Forward() {
-	b.Lx[0], b.lost[0] = splat(1), Vector{}
+	b.Lx[0] = splat(1)
+	b.lost[0] = Vector{}
 	loopForward(len(b.Schedules), 0, b.last(), 1, b)
 }
 
@@ -169,13 +180,15 @@ func (b *Block) Chain(dst []Column, measures []int, weight float64) {
 	var sums [Lanes]Sums
 	var frames [Lanes]Frame
 	for k, s := range b.Schedules {
-		sums[k], frames[k] = b.Sums(0, k), s.Frame(0)
+		sums[k] = b.Sums(0, k)
+		frames[k] = s.Frame(0)
 	}
 	for j, m := range measures {
 		var du, dv Vector
 		for k := range b.Schedules {
 			_, u, v := Formula(m, &sums[k], frames[k])
-			du[k], dv[k] = weight*u, weight*v
+			du[k] = weight * u
+			dv[k] = weight * v
 		}
 		uses := sumsUsed[m]
 		loopChain(len(b.Schedules), 0, len(b.age), 1, &dst[j], b.slope.column(uses[0]), b.slope.column(uses[1]), &du, &dv)
@@ -188,7 +201,9 @@ func (b *Block) Sums(i, k int) Sums {
 	s := &b.State
 	sums := Sums{s.e[i][k], s.theta[i][k], s.second[i][k], s.dagger[i][k]}
 	if b.Logs {
-		sums[SumLn], sums[SumLnSquared], sums[SumTLn] = s.ln[i][k], s.lnSquared[i][k], s.tLn[i][k]
+		sums[SumLn] = s.ln[i][k]
+		sums[SumLnSquared] = s.lnSquared[i][k]
+		sums[SumTLn] = s.tLn[i][k]
 	}
 	return sums
 }
@@ -196,8 +211,11 @@ func (b *Block) Sums(i, k int) Sums {
 // Splice returns the sums of the table that has b's ages below i and old's from i on.
 // It follows b.Forward and old.Backward.
 func (b *Block) Splice(old *Block, i, k int) Sums {
-	sums, own, other := b.Sums(0, k), b.Sums(i, k), old.Sums(i, k)
-	l, de := b.Lx[i][k], other[SumE]-own[SumE]
+	sums := b.Sums(0, k)
+	own := b.Sums(i, k)
+	other := old.Sums(i, k)
+	l := b.Lx[i][k]
+	de := other[SumE] - own[SumE]
 	for j := range sums {
 		weight := l
 		if j == SumTheta {

@@ -26,11 +26,13 @@ func (t *tail) fit(table Table) bool {
 	w := len(table.Age) - 1
 	var last, lead float64
 	if w > 0 {
-		last, lead = table.Mx[w-1], (table.Age[w]-table.Age[w-1])/2
+		last = table.Mx[w-1]
+		lead = (table.Age[w] - table.Age[w-1]) / 2
 	}
 	if key := [4]float64{table.Age[w], table.Mx[w], last, lead}; key != t.fitted {
 		t.resize(table.Age[w])
-		t.fitted, t.ok = key, t.solve(1/table.Mx[w], last, lead+0.5)
+		t.fitted = key
+		t.ok = t.solve(1/table.Mx[w], last, lead+0.5)
 	}
 	return t.ok
 }
@@ -38,9 +40,13 @@ func (t *tail) fit(table Table) bool {
 func (t *tail) resize(openAge float64) {
 	n := int(math.Ceil(ClosingAge-openAge)) + 1
 	if cap(t.mx) < n {
-		t.mx, t.byLast, t.byOpen = make([]float64, n), make([]float64, n), make([]float64, n)
+		t.mx = make([]float64, n)
+		t.byLast = make([]float64, n)
+		t.byOpen = make([]float64, n)
 	}
-	t.mx, t.byLast, t.byOpen = t.mx[:n], t.byLast[:n], t.byOpen[:n]
+	t.mx = t.mx[:n]
+	t.byLast = t.byLast[:n]
+	t.byOpen = t.byOpen[:n]
 }
 
 func (t *tail) solve(e, last, first float64) bool {
@@ -66,7 +72,8 @@ func (t *tail) solve(e, last, first float64) bool {
 		return false
 	}
 	for j, m := range t.mx {
-		t.byLast[j], t.byOpen[j] = 0, -(1-m)*e/dLevel
+		t.byLast[j] = 0
+		t.byOpen[j] = -(1 - m) * e / dLevel
 	}
 	return true
 }
@@ -79,13 +86,16 @@ func (t *tail) draw(level, slope, first float64) (e, dLevel, dSlope float64) {
 		t.mx[j] = m
 		var p, dLogit float64
 		if j == len(t.mx)-1 {
-			e, dLogit = 1/m, -(1-m)/m
+			e = 1 / m
+			dLogit = -(1 - m) / m
 		} else {
 			r := 1 / (1 + m/2)
-			p, dLogit = 1-m*r, -(0.5+e)*r*r*m*(1-m)
+			p = 1 - m*r
+			dLogit = -(0.5 + e) * r * r * m * (1 - m)
 			e = r + p*e
 		}
-		dLevel, dSlope = dLogit+p*dLevel, dLogit*years+p*dSlope
+		dLevel = dLogit + p*dLevel
+		dSlope = dLogit*years + p*dSlope
 	}
 	return e, dLevel, dSlope
 }
@@ -111,7 +121,8 @@ func root(want, lo, hi float64, f func(float64) (value, derivative float64)) boo
 			hi = x
 		}
 		// On the logarithm, which is nearly linear in the level.
-		if x -= math.Log(got/want) * got / derivative; !(x > lo && x < hi) {
+		x -= math.Log(got/want) * got / derivative
+		if !(x > lo && x < hi) {
 			x = (lo + hi) / 2
 		}
 	}

@@ -9,7 +9,8 @@ import (
 
 // logTerms returns what a lifespan t adds to the three logarithmic sums.
 func logTerms(t float64) (ln, squared, tLn float64) {
-	if ln = math.Log(t); t == 0 {
+	ln = math.Log(t)
+	if t == 0 {
 		return ln, ln * ln, 0
 	}
 	return ln, ln * ln, t * ln
@@ -43,12 +44,18 @@ type Deaths struct {
 func (d *Deaths) Set(b *Block, k int) {
 	k &= Lanes - 1
 	clear(d.regular[:d.years])
-	d.age, d.Lx, d.others, d.years = b.age, d.lx[:len(b.age)], d.othersStore[:0], 0
+	d.age = b.age
+	d.Lx = d.lx[:len(b.age)]
+	d.others = d.othersStore[:0]
+	d.years = 0
 	for i, x := range d.age {
 		l, a := b.Lx[i][k], b.Ax[i][k]
-		d.lx[i], d.dx[i], d.at[i] = l, l*b.Qx[i][k], x+a
+		d.lx[i] = l
+		d.dx[i] = l * b.Qx[i][k]
+		d.at[i] = x + a
 		if year := int(x); a == 0.5 && float64(year) == x && year < MaxAges {
-			d.regular[year], d.years = d.dx[i], year+1
+			d.regular[year] = d.dx[i]
+			d.years = year + 1
 		} else {
 			d.others = append(d.others, i)
 		}
@@ -57,15 +64,19 @@ func (d *Deaths) Set(b *Block, k int) {
 
 // LogSums fills in the logarithmic sums of those alive at age i.
 func (d *Deaths) LogSums(sums *Sums, i int, f Frame) {
-	origin, first := d.age[i]-f.Shift, min(int(math.Ceil(d.age[i])), d.years)
+	origin := d.age[i] - f.Shift
+	first := min(int(math.Ceil(d.age[i])), d.years)
 	var total [3]float64
 	add := func(deaths, t float64) {
 		if deaths != 0 {
 			ln, squared, tLn := logTerms(t)
-			total[0], total[1], total[2] = total[0]+deaths*ln, total[1]+deaths*squared, total[2]+deaths*tLn
+			total[0] = total[0] + deaths*ln
+			total[1] = total[1] + deaths*squared
+			total[2] = total[2] + deaths*tLn
 		}
 	}
-	if deaths := d.regular[first:d.years]; origin != math.Floor(origin) {
+	deaths := d.regular[first:d.years]
+	if origin != math.Floor(origin) {
 		for j, n := range deaths {
 			add(n, float64(first+j)+0.5-origin)
 		}
@@ -79,7 +90,9 @@ func (d *Deaths) LogSums(sums *Sums, i int, f Frame) {
 			add(d.dx[j], d.at[j]-origin)
 		}
 	}
-	sums[SumLn], sums[SumLnSquared], sums[SumTLn] = total[0]/d.lx[i], total[1]/d.lx[i], total[2]/d.lx[i]
+	sums[SumLn] = total[0] / d.lx[i]
+	sums[SumLnSquared] = total[1] / d.lx[i]
+	sums[SumTLn] = total[2] / d.lx[i]
 }
 
 // FirstAbove returns the first interval whose deaths come, on average, above an age.

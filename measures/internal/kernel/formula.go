@@ -62,7 +62,9 @@ type Frame struct {
 // Formula returns a measure and its partial derivatives in the two sums that it uses.
 // A normalized measure is NaN unless the horizon is above the mean.
 func Formula(measure int, s *Sums, f Frame) (value, du, dv float64) {
-	e, mean, omega := s[SumE], s[SumE]+f.Shift, f.Horizon
+	e := s[SumE]
+	mean := s[SumE] + f.Shift
+	omega := f.Horizon
 	room := omega - mean
 	if !(room > 0) {
 		room = math.NaN()

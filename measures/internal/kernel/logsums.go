@@ -12,9 +12,13 @@ func (b *Block) backwardLogs() {
 		for i := b.last(); i >= 0; i-- {
 			if q := b.Qx[i][k]; q != 0 {
 				g, gg, tg := logTerms(b.lifespan(i, k))
-				ln, squared, tLn = q*g+(1-q)*ln, q*gg+(1-q)*squared, q*tg+(1-q)*tLn
+				ln = q*g + (1-q)*ln
+				squared = q*gg + (1-q)*squared
+				tLn = q*tg + (1-q)*tLn
 			}
-			b.State.ln[i][k], b.State.lnSquared[i][k], b.State.tLn[i][k] = ln, squared, tLn
+			b.State.ln[i][k] = ln
+			b.State.lnSquared[i][k] = squared
+			b.State.tLn[i][k] = tLn
 		}
 	}
 }
@@ -23,11 +27,15 @@ func (b *Block) deriveLogs() {
 	for k := range b.Schedules {
 		for i := range b.age {
 			var next Sums
-			dq, da := 0.0, b.openChange(k)
+			dq := 0.0
+			da := b.openChange(k)
 			if i < b.last() {
-				next, dq, da = b.Sums(i+1, k), b.qChange(i, k), b.DAx[i][k]
+				next = b.Sums(i+1, k)
+				dq = b.qChange(i, k)
+				da = b.DAx[i][k]
 			}
-			t, l := b.lifespan(i, k), b.Lx[i][k]
+			t := b.lifespan(i, k)
+			l := b.Lx[i][k]
 			g, gg, tg := logTerms(t)
 			moved := b.Qx[i][k] * da
 			b.slope.ln[i][k] = l * ((g-next[SumLn])*dq + moved/t)

@@ -39,19 +39,29 @@ func (s *Schedule) Set(t Table, o Options) {
 	if t.Omega == 0 {
 		t.Omega = DefaultOmega
 	}
-	s.Table, s.Options, s.Given, s.Truncated = t, o, len(t.Age), false
+	s.Table = t
+	s.Options = o
+	s.Given = len(t.Age)
+	s.Truncated = false
 	w := len(t.Age) - 1
 	var replacesClosing bool
 	s.OpenTheta, replacesClosing = openTheta(o.GiniRule, t.Sex, t.Age[w])
 	if t.Age[w] >= ClosingAge || replacesClosing || !s.tail.fit(t) {
 		return
 	}
-	age, mx, ax := append(s.store[0][:0], t.Age[:w]...), append(s.store[1][:0], t.Mx[:w]...), append(s.store[2][:0], t.Ax[:w]...)
+	age := append(s.store[0][:0], t.Age[:w]...)
+	mx := append(s.store[1][:0], t.Mx[:w]...)
+	ax := append(s.store[2][:0], t.Ax[:w]...)
 	for j, m := range s.tail.mx {
-		age, mx, ax = append(age, t.Age[w]+float64(j)), append(mx, m), append(ax, 0.5)
+		age = append(age, t.Age[w]+float64(j))
+		mx = append(mx, m)
+		ax = append(ax, 0.5)
 	}
 	ax[len(ax)-1] = 1 / mx[len(mx)-1]
-	s.Age, s.Mx, s.Ax, s.store = age, mx, ax, [3][]float64{age, mx, ax}
+	s.Age = age
+	s.Mx = mx
+	s.Ax = ax
+	s.store = [3][]float64{age, mx, ax}
 }
 
 // Index finds an age among the input's own interval starts.
@@ -72,9 +82,15 @@ func (s *Schedule) Cut(from, to float64) bool {
 		if !ok || j <= i {
 			return false
 		}
-		end, s.Given, s.Truncated, s.Omega = j+1, j+1, true, to
+		end = j + 1
+		s.Given = j + 1
+		s.Truncated = true
+		s.Omega = to
 	}
-	s.Age, s.Mx, s.Ax, s.Given = s.Age[i:end], s.Mx[i:end], s.Ax[i:end], s.Given-i
+	s.Age = s.Age[i:end]
+	s.Mx = s.Mx[i:end]
+	s.Ax = s.Ax[i:end]
+	s.Given = s.Given - i
 	return true
 }
 

@@ -106,7 +106,8 @@ func (e *Encoder) Encode(record arrow.Record) *RowGroup {
 	g := &RowGroup{rows: record.NumRows(), codec: e.codec, chunks: make([]chunk, record.NumCols())}
 	size := 0
 	for _, column := range record.Columns() {
-		if size += 100; column.DataType().ID() == arrow.FLOAT64 {
+		size += 100
+		if column.DataType().ID() == arrow.FLOAT64 {
 			size += 8 * column.Len()
 		}
 	}
@@ -127,21 +128,26 @@ func (e *Encoder) encodeColumn(g *RowGroup, c *chunk, column arrow.Array) {
 	switch column := column.(type) {
 	case *array.Float64:
 		if !empty {
-			c.encoding, page = format.Encoding_BYTE_STREAM_SPLIT, appendSplit(page, present(column, column.Float64Values(), &e.floats))
+			c.encoding = format.Encoding_BYTE_STREAM_SPLIT
+			page = appendSplit(page, present(column, column.Float64Values(), &e.floats))
 		}
 	case *array.Int32:
-		if values := present(column, column.Int32Values(), &e.ints); !empty {
+		values := present(column, column.Int32Values(), &e.ints)
+		if !empty {
 			page = appendInts(page, values)
 			least, most := values[0], values[0]
 			for _, v := range values {
-				least, most = min(least, v), max(most, v)
+				least = min(least, v)
+				most = max(most, v)
 			}
-			c.least, c.most = appendInts(nil, []int32{least}), appendInts(nil, []int32{most})
+			c.least = appendInts(nil, []int32{least})
+			c.most = appendInts(nil, []int32{most})
 		}
 	case *array.Dictionary:
 		if !empty {
 			indexes := present(column, column.Indices().(*array.Int32).Int32Values(), &e.ints)
-			c.encoding, page = format.Encoding_RLE_DICTIONARY, appendRuns(page, indexes, column.Dictionary().Len())
+			c.encoding = format.Encoding_RLE_DICTIONARY
+			page = appendRuns(page, indexes, column.Dictionary().Len())
 		}
 	case *array.Boolean:
 		page = appendBooleans(page, column)
@@ -154,14 +160,17 @@ func (e *Encoder) encodeColumn(g *RowGroup, c *chunk, column arrow.Array) {
 
 // dictionaryPage needs a dictionary without unused entries, as it takes the bounds from it.
 func (e *Encoder) dictionaryPage(g *RowGroup, c *chunk, words *array.String) {
-	least, most := words.Value(0), words.Value(0)
+	least := words.Value(0)
+	most := words.Value(0)
 	e.page = e.page[:0]
 	for i := range words.Len() {
 		word := words.Value(i)
 		e.page = append(binary.LittleEndian.AppendUint32(e.page, uint32(len(word))), word...)
-		least, most = min(least, word), max(most, word)
+		least = min(least, word)
+		most = max(most, word)
 	}
-	c.least, c.most = append([]byte{}, least...), append([]byte{}, most...)
+	c.least = append([]byte{}, least...)
+	c.most = append([]byte{}, most...)
 	e.addPage(g, c, &format.PageHeader{Type: format.PageType_DICTIONARY_PAGE, DictionaryPageHeader: &format.DictionaryPageHeader{NumValues: int32(words.Len())}})
 	c.dictionarySize = c.size
 }
@@ -176,7 +185,8 @@ func (e *Encoder) addPage(g *RowGroup, c *chunk, header *format.PageHeader) {
 		e.packed = e.zstd.EncodeAll(e.page, e.packed[:0])
 		packed = e.packed
 	}
-	header.UncompressedPageSize, header.CompressedPageSize = int32(len(e.page)), int32(len(packed))
+	header.UncompressedPageSize = int32(len(e.page))
+	header.CompressedPageSize = int32(len(packed))
 	e.header.Reset()
 	_ = header.Write(context.Background(), e.protocol) // writing to memory cannot fail
 	g.data = append(append(g.data, e.header.Bytes()...), packed...)
@@ -189,7 +199,8 @@ func present[T any](column arrow.Array, values []T, scratch *[]T) []T {
 	if column.NullN() == 0 {
 		return values
 	}
-	kept, valid := (*scratch)[:0], column.NullBitmapBytes()
+	kept := (*scratch)[:0]
+	valid := column.NullBitmapBytes()
 	for i, v := range values {
 		if valid[i>>3]>>(i&7)&1 == 1 {
 			kept = append(kept, v)
@@ -203,7 +214,8 @@ func present[T any](column arrow.Array, values []T, scratch *[]T) []T {
 func appendPresence(page []byte, column arrow.Array) []byte {
 	start := len(page)
 	page = append(page, 0, 0, 0, 0)
-	if n := column.Len(); column.NullN() == 0 {
+	n := column.Len()
+	if column.NullN() == 0 {
 		page = append(binary.AppendUvarint(page, uint64(n)<<1), 1)
 	} else {
 		groups := (n + 7) / 8

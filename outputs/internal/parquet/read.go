@@ -87,7 +87,8 @@ func (r *Reader) Read(dst *Column, group, column int) (err error) {
 		}
 	}()
 	meta := r.meta.RowGroups[group].Columns[column].MetaData
-	data, start := make([]byte, meta.TotalCompressedSize), meta.DataPageOffset
+	data := make([]byte, meta.TotalCompressedSize)
+	start := meta.DataPageOffset
 	if meta.DictionaryPageOffset != nil {
 		start = *meta.DictionaryPageOffset
 	}
@@ -97,20 +98,23 @@ func (r *Reader) Read(dst *Column, group, column int) (err error) {
 	var words []string
 	for len(data) > 0 {
 		var header format.PageHeader
-		if data, err = decodeThrift(data, &header); err != nil {
+		data, err = decodeThrift(data, &header)
+		if err != nil {
 			return err
 		}
 		page, err := unpack(meta.Codec, data[:header.CompressedPageSize])
 		if err != nil {
 			return err
 		}
-		if data = data[header.CompressedPageSize:]; header.Type == format.PageType_DATA_PAGE {
+		data = data[header.CompressedPageSize:]
+		if header.Type == format.PageType_DATA_PAGE {
 			dst.appendPage(meta.Type, page, int(header.DataPageHeader.NumValues), words)
 			continue
 		}
 		for len(page) > 0 {
 			end := 4 + binary.LittleEndian.Uint32(page)
-			words, page = append(words, string(page[4:end])), page[end:]
+			words = append(words, string(page[4:end]))
+			page = page[end:]
 		}
 	}
 	return nil
@@ -133,7 +137,8 @@ func unpack(codec format.CompressionCodec, page []byte) ([]byte, error) {
 func (c *Column) appendPage(kind format.Type, page []byte, rows int, words []string) {
 	end := 4 + binary.LittleEndian.Uint32(page)
 	run, used := binary.Uvarint(page[4:])
-	bitmap, values := page[4+used:end], page[end:]
+	bitmap := page[4+used : end]
+	values := page[end:]
 	isNull := func(i int) bool { return run&1 == 1 && bitmap[i>>3]>>(i&7)&1 == 0 }
 	if kind == format.Type_BYTE_ARRAY {
 		c.appendText(values, rows, words, isNull)
@@ -171,11 +176,14 @@ func (c *Column) appendText(values []byte, rows int, words []string, isNull func
 		}
 		if left == 0 {
 			run, used := binary.Uvarint(values[at:])
-			left, index, at = run>>1, 0, at+used
+			left = run >> 1
+			index = 0
+			at = at + used
 			for shift := 0; shift < int(values[0]); shift, at = shift+8, at+1 {
 				index |= int(values[at]) << shift
 			}
 		}
-		c.Text, left = append(c.Text, words[index]), left-1
+		c.Text = append(c.Text, words[index])
+		left = left - 1
 	}
 }

@@ -7,7 +7,8 @@ import (
 
 // splitWords transposes the bytes of eight values at a time, and returns how many it did.
 func splitWords(streams []byte, values []float64) int {
-	n, i := len(values), 0
+	n := len(values)
+	i := 0
 	swap := func(a, b uint64, shift uint, mask uint64) (uint64, uint64) {
 		t := (a>>shift ^ b) & mask
 		return a ^ t<<shift, b ^ t

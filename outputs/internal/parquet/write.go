@@ -35,7 +35,8 @@ func (g *RowGroup) size() (n int64) {
 }
 
 func (w *Writer) record(g *RowGroup) {
-	w.groups, w.starts = append(w.groups, g), append(w.starts, w.size)
+	w.groups = append(w.groups, g)
+	w.starts = append(w.starts, w.size)
 	w.size += g.size()
 }
 
@@ -79,7 +80,8 @@ func (w *Writer) Close() error {
 	for _, field := range w.schema.Fields() {
 		element := &format.SchemaElement{Name: field.Name, Type: new(physicalType(field.Type)), RepetitionType: new(format.FieldRepetitionType_OPTIONAL)}
 		if field.Type.ID() == arrow.DICTIONARY {
-			element.ConvertedType, element.LogicalType = new(format.ConvertedType_UTF8), &format.LogicalType{STRING: &format.StringType{}}
+			element.ConvertedType = new(format.ConvertedType_UTF8)
+			element.LogicalType = &format.LogicalType{STRING: &format.StringType{}}
 		}
 		meta.Schema = append(meta.Schema, element)
 		meta.ColumnOrders = append(meta.ColumnOrders, &format.ColumnOrder{TYPE_ORDER: &format.TypeDefinedOrder{}})
@@ -106,9 +108,11 @@ func (g *RowGroup) metadata(columns []*format.SchemaElement, offset int64) *form
 			Statistics: &format.Statistics{NullCount: &c.nulls, MinValue: c.least, MaxValue: c.most},
 		}
 		if c.dictionarySize > 0 {
-			column.DictionaryPageOffset, column.Encodings = new(offset), append(column.Encodings, format.Encoding_PLAIN)
+			column.DictionaryPageOffset = new(offset)
+			column.Encodings = append(column.Encodings, format.Encoding_PLAIN)
 		}
-		group.Columns, group.TotalByteSize = append(group.Columns, &format.ColumnChunk{MetaData: column}), group.TotalByteSize+c.plainSize
+		group.Columns = append(group.Columns, &format.ColumnChunk{MetaData: column})
+		group.TotalByteSize = group.TotalByteSize + c.plainSize
 		offset += c.size
 	}
 	return group

@@ -30,7 +30,8 @@ func (f *File) Write(p []byte) (n int, err error) {
 		n, err = f.file.Write(p)
 		return err
 	})
-	if f.written += int64(n); f.written-f.flushed > 4<<20 && !f.Scratch {
+	f.written += int64(n)
+	if f.written-f.flushed > 4<<20 && !f.Scratch {
 		startFlush(f.file, f.flushed, f.written-f.flushed)
 		f.flushed = f.written
 	}

@@ -52,7 +52,8 @@ func Open(path string, listing Listing) (*Folder, error) {
 	if err := f.acquire(); err != nil {
 		return nil, err
 	}
-	if err = f.tidy(); err == nil {
+	err = f.tidy()
+	if err == nil {
 		_, err = f.foreign()
 	}
 	if err == nil {
@@ -72,7 +73,8 @@ func resolve(path string) (string, error) {
 			return "", err
 		}
 		var parent string
-		if err = os.MkdirAll(filepath.Dir(path), 0o777); err == nil {
+		err = os.MkdirAll(filepath.Dir(path), 0o777)
+		if err == nil {
 			parent, err = filepath.EvalSymlinks(filepath.Dir(path))
 		}
 		path = filepath.Join(parent, filepath.Base(path))
@@ -80,7 +82,8 @@ func resolve(path string) (string, error) {
 		if notLink != nil {
 			return path, err
 		}
-		if path = target; !filepath.IsAbs(target) {
+		path = target
+		if !filepath.IsAbs(target) {
 			path = filepath.Join(parent, target)
 		}
 	}
@@ -132,7 +135,8 @@ func (f *Folder) sortOut(dir string) (ours, theirs []string, hasListing bool, er
 		names, err = f.listing.Files(content)
 	}
 	for _, entry := range entries {
-		switch name := entry.Name(); {
+		name := entry.Name()
+		switch {
 		case name == f.listing.Name:
 		case slices.Contains(names, name) && !entry.IsDir():
 			ours = append(ours, name)
@@ -209,7 +213,8 @@ func (f *Folder) switchIn() error {
 // tidy leaves nothing in the work folder but the lock, whenever the run that used it stopped.
 func (f *Folder) tidy() error {
 	if _, err := os.Lstat(f.aside()); err == nil {
-		if _, err = os.Lstat(f.Path); errors.Is(err, fs.ErrNotExist) {
+		_, err = os.Lstat(f.Path)
+		if errors.Is(err, fs.ErrNotExist) {
 			err = os.Rename(f.aside(), f.Path)
 		} else {
 			err = f.retire(f.aside())
@@ -221,7 +226,8 @@ func (f *Folder) tidy() error {
 	marked, err := os.ReadFile(f.marker())
 	if err == nil {
 		var inNext []byte
-		if inNext, err = f.listed(f.next()); err == nil && !bytes.Equal(inNext, marked) {
+		inNext, err = f.listed(f.next())
+		if err == nil && !bytes.Equal(inNext, marked) {
 			err = f.retire(f.next())
 		}
 		if err == nil {

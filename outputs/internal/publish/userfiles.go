@@ -22,7 +22,8 @@ func namesIn(dir string) ([]string, error) {
 // moved over by rescue, right after the switch.
 func mirror(from, to string, names []string) error {
 	for _, name := range names {
-		source, target := filepath.Join(from, name), filepath.Join(to, name)
+		source := filepath.Join(from, name)
+		target := filepath.Join(to, name)
 		info, err := os.Lstat(source)
 		switch {
 		case err != nil: // gone since it was listed
@@ -58,7 +59,8 @@ func rescue(old, current string, names []string) error {
 	}
 	_ = os.Chmod(old, 0o700) // if this is needed and fails, so does the removal
 	for _, name := range names {
-		source, target := filepath.Join(old, name), filepath.Join(current, name)
+		source := filepath.Join(old, name)
+		target := filepath.Join(current, name)
 		was, err := os.Lstat(source)
 		if err != nil {
 			return err
@@ -69,7 +71,8 @@ func rescue(old, current string, names []string) error {
 		switch {
 		case absent == nil && was.IsDir() && is.IsDir():
 			var inside []string
-			if inside, err = namesIn(source); err == nil {
+			inside, err = namesIn(source)
+			if err == nil {
 				err = errors.Join(rescue(source, target, inside), os.Remove(source))
 			}
 		case absent == nil && (os.SameFile(was, is) || wasLink != "" && wasLink == isLink):

@@ -43,7 +43,8 @@ func (e *Errors) Add(b *basis.Basis, s *transform.Series) error {
 	} else if len(r.Variants) < 2 {
 		return errors.New(r.Warnings[0])
 	}
-	fitted, n := len(data.Events), len(r.Variants[0].Rates[0])
+	fitted := len(data.Events)
+	n := len(r.Variants[0].Rates[0])
 	var past [][]float64
 	for t := range fitted {
 		if table := mortality.History[data.FirstYear+t]; len(table.Mx) == n {
@@ -65,7 +66,9 @@ func (e *Errors) Add(b *basis.Basis, s *transform.Series) error {
 			if !known {
 				continue
 			}
-			got, want, sum := values(table), values(truth), &e[m]
+			got := values(table)
+			want := values(truth)
+			sum := &e[m]
 			sum.Ex = append(sum.Ex, math.Abs(got[measures.Ex]-want[measures.Ex]))
 			sum.Inequality = append(sum.Inequality, math.Abs(got[mortality.Inequality]-want[mortality.Inequality]))
 			for i, rate := range truth.Mx {
@@ -82,7 +85,8 @@ func (e *Errors) Add(b *basis.Basis, s *transform.Series) error {
 // time index continued by its mean step. A rate of 0 counts as half of that age's lowest.
 func leeCarter(rates [][]float64, future int) [][]float64 {
 	years, ages := len(rates), len(rates[0])
-	logs, mean := mat.NewDense(years, ages, nil), make([]float64, ages)
+	logs := mat.NewDense(years, ages, nil)
+	mean := make([]float64, ages)
 	for age := range ages {
 		column := make([]float64, years)
 		for t := range column {
@@ -101,7 +105,9 @@ func leeCarter(rates [][]float64, future int) [][]float64 {
 	svd.Factorize(logs, mat.SVDThin)
 	svd.UTo(&u)
 	svd.VTo(&v)
-	scale, first, last := svd.Values(nil)[0], u.At(0, 0), u.At(years-1, 0)
+	scale := svd.Values(nil)[0]
+	first := u.At(0, 0)
+	last := u.At(years-1, 0)
 	projected := make([][]float64, future)
 	for t := range projected {
 		index := scale * (last + (last-first)*float64(t+1)/float64(years-1))

@@ -40,7 +40,8 @@ func New(ctx context.Context, s *configs.Settings) (*Basis, error) {
 	}
 	if f := s.Forecast; f.Enabled && f.Targets != "" {
 		var err error
-		if b.Targets, err = ingest.ReadTargets(ctx, f.Targets, b.Text(), []string{"ex", "edagger", "gini", "sd", "tfr", "mab", "vab"}); err != nil {
+		b.Targets, err = ingest.ReadTargets(ctx, f.Targets, b.Text(), []string{"ex", "edagger", "gini", "sd", "tfr", "mab", "vab"})
+		if err != nil {
 			return nil, fmt.Errorf("forecast.targets: %w", err)
 		}
 	}
@@ -56,7 +57,8 @@ func (b *Basis) readOmega(ctx context.Context, path string) error {
 	b.omegaYears = configs.Years{First: years[0], Last: years[len(years)-1]}
 	var x, y []float64
 	for _, year := range years {
-		x, y = append(x, float64(year)), append(y, byYear[year])
+		x = append(x, float64(year))
+		y = append(y, byYear[year])
 	}
 	// One more point lets a table of a single year be a line too.
 	var line interp.PiecewiseLinear

@@ -26,22 +26,27 @@ func (b *Basis) ForecastData(record arrow.Record) (d forecast.Data, err error) {
 	} else if len(counts) == 0 {
 		return d, forecast.ErrTooShort
 	}
-	first, ages := counts[0], len(counts[0].Age)
+	first := counts[0]
+	ages := len(counts[0].Age)
 	for _, c := range counts {
 		n := len(c.Age)
-		if ages = min(ages, n); c.LastYear != c.Year || c.Age[0] != first.Age[0] || c.Age[n-1]-c.Age[0] != float64(n-1) {
+		ages = min(ages, n)
+		if c.LastYear != c.Year || c.Age[0] != first.Age[0] || c.Age[n-1]-c.Age[0] != float64(n-1) {
 			return d, ErrNotSingle
 		}
 	}
-	d.FirstYear, d.FirstAge = first.Year, int(first.Age[0])
+	d.FirstYear = first.Year
+	d.FirstAge = int(first.Age[0])
 	pooled := func(values []float64) []float64 {
 		return append(slices.Clone(values[:ages-1]), floats.Sum(values[ages-1:]))
 	}
 	for _, c := range counts {
 		for d.FirstYear+len(d.Events) < c.Year { // a year without data has no weight
-			d.Events, d.Exposure = append(d.Events, make([]float64, ages)), append(d.Exposure, make([]float64, ages))
+			d.Events = append(d.Events, make([]float64, ages))
+			d.Exposure = append(d.Exposure, make([]float64, ages))
 		}
-		d.Events, d.Exposure = append(d.Events, pooled(c.Events)), append(d.Exposure, pooled(c.Exposure))
+		d.Events = append(d.Events, pooled(c.Events))
+		d.Exposure = append(d.Exposure, pooled(c.Exposure))
 	}
 	return d, nil
 }

@@ -28,7 +28,8 @@ func (a *app) backtestCommand() *cobra.Command {
 			return err
 		}
 		series, r, err := j.Load(cmd.Context(), func(s *transform.Series) bool { return s.Tables.NumRows() > 0 })
-		if a.log.errors(r.Problems); err != nil {
+		a.log.errors(r.Problems)
+		if err != nil {
 			return err
 		}
 		var all backtest.Errors

@@ -66,10 +66,13 @@ func (a *app) compare(cmd *cobra.Command, f *inputFlags, paths []string, c confi
 	if err != nil {
 		return nil, usageError{err}
 	}
-	j.Input.Populations, j.Input.Sexes, j.Input.Years = []string{request.From.Population, request.To.Population}, []string{request.From.Sex, request.To.Sex}, nil
+	j.Input.Populations = []string{request.From.Population, request.To.Population}
+	j.Input.Sexes = []string{request.From.Sex, request.To.Sex}
+	j.Input.Years = nil
 	j.Forecast.Enabled = false
 	series, r, err := j.Load(cmd.Context(), func(*transform.Series) bool { return true })
-	if a.log.errors(r.Problems); err != nil {
+	a.log.errors(r.Problems)
+	if err != nil {
 		return nil, err
 	}
 	for _, p := range r.Problems {

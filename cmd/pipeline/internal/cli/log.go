@@ -41,7 +41,8 @@ func (l *logger) warn(text string) { l.say(parsed.Warning, text) }
 
 func (l *logger) fail(text string) {
 	for line := range strings.Lines(text) {
-		if line = strings.TrimSpace(line); line != "" {
+		line = strings.TrimSpace(line)
+		if line != "" {
 			l.say(parsed.Error, line)
 		}
 	}
@@ -54,7 +55,8 @@ func (l *logger) problems(problems []parsed.Problem, severity parsed.Severity, m
 		if p.Severity != severity {
 			continue
 		}
-		if n++; n <= most || l.json != nil {
+		n++
+		if n <= most || l.json != nil {
 			l.say(severity, p.Error(), "file", p.File, "line", p.Line, "source", p.Source, "population", p.Population, "subgroup", p.Subgroup, "sex", p.Sex, "year", p.Year)
 		}
 	}

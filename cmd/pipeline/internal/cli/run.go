@@ -56,7 +56,8 @@ func (a *app) run(cmd *cobra.Command, f *runFlags, paths []string) error {
 	var meter *flow.Meter
 	switch f.logFormat {
 	case "json":
-		a.log.json, meter = slog.New(slog.NewJSONHandler(a.log.out, nil)), &flow.Meter{}
+		a.log.json = slog.New(slog.NewJSONHandler(a.log.out, nil))
+		meter = &flow.Meter{}
 	case "text":
 	default:
 		return usagef("--log-format: expected text or json, found %q", f.logFormat)
@@ -71,7 +72,9 @@ func (a *app) run(cmd *cobra.Command, f *runFlags, paths []string) error {
 		return err
 	}
 	move, remove := a.log.progress()
-	j.Workers, j.Meter, j.Progress = f.workers, meter, move
+	j.Workers = f.workers
+	j.Meter = meter
+	j.Progress = move
 	outcome, err := j.Run(cmd.Context(), job.Publishing{
 		Folder: f.out, KeepGoing: f.keepGoing, Version: version(), Comparisons: f.comparisons, Commit: a.signals.commit,
 	})
@@ -83,7 +86,8 @@ func (a *app) run(cmd *cobra.Command, f *runFlags, paths []string) error {
 		a.logPrevious(outcome)
 	}
 	a.log.timings(meter.Timings())
-	switch errs := outcome.Count(parsed.Error); {
+	errs := outcome.Count(parsed.Error)
+	switch {
 	case errors.Is(err, job.ErrInput):
 		return fmt.Errorf("the input has %s, so nothing was published", display.Count(errs, "error"))
 	case err != nil:

@@ -41,8 +41,11 @@ func summary(o *job.Outcome, folder string, took time.Duration) (lines []string)
 	var rows, size int64
 	written := map[string]bool{}
 	for _, f := range o.Manifest.Outputs {
-		if size, written[f.Path] = size+f.Size, true; f.Rows != nil {
-			tables, rows = tables+1, rows+*f.Rows
+		size = size + f.Size
+		written[f.Path] = true
+		if f.Rows != nil {
+			tables = tables + 1
+			rows = rows + *f.Rows
 		}
 	}
 	say("Wrote %s to %s: %s, %.1f MB, in %.1f s.", display.Count(tables, "table"), folder, display.Count(rows, "row"), float64(size)/1e6, took.Seconds())

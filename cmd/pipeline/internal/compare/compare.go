@@ -76,11 +76,13 @@ func (r *Result) evaluate(o measures.Options, sides [2]side) error {
 			return err
 		}
 		var ok bool
-		if r.Values[i], ok = e.Over(r.Span); !ok {
+		r.Values[i], ok = e.Over(r.Span)
+		if !ok {
 			return fmt.Errorf("the ages must start and end where an age interval of %s starts; those are %v", s.Key, s.table.Age)
 		}
 		curves[i], _ = e.Lorenz(r.Span)
-		standings[i], r.Omega = o.Standing(&r.Values[i], r.Span.From), max(r.Omega, s.table.Omega)
+		standings[i] = o.Standing(&r.Values[i], r.Span.From)
+		r.Omega = max(r.Omega, s.table.Omega)
 	}
 	r.Dominant = slices.Index([]bool{curves[0].Dominates(curves[1]), curves[1].Dominates(curves[0])}, true)
 	r.Crossing = math.NaN()
@@ -103,7 +105,9 @@ func (s split) rows(list []measures.Measure, sign float64) (rows []Row) {
 	for j, m := range list {
 		for i, age := range s.ages {
 			for p, row := range s.parts {
-				row.Measure, row.Age, row.Contribution = m, new(int(age)), signed(s.contributions[p][j][i])
+				row.Measure = m
+				row.Age = new(int(age))
+				row.Contribution = signed(s.contributions[p][j][i])
 				rows = append(rows, row)
 			}
 		}
@@ -145,7 +149,8 @@ func byCause(d *decompose.Decomposer, from, to side) (s split, err error) {
 		}
 		if slices.Max(shares[0])+slices.Max(shares[1]) > 0 {
 			s.parts = append(s.parts, Row{Cause: name})
-			tables[0].Shares, tables[1].Shares = append(tables[0].Shares, shares[0]), append(tables[1].Shares, shares[1])
+			tables[0].Shares = append(tables[0].Shares, shares[0])
+			tables[1].Shares = append(tables[1].Shares, shares[1])
 		}
 	}
 	r, contributions, err := d.ByCause(tables[0], tables[1])

@@ -55,7 +55,8 @@ func (in Input) find(b *basis.Basis, key Key) (side, error) {
 		return side{}, fmt.Errorf("%w: %s is in several sources; write %s or %s", ErrKey, key, found[0].Key, found[1].Key)
 	case near == nil:
 		for _, code := range in.Populations {
-			if other := key; !strings.EqualFold(code, key.Population) {
+			other := key
+			if !strings.EqualFold(code, key.Population) {
 				other.Population = code
 				near = append(near, other.String())
 			}

@@ -45,7 +45,8 @@ func parseKey(text string) (k Key, err error) {
 	if source := strings.ToLower(parts[0]); len(parts) > 3 && slices.Contains([]string{parsed.HMD, parsed.WHO, parsed.CSV, parsed.Demo}, source) {
 		k.Source, parts = source, parts[1:]
 	}
-	n, isSex := len(parts), false
+	n := len(parts)
+	isSex := false
 	if n == 3 || n == 4 {
 		k.Population, k.Subgroup = parts[0], parsed.All
 		if n == 4 {
@@ -73,10 +74,12 @@ type Request struct {
 // NewRequest checks a comparison. What it leaves open is by age, the settings' method and the core measures.
 func NewRequest(c configs.Comparison, s *configs.Settings) (r Request, err error) {
 	r = Request{Name: c.Name, By: cmp.Or(c.By, ByAge), Method: cmp.Or(c.Method, s.Decomposition.Method)}
-	if r.From, err = parseKey(c.From); err != nil {
+	r.From, err = parseKey(c.From)
+	if err != nil {
 		return r, err
 	}
-	if r.To, err = parseKey(c.To); err != nil {
+	r.To, err = parseKey(c.To)
+	if err != nil {
 		return r, err
 	}
 	if !slices.Contains([]string{ByAge, ByCause, BySubgroup}, r.By) {
@@ -89,10 +92,12 @@ func NewRequest(c configs.Comparison, s *configs.Settings) (r Request, err error
 		}
 		r.Ages = &ages
 	}
-	if r.Measures, err = parseMeasures(c.Measures); err != nil {
+	r.Measures, err = parseMeasures(c.Measures)
+	if err != nil {
 		return r, err
 	}
-	if _, err = decompose.New(decompose.Options{Method: r.Method, Measures: r.Measures}); err == nil && r.By == BySubgroup {
+	_, err = decompose.New(decompose.Options{Method: r.Method, Measures: r.Measures})
+	if err == nil && r.By == BySubgroup {
 		r.Method = decompose.Stepwise
 	}
 	return r, err

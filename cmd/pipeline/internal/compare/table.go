@@ -67,7 +67,8 @@ func (r *Result) ageGroups() (starts []int, labels []string) {
 		if i+1 < len(starts) {
 			end = starts[i+1]
 		}
-		if labels = append(labels, display.Years(start, end-1)); end == 0 {
+		labels = append(labels, display.Years(start, end-1))
+		if end == 0 {
 			labels[i] = fmt.Sprint(start, "+")
 		}
 	}
@@ -81,11 +82,14 @@ type line struct {
 }
 
 func (r *Result) writeMeasure(text *strings.Builder, m measures.Measure) {
-	title, scale := fmt.Sprintf("%s (%s)", m, outputs.MeasureUnit(m)), 1.0
+	title := fmt.Sprintf("%s (%s)", m, outputs.MeasureUnit(m))
+	scale := 1.0
 	if outputs.MeasureUnit(m) == "" {
-		title, scale = "100 × "+m.String(), 100
+		title = "100 × " + m.String()
+		scale = 100
 	}
-	from, to := scale*r.Values[0][m], scale*r.Values[1][m]
+	from := scale * r.Values[0][m]
+	to := scale * r.Values[1][m]
 	decimals := 2
 	if size := math.Abs(to - from); size > 0 {
 		decimals = min(max(2, 1-int(math.Floor(math.Log10(size)))), 6)
@@ -96,9 +100,11 @@ func (r *Result) writeMeasure(text *strings.Builder, m measures.Measure) {
 
 	starts, labels := r.ageGroups()
 	var lines []line
-	total, remainder := make([]float64, len(starts)), math.NaN()
+	total := make([]float64, len(starts))
+	remainder := math.NaN()
 	for _, row := range r.Rows {
-		switch label := cmp.Or(row.Cause, row.Subgroup); {
+		label := cmp.Or(row.Cause, row.Subgroup)
+		switch {
 		case row.Measure != m:
 		case row.Age == nil:
 			remainder = scale * row.Contribution
@@ -108,7 +114,8 @@ func (r *Result) writeMeasure(text *strings.Builder, m measures.Measure) {
 			}
 			i := slices.IndexFunc(lines, func(l line) bool { return l.label == label })
 			if i < 0 {
-				i, lines = len(lines), append(lines, line{label, make([]float64, len(starts))})
+				i = len(lines)
+				lines = append(lines, line{label, make([]float64, len(starts))})
 			}
 			group, _ := slices.BinarySearch(starts, *row.Age+1)
 			lines[i].values[group-1] += scale * row.Contribution
@@ -121,7 +128,8 @@ func (r *Result) writeMeasure(text *strings.Builder, m measures.Measure) {
 
 	grid := [][]string{slices.Concat([]string{r.By}, labels, []string{"all ages", "share"})}
 	if r.By == ByAge {
-		grid, lines = [][]string{{"age", "contribution", "share"}}, nil
+		grid = [][]string{{"age", "contribution", "share"}}
+		lines = nil
 		for i, label := range labels {
 			grid = append(grid, []string{label, number(total[i]), share(total[i])})
 		}
@@ -166,7 +174,8 @@ func writeGrid(text *strings.Builder, grid [][]string) {
 	}
 	for _, cells := range grid {
 		for i, cell := range cells {
-			if padding := strings.Repeat(" ", widths[i]-uniseg.StringWidth(cell)); i == 0 {
+			padding := strings.Repeat(" ", widths[i]-uniseg.StringWidth(cell))
+			if i == 0 {
 				text.WriteString("  " + cell + padding)
 			} else {
 				text.WriteString("  " + padding + cell)

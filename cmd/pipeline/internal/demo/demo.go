@@ -31,7 +31,9 @@ func Files() map[string][]byte {
 		{FirstYear: 1960, Size: 300_000, Lead: -22, Speed: 0.1},
 	} {
 		letter := string(rune('A' + i))
-		p.Code, p.Name, p.Seed = "SYNTH_"+letter, "Synthetic population "+letter, uint64(i)
+		p.Code = "SYNTH_" + letter
+		p.Name = "Synthetic population " + letter
+		p.Seed = uint64(i)
 		for name, content := range p.Files() {
 			// Deaths make a population's forecast, and two are enough to show.
 			if i < 2 || name != p.Code+".Deaths_1x1.txt" {
@@ -78,7 +80,9 @@ func law(age int, era float64, male bool) (parts [numParts]float64) {
 	parts[background] = 0.006*transition + 0.00006
 	parts[accidents] = 0.00025 * math.Exp(-math.Pow(math.Log((x+1)/24), 2)*7) * math.Exp(-0.01*(era-1975))
 	if male {
-		parts[childhood], parts[accidents], senescent = 1.2*parts[childhood], 4*parts[accidents], senescent*(1.9-x/140)
+		parts[childhood] = 1.2 * parts[childhood]
+		parts[accidents] = 4 * parts[accidents]
+		senescent = senescent * (1.9 - x/140)
 	}
 	parts[ageing] = senescent / (1 + senescent)
 	return parts

@@ -22,7 +22,8 @@ func fertility() (births, exposure []byte) {
 		t := float64(year - 1960)
 		drift = 0.8*drift + 0.015*random.NormFloat64()
 		tfr := (1.6 + 1.1/(1+math.Exp((t-13)/4))) * math.Exp(drift)
-		mean, spread := 26.5+4.8/(1+math.Exp((38-t)/9)), 5.1+0.005*t
+		mean := 26.5 + 4.8/(1+math.Exp((38-t)/9))
+		spread := 5.1 + 0.005*t
 		for age := 12; age <= 55; age++ {
 			rate := tfr * bell(float64(age)+0.5, mean, spread) / (spread * math.Sqrt(2*math.Pi))
 			births = fmt.Appendf(births, "%d %6d %12.2f\n", year, age, random.poisson(rate*women))

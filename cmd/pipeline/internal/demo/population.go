@@ -27,7 +27,8 @@ func (p Population) rates(year int, male bool, swing float64) []float64 {
 	era := float64(year) + p.Lead + p.Speed*float64(year-lastYear)
 	mx := make([]float64, ages)
 	for age := range mx {
-		parts, x := law(age, era, male), float64(age)
+		parts := law(age, era, male)
+		x := float64(age)
 		mx[age] = floats.Sum(parts[:]) * swing
 		if year == 1918 { // a pandemic
 			mx[age] += 0.009 * bell(x, 27, 11)
@@ -43,7 +44,8 @@ func (p Population) rates(year int, male bool, swing float64) []float64 {
 func exposures(births float64, mx []float64) []float64 {
 	e := make([]float64, len(mx))
 	for age, m := range mx {
-		e[age], births = math.Round(100*births*math.Exp(-m/2))/100, births*math.Exp(-m)
+		e[age] = math.Round(100*births*math.Exp(-m/2)) / 100
+		births = births * math.Exp(-m)
 	}
 	return e
 }
@@ -60,18 +62,22 @@ func (p Population) Files() map[string][]byte {
 	for kind, file := range map[string]*text{"Deaths": &deaths, "Exposure to risk": &exposure} {
 		fmt.Fprintf(file, "%s, %s (period 1x1), %s  Year          Age             Female            Male           Total\n", title(p.Name), kind, stamp)
 	}
-	random, calculator := newNoise(p.Seed), measures.NewCalculator(measures.Options{})
+	random := newNoise(p.Seed)
+	calculator := measures.NewCalculator(measures.Options{})
 	for year := p.FirstYear; year <= lastYear; year++ {
 		var mx, d, e [3][]float64
 		swing := math.Exp(0.018 * random.NormFloat64())
 		for s := range 2 {
 			mx[s] = p.rates(year, s == 1, swing)
-			e[s], d[s] = exposures(p.Size, mx[s]), make([]float64, ages)
+			e[s] = exposures(p.Size, mx[s])
+			d[s] = make([]float64, ages)
 			for age, m := range mx[s] {
 				d[s][age] = random.poisson(m * e[s][age])
 			}
 		}
-		d[2], e[2], mx[2] = floats.AddTo(make([]float64, ages), d[0], d[1]), floats.AddTo(make([]float64, ages), e[0], e[1]), make([]float64, ages)
+		d[2] = floats.AddTo(make([]float64, ages), d[0], d[1])
+		e[2] = floats.AddTo(make([]float64, ages), e[0], e[1])
+		mx[2] = make([]float64, ages)
 		for age := range ages {
 			mx[2][age] = (mx[0][age]*(e[0][age]+0.01) + mx[1][age]*(e[1][age]+0.01)) / (e[2][age] + 0.02)
 			deaths.row(year, age).number(d[0][age], 20, 2).number(d[1][age], 16, 2).number(d[2][age], 16, 2).WriteByte('\n')

@@ -23,7 +23,8 @@ func Line(text string) string {
 
 // Cell keeps a spreadsheet from taking a name for a formula.
 func Cell(text string) string {
-	if text = Line(text); text != "" && strings.ContainsAny(text[:1], "=+-@") {
+	text = Line(text)
+	if text != "" && strings.ContainsAny(text[:1], "=+-@") {
 		return "'" + text
 	}
 	return text

@@ -78,7 +78,8 @@ func (s Stages[R]) pass(ctx context.Context, catalog *ingest.Catalog, progress f
 	group.Go(func() error {
 		defer close(series)
 		for p := range populations {
-			found.Names[p.key], found.Problems = p.name, append(found.Problems, p.problems...)
+			found.Names[p.key] = p.name
+			found.Problems = append(found.Problems, p.problems...)
 			for _, one := range p.series {
 				if err := send(ctx, series, one); err != nil {
 					return err
@@ -93,8 +94,10 @@ func (s Stages[R]) pass(ctx context.Context, catalog *ingest.Catalog, progress f
 	var panics []parsed.Problem
 	group.Go(func() (err error) {
 		for c := range results {
-			if panics = append(panics, c.panics...); c.panics == nil {
-				if s.Meter.Time("write", func() { err = s.Collect(c.result) }); err != nil {
+			panics = append(panics, c.panics...)
+			if c.panics == nil {
+				s.Meter.Time("write", func() { err = s.Collect(c.result) })
+				if err != nil {
 					return err
 				}
 			}
@@ -110,7 +113,8 @@ func (s Stages[R]) load(ctx context.Context, b *ingest.Batch) (l loaded) {
 	defer func() { l.problems = append(l.problems, asProblem(recover(), l.key)...) }()
 	var p parsed.Population
 	s.Meter.Time("read", func() { p, l.problems = b.Load(ctx) })
-	l.key, l.name = parsed.Key{Source: p.Source, Population: p.Code}, p.Name
+	l.key = parsed.Key{Source: p.Source, Population: p.Code}
+	l.name = p.Name
 	s.Meter.Time("transform", func() {
 		var more []parsed.Problem
 		l.series, more = transform.Population(p)
@@ -123,7 +127,8 @@ func (s Stages[R]) newComputer() func(*transform.Series) computed[R] {
 	var compute func(*transform.Series) R
 	return func(series *transform.Series) (c computed[R]) {
 		defer func() {
-			if c.panics = asProblem(recover(), series.Key); c.panics != nil {
+			c.panics = asProblem(recover(), series.Key)
+			if c.panics != nil {
 				compute = nil // its buffers may hold half a series
 			}
 		}()

@@ -22,7 +22,9 @@ func InOrder[A, B any](ctx context.Context, group *errgroup.Group, workers, ahea
 		item   A
 		result chan B
 	}
-	tasks, due, out := make(chan task), make(chan chan B, workers*ahead), make(chan B)
+	tasks := make(chan task)
+	due := make(chan chan B, workers*ahead)
+	out := make(chan B)
 	group.Go(func() error {
 		defer close(tasks)
 		defer close(due)

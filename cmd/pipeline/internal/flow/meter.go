@@ -37,9 +37,11 @@ func (m *Meter) Time(stage string, work func()) {
 	defer m.mu.Unlock()
 	i := slices.IndexFunc(m.stages, func(t Timing) bool { return t.Stage == stage })
 	if i < 0 {
-		i, m.stages = len(m.stages), append(m.stages, Timing{Stage: stage, Start: start})
+		i = len(m.stages)
+		m.stages = append(m.stages, Timing{Stage: stage, Start: start})
 	}
-	m.stages[i].CPU, m.stages[i].End = m.stages[i].CPU+used, time.Now()
+	m.stages[i].CPU = m.stages[i].CPU + used
+	m.stages[i].End = time.Now()
 }
 
 // For returns Time for one stage, to hand to a package that starts goroutines of its own.

@@ -62,7 +62,9 @@ func (r *Reading) add(problems ...parsed.Problem) {
 
 func (j *Job) survey(ctx context.Context, skip ...string) (*ingest.Catalog, error) {
 	o := j.InputOptions(j.Workers)
-	o.Generated, o.SkipFolders, o.Meter = j.Generated, skip, j.Meter.For("read")
+	o.Generated = j.Generated
+	o.SkipFolders = skip
+	o.Meter = j.Meter.For("read")
 	return ingest.Survey(ctx, j.Paths, o)
 }
 
@@ -78,7 +80,8 @@ func pass[R any](ctx context.Context, j *Job, catalog *ingest.Catalog, r *Readin
 	if err != nil {
 		return nil, err
 	}
-	r.Inputs, r.Populations = catalog.Inputs(), catalog.Populations()
+	r.Inputs = catalog.Inputs()
+	r.Populations = catalog.Populations()
 	r.add(found.Problems...)
 	return found.Names, nil
 }
@@ -132,7 +135,8 @@ func (r *Reading) Ignored() (tallies []Tally) {
 	for _, in := range r.Files(ingest.Ignored) {
 		i := slices.IndexFunc(tallies, func(t Tally) bool { return t.Reason == in.Reason })
 		if i < 0 {
-			i, tallies = len(tallies), append(tallies, Tally{Reason: in.Reason})
+			i = len(tallies)
+			tallies = append(tallies, Tally{Reason: in.Reason})
 		}
 		tallies[i].Files++
 	}

@@ -11,7 +11,8 @@ import (
 // describe fills in what the manifest says about the input.
 func (r *run) describe(ctx context.Context, catalog *ingest.Catalog, m *outputs.Manifest) (err error) {
 	var inputs []ingest.Input
-	if r.Meter.Time("read", func() { inputs, err = catalog.Archives(ctx) }); err != nil {
+	r.Meter.Time("read", func() { inputs, err = catalog.Archives(ctx) })
+	if err != nil {
 		return err
 	}
 	named := [][2]string{{r.Measures.OmegaFile, "omega by year"}, {r.CauseGroups, "cause groups"}}
@@ -30,9 +31,13 @@ func (r *run) describe(ctx context.Context, catalog *ingest.Catalog, m *outputs.
 	for _, in := range append(inputs, r.Files(ingest.Read)...) {
 		m.Inputs = append(m.Inputs, outputs.File{Path: in.Path, Size: in.Size, SHA256: in.SHA256, Description: in.Description, Revised: in.Revised})
 	}
-	m.ProgramVersion, m.Created, m.Settings, m.IgnoredFiles = r.Version, time.Now().UTC(), r.InEffect, len(r.Files(ingest.Ignored))
+	m.ProgramVersion = r.Version
+	m.Created = time.Now().UTC()
+	m.Settings = r.InEffect
+	m.IgnoredFiles = len(r.Files(ingest.Ignored))
 	if before := r.folder.Previous; before != nil {
-		r.Warnings, r.Notes = missing(before.Coverage, m.Coverage), changedInputs(before.Inputs, m.Inputs)
+		r.Warnings = missing(before.Coverage, m.Coverage)
+		r.Notes = changedInputs(before.Inputs, m.Inputs)
 	}
 	m.SincePrevious = append(append([]string{}, r.Warnings...), r.Notes...)
 	return nil

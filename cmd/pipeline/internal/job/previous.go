@@ -17,9 +17,11 @@ func missing(before, now []outputs.Coverage) (warnings []string) {
 	key := func(c outputs.Coverage) parsed.Key {
 		return parsed.Key{Source: c.Source, Population: c.Population, Subgroup: c.Subgroup, Sex: c.Sex}
 	}
-	years, present := map[parsed.Key][][2]int{}, map[[2]string]bool{}
+	years := map[parsed.Key][][2]int{}
+	present := map[[2]string]bool{}
 	for _, c := range now {
-		years[key(c)], present[[2]string{c.Source, c.Population}] = c.Years, true
+		years[key(c)] = c.Years
+		present[[2]string{c.Source, c.Population}] = true
 	}
 	for _, c := range before {
 		if !present[[2]string{c.Source, c.Population}] {
@@ -55,7 +57,8 @@ func lostYears(before, now [][2]int) (lost []string) {
 // changedInputs says which inputs differ from those of the previous output. A file is known
 // again by its path or, as each download comes in a folder of a new name, by its own name.
 func changedInputs(before, now []outputs.File) (notes []string) {
-	before, now = slices.Clone(before), slices.Clone(now)
+	before = slices.Clone(before)
+	now = slices.Clone(now)
 	name := func(f outputs.File) string { return path.Base(filepath.ToSlash(f.Path)) }
 	for _, identity := range []func(outputs.File) string{
 		func(f outputs.File) string { return f.Path },
@@ -78,7 +81,8 @@ func changedInputs(before, now []outputs.File) (notes []string) {
 				}
 				notes = append(notes, note)
 			}
-			unmatched[identity(f)], before[candidates[0]].Path = candidates[1:], ""
+			unmatched[identity(f)] = candidates[1:]
+			before[candidates[0]].Path = ""
 			return true
 		})
 		before = slices.DeleteFunc(before, func(f outputs.File) bool { return f.Path == "" })

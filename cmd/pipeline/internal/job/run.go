@@ -52,7 +52,8 @@ type run struct {
 func (j *Job) Run(ctx context.Context, p Publishing) (*Outcome, error) {
 	r := &run{Job: j, Publishing: p}
 	var err error
-	if r.folder, err = outputs.Open(p.Folder); err != nil {
+	r.folder, err = outputs.Open(p.Folder)
+	if err != nil {
 		return &r.Outcome, err
 	}
 	err = r.execute(ctx)
@@ -74,7 +75,9 @@ func (r *run) execute(ctx context.Context) error {
 		NewWorker: func() func(*transform.Series) panels.Result { return panels.NewWorker(r.Basis, r.Meter).Series },
 		Collect:   r.collect,
 		Forget: func() error {
-			r.collection, r.compared, r.fromSeries = panels.Collection{}, nil, nil
+			r.collection = panels.Collection{}
+			r.compared = nil
+			r.fromSeries = nil
 			return r.folder.Reset()
 		},
 	})
@@ -157,7 +160,8 @@ func (r *run) summarize(ctx context.Context, group *errgroup.Group, names map[pa
 	})
 	group.Go(func() (err error) {
 		for out := range results {
-			if r.Meter.Time("write", func() { err = r.write(out) }); err != nil {
+			r.Meter.Time("write", func() { err = r.write(out) })
+			if err != nil {
 				return err
 			}
 		}
@@ -166,7 +170,8 @@ func (r *run) summarize(ctx context.Context, group *errgroup.Group, names map[pa
 }
 
 func (r *run) publish(ctx context.Context, manifest *outputs.Manifest) (err error) {
-	if r.Meter.Time("write", func() { err = r.folder.Finish(ctx) }); err == nil && (r.Output.Report || r.Output.Figures != nil) {
+	r.Meter.Time("write", func() { err = r.folder.Finish(ctx) })
+	if err == nil && (r.Output.Report || r.Output.Figures != nil) {
 		err = r.writeReport(ctx, manifest)
 	}
 	if err == nil {

@@ -36,7 +36,8 @@ func (w *Worker) causes(s *series, steps []int) {
 		}
 	}
 	for _, i := range steps {
-		from, to := &s.years[i-1], &s.years[i]
+		from := &s.years[i-1]
+		to := &s.years[i]
 		if from.Shares == nil || to.Shares == nil || !w.wants(outputs.CauseDecompositions) {
 			continue
 		}

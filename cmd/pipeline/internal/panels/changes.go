@@ -30,7 +30,9 @@ var (
 // steps returns the indexes of the years whose change from the table before is decomposed.
 func (w *Worker) steps(s *series) (steps []int) {
 	for i := 1; i < len(s.years); i++ {
-		switch from, to := &s.years[i-1], &s.years[i]; {
+		from := &s.years[i-1]
+		to := &s.years[i]
+		switch {
 		case to.Year > from.LastYear+1 && !w.Decomposition.BridgeGaps:
 		case from.Age[0] != to.Age[0]:
 			w.report(parsed.Warning, s.Key, to.Year, "the change is not decomposed, as the table starts at age %g and the one before at %g", to.Age[0], from.Age[0])
@@ -55,7 +57,8 @@ func (w *Worker) changes(s *series, steps []int) {
 	}
 	err := w.decomposer.Each(pairs, func(n int, r *decompose.Result) {
 		i := steps[n]
-		from, to := &s.observations[i-1], &s.observations[i]
+		from := &s.observations[i-1]
+		to := &s.observations[i]
 		if r.Inexact {
 			w.report(parsed.Warning, s.Key, to.Year, "Horiuchi's integral did not settle, and what it misses has a null age; the stepwise method is exact")
 		}
@@ -69,7 +72,9 @@ func (w *Worker) changes(s *series, steps []int) {
 			return
 		}
 		for _, m := range coreByName {
-			early, late, remainder := math.NaN(), math.NaN(), 0.0
+			early := math.NaN()
+			late := math.NaN()
+			remainder := 0.0
 			if m != measures.Ex {
 				early, late = r.EarlyLate(int(m), from.Thresholds[m], to.Thresholds[m])
 			}

@@ -85,10 +85,12 @@ type Group struct {
 // Groups returns the groups in order. Of a source's tables, only those that start at its lowest
 // age can be compared.
 func (c *Collection) Groups(s configs.Summaries) (groups []*Group) {
-	present, lowest := map[parsed.Key]bool{}, map[string]float64{}
+	present := map[parsed.Key]bool{}
+	lowest := map[string]float64{}
 	keys := slices.DeleteFunc(c.keys(), func(k parsed.Key) bool { return k.Subgroup != parsed.All || len(c.series[k].observations) == 0 })
 	for _, k := range keys {
-		present[populationOf(k)], lowest[k.Source] = true, math.Inf(1)
+		present[populationOf(k)] = true
+		lowest[k.Source] = math.Inf(1)
 	}
 	keys = slices.DeleteFunc(keys, func(k parsed.Key) bool {
 		return slices.ContainsFunc(s.Exclude, func(name string) bool {
@@ -106,7 +108,8 @@ func (c *Collection) Groups(s configs.Summaries) (groups []*Group) {
 		if n := len(groups) - 1; n < 0 || groups[n].Source != k.Source || groups[n].Sex != k.Sex {
 			groups = append(groups, &Group{Source: k.Source, Sex: k.Sex, firstAge: lowest[k.Source]})
 		}
-		g, observations := groups[len(groups)-1], c.series[k].observations
+		g := groups[len(groups)-1]
+		observations := c.series[k].observations
 		for i := range observations {
 			if observations[i].FirstAge == g.firstAge {
 				g.observations = append(g.observations, &observations[i].Observation)
@@ -118,14 +121,16 @@ func (c *Collection) Groups(s configs.Summaries) (groups []*Group) {
 
 // Populations fills the table populations.
 func (w *Worker) Populations(c *Collection, groups []*Group, names map[parsed.Key]string) Output {
-	summarized, spans := map[parsed.Key]bool{}, map[parsed.Key][2]int{}
+	summarized := map[parsed.Key]bool{}
+	spans := map[parsed.Key][2]int{}
 	for _, g := range groups {
 		for _, o := range g.observations {
 			summarized[parsed.Key{Source: g.Source, Population: o.Population}] = true
 		}
 	}
 	for k, s := range c.series {
-		span, p := [2]int{s.years[0][0], s.years[len(s.years)-1][1]}, populationOf(k)
+		span := [2]int{s.years[0][0], s.years[len(s.years)-1][1]}
+		p := populationOf(k)
 		if before, ok := spans[p]; ok {
 			span = [2]int{min(span[0], before[0]), max(span[1], before[1])}
 		}

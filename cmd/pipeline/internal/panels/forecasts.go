@@ -73,15 +73,18 @@ func (w *Worker) forecastMeasures(key parsed.Key, kind string, data forecast.Dat
 }
 
 func (w *Worker) forecastRates(key parsed.Key, kind string, data forecast.Data, r *forecast.Result, lifeTables func([][]float64) []measures.Table) {
-	years, n := len(r.Variants[0].Rates), len(r.Variants[0].Rates[0])
-	ages, observed := make([]float64, n), make([]float64, n)
+	years := len(r.Variants[0].Rates)
+	n := len(r.Variants[0].Rates[0])
+	ages := make([]float64, n)
+	observed := make([]float64, n)
 	for i := range ages {
 		ages[i] = float64(data.FirstAge + i)
 	}
 	for t := range years {
 		for i := range observed {
 			// A mortality forecast may go on above the data's open age, which is no single age.
-			if observed[i] = math.NaN(); t < len(data.Events) && (i < len(data.Events[t])-1 && i < n-1 || len(data.Events[t]) == n) {
+			observed[i] = math.NaN()
+			if t < len(data.Events) && (i < len(data.Events[t])-1 && i < n-1 || len(data.Events[t]) == n) {
 				observed[i] = data.Events[t][i] / data.Exposure[t][i]
 			}
 		}

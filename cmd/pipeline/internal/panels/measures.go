@@ -19,17 +19,23 @@ func (w *Worker) measure(s *series) {
 	for i, y := range s.years {
 		tables[i] = y.Table
 	}
-	s.observations, s.errors = make([]Observation, len(tables)), make([]measures.CoreValues, len(tables))
+	s.observations = make([]Observation, len(tables))
+	s.errors = make([]measures.CoreValues, len(tables))
 	wantsErrors := w.wants(outputs.StandardErrors, outputs.Changes)
 	var spans []measures.Span
 	var widths []float64
 	w.calculator.Each(tables, func(i int, e *measures.Evaluation) {
 		y, o := &s.years[i], &s.observations[i]
 		if i == 0 || !slices.Equal(y.Age, tables[i-1].Age) {
-			spans, widths = w.spans(y.Age), widthsOf(y.Age)
+			spans = w.spans(y.Age)
+			widths = widthsOf(y.Age)
 		}
-		o.Population, o.Year, o.LastYear, o.FirstAge = s.Population, y.Year, y.LastYear, y.Age[0]
-		o.Values, o.Thresholds = e.Values(), e.Thresholds()
+		o.Population = s.Population
+		o.Year = y.Year
+		o.LastYear = y.LastYear
+		o.FirstAge = y.Age[0]
+		o.Values = e.Values()
+		o.Thresholds = e.Thresholds()
 		if rows := w.add(outputs.Measures, s.Key, y.Year, 1); rows != nil {
 			rows.Int(y.LastYear, int(o.FirstAge)).Float(o.Values[:]...)
 		}
@@ -42,7 +48,10 @@ func (w *Worker) measure(s *series) {
 			var c measures.Columns
 			c.Qx = rows.Ints(y.Age).Ints(widths).Floats(y.Mx).Space()
 			c.Lx = rows.Floats(y.Ax).Space()
-			c.Dx, c.PersonYears, c.Ex, c.Lorenz = rows.Space(), rows.Space(), rows.Space(), rows.Space()
+			c.Dx = rows.Space()
+			c.PersonYears = rows.Space()
+			c.Ex = rows.Space()
+			c.Lorenz = rows.Space()
 			e.Columns(c)
 		}
 		if rows := w.add(outputs.Sensitivities, s.Key, y.Year, len(y.Age)); rows != nil {
@@ -51,7 +60,8 @@ func (w *Worker) measure(s *series) {
 				e.Sensitivity(rows.Space(), m)
 			}
 		}
-		if s.errors[i] = unknown; y.Exposure != nil && wantsErrors {
+		s.errors[i] = unknown
+		if y.Exposure != nil && wantsErrors {
 			s.errors[i] = e.StandardErrors(y.Exposure)
 			if rows := w.add(outputs.StandardErrors, s.Key, y.Year, 1); rows != nil {
 				rows.Float(s.errors[i][:]...)

@@ -22,7 +22,8 @@ func (w *Worker) subgroups(s *series, steps []int) {
 	}
 	effects := map[int]*decompose.Effects{}
 	for _, i := range steps {
-		from, to := &s.years[i-1], &s.years[i]
+		from := &s.years[i-1]
+		to := &s.years[i]
 		if mixtures[from.Year] == nil || mixtures[to.Year] == nil {
 			continue
 		}
@@ -38,7 +39,9 @@ func (w *Worker) subgroups(s *series, steps []int) {
 		key := s.Key
 		key.Subgroup = name
 		for _, i := range steps {
-			e, year, yearFrom := effects[i], s.years[i].Year, s.years[i-1].Year
+			e := effects[i]
+			year := s.years[i].Year
+			yearFrom := s.years[i-1].Year
 			switch {
 			case e == nil:
 			case g < len(names):
@@ -71,7 +74,8 @@ func (w *Worker) betweenWithin(s *series, mixtures map[int][]decompose.Counts) {
 		present, alike := 0, true
 		for _, counts := range mixtures[y.Year] {
 			if counts.Age != nil {
-				present, alike = present+1, alike && counts.Age[0] == y.Age[0] && counts.Age[min(1, len(counts.Age)-1)] == y.Age[min(1, len(y.Age)-1)]
+				present = present + 1
+				alike = alike && counts.Age[0] == y.Age[0] && counts.Age[min(1, len(counts.Age)-1)] == y.Age[min(1, len(y.Age)-1)]
 			}
 		}
 		switch {

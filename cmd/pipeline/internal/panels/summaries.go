@@ -119,14 +119,16 @@ func (w *Worker) Ranks(groups []*Group) Output {
 			panel := summary.NewPanel(g.observations)
 			for _, year := range panel.Years() {
 				standings, omega, bounds := w.omegas(g, year, panel.Year(year))
-				omegas, first := append([]float64{omega}, bounds...), len(rows)
+				omegas := append([]float64{omega}, bounds...)
+				first := len(rows)
 				for _, o := range panel.Year(year) {
 					key := parsed.Key{Source: g.Source, Population: o.Population, Subgroup: parsed.All, Sex: g.Sex}
 					rows = append(rows, row{key, year, omegas, make([]float64, len(omegas)), make([]float64, len(omegas))})
 				}
 				for j, omega := range omegas {
 					for i, rank := range summary.Ranks(standings, omega) {
-						rows[first+i].values[j], rows[first+i].ranks[j] = standings[i].GiniNorm(omega), cmp.Or(float64(rank), math.NaN())
+						rows[first+i].values[j] = standings[i].GiniNorm(omega)
+						rows[first+i].ranks[j] = cmp.Or(float64(rank), math.NaN())
 					}
 				}
 			}

@@ -53,10 +53,12 @@ type Worker struct {
 func NewWorker(b *basis.Basis, meter *flow.Meter) *Worker {
 	w := &Worker{Basis: b, meter: meter, calculator: measures.NewCalculator(b.Options), rows: map[*outputs.Table]*outputs.Rows{}}
 	var err error
-	if w.decomposer, err = decompose.New(decompose.Options{Options: b.Options, Method: b.Decomposition.Method}); err != nil {
+	w.decomposer, err = decompose.New(decompose.Options{Options: b.Options, Method: b.Decomposition.Method})
+	if err != nil {
 		panic(err)
 	}
-	if w.encoder, err = outputs.NewEncoder(b.Output.Compression); err != nil {
+	w.encoder, err = outputs.NewEncoder(b.Output.Compression)
+	if err != nil {
 		panic(err)
 	}
 	for _, t := range outputs.Tables() {
@@ -97,7 +99,8 @@ func (w *Worker) finish() (out Output) {
 			w.flush(t)
 		}
 	})
-	out, w.output = w.output, Output{}
+	out = w.output
+	w.output = Output{}
 	return out
 }
 
@@ -131,7 +134,8 @@ func (w *Worker) Series(one *transform.Series) Result {
 			r.Years = extendSpans(r.Years, c.Year, c.LastYear)
 		}
 	}
-	r.Output, r.Observations = w.finish(), s.observations
+	r.Output = w.finish()
+	r.Observations = s.observations
 	return r
 }
 

@@ -53,8 +53,11 @@ func (m *Model) profile(work *predictor) {
 	work.reset(m.process)
 	var yy, yOne, oneOne, logDet float64
 	for t := range n {
-		y, one := m.steps[t]-work.predict(m.steps[:t]), work.constant
-		yy, yOne, oneOne = yy+y*y/work.variance, yOne+y*one/work.variance, oneOne+one*one/work.variance
+		y := m.steps[t] - work.predict(m.steps[:t])
+		one := work.constant
+		yy = yy + y*y/work.variance
+		yOne = yOne + y*one/work.variance
+		oneOne = oneOne + one*one/work.variance
 		logDet += math.Log(work.variance)
 		work.advance()
 	}
@@ -65,7 +68,8 @@ func (m *Model) profile(work *predictor) {
 
 // AICc is Akaike's criterion corrected for short series.
 func (m Model) AICc() float64 {
-	k, n := float64(m.P+m.Q+2), float64(len(m.steps))
+	k := float64(m.P + m.Q + 2)
+	n := float64(len(m.steps))
 	if n <= k+1 {
 		return math.Inf(1)
 	}
@@ -98,20 +102,27 @@ func (m Model) Forecast(h int) (mean, se []float64) {
 		work.advance()
 	}
 	// response[s] is how the steps from s on answer to a unit surprise at step s.
-	response, total, variance := make([][]float64, h), make([]float64, h), make([]float64, h)
-	mean, se = make([]float64, h), make([]float64, h)
+	response := make([][]float64, h)
+	total := make([]float64, h)
+	variance := make([]float64, h)
+	mean = make([]float64, h)
+	se = make([]float64, h)
 	level := m.last
 	for t := range h {
 		centred = append(centred, work.predict(centred))
 		level += m.Drift + centred[n+t]
-		response[t], total[t], variance[t] = []float64{1}, 1, work.variance*m.Variance
+		response[t] = []float64{1}
+		total[t] = 1
+		variance[t] = work.variance * m.Variance
 		sum := variance[t]
 		for s := range t {
 			step := work.predict(response[s])
-			response[s], total[s] = append(response[s], step), total[s]+step
+			response[s] = append(response[s], step)
+			total[s] = total[s] + step
 			sum += total[s] * total[s] * variance[s]
 		}
-		mean[t], se[t] = level, math.Sqrt(sum)
+		mean[t] = level
+		se[t] = math.Sqrt(sum)
 		work.advance()
 	}
 	return mean, se

@@ -24,7 +24,8 @@ func newProcess(freeAR, freeMA []float64) process {
 // wellInside reports whether all roots of both polynomials have a modulus above 1.01.
 func (p process) wellInside() bool {
 	for _, c := range [][MaxOrder]float64{p.ar, {-p.ma[0], -p.ma[1]}} {
-		half, root := complex(c[0]/2, 0), cmplx.Sqrt(complex(c[0]*c[0]/4+c[1], 0))
+		half := complex(c[0]/2, 0)
+		root := cmplx.Sqrt(complex(c[0]*c[0]/4+c[1], 0))
 		if max(cmplx.Abs(half+root), cmplx.Abs(half-root)) > 1/1.01 {
 			return false
 		}
@@ -60,7 +61,9 @@ func newPredictor(n int) *predictor {
 
 func (d *predictor) reset(p process) {
 	p.autocovariance(d.gamma)
-	d.weights, d.variance, d.constant = d.weights[:0], d.gamma[0], 1
+	d.weights = d.weights[:0]
+	d.variance = d.gamma[0]
+	d.constant = 1
 }
 
 // predict takes values that are missing from the start of past as 0.
@@ -72,10 +75,13 @@ func (d *predictor) predict(past []float64) (next float64) {
 }
 
 func (d *predictor) advance() {
-	t, w := len(d.weights), d.weights
+	t := len(d.weights)
+	w := d.weights
 	r := (d.gamma[t+1] - d.predict(d.gamma[1:t+1])) / d.variance
 	for i, j := 0, t-1; i <= j; i, j = i+1, j-1 {
 		w[i], w[j] = w[i]-r*w[j], w[j]-r*w[i]
 	}
-	d.weights, d.variance, d.constant = append(w, r), d.variance*(1-r*r), d.constant*(1-r)
+	d.weights = append(w, r)
+	d.variance = d.variance * (1 - r*r)
+	d.constant = d.constant * (1 - r)
 }

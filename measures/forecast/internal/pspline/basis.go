@@ -15,7 +15,8 @@ type basis struct {
 func newBasis(ages int, knotSpacing float64, ownFirst bool) basis {
 	b := basis{first: make([]int, ages), values: make([][4]float64, ages)}
 	if ownFirst {
-		b.smooth, b.values[0] = 1, [4]float64{1}
+		b.smooth = 1
+		b.values[0] = [4]float64{1}
 	}
 	span := float64(ages - b.smooth - 1)
 	segments := max(int(math.Round(span/knotSpacing)), 1)

@@ -36,7 +36,8 @@ func (p *Surface) linearize(coefficients []float64, constraints Constraints) (*l
 			p.basis.spread(row, i, g)
 		}
 		p.solveLower(row)
-		l.miss, l.rows = append(l.miss, miss), append(l.rows, row)
+		l.miss = append(l.miss, miss)
+		l.rows = append(l.rows, row)
 	})
 	gram := mat.NewSymDense(len(l.rows), nil)
 	for a, row := range l.rows {

@@ -56,7 +56,8 @@ func TestConstrainedFitIsOptimal(t *testing.T) {
 	normals := mat.NewDense(len(c), future, nil)
 	for y := range future {
 		total := func(c []float64) float64 { return floats.Sum(p.Rates(c, years)[y]) }
-		if normals.SetCol(y, fd.Gradient(nil, total, c, central)); math.Abs(total(c)-0.8) > 1e-9 {
+		normals.SetCol(y, fd.Gradient(nil, total, c, central))
+		if math.Abs(total(c)-0.8) > 1e-9 {
 			t.Errorf("year %d has a total of %g", y, total(c))
 		}
 	}
@@ -66,7 +67,8 @@ func TestConstrainedFitIsOptimal(t *testing.T) {
 		t.Fatal(err)
 	}
 	rest.MulVec(normals, &multipliers)
-	if rest.SubVec(&rest, gradient); rest.Norm(2) > 1e-3*gradient.Norm(2) {
+	rest.SubVec(&rest, gradient)
+	if rest.Norm(2) > 1e-3*gradient.Norm(2) {
 		t.Errorf("%g of a gradient of %g lies along the constraints", rest.Norm(2), gradient.Norm(2))
 	}
 }

@@ -34,7 +34,8 @@ type Surface struct {
 func New(events, exposure [][]float64, futureYears int, ownFirstAge bool, s Settings) *Surface {
 	p := &Surface{Settings: s, events: events, exposure: exposure, years: len(events) + futureYears}
 	p.basis = newBasis(len(events[0]), s.KnotSpacing, ownFirstAge)
-	n, width := p.years*p.basis.size, 2*p.basis.size
+	n := p.years * p.basis.size
+	width := 2 * p.basis.size
 	p.factor = blas64.TriangularBand{Uplo: blas.Upper, Diag: blas.NonUnit, N: n, K: width, Stride: width + 1, Data: make([]float64, n*(width+1))}
 	return p
 }
@@ -93,7 +94,9 @@ func (p *Surface) factorize(weight func(t, i int, events, exposure float64) floa
 	band, stride := p.factor.Data, p.factor.Stride
 	clear(band)
 	p.cells(func(t, i int, events, exposure float64) {
-		w, v, row := weight(t, i, events, exposure), &p.basis.values[i], t*p.basis.size+p.basis.first[i]
+		w := weight(t, i, events, exposure)
+		v := &p.basis.values[i]
+		row := t*p.basis.size + p.basis.first[i]
 		for a := range v {
 			for b := a; b < len(v); b++ {
 				band[(row+a)*stride+b-a] += w * v[a] * v[b]

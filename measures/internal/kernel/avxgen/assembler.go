@@ -59,7 +59,9 @@ func (a *assembler) source() []byte {
 
 // function writes a step's loop. CX holds the age's offset, DX the count and R10 the stride.
 func (a *assembler) function(s step) {
-	a.step, a.variables, a.free = s, map[string]operand{}, nil
+	a.step = s
+	a.variables = map[string]operand{}
+	a.free = nil
 	for r := 14; r >= 0; r-- {
 		a.free = append(a.free, "Y"+strconv.Itoa(r))
 	}

@@ -65,7 +65,8 @@ func generate(dir string) (map[string][]byte, error) {
 	}
 	files := map[string][]byte{"steps_amd64.s": asm.source()}
 	for name, b := range map[string]*bytes.Buffer{"loops.go": &loops, "steps_amd64.go": &decls, "steps_other.go": &stubs} {
-		if files[name], err = format.Source(b.Bytes()); err != nil {
+		files[name], err = format.Source(b.Bytes())
+		if err != nil {
 			return nil, err
 		}
 	}
