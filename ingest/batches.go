@@ -25,8 +25,8 @@ type Batch struct {
 	files   []*entry
 	// lost are refused files that hold many populations, perhaps this one.
 	lost []*entry
-	// lender has the HMD's exposures of a WHO population.
-	lender *Batch
+	// standIn has another source's exposures of the population, for the years that this one lacks.
+	standIn *Batch
 }
 
 type id struct{ source, population string }
@@ -37,11 +37,11 @@ func (a id) compare(b id) int {
 
 // A gathering holds the populations that have not been handed out yet.
 type gathering struct {
-	catalog *Catalog
-	pending map[id]*Batch
-	lenders map[string]*Batch
-	lost    []*entry
-	emit    func(*Batch) error
+	catalog  *Catalog
+	pending  map[id]*Batch
+	standIns map[id]*Batch // by the population that needs them
+	lost     []*entry
+	emit     func(*Batch) error
 }
 
 func (g *gathering) batch(source, population string) *Batch {
@@ -59,21 +59,28 @@ func (g *gathering) add(parts []format.Part) {
 	}
 }
 
+// release hands out a population, and keeps its exposures for any pending source that takes them.
 func (g *gathering) release(key id) error {
 	b := g.pending[key]
 	delete(g.pending, key)
 	b.lost = g.lost
-	if key.source == parsed.HMD && g.pending[id{parsed.WHO, key.population}] != nil {
-		g.lenders[key.population] = &Batch{
-			id: key, catalog: g.catalog,
-			parts: slices.DeleteFunc(slices.Clone(b.parts), func(p format.Part) bool { return p.Kind != format.Exposures }),
-			files: slices.DeleteFunc(slices.Clone(b.files), func(e *entry) bool { return e.Kind != format.Exposures }),
+	b.standIn = g.standIns[key]
+	delete(g.standIns, key)
+	for _, p := range parsed.Producers() {
+		if taker := (id{p.Source, key.population}); p.ExposuresFrom == key.source && g.pending[taker] != nil {
+			g.standIns[taker] = b.exposures()
 		}
 	}
-	if key.source == parsed.WHO {
-		b.lender = g.lenders[key.population]
-	}
 	return g.emit(b)
+}
+
+// exposures returns a batch of only the exposures in b.
+func (b *Batch) exposures() *Batch {
+	return &Batch{
+		id: b.id, catalog: b.catalog,
+		parts: slices.DeleteFunc(slices.Clone(b.parts), func(p format.Part) bool { return p.Kind != format.Exposures }),
+		files: slices.DeleteFunc(slices.Clone(b.files), func(e *entry) bool { return e.Kind != format.Exposures }),
+	}
 }
 
 // releaseWhile hands out pending populations in the order of their keys.
@@ -92,7 +99,7 @@ func (g *gathering) releaseWhile(ready func(id) bool) error {
 // Batches passes each population to emit, once all that the input has for it is known. They come
 // in the order of source and code, except that pooled files keep their own order.
 func (c *Catalog) Batches(ctx context.Context, emit func(*Batch) error) error {
-	g := &gathering{catalog: c, pending: map[id]*Batch{}, lenders: map[string]*Batch{}, emit: emit}
+	g := &gathering{catalog: c, pending: map[id]*Batch{}, standIns: map[id]*Batch{}, emit: emit}
 	var whole, streamed []*entry
 	for _, e := range c.entries {
 		switch {

@@ -6,8 +6,10 @@
 package ingest
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"maps"
 	"slices"
 	"sync"
@@ -77,9 +79,18 @@ type entry struct {
 	covers   map[string][2]int // first and last year, by population
 }
 
-// Survey finds the files under the paths and recognizes them. What is wrong with a file does
-// not stop it, but shows in Problems. The Catalog must be closed.
+// Survey finds the files under the paths, recognizes each by its start, and decides which are
+// needed. What is wrong with a file does not stop it, but shows in Problems; the error is for bad
+// options and a cancelled context. The Catalog must be closed.
 func Survey(ctx context.Context, paths []string, o Options) (*Catalog, error) {
+	if d := o.Text.Decimal; d != "" && d != "." && d != "," {
+		return nil, fmt.Errorf(`expected the decimal mark "." or ",", found %q`, d)
+	}
+	for _, sex := range slices.Concat(o.Sexes, []string{cmp.Or(o.Sex, parsed.Total)}) {
+		if !slices.Contains(parsed.Sexes(), sex) {
+			return nil, fmt.Errorf("expected the sex female, male or total, found %q", sex)
+		}
+	}
 	if o.Meter == nil {
 		o.Meter = func(work func()) { work() }
 	}
@@ -101,7 +112,7 @@ func Survey(ctx context.Context, paths []string, o Options) (*Catalog, error) {
 	if err := c.each(ctx, c.entries, c.recognize); err != nil {
 		return nil, errors.Join(err, c.Close())
 	}
-	c.excuseSheets()
+	c.ignoreSheetsWithoutTables()
 	c.plan()
 	return c, nil
 }
@@ -143,5 +154,6 @@ func (c *Catalog) Populations() []string {
 	return slices.Sorted(maps.Keys(c.seen))
 }
 
-// ParseSex reads the usual names and codes of the sexes.
+// ParseSex returns the one of parsed.Sexes that a label means, such as F, men, both, or the codes 1
+// for male and 2 for female. It reports false for any other label.
 func ParseSex(label string) (sex string, ok bool) { return sheet.ParseSex(label) }

@@ -33,9 +33,9 @@ func (b *Batch) Load(ctx context.Context) (parsed.Population, []parsed.Problem) 
 			byKey[p.Key] = append(byKey[p.Key], p)
 		}
 	}
-	var lent parsed.Population
-	if b.lender != nil {
-		lent, _ = b.lender.Load(ctx) // the lender's own batch reports its problems
+	var borrowed parsed.Population
+	if b.standIn != nil {
+		borrowed, _ = b.standIn.Load(ctx) // that source's own batch reports its problems
 	}
 	var problems []parsed.Problem
 	for _, key := range slices.SortedFunc(maps.Keys(byKey), parsed.Key.Compare) {
@@ -45,8 +45,8 @@ func (b *Batch) Load(ctx context.Context) (parsed.Population, []parsed.Problem) 
 		if m.failed {
 			continue
 		}
-		if i := slices.IndexFunc(lent.Series, func(s parsed.Series) bool { return s.Sex == key.Sex && s.Subgroup == key.Subgroup }); i >= 0 {
-			m.Borrowed = lent.Series[i].Exposures
+		if i := slices.IndexFunc(borrowed.Series, func(s parsed.Series) bool { return s.Sex == key.Sex && s.Subgroup == key.Subgroup }); i >= 0 {
+			m.Borrowed = borrowed.Series[i].Exposures
 		}
 		population.Series = append(population.Series, m.Series)
 	}
@@ -74,8 +74,7 @@ func (m *merger) merge(lost []*entry) {
 	from := format.LifeTables
 	switch {
 	case m.Tables != nil:
-		// The HMD smooths its life tables, so tables from its raw counts would not continue them.
-		m.UseDeaths = m.Source == parsed.WHO
+		m.UseDeaths = parsed.ProducerOf(m.Source).DeathsFillIn
 	case m.Deaths != nil && (m.Exposures != nil || tables[format.Rates] == nil):
 		m.UseDeaths, from = true, format.Deaths
 	default:
@@ -127,7 +126,7 @@ func (m *merger) join(tables []parsed.Table, p format.Part) []parsed.Table {
 				"the same table is in %s (line %d) with other numbers; give only one of the two files", earlier[i].File, earlier[i].Lines[0]))
 			return earlier
 		}
-		repeats = repeats + 1
+		repeats++
 		original = earlier[i].File
 	}
 	if repeats > 0 {

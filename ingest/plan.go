@@ -9,8 +9,6 @@ import (
 	"lifespan/ingest/parsed"
 )
 
-var sexes = []string{parsed.Female, parsed.Male, parsed.Total}
-
 func (c *Catalog) wantsPopulation(code string) bool {
 	c.mu.Lock()
 	c.seen[code] = true
@@ -74,7 +72,7 @@ func (c *Catalog) unwanted(e *entry) string {
 		return "fertility is read only with forecast.enabled = true"
 	case e.Cohort && !c.options.Cohort:
 		return `cohort tables are read only with input.tables = "cohort"`
-	case !e.Cohort && c.options.Cohort && e.Source != parsed.CSV:
+	case !e.Cohort && c.options.Cohort && !parsed.ProducerOf(e.Source).Own:
 		return `period tables are not read with input.tables = "cohort"`
 	case !c.wantsLayout(e.Kind, e.Layout):
 		return "input.layout asks for " + c.options.Layout
@@ -82,7 +80,8 @@ func (c *Catalog) unwanted(e *entry) string {
 	return ""
 }
 
-// rank orders the ways to a series' life tables, from the best.
+// rank orders the ways to a series' life tables, from the best: by kind, and within a kind by
+// layout, whose coarseness is below 100,000.
 func rank(kind format.Kind, l format.Layout) int { return int(kind)*100_000 + l.Coarseness() }
 
 // unnecessary says why a file is not needed beside its rivals, if it is not.
@@ -92,7 +91,7 @@ func (c *Catalog) unnecessary(e *entry, rivals []*entry) string {
 	}
 	hasExposures := slices.ContainsFunc(rivals, func(o *entry) bool { return o.Kind == format.Exposures })
 	reason := "a finer layout of the same tables is read"
-	for _, sex := range sexes {
+	for _, sex := range parsed.Sexes() {
 		if e.Sex != "" && e.Sex != sex || !c.wantsSex(sex) {
 			continue
 		}

@@ -114,8 +114,8 @@ func (c *Catalog) recognize(e *entry) {
 	}
 }
 
-// excuseSheets ignores the sheets without a table in a workbook that has one elsewhere.
-func (c *Catalog) excuseSheets() {
+// ignoreSheetsWithoutTables ignores the sheets without a table in a workbook that has one elsewhere.
+func (c *Catalog) ignoreSheetsWithoutTables() {
 	hasTable := map[string]bool{}
 	for _, e := range c.entries {
 		hasTable[e.Book] = hasTable[e.Book] || e.Source != ""

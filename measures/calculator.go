@@ -20,7 +20,8 @@ type Calculator struct {
 	weights, scratch     [kernel.MaxAges]float64
 }
 
-// An Evaluation gives the results for one table.
+// An Evaluation is one life table after the recursions over age. Its methods read the results off,
+// each in at most one more pass.
 type Evaluation struct {
 	c         *Calculator
 	lane      int
@@ -28,10 +29,16 @@ type Evaluation struct {
 	hasDeaths bool
 }
 
-// NewCalculator returns a Calculator for valid options.
-func NewCalculator(o Options) *Calculator { return &Calculator{options: kernel.Options(o)} }
+// NewCalculator returns a Calculator that measures by the options. It panics if they are not valid.
+func NewCalculator(o Options) *Calculator {
+	if err := o.Validate(); err != nil {
+		panic("measures: " + err.Error())
+	}
+	return &Calculator{options: kernel.Options(o)}
+}
 
-// Evaluate checks one table and evaluates it.
+// Evaluate runs the recursions over one table, and returns the Evaluation from which its measures,
+// thresholds and sensitivities are read. The error is that of validating the options or the table.
 func Evaluate(t Table, o Options) (*Evaluation, error) {
 	if err := o.Validate(); err != nil {
 		return nil, err
@@ -44,13 +51,17 @@ func Evaluate(t Table, o Options) (*Evaluation, error) {
 	return result, nil
 }
 
-// Each calls visit for each of the tables, which must be valid, in order. An Evaluation
-// holds until the Calculator makes the next.
+// Each evaluates the tables, and calls visit for each in order. An Evaluation holds until the
+// Calculator makes the next.
+//
+// The tables must pass [Table.Validate]. For speed Each checks only the lengths of their columns,
+// and panics if those differ. Neighbours with the same ages are evaluated together.
 func (c *Calculator) Each(tables []Table, visit func(i int, e *Evaluation)) {
 	for done := 0; done < len(tables); {
 		var lanes [kernel.Lanes]*kernel.Schedule
 		n := 0
 		for ; n < kernel.Lanes && done+n < len(tables); n++ {
+			tables[done+n].mustHaveShape()
 			lanes[n] = &c.schedules[n]
 			lanes[n].Set(kernel.Table(tables[done+n]), c.options)
 			if n > 0 && !lanes[n].Fits(lanes[0]) {

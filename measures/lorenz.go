@@ -34,8 +34,12 @@ func (e *Evaluation) Lorenz(span Span) (Lorenz, bool) {
 }
 
 // Dominates reports whether c lies nowhere below other and somewhere above it, so that
-// every relative measure that respects transfers finds c the more equal.
+// every relative measure that respects transfers finds c the more equal. It is false unless both
+// run from 0 to 1.
 func (c Lorenz) Dominates(other Lorenz) bool {
+	if !c.whole() || !other.whole() {
+		return false
+	}
 	const rounding = 1e-12
 	lowest, highest := math.Inf(1), math.Inf(-1)
 	for _, p := range slices.Concat(c.People, other.People) {
@@ -46,6 +50,12 @@ func (c Lorenz) Dominates(other Lorenz) bool {
 	return lowest >= -rounding && highest > rounding
 }
 
+func (c Lorenz) whole() bool {
+	n := len(c.People)
+	return n >= 2 && len(c.Years) == n && c.People[0] == 0 && c.People[n-1] == 1
+}
+
+// at interpolates the curve at a share of people from 0 to 1.
 func (c Lorenz) at(people float64) float64 {
 	i, exact := slices.BinarySearch(c.People, people)
 	if exact {

@@ -1,6 +1,10 @@
 package measures
 
-import "lifespan/measures/internal/kernel"
+import (
+	"fmt"
+
+	"lifespan/measures/internal/kernel"
+)
 
 // A Measure is a summary of the distribution of lifespans.
 type Measure int
@@ -31,17 +35,17 @@ const (
 
 // Measures that are not smooth in the rates.
 const (
-	Median Measure = kernel.NumSmooth + iota
-	IQR            // interquartile range
-	MAD            // mean absolute deviation
-	C50            // the shortest span of ages that holds half of the deaths
+	Median Measure = kernel.Median // median remaining life
+	IQR    Measure = kernel.IQR    // interquartile range
+	MAD    Measure = kernel.MAD    // mean absolute deviation
+	C50    Measure = kernel.C50    // the shortest span of ages that holds half of the deaths
 )
 
 const (
 	// NumCore is the number of core measures, which are the first.
 	NumCore = EDaggerNorm + 1
-	// NumMeasures is the number of all measures.
-	NumMeasures = C50 + 1
+	// NumMeasures is the number of all measures. It grows when one is added; the others keep their values.
+	NumMeasures Measure = kernel.NumMeasures
 )
 
 // Values holds a number for each Measure.
@@ -57,10 +61,18 @@ var names = [NumMeasures]string{
 	Median: "median", IQR: "iqr", MAD: "mad", C50: "c50",
 }
 
-// String returns the measure's name in tables and settings.
-func (m Measure) String() string { return names[m] }
+// String returns the measure's name in tables and settings, or Measure(n) for a number that is none.
+func (m Measure) String() string {
+	if !m.Valid() {
+		return fmt.Sprintf("Measure(%d)", int(m))
+	}
+	return names[m]
+}
 
-// Parse finds a measure by that name.
+// Valid reports whether m is one of the measures.
+func (m Measure) Valid() bool { return m >= 0 && m < NumMeasures }
+
+// Parse returns the measure that String gives this name, and reports whether there is one.
 func Parse(name string) (Measure, bool) {
 	for m := range NumMeasures {
 		if names[m] == name {
@@ -71,9 +83,9 @@ func Parse(name string) (Measure, bool) {
 }
 
 // Smooth reports whether the measure has a gradient, and so can be decomposed.
-func (m Measure) Smooth() bool { return m >= 0 && m < kernel.NumSmooth }
+func (m Measure) Smooth() bool { return kernel.Smooth(int(m)) }
 
 // Inequality reports whether a higher value means less equal lifespans.
 func (m Measure) Inequality() bool {
-	return m != Ex && m != SharedEx && m != Drewnowski && m != Median
+	return m.Valid() && m != Ex && m != SharedEx && m != Drewnowski && m != Median
 }

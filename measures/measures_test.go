@@ -240,13 +240,14 @@ func TestLanesDoNotAffectEachOther(t *testing.T) {
 
 func TestNoAllocationForEachTable(t *testing.T) {
 	tables, c, dst := series(9), measures.NewCalculator(measures.Options{}), make([]float64, 111)
+	exposure := slices.Repeat([]float64{1000}, 111)
 	if n := testing.AllocsPerRun(3, func() {
 		c.Each(tables, func(_ int, e *measures.Evaluation) {
 			e.Values()
 			e.Over(measures.Span{From: 20, To: 65})
 			e.Thresholds()
 			e.Sensitivity(dst, measures.Gini)
-			e.StandardErrors(dst)
+			e.StandardErrors(exposure)
 		})
 	}); n > 0 {
 		t.Errorf("%g allocations", n)

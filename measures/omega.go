@@ -10,7 +10,8 @@ import (
 // outlives omega. It is NaN unless omega is above the mean.
 func MaxAID(mean, omega float64) float64 { return kernel.MaxAID(mean, omega) }
 
-// A Standing is what decides a table's GiniNorm at any maximal lifespan.
+// A Standing is a table's place in a ranking by GiniNorm: the three numbers from which that measure
+// follows at any maximal lifespan.
 type Standing struct {
 	Origin float64 // the age that lifespans are counted from
 	Mean   float64 // the mean lifespan, so counted
@@ -25,17 +26,28 @@ func (o Options) Standing(v *Values, age float64) Standing {
 	return Standing{Origin: age, Mean: v[Ex], Gini: v[Gini]}
 }
 
-// GiniNorm returns the normalized Gini if the maximal lifespan is omega.
+// GiniNorm returns Gini·ω/(ω − Mean), with ω the maximal lifespan omega counted from the Origin. It
+// is NaN unless that is above the mean.
 func (s Standing) GiniNorm(omega float64) float64 {
 	return s.Gini * s.Mean / MaxAID(s.Mean, omega-s.Origin)
 }
 
 // Crossing returns the maximal lifespan, from omega up, at which two standings with the same
 // origin swap rank on GiniNorm (Permanyer and Shi 2022). It is NaN if there is none.
+//
+//	ω = (e_b·G_a − e_a·G_b) / (G_a − G_b)
 func Crossing(a, b Standing, omega float64) float64 {
 	at := a.Origin + (b.Mean*a.Gini-a.Mean*b.Gini)/(a.Gini-b.Gini)
-	if !(at >= omega && at-a.Origin > max(a.Mean, b.Mean)) || math.IsInf(at, 0) {
+	if a.Origin != b.Origin || !(at >= omega && at-a.Origin > max(a.Mean, b.Mean)) || math.IsInf(at, 0) {
 		return math.NaN()
 	}
 	return at
+}
+
+// MaxInequality returns the largest AID and Gini that are possible with the remaining life ex from
+// an age, if nobody outlives omega. Both are NaN unless omega is above age + ex.
+func (o Options) MaxInequality(age, ex, omega float64) (aid, gini float64) {
+	s := o.Standing(&Values{Ex: ex}, age)
+	aid = MaxAID(s.Mean, omega-s.Origin)
+	return aid, aid / s.Mean
 }

@@ -42,6 +42,7 @@ func (s *survival) ageAt(level float64, i int) (float64, int) {
 	return s.age[i] + s.open*math.Log(lx[i]/level), i
 }
 
+// inside returns the age at which l falls to a level in the closed interval i.
 func (s *survival) inside(i int, level float64) float64 {
 	return s.age[i] + (s.age[i+1]-s.age[i])*(s.lx[i]-level)/(s.lx[i]-s.lx[i+1])
 }
@@ -50,8 +51,11 @@ func (s *survival) inside(i int, level float64) float64 {
 // linear as it slides between interval starts, so the best span has an end on one. It holds the
 // median and is no longer than the interquartile range, which leaves few starts to try.
 func (s *survival) shortestHalf(median, iqr float64) float64 {
-	age, lx, half, best := s.age, s.lx, s.lx[0]/2, iqr
+	age, lx := s.age, s.lx
+	half := lx[0] / 2
+	best := iqr // the span between the quartiles is one candidate
 	lowest := sort.SearchFloat64s(age, median-iqr)
+	// First the spans that start where an interval does, and then those that end where one does.
 	i := lowest
 	for j := lowest; i < len(lx) && lx[i] >= half; i++ {
 		var end float64

@@ -57,7 +57,9 @@ func (o Options) Validate() error {
 // leaves the span open.
 type Span struct{ From, To float64 }
 
-// Validate reports why t is not a life table, if it is not.
+// Validate says why t is not a life table, if it is not. A life table has rising ages from 0 or
+// above, rates of 0 or more, each a inside its interval, no q above 1, and a positive rate in the
+// open interval.
 func (t Table) Validate() error {
 	if err := checkAges(t.Age, t.Mx, t.Ax); err != nil {
 		return err
@@ -84,6 +86,14 @@ func (t Table) Validate() error {
 	return nil
 }
 
+// mustHaveShape is the check of functions that have no error to return. It does not look at the values.
+func (t Table) mustHaveShape() {
+	if len(t.Age) == 0 || len(t.Mx) != len(t.Age) || len(t.Ax) != len(t.Age) {
+		panic("measures: a table needs one or more ages, and an Mx and an Ax for each")
+	}
+}
+
+// checkAges says why the ages cannot be those of a table with these columns, if they cannot.
 func checkAges(age []float64, columns ...[]float64) error {
 	if len(age) == 0 {
 		return errors.New("the table has no ages")

@@ -42,6 +42,7 @@ func (e *Evaluation) locate(span Span) (b *kernel.Block, i int, ok bool) {
 	return &c.ranged, 0, true
 }
 
+// values returns every measure of those alive at one age of a block.
 func (e *Evaluation) values(b *kernel.Block, start int) (v Values) {
 	c, k := e.c, e.lane
 	deaths := &c.deaths
@@ -56,11 +57,14 @@ func (e *Evaluation) values(b *kernel.Block, start int) (v Values) {
 	sums := b.Sums(start, k)
 	frame := s.Frame(start)
 	deaths.LogSums(&sums, start, frame)
-	for m := range kernel.NumSmooth {
-		v[m], _, _ = kernel.Formula(m, &sums, frame)
+	for m := range kernel.NumMeasures {
+		if kernel.Smooth(m) {
+			v[m], _, _ = kernel.Formula(m, &sums, frame)
+		}
 	}
 
-	// The deviations above the mean are half of all, and add up to a life expectancy.
+	// Deviations above the mean equal those below it, so mad is twice the first. Those who die above
+	// the mean are the survivors to interval i, and their mean age at death is its age plus their e.
 	mean := s.Age[start] + v[Ex]
 	alive := deaths.Lx[start]
 	if i := deaths.FirstAbove(mean); i < len(s.Age) {

@@ -13,13 +13,14 @@ type Chunk struct {
 // An Encoder turns rows into chunks, so that the work can be spread. It serves one goroutine.
 type Encoder struct{ parquet *parquet.Encoder }
 
-// NewEncoder returns an Encoder for the compression snappy, zstd or none.
+// NewEncoder returns an Encoder for the compression snappy, zstd or none, and an error for any
+// other.
 func NewEncoder(compression string) (*Encoder, error) {
 	e, err := parquet.NewEncoder(compression)
 	return &Encoder{e}, err
 }
 
-// Encode encodes the rows and resets them.
+// Encode sorts the rows by their key, encodes them as one row group, and resets them for reuse.
 func (e *Encoder) Encode(rows *Rows) Chunk {
 	c := Chunk{table: rows.table}
 	if rows.Len() > 0 {

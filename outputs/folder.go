@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"hash"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -103,6 +104,9 @@ func (f *Folder) newPanel(t *Table) (*panel, error) {
 // Append adds a chunk to its table's file; an empty one only makes sure that the file exists.
 // Chunks may come in any order, but the order of their keys spares Finish a copy.
 func (f *Folder) Append(c Chunk) (err error) {
+	if c.table == nil {
+		return errors.New("the chunk is not from an Encoder")
+	}
 	p := f.panels[c.table]
 	if p == nil {
 		p, err = f.newPanel(c.table)
@@ -121,7 +125,8 @@ func (f *Folder) Append(c Chunk) (err error) {
 	return p.writer.Append(c.group)
 }
 
-// Finish completes the tables' files and views.sql.
+// Finish completes the tables' files, sorting those whose chunks came out of order, and writes
+// views.sql. No chunk may be appended afterwards.
 func (f *Folder) Finish(ctx context.Context) error {
 	written := slices.DeleteFunc(Tables(), func(t *Table) bool { return f.panels[t] == nil })
 	files := make([]File, len(written))
@@ -165,6 +170,8 @@ func (f *Folder) finishPanel(ctx context.Context, t *Table) (File, error) {
 	return file, err
 }
 
+// copySorted appends the row groups of an unsorted file in the order of their keys, without
+// decoding them.
 func (p *panel) copySorted(ctx context.Context, from *panel, path string) error {
 	source, err := os.Open(path)
 	if err != nil {
@@ -185,8 +192,11 @@ func (p *panel) copySorted(ctx context.Context, from *panel, path string) error 
 	return nil
 }
 
-// WriteFile adds a file that is not a table.
+// WriteFile adds a file that is not a table. Its name must be a plain one, without a folder.
 func (f *Folder) WriteFile(name string, content []byte) error {
+	if !filepath.IsLocal(name) || filepath.Base(name) != name {
+		return fmt.Errorf("expected a plain file name, found %q", name)
+	}
 	out, err := f.create(name)
 	if err != nil {
 		return err
@@ -196,8 +206,9 @@ func (f *Folder) WriteFile(name string, content []byte) error {
 	return err
 }
 
-// Publish completes the manifest with the files written, and switches them all in. It calls
-// commit when they are on disk; an error from that leaves the folder as it was.
+// Publish completes the manifest with the files written, and switches them all in. It follows
+// Finish. When they are on disk it calls commit, unless that is nil; an error from that leaves the
+// folder as it was.
 func (f *Folder) Publish(m *Manifest, commit func() error) error {
 	m.Program, m.FormatVersion = program, FormatVersion
 	m.Outputs = slices.SortedFunc(slices.Values(f.files), func(a, b File) int { return strings.Compare(a.Path, b.Path) })
@@ -205,8 +216,10 @@ func (f *Folder) Publish(m *Manifest, commit func() error) error {
 	if err := errors.Join(err, f.flushing.Wait()); err != nil {
 		return err
 	}
-	if err := commit(); err != nil {
-		return err
+	if commit != nil {
+		if err := commit(); err != nil {
+			return err
+		}
 	}
 	return f.folder.Publish(append(content, '\n'))
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
+	"github.com/apache/arrow/go/v15/arrow/bitutil"
 	"github.com/apache/arrow/go/v15/arrow/memory"
 	"gonum.org/v1/gonum/floats"
 
@@ -23,6 +24,7 @@ func (r *Rows) record() arrow.Record {
 	return array.NewRecord(r.table.schema(), arrays, int64(r.size))
 }
 
+// array wraps the buffer's n values as an Arrow array, with its nulls marked.
 func (b *buffer) array(n int) arrow.Array {
 	nulls := 0
 	drop := func(i int) {
@@ -30,12 +32,12 @@ func (b *buffer) array(n int) arrow.Array {
 		if nulls == 1 {
 			b.valid = append(b.valid[:0], slices.Repeat([]byte{0xff}, (n+7)/8)...)
 		}
-		b.valid[i>>3] &^= 1 << (i & 7)
+		bitutil.ClearBit(b.valid, i)
 	}
 	// A sum is finite if all its terms are, and is quicker to take.
-	if sum := floats.Sum(b.floats); math.IsNaN(sum - sum) {
+	if !finite(floats.Sum(b.floats)) {
 		for i, x := range b.floats {
-			if math.IsNaN(x - x) {
+			if !finite(x) {
 				drop(i)
 			}
 		}
@@ -58,7 +60,7 @@ func (b *buffer) array(n int) arrow.Array {
 	case Boolean:
 		bits := make([]byte, (n+7)/8)
 		for i, value := range b.ints {
-			bits[i>>3] |= byte(value) << (i & 7)
+			bitutil.SetBitTo(bits, i, value == 1)
 		}
 		return wrap(arrow.FixedWidthTypes.Boolean, bits)
 	}
@@ -70,3 +72,5 @@ func (b *buffer) array(n int) arrow.Array {
 	words.AppendValues(b.words, nil)
 	return array.NewDictionaryArray(parquet.Text, ints, words.NewArray())
 }
+
+func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

@@ -1,8 +1,14 @@
-// Package outputs declares the output tables, writes them as Parquet, and publishes them with
-// their manifest all at once.
+// Package outputs declares the output tables, writes them as Parquet, and publishes them with their
+// manifest all at once.
+//
+// Fill a table's [Rows], turn them into a [Chunk] with an [Encoder], and append that to a [Folder]
+// from [Open]. [Folder.Finish] completes the files, and [Folder.Publish] switches them in. Until
+// then readers see the earlier output, whole. [Verify] checks a published folder.
 package outputs
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 	"sync"
 
@@ -14,7 +20,7 @@ import (
 // A Type is a column's type.
 type Type int
 
-// The types.
+// The types. Their values are released, so a new one goes last.
 const (
 	Text Type = iota
 	Integer
@@ -23,7 +29,9 @@ const (
 )
 
 // String returns the type's name in DuckDB.
-func (t Type) String() string { return [...]string{"VARCHAR", "INTEGER", "DOUBLE", "BOOLEAN"}[t] }
+func (t Type) String() string {
+	return cmp.Or(map[Type]string{Text: "VARCHAR", Integer: "INTEGER", Double: "DOUBLE", Boolean: "BOOLEAN"}[t], fmt.Sprintf("Type(%d)", int(t)))
+}
 
 // A Column is one column of a table.
 type Column struct {
@@ -44,14 +52,10 @@ type Table struct {
 	schema func() *arrow.Schema
 }
 
-var tables []*Table
-
-// Tables returns all tables.
-func Tables() []*Table { return slices.Clone(tables) }
-
 // File returns the name of the table's file.
 func (t *Table) File() string { return t.Name + ".parquet" }
 
+// declare returns a table whose rows are identified and sorted by the columns of key.
 func declare(name, doc string, key []Column, rest ...[]Column) *Table {
 	t := &Table{Name: name, Doc: doc, Columns: slices.Concat(key, slices.Concat(rest...))}
 	for i := range key {
@@ -66,6 +70,5 @@ func declare(name, doc string, key []Column, rest ...[]Column) *Table {
 		}
 		return arrow.NewSchema(fields, nil)
 	})
-	tables = append(tables, t)
 	return t
 }

@@ -47,7 +47,7 @@ func onAges(t parsed.Table, ages []float64) parsed.Table {
 	result.Lines = nil
 	result.Causes = nil
 	for i, x := range t.Age {
-		if n := len(result.Lines); n < len(ages) && ages[n] == x {
+		if n := len(result.Lines); n < len(ages) && ages[n] == x && i < len(t.Lines) {
 			result.Lines = append(result.Lines, t.Lines[i])
 		}
 	}

@@ -91,7 +91,7 @@ func asCounts(t parsed.Table) (parsed.Table, bool) {
 // withExposures joins each table of deaths to its exposures. needed says that a year without
 // any has no life table.
 func (d *draft) withExposures(deaths []parsed.Table, needed bool) (joined []parsed.Table) {
-	if needed && len(deaths) > 0 && d.Source != parsed.WHO && d.Exposures == nil {
+	if needed && len(deaths) > 0 && !d.producer().LacksPopulations && d.Exposures == nil {
 		d.report(parsed.Error, &deaths[0], 0, "expected exposures beside the deaths, found none; add the Exposures file")
 		return nil
 	}
@@ -134,7 +134,7 @@ func (d *draft) gatherBirths() {
 		switch {
 		case i < 0:
 			d.births = append(d.births, t)
-		case allMissing(t.Values[parsed.Births]) || d.Source != parsed.CSV:
+		case allMissing(t.Values[parsed.Births]) || !d.producer().Own:
 			d.report(parsed.Note, &t, i, gapMessage)
 		default:
 			d.report(parsed.Error, &t, i, "expected births and exposure at age %g, found an empty cell; fill it in", t.Age[i])

@@ -53,7 +53,7 @@ func (d *draft) emptyCell(t *parsed.Table, i int, what string) (measures.Table, 
 
 // gap is for an empty cell that a database uses to mark what it does not know.
 func (d *draft) gap(t *parsed.Table, i int, what string) (measures.Table, error) {
-	if d.Source == parsed.CSV {
+	if d.producer().Own {
 		return d.emptyCell(t, i, what)
 	}
 	d.report(parsed.Note, t, i, "skipped the year, as the source has no %s at age %g", what, t.Age[i])
@@ -77,7 +77,7 @@ func (d *draft) fromCounts(t *parsed.Table) (measures.Table, error) {
 
 func (d *draft) fromRates(t *parsed.Table) (measures.Table, error) {
 	mx := t.Values[parsed.Mx]
-	if i := firstMissing(mx); i >= 0 && t.Age[i] < oldAge && at(t, parsed.Exposure, i) != 0 && (d.Source != parsed.CSV || !allMissing(mx[i:])) {
+	if i := firstMissing(mx); i >= 0 && t.Age[i] < oldAge && at(t, parsed.Exposure, i) != 0 && (!d.producer().Own || !allMissing(mx[i:])) {
 		return d.gap(t, i, "rate")
 	} else if i > 0 && t.Age[i] < 95 && t.Age[i-1] >= lowOpenAge {
 		d.report(parsed.Warning, t, i, "there is no rate at age %g, so the last one below stands for all higher ages, which overstates their life expectancy", t.Age[i])
@@ -145,6 +145,7 @@ func impliedAx(t *parsed.Table, q float64, i int, step float64) float64 {
 	n := t.Age[i+1] - t.Age[i]
 	died := l * q
 	a := n - (n*l-t.Values[parsed.PersonYears][i])/died
+	// Rounding moves a by about step/died, so this keeps it to half a percent of the interval.
 	if died < 200*step || !(a > 0 && a < n) {
 		return math.NaN()
 	}

@@ -13,7 +13,7 @@ import (
 
 // addPooled gives each sex's subgroups their whole, and returns all drafts in the order of keys.
 func addPooled(drafts []*draft) []*draft {
-	for _, sex := range []string{parsed.Female, parsed.Male, parsed.Total} {
+	for _, sex := range parsed.Sexes() {
 		var whole *draft
 		var parts []*draft
 		for _, d := range drafts {

@@ -1,4 +1,9 @@
 // Package transform turns what was parsed into checked life tables, as Arrow records.
+//
+// [Population] takes all that the input has for one population. It joins deaths to exposures, adds
+// subgroups up to their whole, and builds each year's life table from the best columns at hand:
+// counts, then probabilities, rates and survivors. What it skips, assumes or refuses comes back as
+// problems. It knows no file format, and asks [parsed.Producer] what a source is like.
 package transform
 
 import (
@@ -9,13 +14,18 @@ import (
 	"lifespan/measures"
 )
 
-// Population builds a population's series, in the order of their keys. Subgroups get their
-// pooled population as subgroup all. A series with an error is left out.
+// Population builds a population's series, in the order of their keys. Subgroups get their pooled
+// population as subgroup all.
+//
+// Each table of p needs rising ages, and a value for each age in every column that it has. A series
+// with an error is left out, and the problems say why.
 func Population(p parsed.Population) (series []*Series, problems []parsed.Problem) {
 	var drafts []*draft
 	for _, s := range p.Series {
 		d := &draft{Series: s}
-		d.gather()
+		if d.wellFormed() {
+			d.gather()
+		}
 		drafts = append(drafts, d)
 	}
 	drafts = addPooled(drafts)
@@ -54,6 +64,9 @@ type draft struct {
 	notedOpen bool
 }
 
+func (d *draft) producer() parsed.Producer { return parsed.ProducerOf(d.Source) }
+
+// A builtYear is a life table with what it was made from.
 type builtYear struct {
 	source   *parsed.Table
 	table    measures.Table
@@ -63,6 +76,7 @@ type builtYear struct {
 // maxErrors bounds the errors reported for one series.
 const maxErrors = 5
 
+// report records a problem at the i-th age of a table.
 func (d *draft) report(severity parsed.Severity, t *parsed.Table, i int, format string, args ...any) {
 	if severity == parsed.Error {
 		d.errors++
@@ -76,6 +90,7 @@ func (d *draft) report(severity parsed.Severity, t *parsed.Table, i int, format 
 // lowOpenAge is the open age below which pooling has swallowed most of a table.
 const lowOpenAge = 65
 
+// build makes the life table of each year that can have one.
 func (d *draft) build() {
 	classification := ""
 	for i := range d.sources {

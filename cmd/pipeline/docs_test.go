@@ -41,7 +41,10 @@ func TestTheManualsLinksLeadSomewhere(t *testing.T) {
 
 func TestTheManualHasEveryCommandAndFlag(t *testing.T) {
 	page := read("../../docs/commands.md")
-	for _, command := range []string{"demo", "run", "check", "compare", "verify", "backtest", "config", "version"} {
+	for _, command := range commands(t) {
+		if command == "help" || command == "completion" { // every program of its kind has these
+			continue
+		}
 		flags := regexp.MustCompile(`(?m)^ +(--[a-z-]+)`).FindAllString(pipeline(command, "--help").want(t, 0).stdout, -1)
 		for _, word := range append(flags, "pipeline "+command) {
 			if !strings.Contains(page, "`"+strings.TrimSpace(word)) {

@@ -109,11 +109,16 @@ func TestPermanyerAndShi2022(t *testing.T) {
 }
 
 func TestMartin2023(t *testing.T) {
-	d := open(t, hmdOutput(t))
+	d := withFormulas(t, hmdOutput(t))
 	const men = "FROM thresholds WHERE sex = 'male' AND population IN ('JPN', 'RUS', 'USA') AND year BETWEEN 1970 AND 2014"
 	d.none(men + " AND NOT (sd = least(sd, cv, aid, gini, edagger, entropy) AND entropy = greatest(sd, cv, aid, gini, edagger, entropy))")
-	d.near("SELECT min(entropy - sd), max(entropy - sd) "+men+" GROUP BY population ORDER BY population", 0.05, 9.4, 12.2, 14.9, 17.7, 12.2, 14.5)
+	// The paper has those two over 12 years apart. In Japan they are not, by its own formulas.
+	d.none(men + " AND population != 'JPN' AND entropy - sd <= 12")
+	d.exec("CREATE TABLE rates AS SELECT {population: population, year: year} AS id, age, mx, ax, 122 AS omega FROM life_tables SEMI JOIN (" + men + ") USING (" + key + ")")
+	d.exec("CREATE TABLE by_formula AS FROM thresholds_of(rates)")
+	d.near("SELECT count(*), max(abs(t.sd - f.sd) + abs(t.entropy - f.entropy)) FROM ("+men+") t JOIN (SELECT unnest(id), * FROM wide(by_formula)) f USING (population, year)", 1e-9, 3*45, 0)
 	d.none("FROM thresholds WHERE aid >= gini OR sd >= cv OR edagger >= entropy")
+	// The numbers of tables without a threshold are those of shared/reference.
 	d.near("SELECT count(*), count(*) - count(COLUMNS(* EXCLUDE ("+key+"))) FROM thresholds WHERE sex != 'total'", 0, 9812, 0, 123, 26, 0, 11, 0, 0, 0, 26)
 }
 

@@ -5,9 +5,9 @@ import (
 	"testing"
 	"time"
 
-	"lifespan/cmd/pipeline/internal/basis"
 	"lifespan/cmd/pipeline/internal/demo"
 	"lifespan/cmd/pipeline/internal/job"
+	"lifespan/cmd/pipeline/internal/study"
 	"lifespan/configs"
 	"lifespan/measures"
 	"lifespan/measures/decompose"
@@ -15,14 +15,14 @@ import (
 )
 
 // loadSeries returns the shared HMD's series under some settings, or else the demo's.
-func loadSeries(settings ...string) (*basis.Basis, []*transform.Series) {
+func loadSeries(settings ...string) (*study.Design, []*transform.Series) {
 	j := job.Job{Paths: []string{hmdZip}, Workers: 2}
 	if !hasShared() {
 		j.Paths, j.Generated = nil, demo.Files()
 	}
-	j.Basis = must(basis.New(context.Background(), must(configs.Load(nil, "", settings))))
+	j.Design = must(study.New(context.Background(), must(configs.Load(nil, "", settings))))
 	series, _, err := j.Load(context.Background(), func(s *transform.Series) bool { return s.Tables.NumRows() > 0 })
-	return j.Basis, must(series, err)
+	return j.Design, must(series, err)
 }
 
 // BenchmarkKernels does, on one core, all that a default run computes for a table: every measure

@@ -2,19 +2,10 @@
 // on the file format and does not yet involve any life-table arithmetic.
 package parsed
 
-import "cmp"
-
-// The sources.
-const (
-	HMD  = "hmd"
-	WHO  = "who"
-	HFD  = "hfd"
-	CSV  = "csv"
-	Demo = "demo"
+import (
+	"cmp"
+	"fmt"
 )
-
-// DemoMark in the title of a file makes its source Demo.
-const DemoMark = "synthetic demo data"
 
 // The sexes.
 const (
@@ -23,16 +14,21 @@ const (
 	Total  = "total"
 )
 
+// Sexes returns the sexes in the order of the output.
+func Sexes() []string { return []string{Female, Male, Total} }
+
 // All is the subgroup that stands for a whole population.
 const All = "all"
 
 // OtherCause holds the deaths that no named cause does.
 const OtherCause = "other"
 
-// A Key names a series.
+// A Key names a series. Source is that of one of [Producers], Sex is one of [Sexes], and Subgroup
+// is All for a whole population.
 type Key struct{ Source, Population, Subgroup, Sex string }
 
-// Compare orders keys as the output does.
+// Compare orders keys as the output does: by source, population, subgroup and sex, byte by byte.
+// The result is negative if k comes first, and 0 if the two are equal.
 func (k Key) Compare(o Key) int {
 	return cmp.Or(cmp.Compare(k.Source, o.Source), cmp.Compare(k.Population, o.Population),
 		cmp.Compare(k.Subgroup, o.Subgroup), cmp.Compare(k.Sex, o.Sex))
@@ -41,7 +37,7 @@ func (k Key) Compare(o Key) int {
 // A Column is a quantity given by age.
 type Column int
 
-// The columns.
+// The columns. Their values are released, so a new one goes right before NumColumns.
 const (
 	Mx Column = iota
 	Qx
@@ -56,7 +52,11 @@ const (
 	NumColumns
 )
 
+// String returns the column's standard name in a file's header.
 func (c Column) String() string {
+	if c < 0 || c >= NumColumns {
+		return fmt.Sprintf("Column(%d)", int(c))
+	}
 	return [NumColumns]string{"mx", "qx", "ax", "lx", "dx", "Lx", "ex", "deaths", "exposure", "births"}[c]
 }
 

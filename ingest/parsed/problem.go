@@ -28,10 +28,11 @@ type Problem struct {
 	Message string
 }
 
-// Problem returns a problem with a table, placed at its i-th age.
+// Problem returns a problem with a table, placed at the line of its i-th age. It has no line if the
+// table has no such age.
 func (t *Table) Problem(severity Severity, key Key, i int, format string, args ...any) Problem {
 	p := Problem{Severity: severity, File: t.File, Key: key, Year: t.Year, Message: fmt.Sprintf(format, args...)}
-	if i < len(t.Lines) {
+	if i >= 0 && i < len(t.Lines) {
 		p.Line = int(t.Lines[i])
 	}
 	return p

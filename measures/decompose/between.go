@@ -15,12 +15,18 @@ type Group struct {
 
 // BetweenWithin splits the Variance, Theil or MLD of a mixed cohort into the inequality
 // within its groups and that between their means. Both are NaN for other measures, which
-// have no exact split.
+// have no exact split, and unless the weights are 0 or more and not all 0.
 func BetweenWithin(groups []Group, m measures.Measure) (within, between float64) {
 	var total, mean float64
 	for _, g := range groups {
-		total = total + g.Weight
-		mean = mean + g.Weight*g.Mean
+		if g.Weight < 0 {
+			return math.NaN(), math.NaN()
+		}
+		total += g.Weight
+		mean += g.Weight * g.Mean
+	}
+	if total == 0 {
+		return math.NaN(), math.NaN()
 	}
 	mean /= total
 	for _, g := range groups {
@@ -37,8 +43,8 @@ func BetweenWithin(groups []Group, m measures.Measure) (within, between float64)
 		default:
 			return math.NaN(), math.NaN()
 		}
-		within = within + weight*g.Values[m]
-		between = between + weight*gap
+		within += weight * g.Values[m]
+		between += weight * gap
 	}
 	return within, between
 }

@@ -121,7 +121,7 @@ func sharesOn(grid []float64, t CauseTable, s *kernel.Schedule) [][]float64 {
 		for i := first; i < end; i++ {
 			deaths := l * s.Probability(i)
 			l = l - deaths
-			died = died + deaths
+			died += deaths
 			for c, own := 0, t.interval(s.Age[i]); c < len(shares); c++ {
 				shares[c][g] += deaths * t.Shares[c][own]
 			}

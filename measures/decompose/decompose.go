@@ -97,20 +97,17 @@ func New(o Options) (*Decomposer, error) {
 	return d, nil
 }
 
-// ByAge decomposes one difference. The Result holds until the Decomposer is used again.
+// ByAge splits each measure's value in to, less that in from, among the ages. The tables must be
+// valid and start at the same age, or both have the ends of the Span. The Result holds until the
+// Decomposer is used again.
 func (d *Decomposer) ByAge(from, to measures.Table) (*Result, error) {
-	for _, t := range []measures.Table{from, to} {
-		if err := t.Validate(); err != nil {
-			return nil, err
-		}
-	}
 	var result *Result
 	err := d.Each([]Pair{{from, to}}, func(_ int, r *Result) { result = r })
 	return result, err
 }
 
-// Each decomposes the pairs by age, several at once, and calls visit for each in order.
-// A Result holds until visit returns.
+// Each does what ByAge does for many pairs, several at once, and calls visit for each in order. A
+// Result holds until visit returns. It stops at the first pair that cannot be decomposed.
 func (d *Decomposer) Each(pairs []Pair, visit func(i int, r *Result)) error {
 	for done := 0; done < len(pairs); {
 		var from, to [kernel.Lanes]*kernel.Schedule
@@ -176,8 +173,12 @@ func (r *Result) split(j int, age float64) (early, late float64) {
 }
 
 // EarlyLate sums the contributions to the j-th measure below and above the mean of the two
-// tables' threshold ages. A threshold that is NaN counts as the first age.
+// tables' threshold ages. A threshold that is NaN counts as the first age. Both sums are NaN if
+// there is no j-th measure.
 func (r *Result) EarlyLate(j int, from, to float64) (early, late float64) {
+	if j < 0 || j >= len(r.fine) {
+		return math.NaN(), math.NaN()
+	}
 	if math.IsNaN(from) {
 		from = r.Age[0]
 	}

@@ -1,6 +1,7 @@
 package decompose
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -32,6 +33,7 @@ func (l *lane) allocate(measures int) {
 	l.coarse = matrix(measures, kernel.MaxAges)
 }
 
+// matrix returns rows of zeros that lie in one block of memory.
 func matrix(rows, columns int) [][]float64 {
 	m := make([][]float64, rows)
 	cells := make([]float64, rows*columns)
@@ -52,6 +54,9 @@ func (d *Decomposer) prepare(s *kernel.Schedule, t measures.Table) error {
 
 // align brings a pair to one grid and one set of rules.
 func (d *Decomposer) align(l *lane, p Pair) error {
+	if err := errors.Join(p.From.Validate(), p.To.Validate()); err != nil {
+		return err
+	}
 	a, b := &l.own[0], &l.own[1]
 	if err := d.prepare(a, p.From); err != nil {
 		return err
@@ -122,7 +127,7 @@ func collapse(s *kernel.Schedule, grid []float64) {
 		for i := first; i < end; i++ {
 			deaths := l * s.Probability(i)
 			l = l - deaths
-			died = died + deaths
+			died += deaths
 			lived = lived + deaths*(s.Age[i]-start+s.Ax[i])
 		}
 		switch {

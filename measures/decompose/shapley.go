@@ -38,11 +38,13 @@ func shapley(players int, none, all []float64, play game, add func(player, j int
 		copy(all, above[0])
 		return
 	}
+	// A coalition is a number whose bit p says whether player p takes part.
 	values := matrix(1<<players, len(none))
 	for set := range values {
 		play(values[set], func(p int) bool { return set>>p&1 == 1 })
 	}
 	for set, without := range values[:len(values)-1] {
+		// The share of all orders in which a player joins exactly this coalition.
 		weight := 1 / float64(players*combin.Binomial(players-1, bits.OnesCount(uint(set))))
 		for p := range players {
 			if set>>p&1 == 0 {

@@ -11,7 +11,7 @@ func (d *Decomposer) stepwise() {
 		l := &d.lanes[k]
 		frame := s.Frame(0)
 		// gap is the measure with the ages below i replaced, less that of the reverse walk.
-		var gap [kernel.NumSmooth]float64
+		var gap [kernel.NumMeasures]float64
 		for j, m := range d.measures {
 			gap[m] = l.ends[0][j] - l.ends[1][j]
 		}

@@ -68,7 +68,7 @@ func (m Mixture) on(grid []float64) (groupRates, error) {
 		}
 		for s := range share {
 			// Deaths in a subgroup without exposure still count in the pooled rate, so all bear them.
-			g.rate[i][s] = g.rate[i][s] + unexposed[i]/total
+			g.rate[i][s] += unexposed[i] / total
 			share[s] = share[s] / total
 		}
 	}

@@ -47,8 +47,8 @@ func fertilityMeasures(firstAge int, f []float64) (values [3]float64, gradients 
 	var tfr, mab, vab float64
 	middle := func(i int) float64 { return float64(firstAge+i) + 0.5 }
 	for i, rate := range f {
-		tfr = tfr + rate
-		mab = mab + rate*middle(i)
+		tfr += rate
+		mab += rate * middle(i)
 	}
 	mab /= tfr
 	for i, rate := range f {

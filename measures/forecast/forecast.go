@@ -81,6 +81,16 @@ type Result struct {
 	Notes, Warnings []string
 }
 
+// Variant returns the variant of that name, or nil if it was not made.
+func (r *Result) Variant(name string) *Variant {
+	for i := range r.Variants {
+		if r.Variants[i].Name == name {
+			return &r.Variants[i]
+		}
+	}
+	return nil
+}
+
 // A kind is what differs between mortality and fertility.
 type kind struct {
 	measures []string
@@ -105,6 +115,9 @@ func (d Data) check(o Options) error {
 	for t, events := range d.Events {
 		if len(d.Exposure) != len(d.Events) || len(events) != len(d.Events[0]) || len(d.Exposure[t]) != len(events) || len(events) < 4 {
 			return errors.New("events and exposures need the same four or more ages in every year")
+		}
+		if floats.Min(events) < 0 || floats.Min(d.Exposure[t]) < 0 {
+			return fmt.Errorf("expected events and exposures of 0 or more, found a negative one in %d", d.FirstYear+t)
 		}
 		if slices.ContainsFunc(d.Exposure[t], func(e float64) bool { return e > 0 }) {
 			years++

@@ -76,6 +76,9 @@ func (m Mortality) Forecast(d Data, o Options) (*Result, error) {
 
 // Tables returns the life tables of a Variant's rates.
 func (m Mortality) Tables(rates [][]float64) []measures.Table {
+	if len(rates) == 0 {
+		return nil
+	}
 	tables := make([]measures.Table, len(rates))
 	age := ages(OpenAge+1-len(rates[0]), len(rates[0]))
 	for t, mx := range rates {

@@ -63,9 +63,14 @@ type Correlation struct {
 	Pearson float64
 }
 
-// Correlations returns, for each year, the correlation between life expectancy and a measure
-// over all population-years in the window centred on it. The window is an odd number of years.
+// Correlations returns, for each year, the correlation between life expectancy and a measure over
+// all population-years in the window centred on it. It returns nil unless m is a measure and the
+// window a positive number of years. An even window reaches as far as the next odd one.
 func (p *Panel) Correlations(m measures.Measure, window int) []Correlation {
+	if !m.Valid() || window < 1 {
+		return nil
+	}
+	// All pairs in the order of years, so that each window is one stretch of them.
 	var x, y []float64
 	starts := make([]int, 0, len(p.years)+1)
 	for _, year := range p.years {
@@ -100,8 +105,12 @@ type JointChange struct {
 	Unchanged                          float64
 }
 
-// JointChange counts the pairs whose years both lie from first to last. It never bridges a gap.
+// JointChange returns how life expectancy and m moved in the pairs of consecutive years that lie
+// from first to last. It never bridges a gap. N is 0 if there is no such pair or m is no measure.
 func (p *Panel) JointChange(m measures.Measure, first, last int) (j JointChange) {
+	if !m.Valid() {
+		return JointChange{}
+	}
 	for _, step := range p.steps {
 		a, b := step[0], step[1]
 		longer := b.Values[measures.Ex] - a.Values[measures.Ex]
@@ -132,6 +141,9 @@ func (p *Panel) JointChange(m measures.Measure, first, last int) (j JointChange)
 // BestPractice returns a year's record holder: the lowest on an inequality measure, else the
 // highest. A tie goes to the first name. It is nil if the measure is nowhere defined.
 func (p *Panel) BestPractice(m measures.Measure, year int) (best *Observation) {
+	if !m.Valid() {
+		return nil
+	}
 	sign := 1.0
 	if m.Inequality() {
 		sign = -1

@@ -78,6 +78,7 @@ func (r *results) choose() {
 
 // prefer orders series from the most to the least suited to stand for their population.
 func (r *results) prefer(a, b series) int {
+	// Each difference is one bit, so an earlier one outweighs all later ones.
 	unlike := func(s series) (n int) {
 		for _, differs := range []bool{s.subgroup != everyone, s.sex != r.sexes[0], s.source != r.source} {
 			n *= 2
@@ -165,8 +166,6 @@ func (r *results) fullName(s series) string {
 }
 
 var people = map[string]string{measures.Female: "women", measures.Male: "men", measures.Total: "both sexes"}
-
-var sourceNames = map[string]string{"hmd": "the HMD", "who": "the WHO files", "csv": "your own tables", "demo": "the demo"}
 
 var measureNames = map[string]string{
 	"ex": "Life expectancy", "aid": "Absolute Gini", "gini": "Gini", "gini_norm": "Normalized Gini", "sd": "Standard deviation", "edagger": "Life disparity",

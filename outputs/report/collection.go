@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"lifespan/ingest/parsed"
 	"lifespan/outputs"
 )
 
@@ -70,7 +71,7 @@ func levels(r *results) []figure {
 	f := figure{ID: "levels", Title: "Life expectancy and lifespan inequality", Tables: []*outputs.Table{outputs.Measures}, Caption: fmt.Sprintf(
 		"Each point is a life table of %s from age %g, shaded by period; of points that would overlap, one is drawn. The lines follow single populations (%s) through time, a long series by the means of ten years. "+
 			"The dashed curve is the most inequality that a life expectancy allows if nobody outlives omega. The normalized Gini is the share of that maximum, so it is free of the fall that rising life expectancy forces.",
-		sourceNames[r.source], age, people[r.sexes[0]])}
+		parsed.ProducerOf(r.source).Name, age, people[r.sexes[0]])}
 	for m, measure := range giniFamily {
 		c := newChart(measureNames[measure], axis("ex"), axis(measure))
 		for i, group := range groups {
@@ -96,7 +97,7 @@ func levels(r *results) []figure {
 func correlations(r *results) []figure {
 	f := figure{ID: "correlations", Title: "How closely inequality follows life expectancy", Tables: []*outputs.Table{outputs.Correlations}, Caption: fmt.Sprintf(
 		"The correlation between life expectancy and each measure, over all populations of %s in a window of years around each year. "+
-			"Near -1, longer lives go with more equal ones; near 0, the two are unrelated. Years with few populations give noisy values.", sourceNames[r.source])}
+			"Near -1, longer lives go with more equal ones; near 0, the two are unrelated. Years with few populations give noisy values.", parsed.ProducerOf(r.source).Name)}
 	for _, sex := range r.sexes {
 		c := newChart("Correlation with life expectancy, "+people[sex], "Year", "Pearson's r (-1 to 1)")
 		for i, measure := range giniFamily {

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 
+	"lifespan/ingest/parsed"
 	"lifespan/outputs"
 )
 
@@ -70,7 +71,7 @@ func (r *results) page(drawn [][]rendered) ([]byte, error) {
 		if before := r.Manifest.Coverage[max(i-1, 0)]; i == 0 || before.Source != c.Source || before.Population != c.Population {
 			data.Populations++
 		}
-		data.Synthetic = data.Synthetic || c.Source == "demo"
+		data.Synthetic = data.Synthetic || parsed.ProducerOf(c.Source).Synthetic
 	}
 	for _, rows := range r.measures {
 		data.LifeTables += len(rows)

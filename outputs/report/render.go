@@ -111,7 +111,7 @@ func (c *chart) placeLegend() (places []vg.Point, height vg.Length) {
 			at = vg.Point{X: 10, Y: at.Y + legendLine}
 		}
 		places = append(places, at)
-		at.X = at.X + width
+		at.X += width
 	}
 	return places, at.Y + 6
 }

@@ -4,6 +4,7 @@ package report
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -31,7 +32,7 @@ type Run struct {
 	Page    bool
 	Formats []string
 	Workers int
-	// Meter wraps each piece of work.
+	// Meter, if set, wraps each piece of work.
 	Meter func(work func())
 }
 
@@ -67,8 +68,15 @@ var drawings = []drawing{
 	{"Forecasts", "forecast.enabled = true, and 20 years of counts", forecasts},
 }
 
-// Write returns the report's files by name.
+// Write draws every figure that the run's tables allow, and returns the page and the figures' files
+// by name. It writes nothing to disk.
 func Write(ctx context.Context, run Run) (files map[string][]byte, err error) {
+	if run.Manifest == nil {
+		return nil, errors.New("a report needs the run's manifest")
+	}
+	if run.Meter == nil {
+		run.Meter = func(work func()) { work() }
+	}
 	r := &results{Run: run, store: &store{folder: run.Folder}}
 	defer r.store.close()
 	if err := r.safely(r.choose); err != nil {

@@ -1,9 +1,18 @@
 package format
 
 import (
+	"cmp"
 	"slices"
 
 	"lifespan/ingest/parsed"
+)
+
+const (
+	// lowestOpenAge is the lowest that producers end their tables at. One that ends below it without
+	// a plus was more likely cut short.
+	lowestOpenAge = 65
+	// databaseOpenAge is where the HMD and its sisters end theirs.
+	databaseOpenAge = 110
 )
 
 // checkSeries checks the ages of a series' tables, each by itself and against the others.
@@ -50,7 +59,7 @@ func usualAges(drafts []*Draft) []float64 {
 			grids = append(grids, grid{d.Age, 1})
 		}
 	}
-	return slices.MaxFunc(grids, func(a, b grid) int { return (a.count-b.count)*1000 + len(a.ages) - len(b.ages) }).ages
+	return slices.MaxFunc(grids, func(a, b grid) int { return cmp.Or(a.count-b.count, len(a.ages)-len(b.ages)) }).ages
 }
 
 // missingAge returns the position at which another age was due, and that age; or -1.
@@ -129,14 +138,14 @@ func (b *Builder) checkEnd(d *Draft, top int, noted bool) bool {
 	closed := int(d.labels[last].end) > end || d.Values[parsed.Qx] != nil && d.Values[parsed.Qx][last] < 1
 	fertility := b.info.Kind == Births || b.info.Kind == Mothers
 	switch {
-	case end < top && (b.Strict || closed || b.marksOpen || end < 65):
+	case end < top && (b.Strict || closed || b.marksOpen || end < lowestOpenAge):
 		b.fail(d, line, "expected ages up to %d as in the other tables, found none above %d; if the file was cut short, download or save it again, and if this age is open, write %d+", top, end, end)
-	case b.Strict && b.tables == 1 && end < 110:
+	case b.Strict && b.tables == 1 && end < databaseOpenAge:
 		b.fail(d, line, "expected ages up to an open one such as 110+, found none above %d; if the file was cut short, download it again, and if this age is open, write %d+", end, end)
 	case last == 0 && !fertility:
 		b.fail(d, line, "expected a table of several ages, found only age %d; check this row's names and year, or write %d+", end, end)
 	case fertility:
-	case end < top || end < 65:
+	case end < top || end < lowestOpenAge:
 		b.r.Report(d.Problem(parsed.Warning, d.key, last, "the table ends early, so age %d is taken as open; write %d+ if it is", end, end))
 	case closed && !noted:
 		b.r.Report(d.Problem(parsed.Note, d.key, last, "the tables of this series stop at age %d with survivors left, so that age is taken as open", end))

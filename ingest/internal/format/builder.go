@@ -71,6 +71,7 @@ func (b *Builder) Name(column int) string {
 	if name == "" {
 		b.r.Unexpected(column, "a name in every row")
 	}
+	// The column's number in front keeps the spellings of different columns apart.
 	folded := string(rune(column)) + strings.ToLower(name)
 	if first, ok := b.spellings[folded]; ok {
 		return first
@@ -174,7 +175,7 @@ func (b *Builder) Parts() (parts []Part) {
 			d.sort()
 			last := len(d.Age) - 1
 			b.top = max(b.top, int(d.Age[last]))
-			b.tables = b.tables + 1
+			b.tables++
 			b.marksOpen = b.marksOpen || d.labels[last].open
 		}
 	}

@@ -36,6 +36,7 @@ func (l Layout) String() string { return fmt.Sprintf("%dx%d", l.Ages, l.Years) }
 
 // Coarseness orders layouts from the finest: 1x1, 5x1, 1x5, 5x5 and so on.
 func (l Layout) Coarseness() int {
+	// Widths are below 100, so the years decide and the ages break a tie. Varying spans come last.
 	if l.Years == 0 {
 		return 10000 + l.Ages
 	}

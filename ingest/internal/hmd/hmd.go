@@ -146,7 +146,7 @@ func describeRows(r *sheet.Reader, info *format.Info, naming format.Naming, coun
 	long.Strict = true
 	if sideBySide {
 		column := map[format.Kind]parsed.Column{format.Deaths: parsed.Deaths, format.Exposures: parsed.Exposure, format.Rates: parsed.Mx}[info.Kind]
-		for _, sex := range []string{parsed.Female, parsed.Male, parsed.Total} {
+		for _, sex := range parsed.Sexes() {
 			if i := r.Column(sex); i >= 0 {
 				long.Groups = append(long.Groups, format.Group{Sex: sex, Columns: []parsed.Column{column}, Cells: []int{i}})
 			}

@@ -122,6 +122,7 @@ func dateAsAge(label string) (Age, bool) {
 // readings returns the dates that a label may be: day and month in either order, then any year.
 func readings(label string) [][]int {
 	if serial, err := strconv.ParseFloat(label, 64); err == nil {
+		// A spreadsheet's number of a day from about 1982 to 2064, counted from either of its two epochs.
 		if !(serial >= 30000 && serial <= 60000) || serial != float64(int(serial)) {
 			return nil
 		}

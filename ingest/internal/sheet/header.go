@@ -158,7 +158,7 @@ func (r *Reader) consider(n int, separator byte) candidate {
 	// number in it may itself be a row, whose values, such as female and ex, name columns too.
 	c.score = known
 	if row := r.firstRow(n, separator); len(row) == len(c.cells) && mostlyNumbers(row) && !slices.ContainsFunc(c.cells, isNumber) {
-		c.score += 1000
+		c.score += 1000 // more than any count of known names
 	}
 	return c
 }

@@ -74,12 +74,14 @@ var isLabel = map[string]bool{"age": true, "cause": true, "subgroup": true}
 // Number returns a cell's value, which must not be negative. A cell marked as missing is NaN.
 func (r *Reader) Number(i int) float64 {
 	at := r.row.cells[i]
+	// A byte less '0' wraps round if it is below that, so one comparison finds a digit.
 	if at.end == at.start+1 && r.row.line[at.start]-'0' <= 9 {
 		return float64(r.row.line[at.start] - '0')
 	}
+	// A cell of one to eight bytes, far enough into the line to load eight.
 	if at.end >= 8 && uint32(at.end-at.start-1) < 8 {
 		if digits, decimals, ok := shortDecimal(binary.LittleEndian.Uint64(r.row.line[at.end-8:]), uint(at.end-at.start)); ok && (decimals == 0 || r.decimal == point) {
-			return float64(digits) / powersOfTen[decimals&15]
+			return float64(digits) / powersOfTen[decimals&15] // & 15 spares the bounds check
 		}
 	}
 	// Up to 15 digits and their power of ten are exact in a float64, so one division rounds rightly.
@@ -107,24 +109,36 @@ var powersOfTen = [16]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e
 // shortDecimal reads the last n of eight bytes as digits with at most one point among them. It
 // treats all eight at once, as a loop would mispredict at every change in a column's length.
 func shortDecimal(word uint64, n uint) (digits int64, decimals int, ok bool) {
-	const ones = 0x0101010101010101
-	word = (word ^ '0'*ones) >> (64 - 8*n) << (64 - 8*n)
-	if dot := word & (0x10 * ones); dot != 0 { // of digits and the point, only the point has this bit
-		at := uint(bits.TrailingZeros64(dot)) & 56
+	// Turn the digits into their values, and clear the bytes before the number, which become leading zeros.
+	word ^= '0' * lowBits
+	before := 64 - 8*n
+	word = word >> before << before
+
+	// Of digits and the point, only the point now has the bit 0x10.
+	if marks := word & (0x10 * lowBits); marks != 0 {
+		at := uint(bits.TrailingZeros64(marks)) &^ 7 // the lowest bit of its byte
 		if byte(word>>at) != '.'^'0' || at == 56 {
-			return 0, 0, false
+			return 0, 0, false // something else, or a point with no digit after it
 		}
-		word = word>>at>>8<<8<<at | word&(1<<at-1)<<8
+		// Close the gap, by moving the digits before the point one byte on.
+		fraction := word >> at >> 8 << 8 << at
+		whole := word & (1<<at - 1)
+		word = fraction | whole<<8
 		decimals = 7 - int(at/8)
 	}
-	if (word|(word+6*ones))&(0xf0*ones) != 0 {
+
+	// A byte is a digit if neither it nor its sum with 6 reaches 16.
+	if (word|(word+6*lowBits))&(0xf0*lowBits) != 0 {
 		return 0, 0, false
 	}
+	// Join neighbours: eight digits to four numbers below 100, to two below 10,000, to one.
 	word = (word*10 + word>>8) & 0x00ff00ff00ff00ff
 	word = (word*100 + word>>16) & 0x0000ffff0000ffff
 	return int64(uint32(word*10000 + word>>32)), decimals, true
 }
 
+// unusualNumber is the slow path of Number: marks for a missing value, exponents, decimal commas
+// and thousands separators.
 func (r *Reader) unusualNumber(i int) float64 {
 	cell := r.Cell(i)
 	if len(cell) == 0 || string(cell) == "." {

@@ -56,11 +56,27 @@ func (r *row) split(line []byte, separator byte) bool {
 	return closed
 }
 
+// Eight bytes are handled at once as one word, whose lowest byte is the first. A number times
+// lowBits is that number in every byte.
+const (
+	lowBits  = 0x0101010101010101
+	highBits = 0x8080808080808080
+)
+
+// atLeast sets the high bit of each byte that is n or more, for n up to 128; the other bits mean
+// nothing. With its high bit set beforehand, a byte borrows from that bit only if its lower seven
+// are below n, and never from its neighbour. A byte whose own high bit is set is large enough anyway.
+func atLeast(word, n uint64) uint64 { return (word | highBits) - n*lowBits | word }
+
+// gatherHighBits returns the high bits of the eight bytes as one byte. The factor has a bit in every
+// seventh place, so the product is eight shifted copies that never overlap, and in which the high
+// bit of byte i lands on bit 56 + i.
+func gatherHighBits(word uint64) uint64 { return word & highBits * 0x0002040810204081 >> 56 }
+
 // mark returns a bit for each of up to 64 bytes: whether it is above the space character, and
 // whether it is the separator. Testing eight bytes at once and then walking the bits spares a
 // branch for each byte, which is most of the cost of reading a large file.
 func mark(chunk []byte, separator byte) (filled, separators uint64) {
-	const ones, highs, gather = 0x0101010101010101, 0x8080808080808080, 0x0002040810204081
 	for i := 0; i < len(chunk); i += 8 {
 		var w uint64
 		if rest := chunk[i:]; len(rest) >= 8 {
@@ -70,16 +86,18 @@ func mark(chunk []byte, separator byte) (filled, separators uint64) {
 				w |= uint64(c) << (8 * j & 63)
 			}
 		}
-		filled |= (((w | highs) - (' '+1)*ones | w) & highs * gather >> 56) << (i & 63)
+		filled |= gatherHighBits(atLeast(w, ' '+1)) << (i & 63) // & 63 spares the check for a longer shift
 		if separator != ' ' {
-			w ^= uint64(separator) * ones
-			separators |= (^((w | highs) - ones | w) & highs * gather >> 56) << (i & 63)
+			w ^= uint64(separator) * lowBits // the separators become 0
+			separators |= gatherHighBits(^atLeast(w, 1)) << (i & 63)
 		}
 	}
 	return filled, separators
 }
 
-// splitSpaces is the fast path for the HMD's own text.
+// splitSpaces is the fast path for the HMD's own text. A cell starts at a filled byte that follows
+// an empty one, and ends at the reverse. TrailingZeros64 finds the first such place, and x&(x-1)
+// strikes it off.
 func (r *row) splitSpaces(line []byte) {
 	cells := r.store[:0]
 	var open uint64 // 1 if the last cell runs on from the chunk before
@@ -100,6 +118,8 @@ func (r *row) splitSpaces(line []byte) {
 	r.store = cells
 }
 
+// splitAt cuts a line without quotes at each separator. solid counts the bytes that are no space,
+// so that a line without any need not be trimmed.
 func (r *row) splitAt(line []byte, separator byte) {
 	cells := r.store[:0]
 	start := int32(0)
@@ -130,6 +150,8 @@ func trim(line []byte, start, end int) span {
 	return span{int32(start), int32(end)}
 }
 
+// splitQuoted cuts a line that has quotes, and copies the cells to scratch without them. fresh says
+// that the current cell has had only space so far, so that a quote opens it.
 func (r *row) splitQuoted(line []byte, separator byte) bool {
 	if separator == ' ' {
 		line = bytes.TrimSpace(line)
@@ -141,7 +163,7 @@ func (r *row) splitQuoted(line []byte, separator byte) bool {
 		switch {
 		case quoted && c == '"' && i+1 < len(line) && line[i+1] == '"':
 			text = append(text, c)
-			i = i + 1
+			i++
 		case c == '"' && (quoted || fresh):
 			quoted, fresh = !quoted, false
 		case quoted:

@@ -60,6 +60,7 @@ func populationColumn(r *sheet.Reader) int {
 		}
 		cells := r.Sample(i)
 		numbers := !slices.ContainsFunc(cells, func(c string) bool { return strings.Trim(c, "0123456789.,' eE+\u00a0\u202f") != "" && c != "NA" })
+		// A table has 15 or more rows, so codes change less often than that.
 		varies := len(slices.Compact(slices.Sorted(slices.Values(cells)))) > len(cells)/15+1
 		if counts := r.HasAny("deaths", "births"); numbers && (named && counts || varies && (named || counts)) {
 			r.Names[i] = "exposure"

@@ -13,6 +13,7 @@ import (
 // numAges is the number of WHO's age columns: 0, 1, 2, 3, 4, 5-9 ... 90-94, 95+.
 const numAges = 24
 
+// startOf returns the first age of one of WHO's age columns, counted from 0.
 func startOf(column int) float64 {
 	if column < 5 {
 		return float64(column)
@@ -20,11 +21,13 @@ func startOf(column int) float64 {
 	return float64(5 * (column - 4))
 }
 
-// A grid has a bit for each age column that starts a group. A wider group sits in its first column.
+// A grid is a set of age groups, as a bit for each age column that starts one. A wider group sits
+// in its first column, so the groups that two grids share are their bitwise and.
 type grid uint32
 
 const finest grid = 1<<numAges - 1
 
+// newGrid returns age 0, ages 1-4 single or as one, and groups of a width from 5 up to an open age.
 func newGrid(singleChildAges bool, width, open int) (g grid) {
 	for column := range numAges {
 		if x := int(startOf(column)); x <= open && (x <= 1 || x < 5 && singleChildAges || x >= 5 && (x-5)%width == 0) {
@@ -41,7 +44,7 @@ var formats = [...]grid{
 }
 
 func (g grid) ages() (ages []float64) {
-	for ; g != 0; g &= g - 1 {
+	for ; g != 0; g &= g - 1 { // each turn strikes off the lowest bit
 		ages = append(ages, startOf(bits.TrailingZeros32(uint32(g))))
 	}
 	return ages
@@ -61,9 +64,9 @@ func (c *counts) add(other *counts) {
 	}
 	if other.rows > 0 {
 		floats.Add(c.byAge[:], other.byAge[:])
-		c.unknown = c.unknown + other.unknown
+		c.unknown += other.unknown
 		c.grid = c.grid & other.grid
-		c.rows = c.rows + other.rows
+		c.rows += other.rows
 	}
 }
 

@@ -24,8 +24,9 @@ type Column [MaxAges + 8]Vector
 
 // Lane copies the start of lane k to dst.
 func (c *Column) Lane(dst []float64, k int) {
-	k &= Lanes - 1
+	k &= Lanes - 1 // changes nothing, but tells the compiler that k needs no bounds check
 	from := c[:len(dst)]
+	// Four ages a turn, which spares three of four loop tests.
 	for ; len(dst) >= 4 && len(from) >= 4; dst, from = dst[4:], from[4:] {
 		dst[0] = from[0][k]
 		dst[1] = from[1][k]
@@ -47,7 +48,10 @@ func (c *SumColumns) column(sum int) *Column {
 	return [numSums]*Column{&c.e, &c.theta, &c.second, &c.dagger, &c.ln, &c.lnSquared, &c.tLn}[sum]
 }
 
-// A Block lays up to four schedules on one age grid out age by table.
+// A Block holds up to four schedules that have the same ages. Each Column has the four tables'
+// numbers of one age side by side, so that one vector instruction advances them all.
+//
+// Load it, and then call Backward, Forward, Derive and Chain in that order, as far as needed.
 type Block struct {
 	Mx, Ax   Column
 	DMx, DAx Column // the direction that Derive follows
@@ -57,8 +61,9 @@ type Block struct {
 
 	since, width, perWidth Column // since counts years from the first age
 	spread                 Column // variance of single ages at death inside the interval
-	dqdm, lost             Column
-	bend0, bend1, bend2    Vector
+	dqdm                   Column // ∂q/∂m with a fixed
+	lost                   Column // weight of an age's life expectancy in the e† of those who die before it
+	bend0, bend1, bend2    Vector // the Gini rule, as bendOf gives it
 
 	// Logs turns on the three sums that only theil, mld and varlog need.
 	Logs bool
@@ -103,9 +108,11 @@ func (b *Block) Adopt(schedules []*Schedule) {
 	}
 }
 
-// Spread is the variance that an interval n years wide adds to that of single years of age.
+// Spread is the variance that an interval n years wide adds to that of single years of age: that of
+// n equally likely whole numbers.
 func Spread(n float64) float64 { return max(n*n-1, 0) / 12 }
 
+// splat repeats a number in every lane.
 func splat(x float64) Vector { return Vector{x, x, x, x} }
 
 func (b *Block) last() int { return len(b.age) - 1 }

@@ -42,7 +42,7 @@ type Deaths struct {
 
 // Set takes lane k of a block on which Forward has run.
 func (d *Deaths) Set(b *Block, k int) {
-	k &= Lanes - 1
+	k &= Lanes - 1 // spares the bounds checks, as in Column.Lane
 	clear(d.regular[:d.years])
 	d.age = b.age
 	d.Lx = d.lx[:len(b.age)]
@@ -70,9 +70,9 @@ func (d *Deaths) LogSums(sums *Sums, i int, f Frame) {
 	add := func(deaths, t float64) {
 		if deaths != 0 {
 			ln, squared, tLn := logTerms(t)
-			total[0] = total[0] + deaths*ln
-			total[1] = total[1] + deaths*squared
-			total[2] = total[2] + deaths*tLn
+			total[0] += deaths * ln
+			total[1] += deaths * squared
+			total[2] += deaths * tLn
 		}
 	}
 	deaths := d.regular[first:d.years]

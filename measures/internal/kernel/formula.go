@@ -17,7 +17,8 @@ const (
 // Sums holds a value for each sum.
 type Sums [numSums]float64
 
-// The measures that are smooth functions of the sums. The ten core measures come first.
+// The measures, by the numbers that package measures exports. Those numbers are released, so a new
+// measure goes right before NumMeasures, whether it is smooth or not. The ten core measures come first.
 const (
 	Ex = iota
 	Gini
@@ -35,14 +36,18 @@ const (
 	Theil
 	MLD
 	VarLog
-	NumSmooth
+	Median
+	IQR
+	MAD
+	C50
+	NumMeasures
 )
 
 // Core lists the core measures.
 var Core = []int{Ex, Gini, AID, SD, CV, EDagger, Entropy, GiniNorm, SDNorm, EDaggerNorm}
 
-// sumsUsed names the two sums that each measure depends on.
-var sumsUsed = [NumSmooth][2]int{
+// sumsUsed names the two sums that each smooth measure is a function of. It is nil for the others.
+var sumsUsed = [NumMeasures][]int{
 	Ex: {SumE, SumE}, SharedEx: {SumE, SumTheta},
 	Gini: {SumE, SumTheta}, AID: {SumE, SumTheta}, GiniNorm: {SumE, SumTheta}, Drewnowski: {SumE, SumTheta},
 	SD: {SumE, SumSecond}, CV: {SumE, SumSecond}, SDNorm: {SumE, SumSecond}, Variance: {SumE, SumSecond},
@@ -50,7 +55,12 @@ var sumsUsed = [NumSmooth][2]int{
 	Theil: {SumE, SumTLn}, MLD: {SumE, SumLn}, VarLog: {SumLn, SumLnSquared},
 }
 
-// NeedsLogs reports whether a measure depends on the logarithmic sums.
+// Smooth reports whether a number is that of a measure which Formula gives.
+func Smooth(measure int) bool {
+	return measure >= 0 && measure < NumMeasures && sumsUsed[measure] != nil
+}
+
+// NeedsLogs reports whether a smooth measure depends on the logarithmic sums.
 func NeedsLogs(measure int) bool { return sumsUsed[measure][1] >= SumLn }
 
 // A Frame places remaining life on the scale that relative measures use.
@@ -65,7 +75,7 @@ func Formula(measure int, s *Sums, f Frame) (value, du, dv float64) {
 	e := s[SumE]
 	mean := s[SumE] + f.Shift
 	omega := f.Horizon
-	room := omega - mean
+	room := omega - mean // the years from the mean lifespan to the maximal one
 	if !(room > 0) {
 		room = math.NaN()
 	}

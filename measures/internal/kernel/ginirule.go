@@ -13,6 +13,7 @@ func bendOf(rule string) [3]float64 {
 	if rule == Discrete {
 		return [3]float64{0, -1, 0}
 	}
+	// Equation 10 of Shkolnikov, Andreev and Begun (2003), multiplied out with C = A − ½.
 	return [3]float64{2.0 / 15, -2.2, 1.2}
 }
 
@@ -22,10 +23,10 @@ func openTheta(rule, sex string, openAge float64) (c [2]float64, replacesClosing
 	switch {
 	case rule == Discrete:
 		return [2]float64{0, 1}, false
-	case rule == Shkolnikov && openAge == 85:
+	case rule == Shkolnikov && openAge == 85: // the paper's regressions for women and for men
 		return [2]float64{BySex(sex, -0.440, -0.227), BySex(sex, 0.680, 0.626)}, true
 	}
-	return [2]float64{0, 0.5}, false
+	return [2]float64{0, 0.5}, false // a constant hazard
 }
 
 // BySex picks a sex's value, and the mean for both sexes together.
@@ -39,6 +40,7 @@ func BySex(sex string, female, male float64) float64 {
 	return (female + male) / 2
 }
 
+// infantRule reports whether the first interval is age 0 and takes the 2003 paper's own formula.
 func (s *Schedule) infantRule() bool {
 	return s.GiniRule == Shkolnikov && len(s.Age) > 1 && s.Age[0] == 0 && s.Age[1] == 1
 }

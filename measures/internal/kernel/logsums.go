@@ -1,5 +1,6 @@
 package kernel
 
+// lifespan is the t of those who die in interval i of lane k.
 func (b *Block) lifespan(i, k int) float64 {
 	return b.Schedules[k].Frame(0).Shift + b.since[i][k] + b.Ax[i][k]
 }
@@ -23,6 +24,8 @@ func (b *Block) backwardLogs() {
 	}
 }
 
+// deriveLogs is Derive for the logarithmic sums. A change in q moves people between this interval's
+// lifespan and the later ones, and a change in a moves that lifespan itself.
 func (b *Block) deriveLogs() {
 	for k := range b.Schedules {
 		for i := range b.age {

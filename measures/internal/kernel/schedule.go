@@ -107,7 +107,8 @@ func (s *Schedule) Fits(other *Schedule) bool {
 	return s.Truncated == other.Truncated && slices.Equal(s.Age, other.Age)
 }
 
-// Probability is the q of an interval n years wide with rate m.
+// Probability is the q of an interval n years wide, with rate m and a years lived in it by those
+// who die.
 func Probability(n, m, a float64) float64 { return min(n*m/(1+(n-a)*m), 1) }
 
 // Rate is the m of an interval n years wide with probability q.

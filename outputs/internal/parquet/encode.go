@@ -16,6 +16,7 @@ import (
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
+	"github.com/apache/arrow/go/v15/arrow/bitutil"
 	"github.com/apache/arrow/go/v15/arrow/endian"
 	"github.com/apache/thrift/lib/go/thrift"
 	"github.com/klauspost/compress/s2"
@@ -50,6 +51,7 @@ type chunk struct {
 // them at each collection, and fresh pages cost more than the encoding.
 var spare = make(chan []byte, 24)
 
+// large is the size from which a buffer is worth keeping: 256 KiB.
 const large = 256 << 10
 
 func buffer(size int) []byte {
@@ -106,7 +108,7 @@ func (e *Encoder) Encode(record arrow.Record) *RowGroup {
 	g := &RowGroup{rows: record.NumRows(), codec: e.codec, chunks: make([]chunk, record.NumCols())}
 	size := 0
 	for _, column := range record.Columns() {
-		size += 100
+		size += 100 // about a page's header
 		if column.DataType().ID() == arrow.FLOAT64 {
 			size += 8 * column.Len()
 		}
@@ -202,7 +204,7 @@ func present[T any](column arrow.Array, values []T, scratch *[]T) []T {
 	kept := (*scratch)[:0]
 	valid := column.NullBitmapBytes()
 	for i, v := range values {
-		if valid[i>>3]>>(i&7)&1 == 1 {
+		if bitutil.BitIsSet(valid, i) {
 			kept = append(kept, v)
 		}
 	}
@@ -210,7 +212,10 @@ func present[T any](column arrow.Array, values []T, scratch *[]T) []T {
 	return kept
 }
 
-// appendPresence appends the definition levels: one run, or Arrow's bitmap, which has their bit order.
+// appendPresence appends the definition levels, which say which values are not null. They are a
+// length of four bytes and then runs. A run starts with its count times two, plus one if it is
+// packed bits and not one repeated value. Arrow's bitmap has the order of those bits, and is copied
+// as it is.
 func appendPresence(page []byte, column arrow.Array) []byte {
 	start := len(page)
 	page = append(page, 0, 0, 0, 0)
@@ -251,7 +256,8 @@ func appendBooleans(page []byte, column *array.Boolean) []byte {
 	return page
 }
 
-// appendRuns appends dictionary indexes as runs of equal values.
+// appendRuns appends dictionary indexes: their width in bits, and then for each run of equal ones
+// its count times two and the index in whole bytes.
 func appendRuns(page []byte, indexes []int32, words int) []byte {
 	width := max(bits.Len(uint(words-1)), 1)
 	page = append(page, byte(width))

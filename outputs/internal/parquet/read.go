@@ -178,7 +178,7 @@ func (c *Column) appendText(values []byte, rows int, words []string, isNull func
 			run, used := binary.Uvarint(values[at:])
 			left = run >> 1
 			index = 0
-			at = at + used
+			at += used
 			for shift := 0; shift < int(values[0]); shift, at = shift+8, at+1 {
 				index |= int(values[at]) << shift
 			}

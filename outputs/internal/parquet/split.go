@@ -5,10 +5,16 @@ import (
 	"math"
 )
 
-// splitWords transposes the bytes of eight values at a time, and returns how many it did.
+// splitWords does appendSplit's work for eight values at a time, and returns how many it did.
+//
+// The bytes of eight values are a square of 8 by 8, and the streams are its transpose. A square is
+// transposed by trading its upper right quarter for its lower left one, in blocks of every size:
+// here single bytes, then pairs, then halves.
 func splitWords(streams []byte, values []float64) int {
 	n := len(values)
 	i := 0
+	// swap trades the bits of b under the mask for those of a that lie shift places higher. t has
+	// a bit where the two differ, so flipping those in both exchanges them.
 	swap := func(a, b uint64, shift uint, mask uint64) (uint64, uint64) {
 		t := (a>>shift ^ b) & mask
 		return a ^ t<<shift, b ^ t

@@ -112,7 +112,7 @@ func (g *RowGroup) metadata(columns []*format.SchemaElement, offset int64) *form
 			column.Encodings = append(column.Encodings, format.Encoding_PLAIN)
 		}
 		group.Columns = append(group.Columns, &format.ColumnChunk{MetaData: column})
-		group.TotalByteSize = group.TotalByteSize + c.plainSize
+		group.TotalByteSize += c.plainSize
 		offset += c.size
 	}
 	return group

@@ -5,13 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
+	"strings"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
-
-	"lifespan/cmd/pipeline/internal/basis"
+	"lifespan/cmd/pipeline/internal/study"
 	"lifespan/measures"
 	"lifespan/measures/forecast"
 	"lifespan/transform"
@@ -31,36 +27,38 @@ var Methods = [...]string{"lee_carter", forecast.Plain, forecast.Constrained}
 type Errors [len(Methods)]struct{ Ex, Inequality, LogRate []float64 }
 
 // Add forecasts one series, and adds its errors in the years that it has life tables for.
-func (e *Errors) Add(b *basis.Basis, s *transform.Series) error {
-	data, err := b.ForecastData(s.Deaths)
+func (e *Errors) Add(design *study.Design, s *transform.Series) error {
+	data, err := design.ForecastData(s.Deaths)
 	if err != nil {
 		return err
 	}
-	mortality := b.Mortality(s)
-	r, err := mortality.Forecast(data, b.ForecastOptions(s.Key))
+	mortality := design.Mortality(s)
+	r, err := mortality.Forecast(data, design.ForecastOptions(s.Key))
 	if err != nil {
 		return err
-	} else if len(r.Variants) < 2 {
-		return errors.New(r.Warnings[0])
+	}
+	plain, constrained := r.Variant(forecast.Plain), r.Variant(forecast.Constrained)
+	if constrained == nil {
+		return errors.New(strings.Join(r.Warnings, "; "))
 	}
 	fitted := len(data.Events)
-	n := len(r.Variants[0].Rates[0])
+	n := len(plain.Rates[0])
 	var past [][]float64
 	for t := range fitted {
 		if table := mortality.History[data.FirstYear+t]; len(table.Mx) == n {
 			past = append(past, table.Mx)
 		}
 	}
-	future := len(r.Variants[0].Rates) - fitted
+	future := len(plain.Rates) - fitted
 	if _, known := mortality.History[data.FirstYear+fitted]; len(past) < fitted || !known {
 		return fmt.Errorf("it needs life tables by single age to %d+ in all the fitted years and beyond", forecast.OpenAge)
 	}
-	calculator := measures.NewCalculator(b.Options)
+	calculator := measures.NewCalculator(design.Options)
 	values := func(t measures.Table) (v measures.Values) {
 		calculator.Each([]measures.Table{t}, func(_ int, e *measures.Evaluation) { v = e.Values() })
 		return v
 	}
-	for m, rates := range [][][]float64{leeCarter(past, future), r.Variants[0].Rates[fitted:], r.Variants[1].Rates[fitted:]} {
+	for m, rates := range [][][]float64{forecast.LeeCarter(past, future), plain.Rates[fitted:], constrained.Rates[fitted:]} {
 		for t, table := range mortality.Tables(rates) {
 			truth, known := mortality.History[data.FirstYear+fitted+t]
 			if !known {
@@ -79,41 +77,4 @@ func (e *Errors) Add(b *basis.Basis, s *transform.Series) error {
 		}
 	}
 	return nil
-}
-
-// leeCarter is the yardstick: the first singular vectors of the centred log rates, with the
-// time index continued by its mean step. A rate of 0 counts as half of that age's lowest.
-func leeCarter(rates [][]float64, future int) [][]float64 {
-	years, ages := len(rates), len(rates[0])
-	logs := mat.NewDense(years, ages, nil)
-	mean := make([]float64, ages)
-	for age := range ages {
-		column := make([]float64, years)
-		for t := range column {
-			column[t] = rates[t][age]
-		}
-		lowest := slices.Min(append(slices.DeleteFunc(slices.Clone(column), func(m float64) bool { return m == 0 }), 1))
-		for t, m := range column {
-			column[t] = math.Log(max(m, lowest/2))
-		}
-		mean[age] = stat.Mean(column, nil)
-		floats.AddConst(-mean[age], column)
-		logs.SetCol(age, column)
-	}
-	var svd mat.SVD
-	var u, v mat.Dense
-	svd.Factorize(logs, mat.SVDThin)
-	svd.UTo(&u)
-	svd.VTo(&v)
-	scale := svd.Values(nil)[0]
-	first := u.At(0, 0)
-	last := u.At(years-1, 0)
-	projected := make([][]float64, future)
-	for t := range projected {
-		index := scale * (last + (last-first)*float64(t+1)/float64(years-1))
-		for age := range ages {
-			projected[t] = append(projected[t], math.Exp(mean[age]+index*v.At(age, 0)))
-		}
-	}
-	return projected
 }

@@ -35,7 +35,7 @@ func (a *app) backtestCommand() *cobra.Command {
 		var all backtest.Errors
 		tested := 0
 		for _, s := range series {
-			if err := all.Add(j.Basis, s); err != nil {
+			if err := all.Add(j.Design, s); err != nil {
 				a.log.warn(parsed.Problem{Key: s.Key, Message: "left out: " + err.Error()}.Error())
 			} else {
 				tested++

@@ -33,8 +33,8 @@ func (a *app) checkCommand() *cobra.Command {
 			return err
 		}
 		for _, counts := range found {
-			tables = tables + counts[0]
-			fertility = fertility + counts[1]
+			tables += counts[0]
+			fertility += counts[1]
 		}
 		for _, in := range r.Inputs {
 			fmt.Fprintf(a.out, "%-8s %s\n         %s\n", in.Status, display.Line(in.Path), display.Line(describe(in, r.Problems)))

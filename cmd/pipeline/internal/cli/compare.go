@@ -83,7 +83,7 @@ func (a *app) compare(cmd *cobra.Command, f *inputFlags, paths []string, c confi
 			}
 		}
 	}
-	result, err := request.Run(j.Basis, compare.Input{Series: series, Populations: r.Populations})
+	result, err := request.Run(j.Design, compare.Input{Series: series, Populations: r.Populations})
 	if errors.Is(err, compare.ErrKey) {
 		err = usageError{err}
 	}

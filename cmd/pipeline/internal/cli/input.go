@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lifespan/cmd/pipeline/internal/basis"
 	"lifespan/cmd/pipeline/internal/compare"
 	"lifespan/cmd/pipeline/internal/job"
+	"lifespan/cmd/pipeline/internal/study"
 	"lifespan/configs"
 	"lifespan/ingest"
 	"lifespan/outputs"
@@ -91,6 +91,6 @@ func (f *inputFlags) job(cmd *cobra.Command, paths []string) (*job.Job, error) {
 	if slices.Contains(j.Paths, "") {
 		return nil, usagef("an input path is empty") // it would mean the current folder
 	}
-	j.Basis, err = basis.New(cmd.Context(), s)
+	j.Design, err = study.New(cmd.Context(), s)
 	return j, err
 }

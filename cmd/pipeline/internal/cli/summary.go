@@ -24,7 +24,7 @@ func summary(o *job.Outcome, folder string, took time.Duration) (lines []string)
 	}
 	populations = slices.Compact(populations)
 	say("Read %s: %s of %s.", display.Count(len(o.Files(ingest.Read)), "file"), display.Count(o.LifeTables, "life table"), display.Count(len(populations), "population"))
-	if slices.ContainsFunc(populations, func(p [2]string) bool { return p[0] == parsed.Demo }) {
+	if slices.ContainsFunc(populations, func(p [2]string) bool { return parsed.ProducerOf(p[0]).Synthetic }) {
 		say("The demo's populations are synthetic: their numbers describe no real country.")
 	}
 	if n := len(o.Files(ingest.Ignored)); n > 0 {
@@ -41,11 +41,11 @@ func summary(o *job.Outcome, folder string, took time.Duration) (lines []string)
 	var rows, size int64
 	written := map[string]bool{}
 	for _, f := range o.Manifest.Outputs {
-		size = size + f.Size
+		size += f.Size
 		written[f.Path] = true
 		if f.Rows != nil {
-			tables = tables + 1
-			rows = rows + *f.Rows
+			tables++
+			rows += *f.Rows
 		}
 	}
 	say("Wrote %s to %s: %s, %.1f MB, in %.1f s.", display.Count(tables, "table"), folder, display.Count(rows, "row"), float64(size)/1e6, took.Seconds())

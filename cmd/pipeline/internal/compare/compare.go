@@ -7,10 +7,16 @@ import (
 	"math"
 	"slices"
 
-	"lifespan/cmd/pipeline/internal/basis"
+	"lifespan/cmd/pipeline/internal/study"
 	"lifespan/ingest/parsed"
 	"lifespan/measures"
 	"lifespan/measures/decompose"
+)
+
+// The effects of a split by subgroup, as the column effect has them.
+const (
+	Mortality   = "mortality"
+	Composition = "composition"
 )
 
 // A Row is a row of the table comparisons. The dimensions that it does not use are empty.
@@ -35,9 +41,9 @@ type Result struct {
 }
 
 // Run makes the comparison.
-func (r Request) Run(b *basis.Basis, in Input) (*Result, error) {
-	from, errFrom := in.find(b, r.From)
-	to, errTo := in.find(b, r.To)
+func (r Request) Run(design *study.Design, in Input) (*Result, error) {
+	from, errFrom := in.find(design, r.From)
+	to, errTo := in.find(design, r.To)
 	if err := errors.Join(errFrom, errTo); err != nil {
 		return nil, err
 	}
@@ -50,17 +56,18 @@ func (r Request) Run(b *basis.Basis, in Input) (*Result, error) {
 		return nil, fmt.Errorf("%s starts at age %g and %s at %g; give ages that both have, such as %g+",
 			from.Key, from.table.Age[0], to.Key, to.table.Age[0], max(from.table.Age[0], to.table.Age[0]))
 	}
-	if err := result.evaluate(b.Options, [2]side{from, to}); err != nil {
+	if err := result.evaluate(design.Options, [2]side{from, to}); err != nil {
 		return nil, err
 	}
-	d, err := decompose.New(decompose.Options{Options: b.Options, Method: r.Method, Measures: r.Measures, Span: &result.Span, Thorough: true})
+	d, err := decompose.New(decompose.Options{Options: design.Options, Method: r.Method, Measures: r.Measures, Span: &result.Span, Thorough: true})
 	if err != nil {
 		return nil, err
 	}
 	// One order for both directions, so that swapping them flips the signs to the last bit.
 	sign := 1.0
 	if cmp.Or(from.Compare(to.Key.Key), from.Year-to.Year) > 0 {
-		from, to, sign = to, from, -1
+		from, to = to, from
+		sign = -1
 	}
 	split, err := map[string]func(*decompose.Decomposer, side, side) (split, error){ByAge: byAge, ByCause: byCause, BySubgroup: bySubgroup}[r.By](d, from, to)
 	result.Rows = split.rows(r.Measures, sign)
@@ -161,10 +168,10 @@ func byCause(d *decompose.Decomposer, from, to side) (s split, err error) {
 }
 
 func bySubgroup(d *decompose.Decomposer, from, to side) (s split, err error) {
-	names := union(basis.Subgroups(from.series), basis.Subgroups(to.series))
+	names := union(study.Subgroups(from.series), study.Subgroups(to.series))
 	var mixtures [2]decompose.Mixture
 	for i, one := range [2]side{from, to} {
-		mixtures[i] = decompose.Mixture{Pooled: one.table.Table, Subgroups: basis.Mixtures(one.series, names)[one.Year]}
+		mixtures[i] = decompose.Mixture{Pooled: one.table.Table, Subgroups: study.Mixtures(one.series, names)[one.Year]}
 		if mixtures[i].Subgroups == nil {
 			return s, fmt.Errorf("%s has no subgroups with deaths and exposures; compare by age", one.Key)
 		}
@@ -173,9 +180,9 @@ func bySubgroup(d *decompose.Decomposer, from, to side) (s split, err error) {
 	if err != nil {
 		return s, err
 	}
-	s = split{e.Age, []Row{{Subgroup: parsed.All, Effect: "composition"}}, append([][][]float64{e.Composition}, e.Mortality...), e.Remainder}
+	s = split{e.Age, []Row{{Subgroup: parsed.All, Effect: Composition}}, append([][][]float64{e.Composition}, e.Mortality...), e.Remainder}
 	for _, name := range names {
-		s.parts = append(s.parts, Row{Subgroup: name, Effect: "mortality"})
+		s.parts = append(s.parts, Row{Subgroup: name, Effect: Mortality})
 	}
 	return s, nil
 }

@@ -13,18 +13,23 @@ import (
 )
 
 // cells returns a row in the columns of the table comparisons, with nil for null.
-func (r *Result) cells(row Row) []any {
-	cells := []any{r.Name, row.Measure.String(), nil, nil, nil, nil, nil}
+func (r *Result) cells(row Row) (cells []any) {
+	byName := map[string]any{
+		"name": r.Name, "measure": row.Measure.String(), "age": nil,
+		"cause": row.Cause, "subgroup": row.Subgroup, "effect": row.Effect, "contribution": row.Contribution,
+	}
 	if row.Age != nil {
-		cells[2] = *row.Age
+		byName["age"] = *row.Age
 	}
-	for i, text := range []string{row.Cause, row.Subgroup, row.Effect} {
-		if text != "" {
-			cells[3+i] = text
+	for _, column := range outputs.Comparisons.Columns {
+		cell, known := byName[column.Name]
+		if !known {
+			panic("compare: nothing fills the column " + column.Name)
 		}
-	}
-	if !math.IsNaN(row.Contribution) && !math.IsInf(row.Contribution, 0) {
-		cells[6] = row.Contribution
+		if number, isNumber := cell.(float64); cell == "" || isNumber && (math.IsNaN(number) || math.IsInf(number, 0)) {
+			cell = nil
+		}
+		cells = append(cells, cell)
 	}
 	return cells
 }

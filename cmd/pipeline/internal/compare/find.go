@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"lifespan/cmd/pipeline/internal/basis"
+	"lifespan/cmd/pipeline/internal/study"
 	"lifespan/configs"
 	"lifespan/transform"
 )
@@ -29,14 +29,14 @@ type Input struct {
 	Populations []string
 }
 
-func (in Input) find(b *basis.Basis, key Key) (side, error) {
+func (in Input) find(design *study.Design, key Key) (side, error) {
 	var found []side
 	var near []string
 	for _, s := range in.Series {
 		if !strings.EqualFold(s.Population, key.Population) {
 			continue
 		}
-		years := b.Years(s)
+		years := design.Years(s)
 		if len(years) == 0 {
 			continue
 		}

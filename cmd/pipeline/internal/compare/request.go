@@ -42,7 +42,8 @@ func parseKey(text string) (k Key, err error) {
 	for i := range parts {
 		parts[i] = strings.TrimSpace(parts[i])
 	}
-	if source := strings.ToLower(parts[0]); len(parts) > 3 && slices.Contains([]string{parsed.HMD, parsed.WHO, parsed.CSV, parsed.Demo}, source) {
+	source := strings.ToLower(parts[0])
+	if len(parts) > 3 && slices.ContainsFunc(parsed.Producers(), func(p parsed.Producer) bool { return p.Source == source }) {
 		k.Source, parts = source, parts[1:]
 	}
 	n := len(parts)

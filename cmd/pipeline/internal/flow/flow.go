@@ -49,6 +49,7 @@ func Run[R any](ctx context.Context, catalog *ingest.Catalog, s Stages[R], progr
 	}
 }
 
+// A loaded is one population after reading and transforming.
 type loaded struct {
 	key      parsed.Key
 	name     string
@@ -56,11 +57,13 @@ type loaded struct {
 	problems []parsed.Problem
 }
 
+// A computed is one series' result, or the error that its panic became.
 type computed[R any] struct {
 	result R
 	panics []parsed.Problem
 }
 
+// pass runs the stages once over the input.
 func (s Stages[R]) pass(ctx context.Context, catalog *ingest.Catalog, progress func(done int)) (Findings, error) {
 	group, ctx := errgroup.WithContext(ctx)
 	found := Findings{Names: map[parsed.Key]string{}}
@@ -123,6 +126,7 @@ func (s Stages[R]) load(ctx context.Context, b *ingest.Batch) (l loaded) {
 	return l
 }
 
+// newComputer returns one goroutine's function of the compute stage, which outlives a panic.
 func (s Stages[R]) newComputer() func(*transform.Series) computed[R] {
 	var compute func(*transform.Series) R
 	return func(series *transform.Series) (c computed[R]) {

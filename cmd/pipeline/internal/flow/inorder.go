@@ -6,6 +6,7 @@ import (
 	"golang.org/x/sync/errgroup"
 )
 
+// send waits until a channel takes a value, or the run is called off.
 func send[T any](ctx context.Context, to chan<- T, value T) error {
 	select {
 	case to <- value:

@@ -40,7 +40,7 @@ func (m *Meter) Time(stage string, work func()) {
 		i = len(m.stages)
 		m.stages = append(m.stages, Timing{Stage: stage, Start: start})
 	}
-	m.stages[i].CPU = m.stages[i].CPU + used
+	m.stages[i].CPU += used
 	m.stages[i].End = time.Now()
 }
 

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"lifespan/cmd/pipeline/internal/basis"
 	"lifespan/cmd/pipeline/internal/flow"
+	"lifespan/cmd/pipeline/internal/study"
 	"lifespan/ingest"
 	"lifespan/ingest/parsed"
 	"lifespan/transform"
@@ -18,7 +18,7 @@ import (
 
 // A Job is an input with its settings.
 type Job struct {
-	*basis.Basis
+	*study.Design
 	Paths []string
 	// Generated holds input files that are not on disk.
 	Generated map[string][]byte

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"lifespan/ingest/parsed"
-	"lifespan/measures"
 	"lifespan/outputs"
 	"lifespan/outputs/report"
 )
@@ -20,9 +19,7 @@ func (r *run) writeReport(ctx context.Context, manifest *outputs.Manifest) error
 		Page: r.Output.Report, Formats: r.Output.Figures, Workers: r.Workers, Meter: r.Meter.For("report"),
 		Bound: func(age, ex float64, year int) (aid, gini float64) {
 			omega, _ := r.Omega(year)
-			s := r.Options.Standing(&measures.Values{measures.Ex: ex}, age)
-			aid = measures.MaxAID(s.Mean, omega-s.Origin)
-			return aid, aid / s.Mean
+			return r.Options.MaxInequality(age, ex, omega)
 		},
 	}
 	for _, t := range r.Ignored() {

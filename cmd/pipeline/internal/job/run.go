@@ -37,7 +37,8 @@ type Outcome struct {
 	Warnings, Notes []string
 }
 
-// A run is one under way.
+// A run is the state of one call of Job.Run: the folder being written, and what is kept of each
+// series until the end.
 type run struct {
 	*Job
 	Publishing
@@ -72,7 +73,7 @@ func (r *run) execute(ctx context.Context) error {
 	}
 	defer catalog.Close()
 	names, err := pass(ctx, r.Job, catalog, &r.Reading, flow.Stages[panels.Result]{
-		NewWorker: func() func(*transform.Series) panels.Result { return panels.NewWorker(r.Basis, r.Meter).Series },
+		NewWorker: func() func(*transform.Series) panels.Result { return panels.NewWorker(r.Design, r.Meter).Series },
 		Collect:   r.collect,
 		Forget: func() error {
 			r.collection = panels.Collection{}
@@ -127,7 +128,7 @@ func (r *run) write(out panels.Output) error {
 
 func (r *run) compare() (results []*compare.Result) {
 	for _, request := range r.Comparisons {
-		result, err := request.Run(r.Basis, compare.Input{Series: r.compared, Populations: r.Populations})
+		result, err := request.Run(r.Design, compare.Input{Series: r.compared, Populations: r.Populations})
 		if err != nil {
 			r.add(parsed.Problem{Severity: parsed.Error, Message: fmt.Sprintf("comparison %q: %s", request.Name, strings.ReplaceAll(err.Error(), "\n", "; "))})
 			continue
@@ -155,7 +156,7 @@ func (r *run) summarize(ctx context.Context, group *errgroup.Group, names map[pa
 	tasks <- func(w *panels.Worker) panels.Output { return w.Problems(r.Problems) }
 	close(tasks)
 	results := flow.InOrder(ctx, group, r.Workers, 1, tasks, func() func(task) panels.Output {
-		w := panels.NewWorker(r.Basis, r.Meter)
+		w := panels.NewWorker(r.Design, r.Meter)
 		return func(t task) panels.Output { return t(w) }
 	})
 	group.Go(func() (err error) {

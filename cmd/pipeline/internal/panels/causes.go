@@ -8,6 +8,19 @@ import (
 	"lifespan/transform"
 )
 
+type causeDecompositionsTable struct {
+	keyed
+	Age, YearFrom outputs.IntColumn
+	Cause         outputs.TextColumn
+	Measures      outputs.MeasureColumns
+}
+
+type causeEliminationTable struct {
+	keyed
+	Cause    outputs.TextColumn
+	Measures outputs.MeasureColumns
+}
+
 func withCauses(y *transform.Year) decompose.CauseTable {
 	return decompose.CauseTable{Table: y.Table, Shares: y.Shares}
 }
@@ -20,11 +33,12 @@ func atAge(contributions [][]float64, i int) (values measures.CoreValues) {
 	return values
 }
 
-func (w *Worker) causes(s *series, steps []int) {
-	names := s.Causes()
+// eliminateCauses fills cause_elimination for the years that have causes.
+func (w *Worker) eliminateCauses(s *series) {
+	t, names := &w.tables.causeElimination, s.Causes()
 	for i := range s.years {
 		y := &s.years[i]
-		if y.Shares == nil || !w.wants(outputs.CauseElimination) {
+		if y.Shares == nil || !t.wanted {
 			continue
 		}
 		changes, err := w.decomposer.Eliminate(withCauses(y))
@@ -32,28 +46,41 @@ func (w *Worker) causes(s *series, steps []int) {
 			w.report(parsed.Warning, s.Key, y.Year, "causes are not eliminated: %v", err)
 		}
 		for c, change := range changes {
-			w.add(outputs.CauseElimination, s.Key, y.Year, 1).Text(names[c]).Float(change...)
+			t.add(s.Key, y.Year, 1)
+			t.Cause.Set(names[c])
+			t.Measures.Set(change)
 		}
 	}
+}
+
+// changesByCause fills cause_decompositions for the steps whose two years both have causes.
+func (w *Worker) changesByCause(s *series, steps []int) {
+	t, names := &w.tables.causeDecompositions, s.Causes()
 	for _, i := range steps {
-		from := &s.years[i-1]
-		to := &s.years[i]
-		if from.Shares == nil || to.Shares == nil || !w.wants(outputs.CauseDecompositions) {
+		from, to := &s.years[i-1], &s.years[i]
+		if from.Shares == nil || to.Shares == nil || !t.wanted {
 			continue
 		}
-		r, split, err := w.decomposer.ByCause(withCauses(from), withCauses(to))
+		r, byCause, err := w.decomposer.ByCause(withCauses(from), withCauses(to))
 		if err != nil {
 			w.report(parsed.Warning, s.Key, to.Year, "the change is not split by cause: %v", err)
 			continue
 		}
+		row := func(age int, cause string, contributions []float64) {
+			t.add(s.Key, to.Year, 1)
+			t.Age.Set(age)
+			t.Cause.Set(cause)
+			t.YearFrom.Set(from.Year)
+			t.Measures.Set(contributions)
+		}
 		for a, age := range r.Age {
 			for c, name := range names {
-				values := atAge(split[c], a)
-				w.add(outputs.CauseDecompositions, s.Key, to.Year, 1).Int(int(age)).Text(name).Int(from.Year).Float(values[:]...)
+				contributions := atAge(byCause[c], a)
+				row(int(age), name, contributions[:])
 			}
 		}
 		if r.Remainder != nil {
-			w.add(outputs.CauseDecompositions, s.Key, to.Year, 1).Int(outputs.Null).Text("").Int(from.Year).Float(r.Remainder...)
+			row(outputs.Null, "", r.Remainder)
 		}
 	}
 }

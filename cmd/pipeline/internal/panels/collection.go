@@ -46,7 +46,7 @@ func (c *Collection) Coverage() (coverage []outputs.Coverage) {
 	return coverage
 }
 
-// LifeTables returns their number.
+// LifeTables returns the number of life tables in all series.
 func (c *Collection) LifeTables() (n int) {
 	for _, s := range c.series {
 		n += len(s.observations)
@@ -64,12 +64,7 @@ func (c *Collection) Forecast(population, sex, measure string) bool {
 	return false
 }
 
-// wholes lists, for the HMD's populations that are part of others, which those are.
-var wholes = map[string][]string{
-	"DEUTE": {"DEUTNP"}, "DEUTW": {"DEUTNP"}, "FRACNP": {"FRATNP"}, "NZL_MA": {"NZL_NP"}, "NZL_NM": {"NZL_NP"},
-	"GBRCENW": {"GBR_NP", "GBRTENW"}, "GBRTENW": {"GBR_NP"}, "GBR_NIR": {"GBR_NP"}, "GBR_SCO": {"GBR_NP"},
-}
-
+// populationOf returns the key of a series' population: its source and code alone.
 func populationOf(k parsed.Key) parsed.Key {
 	return parsed.Key{Source: k.Source, Population: k.Population}
 }
@@ -93,8 +88,9 @@ func (c *Collection) Groups(s configs.Summaries) (groups []*Group) {
 		lowest[k.Source] = math.Inf(1)
 	}
 	keys = slices.DeleteFunc(keys, func(k parsed.Key) bool {
+		wholes := parsed.ProducerOf(k.Source).Wholes(k.Population)
+		hasWhole := slices.ContainsFunc(wholes, func(whole string) bool { return present[parsed.Key{Source: k.Source, Population: whole}] })
 		return slices.ContainsFunc(s.Exclude, func(name string) bool {
-			hasWhole := slices.ContainsFunc(wholes[k.Population], func(whole string) bool { return present[parsed.Key{Source: k.Source, Population: whole}] })
 			return strings.EqualFold(name, k.Population) || name == configs.Overlapping && hasWhole
 		})
 	})
@@ -117,40 +113,4 @@ func (c *Collection) Groups(s configs.Summaries) (groups []*Group) {
 		}
 	}
 	return slices.DeleteFunc(groups, func(g *Group) bool { return g.observations == nil })
-}
-
-// Populations fills the table populations.
-func (w *Worker) Populations(c *Collection, groups []*Group, names map[parsed.Key]string) Output {
-	summarized := map[parsed.Key]bool{}
-	spans := map[parsed.Key][2]int{}
-	for _, g := range groups {
-		for _, o := range g.observations {
-			summarized[parsed.Key{Source: g.Source, Population: o.Population}] = true
-		}
-	}
-	for k, s := range c.series {
-		span := [2]int{s.years[0][0], s.years[len(s.years)-1][1]}
-		p := populationOf(k)
-		if before, ok := spans[p]; ok {
-			span = [2]int{min(span[0], before[0]), max(span[1], before[1])}
-		}
-		spans[p] = span
-	}
-	if rows := w.rows[outputs.Populations]; rows != nil {
-		for _, p := range slices.SortedFunc(maps.Keys(spans), parsed.Key.Compare) {
-			rows.Add(1).Text(p.Source, p.Population, cmp.Or(names[p], p.Population)).Int(spans[p][0], spans[p][1]).Bool(summarized[p])
-		}
-	}
-	return w.finish()
-}
-
-// Problems fills the table problems, which is written even if it is empty.
-func (w *Worker) Problems(problems []parsed.Problem) (out Output) {
-	if rows := w.rows[outputs.Problems]; rows != nil {
-		for _, p := range problems {
-			w.add(outputs.Problems, p.Key, cmp.Or(p.Year, outputs.Null), 1).Text(p.File).Int(cmp.Or(p.Line, outputs.Null)).Text(string(p.Severity), p.Message)
-		}
-		out.Chunks = append(out.Chunks, w.encoder.Encode(rows))
-	}
-	return out
 }

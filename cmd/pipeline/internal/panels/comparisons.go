@@ -5,17 +5,33 @@ import (
 	"lifespan/outputs"
 )
 
-// Comparisons fills the table comparisons.
+type comparisonsTable struct {
+	table
+	Name, Measure, Cause, Subgroup, Effect outputs.TextColumn
+	Age                                    outputs.IntColumn
+	Contribution                           outputs.FloatColumn
+}
+
+// Comparisons fills the table comparisons with the results of the settings' [[compare]] blocks.
 func (w *Worker) Comparisons(results []*compare.Result) Output {
-	if rows := w.rows[outputs.Comparisons]; rows != nil {
-		for _, r := range results {
-			for _, row := range r.Rows {
-				age := outputs.Null
-				if row.Age != nil {
-					age = *row.Age
-				}
-				rows.Add(1).Text(r.Name, row.Measure.String()).Int(age).Text(row.Cause, row.Subgroup, row.Effect).Float(row.Contribution)
+	t := &w.tables.comparisons
+	if !t.wanted {
+		return Output{}
+	}
+	for _, r := range results {
+		for _, row := range r.Rows {
+			age := outputs.Null
+			if row.Age != nil {
+				age = *row.Age
 			}
+			t.rows.Add(1)
+			t.Name.Set(r.Name)
+			t.Measure.Set(row.Measure.String())
+			t.Age.Set(age)
+			t.Cause.Set(row.Cause)
+			t.Subgroup.Set(row.Subgroup)
+			t.Effect.Set(row.Effect)
+			t.Contribution.Set(row.Contribution)
 		}
 	}
 	return w.finish()

@@ -8,12 +8,25 @@ import (
 
 	"github.com/apache/arrow/go/v15/arrow"
 
-	"lifespan/cmd/pipeline/internal/basis"
+	"lifespan/cmd/pipeline/internal/study"
 	"lifespan/ingest/parsed"
 	"lifespan/measures"
 	"lifespan/measures/forecast"
 	"lifespan/outputs"
 )
+
+type forecastRatesTable struct {
+	keyed
+	Variant, Kind          outputs.TextColumn
+	Age                    outputs.IntColumn
+	Rate, Ax, Dx, Observed outputs.FloatColumn
+}
+
+type forecastMeasuresTable struct {
+	keyed
+	Variant, Measure, Kind  outputs.TextColumn
+	Value, Target, Observed outputs.FloatColumn
+}
 
 // forecasts fills the forecast tables, and returns the measures that the series was forecast by.
 func (w *Worker) forecasts(s *series) (used []string) {
@@ -37,7 +50,7 @@ func (w *Worker) forecast(key parsed.Key, kind string, counts arrow.Record,
 	}
 	if err != nil {
 		severity := parsed.Warning
-		if errors.Is(err, forecast.ErrTooShort) || errors.Is(err, basis.ErrNotSingle) {
+		if errors.Is(err, forecast.ErrTooShort) || errors.Is(err, study.ErrNotSingle) {
 			severity = parsed.Note
 		}
 		w.report(severity, key, 0, "no %s forecast: %v", kind, err)
@@ -49,8 +62,10 @@ func (w *Worker) forecast(key parsed.Key, kind string, counts arrow.Record,
 		}
 	}
 	slices.SortFunc(r.Variants, func(a, b forecast.Variant) int { return strings.Compare(a.Name, b.Name) })
-	w.forecastMeasures(key, kind, data, r)
-	if w.wants(outputs.ForecastRates) {
+	if w.tables.forecastMeasures.wanted {
+		w.forecastMeasures(key, kind, data, r)
+	}
+	if w.tables.forecastRates.wanted {
 		w.forecastRates(key, kind, data, r, lifeTables)
 	}
 	return r.Measures
@@ -64,9 +79,14 @@ func (w *Worker) forecastMeasures(key parsed.Key, kind string, data forecast.Dat
 				if t < len(data.Events) {
 					observed = r.Observed[m][t]
 				}
-				if rows := w.add(outputs.ForecastMeasures, key, data.FirstYear+t, 1); rows != nil {
-					rows.Text(v.Name, name).Float(value, v.Targets[m][t], observed).Text(kind)
-				}
+				rows := &w.tables.forecastMeasures
+				rows.add(key, data.FirstYear+t, 1)
+				rows.Variant.Set(v.Name)
+				rows.Measure.Set(name)
+				rows.Value.Set(value)
+				rows.Target.Set(v.Targets[m][t])
+				rows.Observed.Set(observed)
+				rows.Kind.Set(kind)
 			}
 		}
 	}
@@ -89,14 +109,21 @@ func (w *Worker) forecastRates(key parsed.Key, kind string, data forecast.Data, 
 			}
 		}
 		for _, v := range r.Variants {
-			rows := w.add(outputs.ForecastRates, key, data.FirstYear+t, n).Text(v.Name).Ints(ages).Floats(v.Rates[t])
+			rows := &w.tables.forecastRates
+			rows.add(key, data.FirstYear+t, n)
+			rows.Variant.Set(v.Name)
+			rows.Age.SetEach(ages)
+			rows.Rate.SetEach(v.Rates[t])
+			rows.Observed.SetEach(observed)
+			rows.Kind.Set(kind)
 			if lifeTables == nil {
-				rows.Float(math.NaN(), math.NaN())
-			} else {
-				tables := lifeTables(v.Rates[t : t+1])
-				w.calculator.Each(tables, func(_ int, e *measures.Evaluation) { rows.Floats(tables[0].Ax, e.Columns(measures.Columns{}).Dx) })
+				rows.Ax.Set(math.NaN())
+				rows.Dx.Set(math.NaN())
+				continue
 			}
-			rows.Floats(observed).Text(kind)
+			tables := lifeTables(v.Rates[t : t+1])
+			rows.Ax.SetEach(tables[0].Ax)
+			w.calculator.Each(tables, func(_ int, e *measures.Evaluation) { rows.Dx.SetEach(e.Columns(measures.Columns{}).Dx) })
 		}
 	}
 }

@@ -7,13 +7,49 @@ import (
 
 	"lifespan/ingest/parsed"
 	"lifespan/measures"
+	"lifespan/measures/summary"
 	"lifespan/outputs"
 	"lifespan/transform"
 )
 
+type measuresTable struct {
+	keyed
+	LastYear, Age outputs.IntColumn
+	Measures      outputs.MeasureColumns
+}
+
+type measuresByAgeTable struct {
+	keyed
+	Age, AgeTo outputs.IntColumn
+	Measures   outputs.MeasureColumns
+}
+
+type lifeTablesTable struct {
+	keyed
+	Age, Width                                  outputs.IntColumn
+	Mx, Qx, Ax, Lx, Dx, PersonYears, Ex, Lorenz outputs.FloatColumn
+}
+
+type thresholdsTable struct {
+	keyed
+	Measures outputs.MeasureColumns
+}
+
+type sensitivitiesTable struct {
+	keyed
+	Age      outputs.IntColumn
+	Measures outputs.MeasureColumns
+}
+
+type standardErrorsTable struct {
+	keyed
+	Measures outputs.MeasureColumns
+}
+
+// unknown stands for standard errors that cannot be had.
 var unknown = measures.CoreValues(slices.Repeat([]float64{math.NaN()}, int(measures.NumCore)))
 
-// measure fills the tables that need one life table at a time.
+// measure fills the tables that need one life table at a time, and keeps in s what later steps need.
 func (w *Worker) measure(s *series) {
 	tables := make([]measures.Table, len(s.years))
 	for i, y := range s.years {
@@ -21,7 +57,6 @@ func (w *Worker) measure(s *series) {
 	}
 	s.observations = make([]Observation, len(tables))
 	s.errors = make([]measures.CoreValues, len(tables))
-	wantsErrors := w.wants(outputs.StandardErrors, outputs.Changes)
 	var spans []measures.Span
 	var widths []float64
 	w.calculator.Each(tables, func(i int, e *measures.Evaluation) {
@@ -30,49 +65,86 @@ func (w *Worker) measure(s *series) {
 			spans = w.spans(y.Age)
 			widths = widthsOf(y.Age)
 		}
-		o.Population = s.Population
-		o.Year = y.Year
-		o.LastYear = y.LastYear
+		o.Observation = summary.Observation{Population: s.Population, Year: y.Year, LastYear: y.LastYear, Values: e.Values(), Thresholds: e.Thresholds()}
 		o.FirstAge = y.Age[0]
-		o.Values = e.Values()
-		o.Thresholds = e.Thresholds()
-		if rows := w.add(outputs.Measures, s.Key, y.Year, 1); rows != nil {
-			rows.Int(y.LastYear, int(o.FirstAge)).Float(o.Values[:]...)
-		}
-		if rows := w.add(outputs.Thresholds, s.Key, y.Year, 1); rows != nil {
-			rows.Float(o.Thresholds[1:]...)
-		}
+		w.levels(s.Key, o)
 		normalized := w.checkOmega(s.Key, y, &o.Values, y.Age[0])
 		w.byAge(s.Key, y, e, spans, normalized)
-		if rows := w.add(outputs.LifeTables, s.Key, y.Year, len(y.Age)); rows != nil {
-			var c measures.Columns
-			c.Qx = rows.Ints(y.Age).Ints(widths).Floats(y.Mx).Space()
-			c.Lx = rows.Floats(y.Ax).Space()
-			c.Dx = rows.Space()
-			c.PersonYears = rows.Space()
-			c.Ex = rows.Space()
-			c.Lorenz = rows.Space()
-			e.Columns(c)
-		}
-		if rows := w.add(outputs.Sensitivities, s.Key, y.Year, len(y.Age)); rows != nil {
-			rows.Ints(y.Age)
-			for m := range measures.NumCore {
-				e.Sensitivity(rows.Space(), m)
-			}
-		}
-		s.errors[i] = unknown
-		if y.Exposure != nil && wantsErrors {
-			s.errors[i] = e.StandardErrors(y.Exposure)
-			if rows := w.add(outputs.StandardErrors, s.Key, y.Year, 1); rows != nil {
-				rows.Float(s.errors[i][:]...)
-			}
-		}
+		w.lifeTable(s.Key, y, e, widths)
+		w.sensitivities(s.Key, y, e)
+		s.errors[i] = w.standardErrors(s.Key, y, e)
 	})
-	if i := slices.IndexFunc(s.years, func(y transform.Year) bool { _, covered := w.Omega(y.Year); return !covered }); i >= 0 {
-		w.report(parsed.Warning, s.Key, s.years[i].Year, "%s does not reach to this year, so the omega of its nearest year is used; likewise for other such years", w.Measures.OmegaFile)
+	for _, y := range s.years {
+		if _, covered := w.Omega(y.Year); !covered {
+			w.report(parsed.Warning, s.Key, y.Year, "%s does not reach to this year, so the omega of its nearest year is used; likewise for other such years", w.Measures.OmegaFile)
+			break
+		}
 	}
 }
 
+// levels fills a life table's rows of measures and thresholds.
+func (w *Worker) levels(key parsed.Key, o *Observation) {
+	if t := &w.tables.measures; t.wanted {
+		t.add(key, o.Year, 1)
+		t.LastYear.Set(o.LastYear)
+		t.Age.Set(int(o.FirstAge))
+		t.Measures.Set(o.Values[:])
+	}
+	if t := &w.tables.thresholds; t.wanted {
+		t.add(key, o.Year, 1)
+		t.Measures.Set(o.Thresholds[:])
+	}
+}
+
+func (w *Worker) lifeTable(key parsed.Key, y *transform.Year, e *measures.Evaluation, widths []float64) {
+	t := &w.tables.lifeTables
+	if !t.wanted {
+		return
+	}
+	t.add(key, y.Year, len(y.Age))
+	c := e.Columns(measures.Columns{
+		Qx: t.Qx.Room(), Lx: t.Lx.Room(), Dx: t.Dx.Room(), PersonYears: t.PersonYears.Room(), Ex: t.Ex.Room(), Lorenz: t.Lorenz.Room(),
+	})
+	t.Age.SetEach(y.Age)
+	t.Width.SetEach(widths)
+	t.Mx.SetEach(y.Mx)
+	t.Qx.SetEach(c.Qx)
+	t.Ax.SetEach(y.Ax)
+	t.Lx.SetEach(c.Lx)
+	t.Dx.SetEach(c.Dx)
+	t.PersonYears.SetEach(c.PersonYears)
+	t.Ex.SetEach(c.Ex)
+	t.Lorenz.SetEach(c.Lorenz)
+}
+
+func (w *Worker) sensitivities(key parsed.Key, y *transform.Year, e *measures.Evaluation) {
+	t := &w.tables.sensitivities
+	if !t.wanted {
+		return
+	}
+	t.add(key, y.Year, len(y.Age))
+	t.Age.SetEach(y.Age)
+	for m := range measures.NumCore {
+		column := t.Measures[m]
+		column.SetEach(e.Sensitivity(column.Room(), m))
+	}
+}
+
+// standardErrors fills a life table's row of standard_errors, and returns it for the table changes.
+func (w *Worker) standardErrors(key parsed.Key, y *transform.Year, e *measures.Evaluation) measures.CoreValues {
+	t := &w.tables.standardErrors
+	if y.Exposure == nil || !t.wanted && !w.tables.changes.wanted {
+		return unknown
+	}
+	errors := e.StandardErrors(y.Exposure)
+	if t.wanted {
+		t.add(key, y.Year, 1)
+		t.Measures.Set(errors[:])
+	}
+	return errors
+}
+
+// widthsOf returns the width of each age interval, and NaN for the open one.
 func widthsOf(ages []float64) []float64 {
 	widths := make([]float64, len(ages))
 	for i, x := range ages[1:] {
@@ -98,14 +170,24 @@ func (w *Worker) spans(ages []float64) (spans []measures.Span) {
 	return slices.Compact(spans)
 }
 
+// byAge fills a life table's rows of measures_by_age. If watchOmega is set, it warns of the first
+// start age that has no normalized measures.
 func (w *Worker) byAge(key parsed.Key, y *transform.Year, e *measures.Evaluation, spans []measures.Span, watchOmega bool) {
-	if !w.wants(outputs.MeasuresByAge) {
+	t := &w.tables.measuresByAge
+	if !t.wanted {
 		return
 	}
 	for _, span := range spans {
-		if values, ok := e.Over(span); ok {
-			w.add(outputs.MeasuresByAge, key, y.Year, 1).Int(int(span.From), cmp.Or(int(span.To), outputs.Null)).Float(values[:]...)
-			watchOmega = watchOmega && (span.To != 0 || w.checkOmega(key, y, &values, span.From))
+		values, ok := e.Over(span)
+		if !ok {
+			continue
+		}
+		t.add(key, y.Year, 1)
+		t.Age.Set(int(span.From))
+		t.AgeTo.Set(cmp.Or(int(span.To), outputs.Null))
+		t.Measures.Set(values[:])
+		if watchOmega && span.To == 0 {
+			watchOmega = w.checkOmega(key, y, &values, span.From)
 		}
 	}
 }

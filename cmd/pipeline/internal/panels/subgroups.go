@@ -1,60 +1,97 @@
 package panels
 
 import (
-	"lifespan/cmd/pipeline/internal/basis"
+	"lifespan/cmd/pipeline/internal/compare"
+	"lifespan/cmd/pipeline/internal/study"
 	"lifespan/ingest/parsed"
 	"lifespan/measures"
 	"lifespan/measures/decompose"
 	"lifespan/outputs"
 )
 
+type subgroupDecompositionsTable struct {
+	keyed
+	Age, YearFrom outputs.IntColumn
+	Effect        outputs.TextColumn
+	Measures      outputs.MeasureColumns
+}
+
+type betweenWithinTable struct {
+	keyed
+	Measure                     outputs.TextColumn
+	WithinGroups, BetweenGroups outputs.FloatColumn
+}
+
+// subgroups fills the tables of a series that is the whole of some subgroups.
 func (w *Worker) subgroups(s *series, steps []int) {
 	if s.Parts == nil {
 		return
 	}
-	names := basis.Subgroups(s.Series)
-	mixtures := basis.Mixtures(s.Series, names)
-	if w.wants(outputs.BetweenWithin) {
+	names := study.Subgroups(s.Series)
+	mixtures := study.Mixtures(s.Series, names)
+	if w.tables.betweenWithin.wanted {
 		w.betweenWithin(s, mixtures)
 	}
-	if !w.wants(outputs.SubgroupDecompositions) {
-		return
+	if w.tables.subgroupDecompositions.wanted {
+		w.changesBySubgroup(s, names, w.effects(s, steps, mixtures))
 	}
-	effects := map[int]*decompose.Effects{}
+}
+
+// A change is the effects of mortality and composition from one year to another.
+type change struct {
+	from, to int
+	*decompose.Effects
+}
+
+// effects decomposes the steps whose two years both have subgroups.
+func (w *Worker) effects(s *series, steps []int, mixtures map[int][]decompose.Counts) (changes []change) {
 	for _, i := range steps {
-		from := &s.years[i-1]
-		to := &s.years[i]
+		from, to := &s.years[i-1], &s.years[i]
 		if mixtures[from.Year] == nil || mixtures[to.Year] == nil {
 			continue
 		}
-		var err error
-		effects[i], err = w.decomposer.BySubgroup(
-			decompose.Mixture{Pooled: from.Table, Subgroups: mixtures[from.Year]}, decompose.Mixture{Pooled: to.Table, Subgroups: mixtures[to.Year]})
+		effects, err := w.decomposer.BySubgroup(
+			decompose.Mixture{Pooled: from.Table, Subgroups: mixtures[from.Year]},
+			decompose.Mixture{Pooled: to.Table, Subgroups: mixtures[to.Year]})
 		if err != nil {
 			w.report(parsed.Warning, s.Key, to.Year, "the change is not split by subgroup: %v", err)
+			continue
 		}
+		changes = append(changes, change{from.Year, to.Year, effects})
 	}
-	// A chunk for each subgroup, as the other sexes' rows come between them in the file.
-	for g, name := range append(names, parsed.All) {
+	return changes
+}
+
+// changesBySubgroup fills subgroup_decompositions. It makes a chunk for each subgroup, as the other
+// sexes' rows come between them in the file.
+func (w *Worker) changesBySubgroup(s *series, names []string, changes []change) {
+	t := &w.tables.subgroupDecompositions
+	add := func(subgroup, effect string, c change, n int) {
 		key := s.Key
-		key.Subgroup = name
-		for _, i := range steps {
-			e := effects[i]
-			year := s.years[i].Year
-			yearFrom := s.years[i-1].Year
-			switch {
-			case e == nil:
-			case g < len(names):
-				w.add(outputs.SubgroupDecompositions, key, year, len(e.Age)).Ints(e.Age).Text("mortality").Int(yearFrom).Floats(e.Mortality[g]...)
-			default:
-				w.add(outputs.SubgroupDecompositions, key, year, len(e.Age)).Ints(e.Age).Text("composition").Int(yearFrom).Floats(e.Composition...)
-				if e.Remainder != nil {
-					w.add(outputs.SubgroupDecompositions, key, year, 1).Int(outputs.Null).Text("").Int(yearFrom).Float(e.Remainder...)
-				}
-			}
-		}
-		w.flush(outputs.SubgroupDecompositions)
+		key.Subgroup = subgroup
+		t.add(key, c.to, n)
+		t.Effect.Set(effect)
+		t.YearFrom.Set(c.from)
 	}
+	for g, name := range names {
+		for _, c := range changes {
+			add(name, compare.Mortality, c, len(c.Age))
+			t.Age.SetEach(c.Age)
+			t.Measures.SetEach(c.Mortality[g])
+		}
+		w.flush(&t.table)
+	}
+	for _, c := range changes {
+		add(parsed.All, compare.Composition, c, len(c.Age))
+		t.Age.SetEach(c.Age)
+		t.Measures.SetEach(c.Composition)
+		if c.Remainder != nil {
+			add(parsed.All, "", c, 1)
+			t.Age.Set(outputs.Null)
+			t.Measures.Set(c.Remainder)
+		}
+	}
+	w.flush(&t.table)
 }
 
 // betweenWithin mixes the subgroups by their exposure at the first age.
@@ -74,7 +111,7 @@ func (w *Worker) betweenWithin(s *series, mixtures map[int][]decompose.Counts) {
 		present, alike := 0, true
 		for _, counts := range mixtures[y.Year] {
 			if counts.Age != nil {
-				present = present + 1
+				present++
 				alike = alike && counts.Age[0] == y.Age[0] && counts.Age[min(1, len(counts.Age)-1)] == y.Age[min(1, len(y.Age)-1)]
 			}
 		}
@@ -84,7 +121,12 @@ func (w *Worker) betweenWithin(s *series, mixtures map[int][]decompose.Counts) {
 			w.report(parsed.Warning, s.Key, y.Year, "inequality is not split between and within subgroups, as one has no life table or another first age group")
 		default:
 			for _, m := range []measures.Measure{measures.MLD, measures.Theil, measures.Variance} {
-				w.add(outputs.BetweenWithin, s.Key, y.Year, 1).Text(m.String()).Float(decompose.BetweenWithin(groups[y.Year], m))
+				within, between := decompose.BetweenWithin(groups[y.Year], m)
+				t := &w.tables.betweenWithin
+				t.add(s.Key, y.Year, 1)
+				t.Measure.Set(m.String())
+				t.WithinGroups.Set(within)
+				t.BetweenGroups.Set(between)
 			}
 		}
 	}

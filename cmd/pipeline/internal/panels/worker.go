@@ -1,12 +1,14 @@
 // Package panels fills the output tables from the kernels' results.
+//
+// Each file NAME.go fills the tables that outputs/tables_NAME.go declares. It has a struct for
+// each, with a field for each column, and values reach their columns through those fields.
 package panels
 
 import (
 	"fmt"
-	"slices"
 
-	"lifespan/cmd/pipeline/internal/basis"
 	"lifespan/cmd/pipeline/internal/flow"
+	"lifespan/cmd/pipeline/internal/study"
 	"lifespan/ingest/parsed"
 	"lifespan/measures"
 	"lifespan/measures/decompose"
@@ -40,45 +42,28 @@ type Observation struct {
 
 // A Worker fills tables, reusing its buffers. It serves one goroutine.
 type Worker struct {
-	*basis.Basis
+	*study.Design
 	meter      *flow.Meter
 	calculator *measures.Calculator
 	decomposer *decompose.Decomposer
 	encoder    *outputs.Encoder
-	rows       map[*outputs.Table]*outputs.Rows
+	tables     *tables
 	output     Output
 }
 
 // NewWorker returns a Worker for settings that have been checked.
-func NewWorker(b *basis.Basis, meter *flow.Meter) *Worker {
-	w := &Worker{Basis: b, meter: meter, calculator: measures.NewCalculator(b.Options), rows: map[*outputs.Table]*outputs.Rows{}}
+func NewWorker(design *study.Design, meter *flow.Meter) *Worker {
+	w := &Worker{Design: design, meter: meter, calculator: measures.NewCalculator(design.Options), tables: newTables(design.Output)}
 	var err error
-	w.decomposer, err = decompose.New(decompose.Options{Options: b.Options, Method: b.Decomposition.Method})
+	w.decomposer, err = decompose.New(decompose.Options{Options: design.Options, Method: design.Decomposition.Method})
 	if err != nil {
 		panic(err)
 	}
-	w.encoder, err = outputs.NewEncoder(b.Output.Compression)
+	w.encoder, err = outputs.NewEncoder(design.Output.Compression)
 	if err != nil {
 		panic(err)
-	}
-	for _, t := range outputs.Tables() {
-		if b.Output.Tables == nil || slices.Contains(b.Output.Tables, t.Name) {
-			w.rows[t] = outputs.NewRows(t)
-		}
 	}
 	return w
-}
-
-// add starts a run of n rows under a life table's key. It returns nil if the table is not wanted.
-func (w *Worker) add(t *outputs.Table, key parsed.Key, year, n int) *outputs.Rows {
-	if rows := w.rows[t]; rows != nil {
-		return rows.Add(n).Text(key.Source, key.Population, key.Subgroup, key.Sex).Int(year)
-	}
-	return nil
-}
-
-func (w *Worker) wants(tables ...*outputs.Table) bool {
-	return slices.ContainsFunc(tables, func(t *outputs.Table) bool { return w.rows[t] != nil })
 }
 
 func (w *Worker) report(severity parsed.Severity, key parsed.Key, year int, format string, args ...any) {
@@ -86,16 +71,16 @@ func (w *Worker) report(severity parsed.Severity, key parsed.Key, year int, form
 }
 
 // flush encodes the rows that a table has so far.
-func (w *Worker) flush(t *outputs.Table) {
-	if rows := w.rows[t]; rows != nil && rows.Len() > 0 {
-		w.output.Chunks = append(w.output.Chunks, w.encoder.Encode(rows))
+func (w *Worker) flush(t *table) {
+	if t.rows.Len() > 0 {
+		w.output.Chunks = append(w.output.Chunks, w.encoder.Encode(t.rows))
 	}
 }
 
 // finish encodes all rows, and hands over the output.
 func (w *Worker) finish() (out Output) {
 	w.meter.Time("encode", func() {
-		for _, t := range outputs.Tables() {
+		for _, t := range w.tables.all {
 			w.flush(t)
 		}
 	})
@@ -104,7 +89,7 @@ func (w *Worker) finish() (out Output) {
 	return out
 }
 
-// A series is one being worked on.
+// A series is a transform.Series with the results that later steps need, each indexed like years.
 type series struct {
 	*transform.Series
 	years        []transform.Year
@@ -120,10 +105,11 @@ func (w *Worker) Series(one *transform.Series) Result {
 	w.meter.Time("decompose", func() {
 		steps := w.steps(s)
 		w.changes(s, steps)
-		w.causes(s, steps)
+		w.eliminateCauses(s)
+		w.changesByCause(s, steps)
 		w.subgroups(s, steps)
 	})
-	if w.Forecast.Enabled && w.wants(outputs.ForecastRates, outputs.ForecastMeasures) {
+	if w.Forecast.Enabled && (w.tables.forecastRates.wanted || w.tables.forecastMeasures.wanted) {
 		w.meter.Time("forecast", func() { r.Forecast = w.forecasts(s) })
 	}
 	for _, y := range s.years {
@@ -139,6 +125,7 @@ func (w *Worker) Series(one *transform.Series) Result {
 	return r
 }
 
+// extendSpans adds a span of years to rising spans, joining it to the last if no year lies between.
 func extendSpans(spans [][2]int, first, last int) [][2]int {
 	if n := len(spans) - 1; n >= 0 && first <= spans[n][1]+1 {
 		spans[n][1] = max(spans[n][1], last)

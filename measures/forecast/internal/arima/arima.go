@@ -55,9 +55,9 @@ func (m *Model) profile(work *predictor) {
 	for t := range n {
 		y := m.steps[t] - work.predict(m.steps[:t])
 		one := work.constant
-		yy = yy + y*y/work.variance
-		yOne = yOne + y*one/work.variance
-		oneOne = oneOne + one*one/work.variance
+		yy += y * y / work.variance
+		yOne += y * one / work.variance
+		oneOne += one * one / work.variance
 		logDet += math.Log(work.variance)
 		work.advance()
 	}
@@ -118,7 +118,7 @@ func (m Model) Forecast(h int) (mean, se []float64) {
 		for s := range t {
 			step := work.predict(response[s])
 			response[s] = append(response[s], step)
-			total[s] = total[s] + step
+			total[s] += step
 			sum += total[s] * total[s] * variance[s]
 		}
 		mean[t] = level

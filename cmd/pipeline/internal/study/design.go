@@ -1,6 +1,6 @@
-// Package basis turns the settings and a series into what the kernels take, in the same way
-// for panels, comparisons and forecasts.
-package basis
+// Package study holds a run's choices in the form that the kernels take, so that panels,
+// comparisons and forecasts all apply them in the same way.
+package study
 
 import (
 	"context"
@@ -17,8 +17,8 @@ import (
 	"lifespan/transform"
 )
 
-// A Basis is the settings, with the tables that they name.
-type Basis struct {
+// A Design is the settings, together with the contents of the tables that they name.
+type Design struct {
 	*configs.Settings
 	Options measures.Options
 	Targets []ingest.Target
@@ -27,34 +27,34 @@ type Basis struct {
 	omegaYears configs.Years
 }
 
-// New reads the tables that the settings name.
-func New(ctx context.Context, s *configs.Settings) (*Basis, error) {
-	b := &Basis{
+// New reads the tables of omega and of forecast targets, if the settings name any.
+func New(ctx context.Context, s *configs.Settings) (*Design, error) {
+	d := &Design{
 		Settings: s, Options: measures.Options{GiniRule: s.Measures.GiniRule, Achieved: s.Measures.Lifespan == "achieved"},
 		omega: func(float64) float64 { return s.Measures.Omega }, omegaYears: configs.AllYears,
 	}
 	if path := s.Measures.OmegaFile; path != "" {
-		if err := b.readOmega(ctx, path); err != nil {
+		if err := d.readOmega(ctx, path); err != nil {
 			return nil, fmt.Errorf("measures.omega: %w", err)
 		}
 	}
 	if f := s.Forecast; f.Enabled && f.Targets != "" {
 		var err error
-		b.Targets, err = ingest.ReadTargets(ctx, f.Targets, b.Text(), []string{"ex", "edagger", "gini", "sd", "tfr", "mab", "vab"})
+		d.Targets, err = ingest.ReadTargets(ctx, f.Targets, d.Text(), []string{"ex", "edagger", "gini", "sd", "tfr", "mab", "vab"})
 		if err != nil {
 			return nil, fmt.Errorf("forecast.targets: %w", err)
 		}
 	}
-	return b, nil
+	return d, nil
 }
 
-func (b *Basis) readOmega(ctx context.Context, path string) error {
-	byYear, err := ingest.ReadOmega(ctx, path, b.Text())
+func (d *Design) readOmega(ctx context.Context, path string) error {
+	byYear, err := ingest.ReadOmega(ctx, path, d.Text())
 	if err != nil {
 		return err
 	}
 	years := slices.Sorted(maps.Keys(byYear))
-	b.omegaYears = configs.Years{First: years[0], Last: years[len(years)-1]}
+	d.omegaYears = configs.Years{First: years[0], Last: years[len(years)-1]}
 	var x, y []float64
 	for _, year := range years {
 		x = append(x, float64(year))
@@ -63,21 +63,21 @@ func (b *Basis) readOmega(ctx context.Context, path string) error {
 	// One more point lets a table of a single year be a line too.
 	var line interp.PiecewiseLinear
 	err = line.Fit(append(x, x[len(x)-1]+1), append(y, y[len(y)-1]))
-	b.omega = line.Predict
+	d.omega = line.Predict
 	return err
 }
 
 // Text returns the settings for reading text.
-func (b *Basis) Text() ingest.Text {
-	return ingest.Text{Encoding: b.Input.Encoding, Decimal: b.Input.Decimal}
+func (d *Design) Text() ingest.Text {
+	return ingest.Text{Encoding: d.Input.Encoding, Decimal: d.Input.Decimal}
 }
 
 // InputOptions returns the options for reading the input.
-func (b *Basis) InputOptions(workers int) ingest.Options {
-	in := b.Input
+func (d *Design) InputOptions(workers int) ingest.Options {
+	in := d.Input
 	o := ingest.Options{
 		Populations: in.Populations, Sexes: in.Sexes, Cohort: in.Tables == "cohort", Layout: in.Layout, Population: in.Population, Sex: in.Sex,
-		Text: b.Text(), CauseGroups: b.CauseGroups, Forecast: b.Forecast.Enabled, Workers: workers,
+		Text: d.Text(), CauseGroups: d.CauseGroups, Forecast: d.Forecast.Enabled, Workers: workers,
 	}
 	if in.Years != nil {
 		o.Years = func(year int) bool {
@@ -89,15 +89,15 @@ func (b *Basis) InputOptions(workers int) ingest.Options {
 
 // Omega returns a year's maximal lifespan. A table of it is interpolated; beyond its years the
 // nearest one stands in, and covered is false.
-func (b *Basis) Omega(year int) (omega float64, covered bool) {
-	return b.omega(float64(year)), b.omegaYears.Contains(year)
+func (d *Design) Omega(year int) (omega float64, covered bool) {
+	return d.omega(float64(year)), d.omegaYears.Contains(year)
 }
 
 // Years returns a series' life tables, each with its maximal lifespan.
-func (b *Basis) Years(s *transform.Series) []transform.Year {
+func (d *Design) Years(s *transform.Series) []transform.Year {
 	years := s.Years()
 	for i := range years {
-		years[i].Omega, _ = b.Omega(years[i].Year)
+		years[i].Omega, _ = d.Omega(years[i].Year)
 	}
 	return years
 }

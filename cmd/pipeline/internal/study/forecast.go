@@ -1,4 +1,4 @@
-package basis
+package study
 
 import (
 	"errors"
@@ -18,13 +18,13 @@ import (
 var ErrNotSingle = errors.New("a forecast needs counts and exposures by single year of age and of time")
 
 // ForecastData returns a record's counts in the years to be fitted.
-func (b *Basis) ForecastData(record arrow.Record) (d forecast.Data, err error) {
+func (d *Design) ForecastData(record arrow.Record) (data forecast.Data, err error) {
 	all := transform.CountsOf(record)
-	counts := slices.DeleteFunc(slices.Clone(all), func(c transform.Counts) bool { return !b.Forecast.Fit.Contains(c.Year) })
+	counts := slices.DeleteFunc(slices.Clone(all), func(c transform.Counts) bool { return !d.Forecast.Fit.Contains(c.Year) })
 	if len(all) == 0 {
-		return d, ErrNotSingle
+		return data, ErrNotSingle
 	} else if len(counts) == 0 {
-		return d, forecast.ErrTooShort
+		return data, forecast.ErrTooShort
 	}
 	first := counts[0]
 	ages := len(counts[0].Age)
@@ -32,29 +32,29 @@ func (b *Basis) ForecastData(record arrow.Record) (d forecast.Data, err error) {
 		n := len(c.Age)
 		ages = min(ages, n)
 		if c.LastYear != c.Year || c.Age[0] != first.Age[0] || c.Age[n-1]-c.Age[0] != float64(n-1) {
-			return d, ErrNotSingle
+			return data, ErrNotSingle
 		}
 	}
-	d.FirstYear = first.Year
-	d.FirstAge = int(first.Age[0])
+	data.FirstYear = first.Year
+	data.FirstAge = int(first.Age[0])
 	pooled := func(values []float64) []float64 {
 		return append(slices.Clone(values[:ages-1]), floats.Sum(values[ages-1:]))
 	}
 	for _, c := range counts {
-		for d.FirstYear+len(d.Events) < c.Year { // a year without data has no weight
-			d.Events = append(d.Events, make([]float64, ages))
-			d.Exposure = append(d.Exposure, make([]float64, ages))
+		for data.FirstYear+len(data.Events) < c.Year { // a year without data has no weight
+			data.Events = append(data.Events, make([]float64, ages))
+			data.Exposure = append(data.Exposure, make([]float64, ages))
 		}
-		d.Events = append(d.Events, pooled(c.Events))
-		d.Exposure = append(d.Exposure, pooled(c.Exposure))
+		data.Events = append(data.Events, pooled(c.Events))
+		data.Exposure = append(data.Exposure, pooled(c.Exposure))
 	}
-	return d, nil
+	return data, nil
 }
 
 // Mortality describes a series' mortality forecast. Its targets continue the series' own life tables.
-func (b *Basis) Mortality(s *transform.Series) forecast.Mortality {
-	m := forecast.Mortality{Sex: s.Sex, Options: b.Options, History: map[int]measures.Table{}}
-	m.Inequality, _ = measures.Parse(b.Forecast.Measure)
+func (d *Design) Mortality(s *transform.Series) forecast.Mortality {
+	m := forecast.Mortality{Sex: s.Sex, Options: d.Options, History: map[int]measures.Table{}}
+	m.Inequality, _ = measures.Parse(d.Forecast.Measure)
 	for _, y := range s.Years() {
 		if y.Year == y.LastYear {
 			m.History[y.Year] = y.Table
@@ -64,13 +64,13 @@ func (b *Basis) Mortality(s *transform.Series) forecast.Mortality {
 }
 
 // ForecastOptions returns the options of a series' forecast. The user's targets are for whole populations.
-func (b *Basis) ForecastOptions(key parsed.Key) forecast.Options {
-	f := b.Forecast
+func (d *Design) ForecastOptions(key parsed.Key) forecast.Options {
+	f := d.Forecast
 	o := forecast.Options{
 		Until: f.Until, Scenarios: f.Scenarios, Targets: map[string]map[int]float64{},
 		Smoothing: forecast.Smoothing{KnotSpacing: f.KnotSpacing, AgeLambda: f.LambdaAge, YearLambda: f.LambdaYear},
 	}
-	for _, t := range b.Targets {
+	for _, t := range d.Targets {
 		if key.Subgroup == parsed.All && t.Sex == key.Sex && strings.EqualFold(t.Population, key.Population) {
 			if o.Targets[t.Measure] == nil {
 				o.Targets[t.Measure] = map[int]float64{}

@@ -1,0 +1,183 @@
+//go:build cgo
+
+package main
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"lifespan/outputs"
+)
+
+// Every table is held to a definition in testdata/definitions, which computes it from the input in
+// SQL. A table or column without one fails.
+func TestEveryColumnMatchesItsDefinition(t *testing.T) {
+	panels, forecasts := definedPanels(t), definedForecasts(t)
+	forecasts.near("SELECT count(target), max(abs(value - target)) FROM forecast_measures", 1e-7, 6, 0)
+	for _, table := range outputs.Tables() {
+		t.Run(table.Name, func(t *testing.T) {
+			d := duck{panels.DB, t}
+			if strings.HasPrefix(table.Name, "forecast_") {
+				d.DB = forecasts.DB
+			}
+			if wrong := d.departures(table, table.Name); wrong != nil {
+				t.Fatalf("these depart from their definition: %v", wrong)
+			}
+			// The check has teeth if it notices any two neighbours that trade their values.
+			for i, a := range table.Columns[:len(table.Columns)-1] {
+				if b := table.Columns[i+1]; a.Type == b.Type {
+					if a.Name == "population" && b.Name == "name" {
+						continue // a user's table has only the code; TestSyntheticFilesGiveTheirOwnLifeExpectancy has a name
+					}
+					swapped := fmt.Sprintf(`(SELECT * REPLACE ("%s" AS "%s", "%[2]s" AS "%[1]s") FROM %[3]s)`, a.Name, b.Name, table.Name)
+					if d.departures(table, swapped) == nil {
+						t.Errorf("a swap of %s and %s would pass", a.Name, b.Name)
+					}
+				}
+			}
+		})
+	}
+}
+
+// departures compares a relation with a table's definition, and returns the columns that differ.
+// The definitions' numerical derivatives are good to a millionth of a column's largest value.
+func (d duck) departures(table *outputs.Table, relation string) (wrong []string) {
+	d.t.Helper()
+	var sameKey, names, counts []string
+	for i, c := range table.Columns {
+		differs := fmt.Sprintf(`got."%s" IS DISTINCT FROM want."%[1]s"`, c.Name)
+		if slices.Contains(table.Order, i) {
+			sameKey = append(sameKey, fmt.Sprintf(`got."%s" IS NOT DISTINCT FROM want."%[1]s"`, c.Name))
+		} else if c.Type == outputs.Double {
+			differs = fmt.Sprintf(`coalesce(abs(got."%s" - want."%[1]s") > 1e-6 * (SELECT max(abs("%[1]s")) FROM want), %[2]s)`, c.Name, differs)
+		}
+		names = append(names, c.Name)
+		counts = append(counts, "count(*) FILTER ("+differs+")")
+	}
+	found := d.numbers(`WITH want AS (SELECT 'csv' AS source, 'female' AS sex, * FROM want_%s)
+		SELECT count(*), %s FROM %s got FULL JOIN want ON %s`, table.Name, strings.Join(counts, ", "), relation, strings.Join(sameKey, " AND "))
+	if found[0] == 0 {
+		return []string{"no rows"}
+	}
+	for i, n := range found[1:] {
+		if n > 0 {
+			wrong = append(wrong, fmt.Sprintf("%s in %g rows", names[i], n))
+		}
+	}
+	return wrong
+}
+
+// define runs a file of definitions, one statement at a time so that an error shows its own.
+func (d duck) define(name string) {
+	d.t.Helper()
+	for statement := range strings.SplitSeq(strings.TrimSpace(read(testdata("definitions/"+name+".sql"))), ";\n") {
+		d.exec(statement)
+	}
+}
+
+// withFormulas opens an output folder beside the formulas in SQL.
+func withFormulas(t *testing.T, out string) duck {
+	d := open(t, out)
+	d.define("formulas")
+	return d
+}
+
+// definedPanels runs on women in three populations over three years, in D over a span of years, and in
+// G, which has subgroups and causes.
+func definedPanels(t *testing.T) duck {
+	random := rand.New(rand.NewPCG(11, 0))
+	var plain, grouped strings.Builder
+	plain.WriteString("population,subgroup,sex,year,age,deaths,exposure\n")
+	grouped.WriteString("population,subgroup,sex,year,age,cause,deaths,exposure\n")
+	// Young and old mortality move apart, so that life expectancy and inequality do too.
+	rate := func(age int, young, old float64) float64 {
+		x := float64(age)
+		senescent := old * 2e-5 * math.Exp(0.1*x)
+		return (young*(0.01*math.Exp(-x)+4e-4) + senescent/(1+senescent)) * (0.99 + 0.02*random.Float64())
+	}
+	levels := map[string][3][2]float64{
+		"A": {{1, 1}, {0.9, 0.98}, {0.93, 0.92}},
+		"B": {{1.6, 0.7}, {1.5, 0.75}, {1.62, 0.76}},
+		"C": {{1.05, 0.62}, {0.98, 0.61}, {0.9, 0.6}},
+	}
+	for age := range 111 {
+		for _, population := range []string{"A", "B", "C"} {
+			for y, level := range levels[population] {
+				exposure := 1e5 - 800*float64(age)
+				fmt.Fprintf(&plain, "%s,all,female,%d,%d,%g,%g\n", population, 2000+y, age, rate(age, level[0], level[1])*exposure, exposure)
+			}
+		}
+		fmt.Fprintf(&plain, "D,all,female,2002-2004,%d,%g,1000\n", age, 1000*rate(age, 1.3, 0.8))
+		fmt.Fprintf(&plain, "A,all,female,2003,%d,,\n", age)
+		for g, subgroup := range []string{"north", "south"} {
+			for y := range 2 {
+				exposure := float64(4e4 + 3e4*g + 3e3*y*(1-g) - 200*age)
+				for c, cause := range []string{"heart", "lung"} {
+					m := rate(age, float64(10+5*g-y+3*c)/20, float64(30+6*g-y-12*c)/50)
+					fmt.Fprintf(&grouped, "G,%s,female,%d,%d,%s,%g,%g\n", subgroup, 2000+y, age, cause, m*exposure/1.2, exposure)
+				}
+			}
+		}
+	}
+	dir := t.TempDir()
+	first, second := write(filepath.Join(dir, "plain.csv"), plain.String()), write(filepath.Join(dir, "grouped.csv"), grouped.String())
+	omegas := write(filepath.Join(dir, "omega.csv"), "year,omega\n2000,120\n2001,120\n2002,125\n")
+	d := withFormulas(t, run(t, first, second, "--config", write(filepath.Join(dir, "s.toml"), `
+		measures = {omega = "omega.csv", ages = [15, 65], ranges = ["20-100"]}
+		summaries = {window = 3, periods = ["all"]}
+		compare = [{name = "by_cause", from = "G:female:2000", to = "G:female:2001", by = "cause"},
+			{name = "by_subgroup", from = "G:female:2000", to = "G:female:2001", by = "subgroup"}]`)))
+	d.exec(fmt.Sprintf(`CREATE TABLE omegas AS FROM '%s';
+		CREATE TABLE input AS SELECT * REPLACE (left(year, 4)::INT AS year), right(year, 4)::INT AS last_year, '%s' AS file, 1 + row_number() OVER () AS line FROM '%[2]s'
+		UNION ALL BY NAME SELECT *, year AS last_year FROM '%[3]s'`, omegas, first, second))
+	d.define("panels")
+	return d
+}
+
+// logLinear returns women's counts whose rates follow the law of definitions/forecasts.sql exactly.
+func logLinear(population string, firstYear, lastYear int) string {
+	var table strings.Builder
+	table.WriteString("population,sex,year,age,deaths,exposure\n")
+	for year := firstYear; year <= lastYear; year++ {
+		for age := range 111 {
+			exposure := 1e5 - 800*float64(age)
+			rate := math.Exp(-9.3 + 0.085*float64(age) - 0.015*float64(year-2000))
+			fmt.Fprintf(&table, "%s,female,%d,%d,%g,%g\n", population, year, age, rate*exposure, exposure)
+		}
+	}
+	return table.String()
+}
+
+func definedForecasts(t *testing.T) duck {
+	dir := t.TempDir()
+	input := write(filepath.Join(dir, "in.csv"), logLinear("F", 2000, 2019))
+	targets := "population,sex,year,measure,target\n"
+	for year := range 3 {
+		targets += fmt.Sprintf("F,female,%d,ex,%g\nF,female,%[1]d,edagger,%[3]g\n", 2020+year, 77.3+0.2*float64(year), 11.6-0.01*float64(year))
+	}
+	targets = write(filepath.Join(dir, "targets.csv"), targets)
+	d := withFormulas(t, run(t, input, "--config", write(filepath.Join(dir, "s.toml"), `
+		forecast = {enabled = true, until = 2022, scenarios = false, targets = "targets.csv"}`)))
+	d.exec(fmt.Sprintf("CREATE TABLE input AS FROM '%s'; CREATE TABLE targets AS FROM '%s'", input, targets))
+	d.define("forecasts")
+	return d
+}
+
+// Lee-Carter is exact for a law that is linear in the years, and so is the plain forecast.
+func TestBacktestOfAKnownLaw(t *testing.T) {
+	input := write(filepath.Join(t.TempDir(), "in.csv"), logLinear("AUS", 1975, 2005))
+	printed := pipeline("backtest", input).want(t, 0, "1 series and 6 forecast years").stdout
+	for _, method := range []string{"lee_carter", "plain"} {
+		_, line, _ := strings.Cut(printed, method)
+		var ex, edagger, logRate float64
+		must(fmt.Sscan(line, &ex, &edagger, &logRate))
+		if ex+edagger+logRate != 0 {
+			t.Errorf("%s has errors:\n%s", method, printed)
+		}
+	}
+}

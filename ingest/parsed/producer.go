@@ -1,0 +1,73 @@
+package parsed
+
+import "slices"
+
+// The sources, as the column source has them. [Producers] has what is known about each.
+const (
+	HMD  = "hmd"
+	WHO  = "who"
+	HFD  = "hfd"
+	CSV  = "csv"
+	Demo = "demo"
+)
+
+// DemoMark in the title of a file makes its source Demo.
+const DemoMark = "synthetic demo data"
+
+// A Producer is what is known about the maker of a source. The later stages ask it, and never
+// compare a source with a code.
+type Producer struct {
+	Source string
+	// Name fits in a sentence, as in "life tables of the HMD".
+	Name string
+	// Own says that the files are the user's. An empty cell in them is then a slip to correct, where
+	// a database marks in that way what it does not know.
+	Own bool
+	// Synthetic says that the numbers describe no real people.
+	Synthetic bool
+	// LacksPopulations says that the producer has deaths for years that it has no population for.
+	// ExposuresFrom is the source whose exposures stand in, if the input has them.
+	LacksPopulations bool
+	ExposuresFrom    string
+	// DeathsFillIn says that deaths make the life tables of the years that have no published one.
+	// Where published tables are smoothed, as the HMD's are, raw counts would not continue them.
+	DeathsFillIn bool
+
+	// wholes lists, for each population that is part of others, which those are.
+	wholes map[string][]string
+}
+
+// hmdWholes holds the overlaps among the HMD's codes. Other sources are given the same codes for
+// the same populations, and users take them for their own tables.
+var hmdWholes = map[string][]string{
+	"DEUTE": {"DEUTNP"}, "DEUTW": {"DEUTNP"},
+	"FRACNP":  {"FRATNP"},
+	"GBRCENW": {"GBR_NP", "GBRTENW"}, "GBRTENW": {"GBR_NP"}, "GBR_NIR": {"GBR_NP"}, "GBR_SCO": {"GBR_NP"},
+	"NZL_MA": {"NZL_NP"}, "NZL_NM": {"NZL_NP"},
+}
+
+var producers = []Producer{
+	{Source: HMD, Name: "the HMD", wholes: hmdWholes},
+	{Source: WHO, Name: "the WHO files", LacksPopulations: true, ExposuresFrom: HMD, DeathsFillIn: true, wholes: hmdWholes},
+	{Source: HFD, Name: "the HFD", wholes: hmdWholes},
+	{Source: CSV, Name: "your own tables", Own: true, wholes: hmdWholes},
+	{Source: Demo, Name: "the demo", Synthetic: true},
+}
+
+// Producers returns the producer of every source.
+func Producers() []Producer { return slices.Clone(producers) }
+
+// ProducerOf returns a source's producer. For a code that it does not know, it returns a database
+// of that name with no peculiarities.
+func ProducerOf(source string) Producer {
+	for _, p := range producers {
+		if p.Source == source {
+			return p
+		}
+	}
+	return Producer{Source: source, Name: source}
+}
+
+// Wholes returns the populations that one of the producer's is a part of, as East Germany is of
+// Germany. A summary over both would count those people twice.
+func (p Producer) Wholes(population string) []string { return slices.Clone(p.wholes[population]) }

@@ -1,0 +1,17 @@
+package outputs
+
+// The tables of change from one year to the next.
+var (
+	Decompositions = declare("decompositions", "Each age's contribution to the change since the year before.",
+		key(splitAge), yearFrom, contributions)
+
+	Changes = declare("changes", "The change in each core measure since the year before, and its early and late parts.",
+		key(measure), yearFrom,
+		cols{
+			{"change", Double, asMeasure, "the change"},
+			{"early", Double, asMeasure, "the part from below the threshold age; null for ex"},
+			{"late", Double, asMeasure, "the part from above the threshold age; null for ex"},
+			{"standard_error", Double, asMeasure, "the standard error of the change; null without exposures"},
+			{"remainder", Double, asMeasure, "the part that no age accounts for, from a change of age groups or of omega; usually 0"},
+		})
+)

@@ -1,0 +1,28 @@
+package outputs
+
+var (
+	variant      = Column{"variant", Text, "", "plain, constrained, low or high"}
+	forecastKind = Column{"kind", Text, "", "mortality or fertility"}
+)
+
+// The tables of forecasts.
+var (
+	ForecastRates = declare("forecast_rates", "Fitted and forecast rates.",
+		key(variant, age),
+		cols{
+			{"rate", Double, perYear, "the death or fertility rate"},
+			{"ax", Double, years, "as in life_tables; null for fertility"},
+			{"dx", Double, share, "as in life_tables; null for fertility"},
+			{"observed", Double, perYear, "events over exposure, in the fitted years"},
+			forecastKind,
+		})
+
+	ForecastMeasures = declare("forecast_measures", "The summary measures of those rates.",
+		key(variant, Column{"measure", Text, "", "ex and the constrained inequality measure, or tfr, mab and vab"}),
+		cols{
+			{"value", Double, asMeasure, "the measure of the variant's rates"},
+			{"target", Double, asMeasure, "the value that they were held to; null for plain and in the fitted years"},
+			{"observed", Double, asMeasure, "the measure of the data, in the fitted years"},
+			forecastKind,
+		})
+)

@@ -1,0 +1,96 @@
+package outputs
+
+import "lifespan/measures"
+
+// The tables that describe one life table at a time.
+var (
+	Measures = declare("measures", "Every measure of each life table, from its first age.",
+		key(),
+		cols{
+			{"last_year", Integer, "", "the last year of the span"},
+			{"age", Integer, years, "the table's first age"},
+		},
+		measureRange(measures.Ex, measures.C50))
+
+	MeasuresByAge = declare("measures_by_age", "Every measure from other start ages, and over ranges of age.",
+		key(
+			Column{"age", Integer, years, "the start age"},
+			Column{"age_to", Integer, years, "the end of the range; null if it is open"}),
+		measureRange(measures.Ex, measures.C50))
+
+	LifeTables = declare("life_tables", "The life tables and their Lorenz curves.",
+		key(age),
+		cols{
+			{"width", Integer, years, "the width of the interval; null for the open one"},
+			{"mx", Double, perYear, "the death rate"},
+			{"qx", Double, "", "the probability of dying in the interval"},
+			{"ax", Double, years, "the time lived in the interval by those who die in it"},
+			{"lx", Double, share, "survivors to the start of the interval"},
+			{"dx", Double, share, "deaths in the interval"},
+			{"person_years", Double, years, "the time lived in the interval, L"},
+			{"ex", Double, years, "remaining life expectancy"},
+			{"lorenz", Double, share, "the part of all years of life that falls to those who die below this age; against 1 - lx it is the Lorenz curve"},
+		})
+
+	Thresholds = declare("thresholds", "The ages before which lower mortality reduces inequality, and after which it raises it.",
+		key(), thresholdAges())
+
+	Sensitivities = declare("sensitivities", "The effect of a 1% fall in one age's death rate.",
+		key(age), core("the change in %s"))
+
+	StandardErrors = declare("standard_errors", "Poisson standard errors, where exposures are known.",
+		key(), core("the standard error of %s"))
+)
+
+// measureColumns holds each measure's unit and meaning.
+var measureColumns = [measures.NumMeasures]Column{
+	measures.Ex:          {Unit: years, Doc: "life expectancy"},
+	measures.Gini:        {Doc: "the Gini coefficient"},
+	measures.AID:         {Unit: years, Doc: "the absolute Gini, half the mean difference between two lifespans"},
+	measures.SD:          {Unit: years, Doc: "the standard deviation of lifespans"},
+	measures.CV:          {Doc: "the coefficient of variation"},
+	measures.EDagger:     {Unit: years, Doc: "life disparity, the mean life expectancy at death"},
+	measures.Entropy:     {Doc: "life-table entropy"},
+	measures.GiniNorm:    {Doc: "the Gini as a share of its maximum, given ex and omega"},
+	measures.SDNorm:      {Doc: "sd as a share of its maximum, given ex and omega"},
+	measures.EDaggerNorm: {Doc: "edagger as a share of its maximum, given ex and omega"},
+	measures.SharedEx:    {Unit: years, Doc: "the mean time that two people are both alive"},
+	measures.Drewnowski:  {Doc: "Drewnowski's index of equality, 1 - gini"},
+	measures.Variance:    {Unit: "years²", Doc: "the variance of lifespans"},
+	measures.Theil:       {Doc: "Theil's index"},
+	measures.MLD:         {Doc: "the mean logarithmic deviation"},
+	measures.VarLog:      {Doc: "the variance of the logarithm of lifespans"},
+	measures.Median:      {Unit: years, Doc: "median remaining life"},
+	measures.IQR:         {Unit: years, Doc: "the interquartile range of lifespans"},
+	measures.MAD:         {Unit: years, Doc: "the mean absolute deviation of lifespans"},
+	measures.C50:         {Unit: years, Doc: "the shortest span of ages that holds half of the deaths"},
+}
+
+// MeasureUnit returns the unit of a measure. It is empty for a pure number, and for a value that
+// is no measure.
+func MeasureUnit(m measures.Measure) string {
+	if !m.Valid() {
+		return ""
+	}
+	return measureColumns[m].Unit
+}
+
+// measureRange returns a column for each measure from first to last. A table names both ends, so
+// that a new measure does not push its later columns aside.
+func measureRange(first, last measures.Measure) (columns cols) {
+	for m := first; m <= last; m++ {
+		columns = append(columns, Column{m.String(), Double, MeasureUnit(m), measureColumns[m].Doc})
+	}
+	return columns
+}
+
+// thresholdAges returns a column for each core measure of inequality.
+func thresholdAges() (columns cols) {
+	for _, c := range core("the threshold age of %s; null if there is none") {
+		if c.Name != measures.Ex.String() {
+			c.Unit = years
+			columns = append(columns, c)
+		}
+	}
+	return columns
+}
