@@ -15,6 +15,7 @@ func Defaults() string { return defaults }
 // Settings are the settings of a run. A nil list that selects something selects all of it.
 type Settings struct {
 	Input         Input
+	LifeTables    LifeTables
 	Measures      Measures
 	Decomposition Decomposition
 	Summaries     Summaries
@@ -36,6 +37,15 @@ type Input struct {
 	// Layout, Encoding and Decimal are empty if they are left to the program.
 	Layout, Encoding, Decimal string
 	Population, Sex           string
+	// RatePer is the number of person-years that the rates of the user's own tables are for.
+	RatePer float64
+}
+
+// LifeTables says how life tables are made from counts and rates.
+type LifeTables struct {
+	OldAges   string // modelled or observed
+	Smooth    bool
+	PoolYears int
 }
 
 // Measures says how lifespans are measured.

@@ -30,6 +30,11 @@ func (s *Settings) setters() map[string]setter {
 		"input.sex":         into(&in.Sex, or("", "", oneOf(sexes...))),
 		"input.encoding":    into(&in.Encoding, or("auto", "", encodingName)),
 		"input.decimal":     into(&in.Decimal, or("auto", "", oneOf(".", ","))),
+		"input.rate_per":    into(&in.RatePer, between(1, 1e9)),
+
+		"life_tables.old_ages":   into(&s.LifeTables.OldAges, oneOf("modelled", "observed")),
+		"life_tables.smooth":     into(&s.LifeTables.Smooth, value.boolean),
+		"life_tables.pool_years": into(&s.LifeTables.PoolYears, whole(1, 100)),
 
 		"measures.gini_rule": into(&m.GiniRule, oneOf("parabola", "shkolnikov", "discrete")),
 		"measures.lifespan":  into(&m.Lifespan, oneOf("remaining", "achieved")),

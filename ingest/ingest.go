@@ -33,6 +33,10 @@ type Options struct {
 	// Population and Sex name them for a file that does not.
 	Population, Sex string
 	Text            Text
+	// RatePer is the number of person-years that the rates of the user's own tables are for; 0 means 1.
+	RatePer float64
+	// PreferCounts takes deaths and exposures in place of a database's life tables, where it has both.
+	PreferCounts bool
 	// CauseGroups is the path of a table that replaces the built-in groups of WHO's causes.
 	CauseGroups string
 	// Forecast asks for what only forecasts need: deaths beside life tables, and births.
@@ -85,6 +89,9 @@ type entry struct {
 func Survey(ctx context.Context, paths []string, o Options) (*Catalog, error) {
 	if d := o.Text.Decimal; d != "" && d != "." && d != "," {
 		return nil, fmt.Errorf(`expected the decimal mark "." or ",", found %q`, d)
+	}
+	if !(o.RatePer >= 0) {
+		return nil, fmt.Errorf("expected a positive number that rates are per, found %g", o.RatePer)
 	}
 	for _, sex := range slices.Concat(o.Sexes, []string{cmp.Or(o.Sex, parsed.Total)}) {
 		if !slices.Contains(parsed.Sexes(), sex) {

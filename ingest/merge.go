@@ -39,8 +39,12 @@ func (b *Batch) Load(ctx context.Context) (parsed.Population, []parsed.Problem) 
 	}
 	var problems []parsed.Problem
 	for _, key := range slices.SortedFunc(maps.Keys(byKey), parsed.Key.Compare) {
-		m := merger{Series: parsed.Series{Key: key}, parts: byKey[key]}
+		m := merger{catalog: b.catalog, Series: parsed.Series{Key: key}, parts: byKey[key]}
 		m.merge(lost)
+		if !b.catalog.wantsSex(key.Sex) {
+			population.Unselected = append(population.Unselected, m.Series)
+			continue
+		}
 		problems = append(problems, m.problems...)
 		if m.failed {
 			continue
@@ -56,6 +60,7 @@ func (b *Batch) Load(ctx context.Context) (parsed.Population, []parsed.Problem) 
 // A merger makes one series of the parts that have its key.
 type merger struct {
 	parsed.Series
+	catalog  *Catalog
 	parts    []format.Part
 	problems []parsed.Problem
 	failed   bool
@@ -72,9 +77,12 @@ func (m *merger) merge(lost []*entry) {
 	m.Exposures = tables[format.Exposures]
 	m.Births, m.Mothers = tables[format.Births], tables[format.Mothers]
 	from := format.LifeTables
+	fillIn := parsed.ProducerOf(m.Source).DeathsFillIn
 	switch {
+	case m.catalog.options.PreferCounts && !fillIn && m.Deaths != nil && m.Exposures != nil:
+		m.Tables, m.UseDeaths, from = nil, true, format.Deaths
 	case m.Tables != nil:
-		m.UseDeaths = parsed.ProducerOf(m.Source).DeathsFillIn
+		m.UseDeaths = fillIn
 	case m.Deaths != nil && (m.Exposures != nil || tables[format.Rates] == nil):
 		m.UseDeaths, from = true, format.Deaths
 	default:
@@ -82,7 +90,7 @@ func (m *merger) merge(lost []*entry) {
 	}
 	// Numbers by another method must not slip in where the proper file was refused.
 	if slices.ContainsFunc(lost, func(e *entry) bool {
-		return e.Source == m.Source && e.Layout.Years > 0 && (e.Sex == "" || e.Sex == m.Sex) && rank(e.Kind, e.Layout) < best[from]
+		return e.Source == m.Source && e.Layout.Years > 0 && (e.Sex == "" || e.Sex == m.Sex) && m.catalog.rank(e.Kind, e.Layout) < best[from]
 	}) {
 		m.Tables, m.Deaths = nil, nil
 	}
@@ -103,7 +111,7 @@ func (m *merger) finest(kind format.Kind) (tables []parsed.Table, best int) {
 				"skipped %d of its tables, as a series has one layout and %s has a finer; input.layout selects another", len(p.Tables), first.File)})
 		}
 	}
-	return tables, rank(kind, first.Layout)
+	return tables, m.catalog.rank(kind, first.Layout)
 }
 
 // join adds a part's tables to those of earlier files.
@@ -139,7 +147,7 @@ func (m *merger) join(tables []parsed.Table, p format.Part) []parsed.Table {
 
 // firstDifference returns the first position at which two tables differ, or -1.
 func firstDifference(a, b *parsed.Table) int {
-	if a.Year != b.Year || a.LastYear != b.LastYear || !slices.Equal(a.Age, b.Age) ||
+	if a.Year != b.Year || a.LastYear != b.LastYear || a.End != b.End || !slices.Equal(a.Age, b.Age) ||
 		!slices.EqualFunc(a.Causes, b.Causes, func(x, y parsed.Cause) bool { return x.Name == y.Name && slices.Equal(x.Values, y.Values) }) {
 		return 0
 	}

@@ -82,7 +82,13 @@ func (c *Catalog) unwanted(e *entry) string {
 
 // rank orders the ways to a series' life tables, from the best: by kind, and within a kind by
 // layout, whose coarseness is below 100,000.
-func rank(kind format.Kind, l format.Layout) int { return int(kind)*100_000 + l.Coarseness() }
+func (c *Catalog) rank(kind format.Kind, l format.Layout) int {
+	order := int(kind)
+	if kind == format.Deaths && c.options.PreferCounts {
+		order = -1
+	}
+	return order*100_000 + l.Coarseness()
+}
 
 // unnecessary says why a file is not needed beside its rivals, if it is not.
 func (c *Catalog) unnecessary(e *entry, rivals []*entry) string {
@@ -99,7 +105,7 @@ func (c *Catalog) unnecessary(e *entry, rivals []*entry) string {
 			// Life tables with a column of sexes need not have them all.
 			hasSex := o.Sex == sex || o.Sex == "" && o.Kind != format.LifeTables
 			usable := o.Kind == e.Kind || e.Kind != format.Exposures && (o.Kind != format.Deaths || hasExposures)
-			return hasSex && usable && rank(o.Kind, o.Layout) < rank(e.Kind, e.Layout)
+			return hasSex && usable && c.rank(o.Kind, o.Layout) < c.rank(e.Kind, e.Layout)
 		})
 		if better < 0 {
 			return ""

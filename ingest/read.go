@@ -80,7 +80,8 @@ func (c *Catalog) read(ctx context.Context, e *entry, stream bool, emit func([]f
 	}
 	wanted := map[string]bool{}
 	e.Read(r, format.Job{
-		Stream: stream,
+		Stream:  stream,
+		RatePer: c.options.RatePer,
 		Wants: func(population string) bool {
 			if _, known := wanted[population]; !known {
 				wanted[population] = c.wantsPopulation(population)
@@ -97,20 +98,24 @@ func (c *Catalog) read(ctx context.Context, e *entry, stream bool, emit func([]f
 	return !r.Failed()
 }
 
-// selected drops the sexes, years and layouts that are not asked for, and notes the years of the rest.
+// selected drops the years and layouts that are not asked for, and notes the years of the rest. The
+// sexes that are not asked for stay, for parsed.Population.Unselected.
 func (c *Catalog) selected(parts []format.Part, covers map[string][2]int) (kept []format.Part) {
 	for _, p := range parts {
 		p.Tables = slices.DeleteFunc(p.Tables, func(t parsed.Table) bool { return !c.wantsYear(t.Year) })
-		if n := len(p.Tables); n > 0 && c.wantsSex(p.Sex) && c.wantsLayout(p.Kind, p.Layout) {
-			years := [2]int{p.Tables[0].Year, p.Tables[n-1].LastYear}
-			if before, ok := covers[p.Population]; ok {
-				years = [2]int{min(years[0], before[0]), max(years[1], before[1])}
-			}
-			covers[p.Population] = years
-		} else if p.Kind != format.Names {
+		n := len(p.Tables)
+		if p.Kind != format.Names && (n == 0 || !c.wantsLayout(p.Kind, p.Layout)) {
 			continue
 		}
 		kept = append(kept, p)
+		if n == 0 || !c.wantsSex(p.Sex) {
+			continue
+		}
+		years := [2]int{p.Tables[0].Year, p.Tables[n-1].LastYear}
+		if before, ok := covers[p.Population]; ok {
+			years = [2]int{min(years[0], before[0]), max(years[1], before[1])}
+		}
+		covers[p.Population] = years
 	}
 	return kept
 }

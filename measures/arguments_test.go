@@ -37,7 +37,7 @@ func TestWhatIsNotDefinedIsNaN(t *testing.T) {
 }
 
 // A table that states nothing for its open interval continues the last rate along a logistic curve
-// whose logit rises by 0.12 a year. Here that curve's life table is added up age by age.
+// whose logit rises by 0.115 a year at 85. Here that curve's life table is added up age by age.
 func TestAnOpenIntervalWithoutFiguresIsExtrapolated(t *testing.T) {
 	const q, a = 0.3, 2.6
 	table, err := measures.FromProbabilities([]float64{80, 85}, []float64{q, 1}, []float64{a, math.NaN()}, measures.Female)
@@ -47,7 +47,7 @@ func TestAnOpenIntervalWithoutFiguresIsExtrapolated(t *testing.T) {
 	last := q / (5*(1-q) + a*q)
 	alive, want := 1.0, 0.0
 	for x := 85.0; x <= 110; x++ {
-		odds := last / (1 - last) * math.Exp(0.12*(x+0.5-82.5))
+		odds := last / (1 - last) * math.Exp(0.115*(x+0.5-82.5))
 		m := odds / (1 + odds)
 		lived := alive / (1 + m/2)
 		if x == 110 {

@@ -17,7 +17,7 @@ type Calculator struct {
 	cuts                 [kernel.Lanes]kernel.Schedule
 	evaluation           Evaluation
 	deaths, rangedDeaths kernel.Deaths
-	weights, scratch     [kernel.MaxAges]float64
+	scratch              [kernel.MaxAges]float64
 }
 
 // An Evaluation is one life table after the recursions over age. Its methods read the results off,
@@ -26,6 +26,7 @@ type Evaluation struct {
 	c         *Calculator
 	lane      int
 	mx        []float64 // the input's own rates
+	origin    *Origin
 	hasDeaths bool
 }
 
@@ -63,7 +64,7 @@ func (c *Calculator) Each(tables []Table, visit func(i int, e *Evaluation)) {
 		for ; n < kernel.Lanes && done+n < len(tables); n++ {
 			tables[done+n].mustHaveShape()
 			lanes[n] = &c.schedules[n]
-			lanes[n].Set(kernel.Table(tables[done+n]), c.options)
+			lanes[n].Set(tables[done+n].plain(), c.options)
 			if n > 0 && !lanes[n].Fits(lanes[0]) {
 				break
 			}
@@ -74,7 +75,7 @@ func (c *Calculator) Each(tables []Table, visit func(i int, e *Evaluation)) {
 		c.hasGradient = false
 		c.rangedSpan = Span{}
 		for k := range n {
-			c.evaluation = Evaluation{c: c, lane: k, mx: tables[done].Mx}
+			c.evaluation = Evaluation{c: c, lane: k, mx: tables[done].Mx, origin: tables[done].Origin}
 			visit(done, &c.evaluation)
 			done++
 		}

@@ -33,7 +33,7 @@ func evaluate(t rapid.TB, table measures.Table, o measures.Options) *measures.Ev
 
 func near(t rapid.TB, what string, got, want, tolerance float64) {
 	t.Helper()
-	if !scalar.EqualWithinAbs(got, want, tolerance) {
+	if !scalar.EqualWithinAbs(got, want, tolerance) && !scalar.Same(got, want) {
 		t.Errorf("%s = %.12g, want %.12g within %g", what, got, want, tolerance)
 	}
 }
@@ -229,7 +229,7 @@ func TestLanesDoNotAffectEachOther(t *testing.T) {
 		got, _ := e.Over(measures.Span{From: 20, To: 65})
 		want, _ := alone.Over(measures.Span{From: 20, To: 65})
 		visited++
-		if got != want || e.Values() != alone.Values() || !slices.Equal(e.Sensitivity(nil, measures.SD), alone.Sensitivity(nil, measures.SD)) {
+		if !floats.Same(got[:], want[:]) || e.Values() != alone.Values() || !slices.Equal(e.Sensitivity(nil, measures.SD), alone.Sensitivity(nil, measures.SD)) {
 			t.Errorf("table %d differs from its evaluation alone", i)
 		}
 	})
@@ -252,4 +252,40 @@ func TestNoAllocationForEachTable(t *testing.T) {
 	}); n > 0 {
 		t.Errorf("%g allocations", n)
 	}
+}
+
+// Six in ten die evenly from 20 to 65, and the rest count as dying at 65. The shortest half is those
+// four, and the one in ten who died in the last seven and a half years.
+func TestQuantilesOverARange(t *testing.T) {
+	over := func(q float64) measures.Values {
+		table, err := measures.FromProbabilities([]float64{20, 65}, []float64{q, 1}, []float64{22.5, 10}, measures.Male)
+		if err != nil {
+			t.Fatal(err)
+		}
+		v, _ := evaluate(t, table, measures.Options{}).Over(measures.Span{From: 20, To: 65})
+		return v
+	}
+	for q, want := range map[float64][3]float64{0.6: {37.5, 26.25, 7.5}, 0.3: {math.NaN(), 7.5, math.NaN()}, 0.2: {math.NaN(), math.NaN(), math.NaN()}} {
+		for i, m := range []measures.Measure{measures.Median, measures.IQR, measures.C50} {
+			near(t, m.String(), over(q)[m], want[i], 1e-12)
+		}
+	}
+}
+
+func TestNoMeasureLeavesItsRange(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		ages := agesTo(rapid.SampledFrom([]float64{60, 85, 110}).Draw(t, "open"), true)
+		mx := make([]float64, len(ages))
+		for i := range mx {
+			mx[i] = math.Pow(10, rapid.Float64Range(-4, 3).Draw(t, "log rate"))
+		}
+		table, err := measures.FromRates(ages, mx, nil, measures.Total)
+		if err != nil {
+			t.Fatal(err)
+		}
+		v := evaluate(t, table, drawOptions(t)).Values()
+		if floats.Count(func(x float64) bool { return x < 0 }, v[:]) > 0 || v[measures.Gini] > 1 || v[measures.GiniNorm] > 1 || v[measures.SDNorm] > 1 || v[measures.EDaggerNorm] > 1 {
+			t.Errorf("%v", v)
+		}
+	})
 }

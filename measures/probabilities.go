@@ -11,7 +11,7 @@ import (
 // FromProbabilities builds a table from death probabilities. The first age with q = 1, or
 // else the last age, is the open interval, and its ax is its life expectancy. Where ax is
 // nil or NaN the rules of [SetAx] apply, and the open interval continues the rate before it
-// along a logistic curve.
+// along a logistic curve, with the slope that is usual at that age.
 func FromProbabilities(age, qx, ax []float64, sex string) (Table, error) {
 	if ax == nil {
 		ax = missing(len(age))
@@ -40,7 +40,7 @@ func FromProbabilities(age, qx, ax []float64, sex string) (Table, error) {
 	for pass, moved := 0, true; moved && pass < 100; pass++ {
 		moved = false
 		for _, i := range unknown {
-			a := ruleAx(t, i)
+			a := kernel.RuleAx(t.plain(), i)
 			moved = moved || math.Abs(a-t.Ax[i]) > 1e-14
 			t.Ax[i] = a
 			t.Mx[i] = kernel.Rate(age[i+1]-age[i], qx[i], a)

@@ -23,7 +23,21 @@ func (s *survival) quantiles() (median, iqr, c50 float64) {
 	}
 	median = quartile(0.5)
 	iqr = quartile(0.25) - quartile(0.75)
-	return median - s.age[0], iqr, s.shortestHalf(median, iqr)
+	c50 = s.shortestHalf(median, iqr)
+	if s.open == 0 {
+		// A range's survivors all die at its end, so the span from the median to there holds half.
+		// Where they alone fill a quantile, it says nothing about those who die in the range.
+		last := len(s.age) - 1
+		c50 = min(c50, s.age[last]-median)
+		survivors := s.lx[last] / s.lx[0]
+		if survivors > 0.5 {
+			median, c50 = math.NaN(), math.NaN()
+		}
+		if survivors > 0.75 {
+			iqr = math.NaN()
+		}
+	}
+	return median - s.age[0], iqr, c50
 }
 
 // ageAt returns the first age at which l falls to a level, and its interval.

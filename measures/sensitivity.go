@@ -42,29 +42,33 @@ func (e *Evaluation) Sensitivity(dst []float64, f Measure) []float64 {
 //
 //	Var f = Σ (m·∂f/∂m)² / (m·E)
 //
-// Ages with no exposure or no deaths add nothing. All are NaN unless each age has an exposure of 0 or more.
+// Ages with no exposure or no deaths add nothing. All are NaN unless each age has an exposure of 0
+// or more. For a table with an [Origin], that gives the variance, and exposure is not used.
 func (e *Evaluation) StandardErrors(exposure []float64) (se CoreValues) {
-	if len(exposure) < len(e.mx) || !allCounts(exposure[:len(e.mx)]) {
-		for f := range se {
-			se[f] = math.NaN()
-		}
-		return se
-	}
-	weight := e.c.weights[:len(e.mx)]
-	for i, m := range e.mx {
-		weight[i] = 0
-		if deaths := m * exposure[i]; deaths != 0 {
-			weight[i] = 1 / deaths
-		}
+	known := len(exposure) >= len(e.mx) && allCounts(exposure[:len(e.mx)])
+	if e.origin != nil {
+		known = e.origin.Variance != nil
 	}
 	for f := range NumCore {
-		variance := 0.0
-		for i, s := range e.Sensitivity(e.c.scratch[:0], f) {
-			variance += s * s * weight[i]
+		se[f] = math.NaN()
+		if known {
+			se[f] = math.Sqrt(e.variance(e.Sensitivity(e.c.scratch[:0], f), exposure)) / -fall
 		}
-		se[f] = math.Sqrt(variance) / -fall
 	}
 	return se
+}
+
+// variance returns the sampling variance of a measure from its derivatives in the log rates.
+func (e *Evaluation) variance(gradient, exposure []float64) (sum float64) {
+	if e.origin != nil {
+		return e.origin.Variance(gradient)
+	}
+	for i, g := range gradient {
+		if deaths := e.mx[i] * exposure[i]; deaths != 0 {
+			sum += g * g * (1 / deaths)
+		}
+	}
+	return sum
 }
 
 // DifferenceErrors returns the standard errors of the differences between two tables' measures,

@@ -87,6 +87,11 @@ func slowValues(table measures.Table, o measures.Options, span measures.Span) (v
 	v[measures.Variance], v[measures.SD], v[measures.CV], v[measures.EDagger], v[measures.Entropy] = variance, sd, sd/mean, dagger, dagger/mean
 	v[measures.GiniNorm], v[measures.SDNorm] = aid*omega/(mean*(omega-mean)), sd/math.Sqrt(mean*(omega-mean))
 	v[measures.EDaggerNorm] = 2 * omega * dagger / (omega*omega - mean*mean)
+	for _, m := range []measures.Measure{measures.GiniNorm, measures.SDNorm, measures.EDaggerNorm} {
+		if v[m] > 1 { // many outlive omega
+			v[m] = math.NaN()
+		}
+	}
 
 	quantile := func(level float64) float64 {
 		for i := range last {
@@ -105,6 +110,16 @@ func slowValues(table measures.Table, o measures.Options, span measures.Span) (v
 		}
 	}
 	v[measures.C50] = min(v[measures.C50], v[measures.IQR])
+	if span.To > 0 {
+		// A span that ends at the range's end takes in all who are alive there.
+		v[measures.C50] = min(v[measures.C50], span.To-quantile(0.5))
+		if l[last] > 0.5 {
+			v[measures.Median], v[measures.C50] = math.NaN(), math.NaN()
+		}
+		if l[last] > 0.75 {
+			v[measures.IQR] = math.NaN()
+		}
+	}
 	return v
 }
 

@@ -36,6 +36,13 @@ type Table struct {
 	Ax    []float64 // years lived in the interval by those who die in it; 1/Mx in the last
 	Sex   string    // Female, Male or Total; empty means Total
 	Omega float64   // maximal lifespan for the normalized measures; 0 means DefaultOmega
+	// Origin is nil unless package estimate made the table. It holds for these very rates.
+	Origin *Origin
+}
+
+// plain returns the table as the kernels take it.
+func (t Table) plain() kernel.Table {
+	return kernel.Table{Age: t.Age, Mx: t.Mx, Ax: t.Ax, Sex: t.Sex, Omega: t.Omega}
 }
 
 // Options selects among definitions. The zero value is the default.

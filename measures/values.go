@@ -1,12 +1,18 @@
 package measures
 
-import "lifespan/measures/internal/kernel"
+import (
+	"math"
 
-// Values returns every measure from the table's first age.
+	"lifespan/measures/internal/kernel"
+)
+
+// Values returns every measure from the table's first age. One that would leave its mathematical
+// range is NaN, as a normalized measure is if many outlive omega.
 func (e *Evaluation) Values() Values { return e.values(&e.c.block, 0) }
 
 // Over returns every measure over a span. It reports false unless the span's ends are
-// interval starts of the table.
+// interval starts of the table. Over a range, Median and C50 are NaN unless half die in it, and IQR
+// unless a quarter do.
 func (e *Evaluation) Over(span Span) (Values, bool) {
 	b, i, ok := e.locate(span)
 	if !ok {
@@ -72,5 +78,26 @@ func (e *Evaluation) values(b *kernel.Block, start int) (v Values) {
 	}
 	curve := survival{age: s.Age[start:], lx: deaths.Lx[start:], open: b.Ax[len(s.Age)-1][k]}
 	v[Median], v[IQR], v[C50] = curve.quantiles()
+	v.keepInRange()
 	return v
+}
+
+// keepInRange makes NaN of the values that their measures cannot have. None is negative, and the
+// Gini and the normalized measures are at most 1. Rounding is forgiven.
+func (v *Values) keepInRange() {
+	const rounding = 1e-9
+	for m, value := range v {
+		if value < -rounding {
+			v[m] = math.NaN()
+		} else if value < 0 {
+			v[m] = 0
+		}
+	}
+	for _, m := range [...]Measure{Gini, Drewnowski, GiniNorm, SDNorm, EDaggerNorm} {
+		if v[m] > 1+rounding {
+			v[m] = math.NaN()
+		} else if v[m] > 1 {
+			v[m] = 1
+		}
+	}
 }

@@ -10,7 +10,8 @@ var (
 			{"last_year", Integer, "", "the last year of the span"},
 			{"age", Integer, years, "the table's first age"},
 		},
-		measureRange(measures.Ex, measures.C50))
+		measureRange(measures.Ex, measures.C50),
+		cols{{"flags", Text, "", "the checks that the table failed, separated by commas; null for a table that can be believed"}})
 
 	MeasuresByAge = declare("measures_by_age", "Every measure from other start ages, and over ranges of age.",
 		key(
@@ -60,10 +61,10 @@ var measureColumns = [measures.NumMeasures]Column{
 	measures.Theil:       {Doc: "Theil's index"},
 	measures.MLD:         {Doc: "the mean logarithmic deviation"},
 	measures.VarLog:      {Doc: "the variance of the logarithm of lifespans"},
-	measures.Median:      {Unit: years, Doc: "median remaining life"},
-	measures.IQR:         {Unit: years, Doc: "the interquartile range of lifespans"},
+	measures.Median:      {Unit: years, Doc: "median remaining life; null over a range in which fewer than half die"},
+	measures.IQR:         {Unit: years, Doc: "the interquartile range of lifespans; null over a range in which fewer than a quarter die"},
 	measures.MAD:         {Unit: years, Doc: "the mean absolute deviation of lifespans"},
-	measures.C50:         {Unit: years, Doc: "the shortest span of ages that holds half of the deaths"},
+	measures.C50:         {Unit: years, Doc: "the shortest span of ages that holds half of the deaths; null where the median is"},
 }
 
 // MeasureUnit returns the unit of a measure. It is empty for a pure number, and for a value that

@@ -30,5 +30,6 @@ var (
 			population,
 			{"value", Double, asMeasure, "the record"},
 			{"threshold_age", Double, years, "that population's threshold age; null for ex"},
+			{"n", Integer, "", "the populations that had data that year, and that count in the summaries"},
 		})
 )

@@ -62,15 +62,15 @@ func onAges(t parsed.Table, ages []float64) parsed.Table {
 	return result
 }
 
-// sum adds up tables of counts on their common ages. It reports false if they start at
-// different ages. The sum has causes if all the tables do.
+// sum adds up tables of counts on their common ages. It reports false if they start or end
+// at different ages. The sum has causes if all the tables do.
 func sum(tables []parsed.Table) (parsed.Table, bool) {
 	if len(tables) == 1 {
 		return tables[0], true
 	}
 	ages := tables[0].Age
 	for _, t := range tables {
-		if t.Age[0] != ages[0] {
+		if t.Age[0] != ages[0] || t.End != tables[0].End {
 			return parsed.Table{}, false
 		}
 		ages = commonAges(ages, t.Age)

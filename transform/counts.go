@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"lifespan/ingest/parsed"
 )
 
@@ -100,19 +102,33 @@ func (d *draft) withExposures(deaths []parsed.Table, needed bool) (joined []pars
 		if !ok {
 			exposures, ok = exposuresFor(d.Borrowed, &t)
 			if ok && firstMissing(exposures.Values[parsed.Exposure]) < 0 {
-				d.report(parsed.Note, &t, 0, "the source has no population for the year, so the exposures are those of %s", exposures.File)
+				d.adjusted("exposures taken from another source", parsed.Note, &t, 0, "the source has no population for the year, so the exposures are those of %s", exposures.File)
 			} else {
 				ok = false
 			}
 		}
 		switch {
 		case ok && exposures.Age[0] == t.Age[0]:
-			joined = append(joined, join(t, exposures))
+			joined = append(joined, d.findTheOldest(join(t, exposures)))
 		case needed:
 			d.report(parsed.Note, &t, 0, "skipped the year, as the input has no population by age for it")
 		}
 	}
 	return joined
+}
+
+// findTheOldest pools the top groups of a table if they have deaths but no population, and the
+// producer counts everyone: those people are then in the group below.
+func (d *draft) findTheOldest(t parsed.Table) parsed.Table {
+	n := len(t.Age)
+	for n > 1 && t.Values[parsed.Exposure][n-1] == 0 {
+		n--
+	}
+	if !d.producer().CountsEveryone || !(floats.Sum(t.Values[parsed.Deaths][n:]) > 0) {
+		return t
+	}
+	d.adjusted(topPooled, parsed.Note, &t, n, "there are deaths but no population at age %g, so the ages from %g on are pooled", t.Age[n], t.Age[n-1])
+	return onAges(t, t.Age[:n])
 }
 
 func (d *draft) gatherBirths() {

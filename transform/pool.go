@@ -27,7 +27,7 @@ func addPooled(drafts []*draft) []*draft {
 			continue
 		}
 		if whole == nil {
-			whole = &draft{Series: parsed.Series{Key: parts[0].Key}}
+			whole = &draft{Series: parsed.Series{Key: parts[0].Key}, options: parts[0].options, unselected: parts[0].unselected}
 			whole.Subgroup = parsed.All
 			drafts = append(drafts, whole)
 		}
@@ -55,7 +55,7 @@ func (d *draft) pool(parts []*draft) {
 		tables := byYear[year]
 		total, ok := sum(tables)
 		if !ok || slices.ContainsFunc(tables, func(t parsed.Table) bool { return t.LastYear != total.LastYear }) {
-			d.report(parsed.Warning, &tables[0], 0, "the subgroups are not pooled, as they differ in their first age or their years")
+			d.report(parsed.Warning, &tables[0], 0, "the subgroups are not pooled, as they differ in their first age, their last or their years")
 			continue
 		}
 		var absent []string

@@ -7,6 +7,7 @@ import (
 
 	"lifespan/ingest/parsed"
 	"lifespan/measures"
+	"lifespan/measures/estimate"
 )
 
 // A Series is the unit of work: one population, subgroup and sex, in all its years. Each record
@@ -19,8 +20,18 @@ type Series struct {
 	Tables arrow.Record
 	// Deaths and Births go on with events and exposure, on the input's own ages.
 	Deaths, Births arrow.Record
+	// Ungrouped is like Deaths, by single age up to 110+. It is nil unless every table was smoothed.
+	Ungrouped arrow.Record
 	// Parts are the subgroups that the series is the whole of.
 	Parts []*Series
+
+	details map[int]detail // by year
+}
+
+// A detail is what a life table has beside its columns.
+type detail struct {
+	origin *measures.Origin
+	flags  []string
 }
 
 // A Year is one life table of a Series. Its slices are the record's own buffers.
@@ -29,6 +40,8 @@ type Year struct {
 	measures.Table
 	Exposure []float64   // nil if not known
 	Shares   [][]float64 // by cause and age; nil if the year has no causes
+	// Flags are the checks of package screen that the table fails; nil if it can be believed.
+	Flags []string
 }
 
 // Counts are a year's deaths or births. The slices are the record's own buffers.
@@ -52,6 +65,7 @@ func (s *Series) Years() (years []Year) {
 	for _, rows := range yearsOf(s.Tables) {
 		y := Year{Year: rows.year, LastYear: rows.lastYear}
 		y.Table = measures.Table{Age: rows.of(age), Mx: rows.of(mx), Ax: rows.of(ax), Sex: s.Sex}
+		y.Origin, y.Flags = s.details[y.Year].origin, s.details[y.Year].flags
 		y.Exposure = rows.known(exposure)
 		for _, c := range causes {
 			if shares := rows.known(c.values); shares != nil {
@@ -78,7 +92,7 @@ func (d *draft) pack() *Series {
 	var causes []string
 	rows := 0
 	for _, y := range d.years {
-		rows += len(y.table.Age)
+		rows += len(y.Age)
 		for _, cause := range y.source.Causes {
 			causes = append(causes, cause.Name)
 		}
@@ -92,17 +106,39 @@ func (d *draft) pack() *Series {
 	for _, name := range causes {
 		shares = append(shares, p.cause(name))
 	}
+	details := map[int]detail{}
 	for _, y := range d.years {
-		age.add(y.table.Age)
-		mx.add(y.table.Mx)
-		ax.add(y.table.Ax)
-		exposure.add(y.exposure)
+		details[y.source.Year] = detail{y.Origin, y.flags}
+		age.add(y.Age)
+		mx.add(y.Mx)
+		ax.add(y.Ax)
+		exposure.add(y.Exposure)
 		for c, values := range y.shares(causes) {
 			shares[c].add(values)
 		}
-		p.endYear(y.source, len(y.table.Age))
+		p.endYear(y.source, len(y.Age))
 	}
-	return &Series{Key: d.Key, Tables: p.record(), Deaths: packCounts(d.counts, parsed.Deaths), Births: packCounts(d.births, parsed.Births)}
+	return &Series{
+		Key: d.Key, Tables: p.record(), details: details,
+		Deaths: packCounts(d.counts, parsed.Deaths), Births: packCounts(d.births, parsed.Births), Ungrouped: d.packUngrouped(),
+	}
+}
+
+// packUngrouped returns the record of the smoothed tables' counts, or nil if some table is not smoothed.
+func (d *draft) packUngrouped() arrow.Record {
+	var tables []parsed.Table
+	for _, y := range d.years {
+		if !slices.Contains(y.Steps, estimate.Smoothed) {
+			return nil
+		}
+		t := parsed.Table{Year: y.source.Year, LastYear: y.source.LastYear, Age: y.Age}
+		t.Values[parsed.Deaths], t.Values[parsed.Exposure] = y.Deaths, y.Exposure
+		tables = append(tables, t)
+	}
+	if tables == nil {
+		return nil
+	}
+	return packCounts(tables, parsed.Deaths)
 }
 
 // packCounts returns the record of deaths or of births with their exposures.

@@ -12,23 +12,43 @@ import (
 
 	"lifespan/ingest/parsed"
 	"lifespan/measures"
+	"lifespan/measures/estimate"
+	"lifespan/measures/screen"
 )
+
+// Options say how life tables are made from counts and rates. A published table is never remodelled.
+// The zero value models the old ages, and neither smooths nor pools.
+type Options struct {
+	estimate.Options
+	// PoolYears, if above 1, adds counts up over blocks of so many years. The blocks count from the year
+	// PoolFrom. If that is 0, they count from a population's first year in the user's own tables, and
+	// start at multiples of PoolYears in a database.
+	PoolYears, PoolFrom int
+}
+
+// Population is [Options.Population] with the default options.
+func Population(p parsed.Population) (series []*Series, problems []parsed.Problem) {
+	return Options{}.Population(p)
+}
 
 // Population builds a population's series, in the order of their keys. Subgroups get their pooled
 // population as subgroup all.
 //
 // Each table of p needs rising ages, and a value for each age in every column that it has. A series
 // with an error is left out, and the problems say why.
-func Population(p parsed.Population) (series []*Series, problems []parsed.Problem) {
-	var drafts []*draft
-	for _, s := range p.Series {
-		d := &draft{Series: s}
+func (o Options) Population(p parsed.Population) (series []*Series, problems []parsed.Problem) {
+	var all []*draft
+	for i, s := range slices.Concat(p.Series, p.Unselected) {
+		d := &draft{Series: s, options: o, unselected: i >= len(p.Series)}
 		if d.wellFormed() {
 			d.gather()
 		}
-		drafts = append(drafts, d)
+		all = append(all, d)
 	}
-	drafts = addPooled(drafts)
+	all = addPooled(all)
+	o.poolYears(all)
+	pairSexes(all)
+	drafts := slices.DeleteFunc(all, func(d *draft) bool { return d.unselected })
 	packed := map[*draft]*Series{}
 	for _, d := range drafts {
 		d.build()
@@ -53,24 +73,30 @@ func Population(p parsed.Population) (series []*Series, problems []parsed.Proble
 // A draft is a series being built.
 type draft struct {
 	parsed.Series
+	options    Options
+	unselected bool // it only informs the other sex
+
 	sources []parsed.Table // what each year's life table is to be made from
 	counts  []parsed.Table // deaths with exposures
 	births  []parsed.Table // with exposures
 	parts   []*draft       // the subgroups that this series is the whole of
+	sexes   []*draft       // the women and the men of the same subgroup
 	years   []builtYear
 
-	problems  []parsed.Problem
-	errors    int
-	notedOpen bool
+	problems   []parsed.Problem
+	impossible []impossibleYear
+	errors     int
+	said       map[string]bool // the messages that a series gets only once
 }
 
 func (d *draft) producer() parsed.Producer { return parsed.ProducerOf(d.Source) }
 
 // A builtYear is a life table with what it was made from.
 type builtYear struct {
-	source   *parsed.Table
-	table    measures.Table
-	exposure []float64
+	estimate.Result // of a published table, only the Table and perhaps the Exposure
+	source          *parsed.Table
+	given           screen.Rates // the zero value for a published table
+	flags           []string
 }
 
 // maxErrors bounds the errors reported for one series.
@@ -78,36 +104,57 @@ const maxErrors = 5
 
 // report records a problem at the i-th age of a table.
 func (d *draft) report(severity parsed.Severity, t *parsed.Table, i int, format string, args ...any) {
-	if severity == parsed.Error {
+	d.record(t.Problem(severity, d.Key, i, format, args...))
+}
+
+// adjusted is like report, for something that changed the input's numbers in a way that kind names.
+func (d *draft) adjusted(kind string, severity parsed.Severity, t *parsed.Table, i int, format string, args ...any) {
+	p := t.Problem(severity, d.Key, i, format, args...)
+	p.Adjustment = kind
+	d.record(p)
+}
+
+// once records a problem that may hold for many years, without a year and only the first time.
+// kind is as for adjusted, or empty.
+func (d *draft) once(kind string, severity parsed.Severity, t *parsed.Table, message string) {
+	if d.said[message] {
+		return
+	}
+	if d.said == nil {
+		d.said = map[string]bool{}
+	}
+	d.said[message] = true
+	d.record(parsed.Problem{Severity: severity, File: t.File, Key: d.Key, Message: message, Adjustment: kind})
+}
+
+func (d *draft) record(p parsed.Problem) {
+	if p.Severity == parsed.Error {
 		d.errors++
 		if d.errors > maxErrors {
 			return
 		}
 	}
-	d.problems = append(d.problems, t.Problem(severity, d.Key, i, format, args...))
+	d.problems = append(d.problems, p)
 }
-
-// lowOpenAge is the open age below which pooling has swallowed most of a table.
-const lowOpenAge = 65
 
 // build makes the life table of each year that can have one.
 func (d *draft) build() {
 	classification := ""
 	for i := range d.sources {
 		t := &d.sources[i]
-		table, err := d.lifeTable(t)
+		y, err := d.lifeTable(t)
+		if err == nil {
+			err = d.screen(&y)
+		}
 		switch {
 		case errors.Is(err, errReported):
 			continue
 		case errors.Is(err, measures.ErrTooFewDeaths):
-			d.report(parsed.Warning, t, 0, "skipped the year: %v; pool several years or groups", err)
+			d.report(parsed.Warning, t, 0, "skipped the year: %v; set life_tables.pool_years, or add groups together", err)
 			continue
 		case err != nil:
 			d.report(parsed.Error, t, 0, "%v; correct the table", err)
 			continue
-		}
-		if n := len(table.Age); n < len(t.Age) && table.Age[n-1] < lowOpenAge {
-			d.report(parsed.Warning, t, n-1, "the open interval starts at age %g, as the ages above lack deaths or exposure; the results rest on an assumed curve from there", table.Age[n-1])
 		}
 		if t.Classification != "" {
 			if classification != "" && classification != t.Classification {
@@ -115,8 +162,9 @@ func (d *draft) build() {
 			}
 			classification = t.Classification
 		}
-		d.years = append(d.years, builtYear{t, table, d.exposureOf(t, table.Age)})
+		d.years = append(d.years, y)
 	}
+	d.reportImpossible()
 }
 
 // exposureOf returns the exposures on a life table's ages, or nil if they are not known.

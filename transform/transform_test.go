@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"lifespan/ingest/parsed"
+	"lifespan/measures/estimate"
 	"lifespan/transform"
 )
 
@@ -32,8 +33,9 @@ func key(source, subgroup string) parsed.Key {
 	return parsed.Key{Source: source, Population: "X", Subgroup: subgroup, Sex: parsed.Female}
 }
 
+// build makes textbook tables, whose rates can be checked by hand.
 func build(series ...parsed.Series) ([]*transform.Series, string) {
-	built, problems := transform.Population(parsed.Population{Series: series})
+	built, problems := transform.Options{Options: estimate.Options{Observed: true}}.Population(parsed.Population{Series: series})
 	var text string
 	for _, p := range problems {
 		text += fmt.Sprintln(p.Severity, p.Error())
@@ -49,12 +51,12 @@ func TestLifeTablesFromEachKindOfColumn(t *testing.T) {
 		problem string
 	}{
 		"q and a before the rest": {columns{parsed.Qx: {0.2, 0.4, 1}, parsed.Ax: {0.25, 0.5, 2}, parsed.Mx: {9, 9, 9}}, []float64{0.2 / 0.85, 0.5, 0.5}, []float64{0.25, 0.5, 2}, ""},
-		"q of 1 early":            {columns{parsed.Qx: {0.4, 1, nan}, parsed.Ax: {0.5, 0.8, nan}}, []float64{0.5, 1.25}, []float64{0.5, 0.8}, ""},
-		"stops with survivors":    {columns{parsed.Qx: {0.4, 0.4, 0.4}, parsed.Ax: {0.5, 0.5, 0.5}, parsed.Ex: {9, 9, 4}}, []float64{0.5, 0.5, 0.25}, []float64{0.5, 0.5, 4}, ""},
+		"q of 1 early":            {columns{parsed.Qx: {0.4, 1, nan}, parsed.Ax: {0.5, 0.8, nan}}, []float64{0.5, 1.25}, []float64{0.5, 0.8}, "life expectancy at 91 is 0.80"},
+		"stops with survivors":    {columns{parsed.Qx: {0.4, 0.4, 0.4}, parsed.Ax: {0.5, 0.5, 0.5}, parsed.Ex: {9, 9, 4}}, []float64{0.5, 0.5, 0.25}, []float64{0.5, 0.5, 4}, "with survivors left"},
 		"a from enough digits":    {columns{parsed.Lx: {1e5, 8e4, 8e4 - 40}, parsed.PersonYears: {86000, 79990, 159920}}, []float64{20.0 / 86, 40.0 / 79980, 0.5}, []float64{0.3, 0.5, 2}, ""},
 		"rates with an empty top": {columns{parsed.Mx: {0, 0.3, nan}}, []float64{0, 0.3}, []float64{0.5, 1 / 0.3}, "no rate at age 92"},
-		"counts with empty cells": {columns{parsed.Deaths: {2, 6, nan}, parsed.Exposure: {10, 12, nan}}, []float64{0.2, 0.5}, []float64{0.5, 2}, ""},
-		"deaths and nobody":       {columns{parsed.Deaths: {2, 4, 2}, parsed.Exposure: {10, 12, 0}}, []float64{0.2, 0.5}, []float64{0.5, 2}, "note f:12"},
+		"counts with empty cells": {columns{parsed.Deaths: {2, 6, nan}, parsed.Exposure: {10, 12, nan}}, []float64{0.2, 0.5}, []float64{0.5, 2}, "oldest ages are pooled"},
+		"deaths and nobody":       {columns{parsed.Deaths: {2, 4, 2}, parsed.Exposure: {10, 12, 0}}, []float64{0.2, 0.5}, []float64{0.5, 2}, "oldest ages are pooled"},
 		"all empty":               {columns{parsed.Qx: {nan, nan, nan}}, nil, nil, "note f:10: X female 2000: skipped"},
 		"too few deaths":          {columns{parsed.Deaths: {0, 1, 0}, parsed.Exposure: {1, 1, 1}}, nil, nil, "warning f:10"},
 		"empty q":                 {columns{parsed.Qx: {0.1, nan, 1}}, nil, nil, "error f:11"},

@@ -128,7 +128,8 @@ func definedPanels(t *testing.T) duck {
 	first, second := write(filepath.Join(dir, "plain.csv"), plain.String()), write(filepath.Join(dir, "grouped.csv"), grouped.String())
 	omegas := write(filepath.Join(dir, "omega.csv"), "year,omega\n2000,120\n2001,120\n2002,125\n")
 	d := withFormulas(t, run(t, first, second, "--config", write(filepath.Join(dir, "s.toml"), `
-		measures = {omega = "omega.csv", ages = [15, 65], ranges = ["20-100"]}
+		measures = {omega = "omega.csv", ages = [15, 65], ranges = ["20-65", "20-80", "20-90"]}
+		life_tables = {old_ages = "observed"}
 		summaries = {window = 3, periods = ["all"]}
 		compare = [{name = "by_cause", from = "G:female:2000", to = "G:female:2001", by = "cause"},
 			{name = "by_subgroup", from = "G:female:2000", to = "G:female:2001", by = "subgroup"}]`)))
@@ -162,6 +163,7 @@ func definedForecasts(t *testing.T) duck {
 	}
 	targets = write(filepath.Join(dir, "targets.csv"), targets)
 	d := withFormulas(t, run(t, input, "--config", write(filepath.Join(dir, "s.toml"), `
+		life_tables = {old_ages = "observed"}
 		forecast = {enabled = true, until = 2022, scenarios = false, targets = "targets.csv"}`)))
 	d.exec(fmt.Sprintf("CREATE TABLE input AS FROM '%s'; CREATE TABLE targets AS FROM '%s'", input, targets))
 	d.define("forecasts")
@@ -171,7 +173,7 @@ func definedForecasts(t *testing.T) duck {
 // Lee-Carter is exact for a law that is linear in the years, and so is the plain forecast.
 func TestBacktestOfAKnownLaw(t *testing.T) {
 	input := write(filepath.Join(t.TempDir(), "in.csv"), logLinear("AUS", 1975, 2005))
-	printed := pipeline("backtest", input).want(t, 0, "1 series and 6 forecast years").stdout
+	printed := pipeline("backtest", input, "--set", textbook).want(t, 0, "1 series and 6 forecast years").stdout
 	for _, method := range []string{"lee_carter", "plain"} {
 		_, line, _ := strings.Cut(printed, method)
 		var ex, edagger, logRate float64

@@ -259,11 +259,15 @@ func TestSmallPopulationsGiveFiniteResults(t *testing.T) {
 			table += fmt.Sprintf("tiny,male,%d,%d,%g,%g\n", 2000+year, age, deaths, exposure)
 		}
 	}
-	out := run(t, write(filepath.Join(t.TempDir(), "tiny.csv"), table))
-	wellFormed(t, out)
-	d := open(t, out)
-	d.near("SELECT count(*), count(ex + gini + theil + mld + c50 + sd_norm) FROM measures", 0, 6, 6)
-	d.near("SELECT count(ex + gini_norm) FROM standard_errors", 0, 6)
-	d.near("SELECT (count(*) FILTER (mx > 1) > 0 AND count(*) FILTER (mx = 0) > 0 AND max(qx) = 1)::INT FROM life_tables", 0, 1)
-	d.addsUp("decompositions")
+	for _, setting := range []string{textbook, "life_tables.old_ages=modelled", "life_tables.smooth=true"} {
+		out := run(t, csvFile(t, table), "--set", setting)
+		wellFormed(t, out)
+		d := open(t, out)
+		d.near("SELECT count(*), count(ex + gini + theil + mld + c50 + sd_norm) FROM measures", 0, 6, 6)
+		d.near("SELECT count(ex + gini_norm) FROM standard_errors", 0, 6)
+		if strings.HasSuffix(setting, "observed") {
+			d.near("SELECT (count(*) FILTER (mx > 1) > 0 AND count(*) FILTER (mx = 0) > 0 AND max(qx) = 1)::INT FROM life_tables", 0, 1)
+		}
+		d.addsUp("decompositions")
+	}
 }

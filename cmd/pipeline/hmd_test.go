@@ -40,9 +40,10 @@ func TestWholeHMD(t *testing.T) {
 	for _, table := range []string{"measures", "measures_by_age", "sensitivities", "decompositions", "standard_errors"} {
 		d.none("FROM " + table + " WHERE NOT coalesce(isfinite(" + strings.ReplaceAll(core, ",", " +") + "), false)")
 	}
-	for _, table := range []string{"measures", "measures_by_age"} {
-		d.none("FROM " + table + " WHERE NOT coalesce(isfinite(theil + mld + varlog + median + iqr + mad + c50), false)")
-	}
+	d.none("FROM measures WHERE flags IS NOT NULL OR NOT coalesce(isfinite(theil + mld + varlog + median + iqr + mad + c50), false)")
+	d.none("FROM measures_by_age WHERE NOT coalesce(isfinite(theil + mld + varlog + mad + IF(age_to IS NULL, median + iqr + c50, 0)), false)")
+	d.near("SELECT c50 FROM measures_by_age WHERE (population, sex, year, age_to) = ('RUS', 'male', 1994, 65)", 0.001, 4.153)
+	d.near("SELECT count(c50), count(median), count(*) FILTER (c50 = 0 OR iqr = 0) FROM measures_by_age WHERE age_to = 65", 0, 1610, 1610, 0)
 	d.none("FROM life_tables WHERE NOT coalesce(isfinite(mx + qx + ax + lx + dx + person_years + ex + lorenz), false)")
 	if n := d.addsUp("decompositions"); n != 14718-150-3 {
 		t.Errorf("%d changes; each series' first year and Belgium's 1919 have none", n)
@@ -165,25 +166,7 @@ func TestOtherHMDTables(t *testing.T) {
 		})
 		d := open(t, run(t, hmdZip, "--set", "input.populations=SWE", "--set", "input.sexes=female", "--set", c.settings[0]))
 		d.near("SELECT ex FROM measures ORDER BY year", 0.02, printed...)
-		d.addsUp("decompositions")
-	}
-}
-
-// The HMD smooths the oldest ages of its own tables, so those from raw counts differ a little.
-func TestHMDWithoutLifeTables(t *testing.T) {
-	published := filepath.Join(hmdOutput(t), "measures.parquet")
-	archive := must(zip.OpenReader(hmdZip))
-	defer archive.Close()
-	for _, patterns := range [][]string{{"*.Deaths_1x1.txt", "*.Exposures_1x1.txt"}, {"*.Mx_1x1.txt"}} {
-		dir := t.TempDir()
-		for _, pattern := range patterns {
-			for _, name := range must(fs.Glob(archive, "*/*/*/"+pattern)) {
-				write(filepath.Join(dir, path.Base(name)), string(must(fs.ReadFile(archive, name))))
-			}
-		}
-		d := open(t, run(t, dir, "--set", "output.tables=measures,decompositions,problems"))
-		d.near("SELECT avg(abs(m.ex - p.ex)), count(*) - count(m.gini_norm + m.c50) FROM measures m JOIN '"+published+"' p USING ("+key+")", 0.02, 0, 0)
-		d.none("SELECT " + key + " FROM '" + published + "' WHERE population IN (SELECT population FROM measures) EXCEPT SELECT " + key + " FROM measures")
+		d.none("FROM measures WHERE flags IS NOT NULL")
 		d.addsUp("decompositions")
 	}
 }

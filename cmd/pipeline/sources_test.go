@@ -11,12 +11,21 @@ import (
 
 func whoZips(t *testing.T) []string { return must(filepath.Glob(shared(t, "data/who/*.zip"))) }
 
+// textbook is the setting for the life table that the papers and the statistical offices use.
+const textbook = "life_tables.old_ages=observed"
+
 func TestWHO(t *testing.T) {
 	out := run(t, whoZips(t)...)
 	wellFormed(t, out)
 	d := open(t, out)
-	d.none("FROM problems WHERE severity != 'note'")
-	d.near("SELECT ex, 100 * gini FROM measures WHERE (population, sex, year) = ('USA', 'male', 1997)", 0.1, 73.6, 12.3)
+	d.none("FROM problems WHERE severity != 'note' AND message NOT LIKE '%has the flag%'")
+	d.near(`SELECT count(flags) FROM measures WHERE (population, sex, year) IN (('QAT', 'male', 2023), ('KWT', 'female', 2023), ('GEO', 'male', 2021))`, 0, 3)
+	d.none("FROM measures WHERE flags IS NOT NULL AND population NOT IN ('GEO', 'KAZ', 'KWT', 'QAT', 'SRB', 'SVK')")
+	d.none("FROM best_practice JOIN measures USING (source, population, sex, year) WHERE flags IS NOT NULL")
+	// Northern Ireland's population of 2022 counts those above 95 at 90-94. Taking that group as closed would give e(90) over 5.
+	d.near("SELECT ex FROM life_tables WHERE (population, sex, year, age) = ('GBR_NIR', 'female', 2022, 90) AND width IS NULL", 0.4, 4.4)
+	open(t, run(t, append(whoZips(t), "--set", textbook, "--set", "input.populations=USA")...)).
+		near("SELECT ex, 100 * gini FROM measures WHERE (sex, year) = ('male', 1997)", 0.1, 73.6, 12.3)
 	d.near("SELECT min(w.year), max(abs(w.ex - h.ex)) FROM measures w JOIN '"+filepath.Join(hmdOutput(t), "measures.parquet")+"' h USING (population, sex, year) WHERE population = 'SWE'", 0.35, 1960, 0)
 	d.near("SELECT count(*) FROM problems WHERE (population, sex) = ('SWE', 'male') AND message LIKE 'causes change%'", 0, 3)
 	d.none("FROM measures WHERE (population, year) = ('USA', 2021)")
@@ -48,7 +57,7 @@ func compared(t *testing.T, args ...string) duck {
 }
 
 func TestUKLessUSA(t *testing.T) {
-	args := []string{shared(t, "data/tidy/usa_uk_1997_by_cause.csv"), "--from", "USA:male:1997", "--to", "GBR_NP:male:1997", "--by", "cause"}
+	args := []string{shared(t, "data/tidy/usa_uk_1997_by_cause.csv"), "--from", "USA:male:1997", "--to", "GBR_NP:male:1997", "--by", "cause", "--set", textbook}
 	d := compared(t, args...)
 	const sums = "SELECT sum(contribution) FILTER (measure = 'ex'), 100 * sum(contribution) FILTER (measure = 'gini') FROM c "
 	d.near(sums, 0.05, 1.12, -1.88)
@@ -145,6 +154,6 @@ func TestExampleSettings(t *testing.T) {
 		"forecast_mortality.toml": {hmdZip}, "causes.toml": whoZips(t),
 		"forecast_fertility.toml": {shared(t, "data/hfd/ESPbirthsRR.txt"), shared(t, "data/hfd/ESPexposRR.txt")},
 	} {
-		open(t, run(t, append(inputs, "--config", "../../configs/"+config)...)).none("FROM problems WHERE severity != 'note' AND message NOT LIKE 'the year has no causes%'")
+		open(t, run(t, append(inputs, "--config", "../../configs/"+config)...)).none("FROM problems WHERE severity != 'note' AND message NOT LIKE 'the year has no causes%' AND message NOT LIKE '%has the flag%'")
 	}
 }

@@ -61,7 +61,7 @@ func (c Column) String() string {
 }
 
 // A Table is one series' numbers for one year or span of years. Its ages rise without a gap,
-// and the last is open.
+// and the last is open unless End says otherwise.
 type Table struct {
 	Year, LastYear int
 	File           string
@@ -73,6 +73,8 @@ type Table struct {
 	Causes []Cause
 	// Classification names the revision of the ICD that the causes were coded in, if known.
 	Classification string
+	// End is the age at which the last group ends if its label closes it, as 70-74 does at 75. Else it is 0.
+	End float64
 }
 
 // Overlaps reports whether two tables have a year in common.
@@ -103,4 +105,7 @@ type Series struct {
 type Population struct {
 	Source, Code, Name string
 	Series             []Series
+	// Unselected holds what the files had for the sexes that were not asked for. They get no results.
+	// But one sex's deaths bear on the other's life table, which must not depend on the selection.
+	Unselected []Series
 }

@@ -26,6 +26,9 @@ type Problem struct {
 	Key
 	Year    int
 	Message string
+	// Adjustment names in a few words how the input's numbers were changed, if they were. Problems of
+	// one kind have the same words.
+	Adjustment string
 }
 
 // Problem returns a problem with a table, placed at the line of its i-th age. It has no line if the

@@ -29,6 +29,12 @@ type Producer struct {
 	// ExposuresFrom is the source whose exposures stand in, if the input has them.
 	LacksPopulations bool
 	ExposuresFrom    string
+	// AsReported says that the producer passes on what countries report, complete or not. Rates that
+	// are too low to be true then skip their table, and do not stop a run.
+	AsReported bool
+	// CountsEveryone says that a population's age groups add up to its total. Where the oldest group
+	// has deaths but no people, they are therefore in the group below it.
+	CountsEveryone bool
 	// DeathsFillIn says that deaths make the life tables of the years that have no published one.
 	// Where published tables are smoothed, as the HMD's are, raw counts would not continue them.
 	DeathsFillIn bool
@@ -48,7 +54,10 @@ var hmdWholes = map[string][]string{
 
 var producers = []Producer{
 	{Source: HMD, Name: "the HMD", wholes: hmdWholes},
-	{Source: WHO, Name: "the WHO files", LacksPopulations: true, ExposuresFrom: HMD, DeathsFillIn: true, wholes: hmdWholes},
+	{
+		Source: WHO, Name: "the WHO files", wholes: hmdWholes,
+		LacksPopulations: true, ExposuresFrom: HMD, AsReported: true, CountsEveryone: true, DeathsFillIn: true,
+	},
 	{Source: HFD, Name: "the HFD", wholes: hmdWholes},
 	{Source: CSV, Name: "your own tables", Own: true, wholes: hmdWholes},
 	{Source: Demo, Name: "the demo", Synthetic: true},

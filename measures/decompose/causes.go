@@ -36,10 +36,9 @@ func (t CauseTable) validate() error {
 	return t.Validate()
 }
 
-// interval returns the interval that holds an age. Those that closing adds lie in the open
-// one, and have its shares.
-func (t CauseTable) interval(age float64) int {
-	i, exact := slices.BinarySearch(t.Age, age)
+// interval returns the interval of a grid that holds an age. Those that closing adds lie in the open one.
+func interval(grid []float64, age float64) int {
+	i, exact := slices.BinarySearch(grid, age)
 	if !exact {
 		i--
 	}
@@ -49,9 +48,10 @@ func (t CauseTable) interval(age float64) int {
 // ByCause decomposes one difference by age, and each age by cause. Both tables list the same
 // causes. The second result is indexed by cause, measure and age.
 //
-// A cause gets its own change in rate times ∂f/∂m averaged along the path. What remains of
-// the age's contribution goes to the causes by their mean share of deaths. So the split stays
-// finite where large changes in the causes cancel.
+// A cause gets its own change in rate times ∂f/∂m averaged along the path. What remains of the age's
+// contribution goes to the causes by the size of their changes. So the split stays finite where large
+// changes cancel, and a cause whose rate did not change gets nothing. What no rate causes, such as a
+// change in the open group's age structure, goes by the causes' mean shares of deaths.
 func (d *Decomposer) ByCause(from, to CauseTable) (*Result, [][][]float64, error) {
 	if len(from.Shares) != len(to.Shares) {
 		return nil, nil, errors.New("the two tables must list the same causes")
@@ -64,33 +64,93 @@ func (d *Decomposer) ByCause(from, to CauseTable) (*Result, [][][]float64, error
 		return nil, nil, err
 	}
 	l := &d.lanes[0]
-	slope := d.meanSlope()
-	a := sharesOn(r.fineAge, from, &l.own[0])
-	b := sharesOn(r.fineAge, to, &l.own[1])
-	weight := make([]float64, len(r.fineAge))
-	for c := range a {
-		floats.Add(weight, a[c])
-		floats.Add(weight, b[c])
-	}
+	x := d.drivers()
+	a, b := sharesOn(x.age, from, &l.own[0]), sharesOn(x.age, to, &l.own[1])
 	split := make([][][]float64, len(a))
-	fine := make([]float64, len(r.fineAge))
 	for c := range split {
 		split[c] = matrix(len(d.measures), len(r.Age))
-		for j := range d.measures {
-			for i := range fine {
-				m0, m1 := l.common[0].Mx[i], l.common[1].Mx[i]
-				fine[i] = slope[j][i] * (b[c][i]*m1 - a[c][i]*m0)
-				rest := r.fine[j][i] - slope[j][i]*(m1-m0)
-				if weight[i] > 0 {
-					fine[i] += rest * (a[c][i] + b[c][i]) / weight[i]
-				} else {
-					fine[i] += rest / float64(len(a))
-				}
+	}
+	change, size, share := make([]float64, len(a)), make([]float64, len(a)), make([]float64, len(a))
+	for i, age := range x.age {
+		m0, m1 := x.rates[0][i], x.rates[1][i]
+		for c := range split {
+			change[c] = b[c][i]*m1 - a[c][i]*m0
+			if math.Abs(change[c]) <= 1e-12*(m0+m1) {
+				change[c] = 0 // only the rounding of the shares
 			}
-			sumInto(split[c][j], r.Age, fine, r.fineAge)
+			size[c] = math.Abs(change[c])
+			share[c] = a[c][i] + b[c][i]
+		}
+		if !normalize(share) {
+			floats.AddConst(1/float64(len(share)), share)
+		}
+		if !normalize(size) {
+			copy(size, share)
+		}
+		row := interval(r.Age, age)
+		for j := range d.measures {
+			var structure float64
+			if i == len(x.age)-1 {
+				structure = x.structure[j]
+			}
+			rest := x.total[j][i] - structure - x.slope[j][i]*floats.Sum(change)
+			for c := range split {
+				split[c][j][row] += x.slope[j][i]*change[c] + rest*size[c] + structure*share[c]
+			}
 		}
 	}
 	return r, split, nil
+}
+
+// normalize scales weights to a sum of 1. It reports false if they are all 0.
+func normalize(weights []float64) bool {
+	sum := floats.Sum(weights)
+	if sum > 0 {
+		floats.Scale(1/sum, weights)
+	}
+	return sum > 0
+}
+
+// drivers are the rates behind a decomposition, which the causes divide among them.
+type drivers struct {
+	age   []float64
+	rates [2][]float64
+	// slope is ∂f/∂m averaged along the path, and total the contribution. Both are by measure and age.
+	slope, total [][]float64
+	// structure is, by measure, the part of the last age's total that no rate causes.
+	structure []float64
+}
+
+// drivers returns those of the pair in the first lane.
+func (d *Decomposer) drivers() drivers {
+	l, k := &d.lanes[0], &d.links
+	if !l.linked {
+		return drivers{
+			age: l.result.fineAge, rates: [2][]float64{l.common[0].Mx, l.common[1].Mx},
+			slope: d.meanSlope(), total: l.result.fine, structure: make([]float64, len(d.measures)),
+		}
+	}
+	inSpan := func(values []float64) []float64 { return slices.Clone(values[k.first:k.end]) }
+	x := drivers{age: inSpan(k.tables[0].Age), rates: [2][]float64{inSpan(k.tables[0].Mx), inSpan(k.tables[1].Mx)}, structure: k.structure}
+	for j := range d.measures {
+		x.slope = append(x.slope, inSpan(k.byRate[j]))
+		x.total = append(x.total, inSpan(k.total[j]))
+		if math.IsNaN(l.result.To[j] - l.result.From[j]) {
+			floats.AddConst(math.NaN(), x.total[j])
+		}
+	}
+	if k.open[0] == nil || l.common[0].Truncated {
+		return x
+	}
+	// The causes divide the observed open rate, of which the table's is nearly a multiple.
+	w := len(x.age) - 1
+	if observed := k.open[0].Rate + k.open[1].Rate; observed > 0 {
+		for j := range x.slope {
+			x.slope[j][w] *= (x.rates[0][w] + x.rates[1][w]) / observed
+		}
+	}
+	x.rates[0][w], x.rates[1][w] = k.open[0].Rate, k.open[1].Rate
+	return x
 }
 
 // meanSlope returns ∂f/∂m averaged along the path of the pair in the first lane.
@@ -122,7 +182,7 @@ func sharesOn(grid []float64, t CauseTable, s *kernel.Schedule) [][]float64 {
 			deaths := l * s.Probability(i)
 			l = l - deaths
 			died += deaths
-			for c, own := 0, t.interval(s.Age[i]); c < len(shares); c++ {
+			for c, own := 0, interval(t.Age, s.Age[i]); c < len(shares); c++ {
 				shares[c][g] += deaths * t.Shares[c][own]
 			}
 		}
@@ -154,10 +214,10 @@ func (d *Decomposer) Eliminate(t CauseTable) ([][]float64, error) {
 	w := len(s.Age) - 1
 	for c, change := range changes {
 		for i, x := range s.Age[:w] {
-			q := 1 - math.Pow(1-s.Probability(i), 1-t.Shares[c][t.interval(x)])
+			q := 1 - math.Pow(1-s.Probability(i), 1-t.Shares[c][interval(t.Age, x)])
 			without.Mx[i] = kernel.Rate(s.Age[i+1]-x, q, s.Ax[i])
 		}
-		without.Mx[w] = s.Mx[w] * (1 - t.Shares[c][t.interval(s.Age[w])])
+		without.Mx[w] = s.Mx[w] * (1 - t.Shares[c][interval(t.Age, s.Age[w])])
 		if without.Mx[w] == 0 {
 			without.Mx[w] = math.NaN()
 		}

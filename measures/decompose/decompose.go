@@ -1,6 +1,9 @@
-// Package decompose splits the difference between two life tables' measures by age, by age
-// and cause of death, or into mortality and composition effects. It also eliminates causes,
-// and splits inequality into parts between and within subgroups.
+// Package decompose splits the difference between two life tables' measures by age, by age and
+// cause of death, or into mortality and composition effects. It also eliminates causes, and splits
+// inequality into parts between and within subgroups.
+//
+// A contribution belongs to the rate that changed. Where a table derives some numbers from other
+// ages' rates, as in its closing, their effect goes to those ages.
 package decompose
 
 import (
@@ -65,6 +68,7 @@ type Decomposer struct {
 	path     kernel.Block
 	integral []kernel.Column
 	trial    [][]float64 // one lane of it
+	links    links
 }
 
 // New returns a Decomposer, or says what is wrong with the options.
@@ -110,30 +114,14 @@ func (d *Decomposer) ByAge(from, to measures.Table) (*Result, error) {
 // Result holds until visit returns. It stops at the first pair that cannot be decomposed.
 func (d *Decomposer) Each(pairs []Pair, visit func(i int, r *Result)) error {
 	for done := 0; done < len(pairs); {
-		var from, to [kernel.Lanes]*kernel.Schedule
-		n := 0
-		for ; n < kernel.Lanes && done+n < len(pairs); n++ {
-			l := &d.lanes[n]
-			if err := d.align(l, pairs[done+n]); err != nil {
-				return err
-			}
-			from[n], to[n] = &l.common[0], &l.common[1]
-			if n > 0 && !from[n].Fits(from[0]) {
-				break
-			}
+		n, err := d.fill(pairs[done:])
+		if err != nil {
+			return err
 		}
-		d.from.Load(from[:n])
-		d.to.Load(to[:n])
-		d.from.Backward()
-		d.to.Backward()
-		for k := range n {
-			d.evaluate(d.lanes[k].ends[0], &d.from, k)
-			d.evaluate(d.lanes[k].ends[1], &d.to, k)
-		}
-		if d.options.Method == Stepwise {
-			d.stepwise()
+		if d.lanes[0].linked {
+			d.links.decompose(d, &d.lanes[0])
 		} else {
-			d.horiuchi()
+			d.together(d.lanes[:n])
 		}
 		for k := range n {
 			visit(done, d.lanes[k].finish())
@@ -141,6 +129,42 @@ func (d *Decomposer) Each(pairs []Pair, visit func(i int, r *Result)) error {
 		}
 	}
 	return nil
+}
+
+// fill aligns as many of the first pairs as can share a block, and returns their number. A linked
+// pair takes a block of its own.
+func (d *Decomposer) fill(pairs []Pair) (n int, err error) {
+	for ; n < min(kernel.Lanes, len(pairs)); n++ {
+		l := &d.lanes[n]
+		if err := d.align(l, pairs[n]); err != nil {
+			return 0, err
+		}
+		if l.linked || !l.common[0].Fits(&d.lanes[0].common[0]) {
+			return max(n, 1), nil
+		}
+	}
+	return n, nil
+}
+
+// together decomposes pairs in which each age's m and a are its own, and no other's.
+func (d *Decomposer) together(lanes []lane) {
+	var from, to [kernel.Lanes]*kernel.Schedule
+	for k := range lanes {
+		from[k], to[k] = &lanes[k].common[0], &lanes[k].common[1]
+	}
+	d.from.Load(from[:len(lanes)])
+	d.to.Load(to[:len(lanes)])
+	d.from.Backward()
+	d.to.Backward()
+	for k := range lanes {
+		d.evaluate(lanes[k].ends[0], &d.from, k)
+		d.evaluate(lanes[k].ends[1], &d.to, k)
+	}
+	if d.options.Method == Stepwise {
+		d.stepwise()
+	} else {
+		d.horiuchi()
+	}
 }
 
 // evaluate fills dst with the measures of a lane on which Backward has run.

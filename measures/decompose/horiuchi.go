@@ -30,12 +30,16 @@ func legendre(n int, crowded bool) func() rule {
 		quad.Legendre{}.FixedLocations(r.at, r.weight, 0, 1)
 		for i, u := range r.at {
 			if crowded {
-				r.at[i] = u * u * (3 - 2*u)
-				r.weight[i] = r.weight[i] * 6 * u * (1 - u)
+				r.at[i], r.weight[i] = crowd(u, r.weight[i])
 			}
 		}
 		return r
 	})
+}
+
+// crowd moves a node and its weight by that substitution.
+func crowd(u, weight float64) (at, newWeight float64) {
+	return u * u * (3 - 2*u), weight * 6 * u * (1 - u)
 }
 
 // horiuchi fills the lanes' contributions. A lane keeps the first rule that meets the
@@ -44,10 +48,7 @@ func (d *Decomposer) horiuchi() {
 	d.aim()
 	lanes := d.lanes[:len(d.from.Schedules)]
 	var best [kernel.Lanes]float64
-	enough := tolerance
-	if d.options.Thorough {
-		enough = 1e-13
-	}
+	enough := d.enough()
 	for level, open := 0, true; open && level < len(rules); level++ {
 		d.integrate(rules[level](), false)
 		open = false
@@ -56,15 +57,23 @@ func (d *Decomposer) horiuchi() {
 			if level > 0 && best[k] <= enough {
 				continue
 			}
-			if miss := d.collect(d.trial, k); level == 0 || miss < best[k] {
-				best[k] = miss
+			if missed := d.collect(d.trial, k); level == 0 || missed < best[k] {
+				best[k] = missed
 				l.nodes = level
-				l.result.Inexact = miss > tolerance
+				l.result.Inexact = missed > tolerance
 				l.result.fine, d.trial = d.trial, l.result.fine
 			}
 			open = open || best[k] > enough
 		}
 	}
+}
+
+// enough is the miss, relative to the level, at which Horiuchi's integral is refined no further.
+func (d *Decomposer) enough() float64 {
+	if d.options.Thorough {
+		return 1e-13 // rounding
+	}
+	return tolerance
 }
 
 // aim sets the path's direction to the difference between the two blocks.
@@ -110,18 +119,23 @@ func (d *Decomposer) collect(dst [][]float64, k int) (worst float64) {
 	for j := range dst {
 		dst[j] = dst[j][:len(l.result.fineAge)]
 		d.integral[j].Lane(dst[j], k)
-		from := l.ends[0][j]
-		to := l.ends[1][j]
-		sum := floats.Sum(dst[j])
-		switch {
-		case math.IsNaN(to - from): // an undefined measure is not improved by more nodes
-		case from == 0 && to == 0:
+		from, to := l.ends[0][j], l.ends[1][j]
+		if from == 0 && to == 0 {
 			clear(dst[j]) // nobody dies in the span, and sd has no gradient at 0
-		case math.IsNaN(sum):
-			worst = math.Inf(1)
-		default:
-			worst = max(worst, math.Abs(sum-(to-from))/max(math.Abs(from), math.Abs(to)))
 		}
+		worst = max(worst, miss(floats.Sum(dst[j]), to-from, from, to))
 	}
 	return worst
+}
+
+// miss returns by how much a sum misses a change, relative to the level of a measure that goes from
+// one value to another.
+func miss(sum, change, from, to float64) float64 {
+	switch {
+	case math.IsNaN(change), from == 0 && to == 0: // more nodes would not help
+		return 0
+	case math.IsNaN(sum):
+		return math.Inf(1)
+	}
+	return math.Abs(sum-change) / max(math.Abs(from), math.Abs(to))
 }

@@ -19,6 +19,7 @@ type lane struct {
 	altered bool               // whether common differs from own
 	ends    [2][]float64       // the measures of common
 	nodes   int                // the rule that Horiuchi's integral settled on
+	linked  bool               // whether the pair is the one in the Decomposer's links
 	result  Result
 
 	coarse [][]float64
@@ -43,9 +44,14 @@ func matrix(rows, columns int) [][]float64 {
 	return m
 }
 
+// plain returns a table as the kernels take it.
+func plain(t measures.Table) kernel.Table {
+	return kernel.Table{Age: t.Age, Mx: t.Mx, Ax: t.Ax, Sex: t.Sex, Omega: t.Omega}
+}
+
 // prepare makes s the schedule of t over the span.
 func (d *Decomposer) prepare(s *kernel.Schedule, t measures.Table) error {
-	s.Set(kernel.Table(t), kernel.Options(d.options.Options))
+	s.Set(plain(t), kernel.Options(d.options.Options))
 	if span := d.options.Span; span != nil && !s.Cut(span.From, span.To) {
 		return fmt.Errorf("the ages must start and end where an interval of both tables starts; one table has %v", t.Age)
 	}
@@ -89,6 +95,7 @@ func (d *Decomposer) align(l *lane, p Pair) error {
 	if a.Truncated {
 		r.Age = r.Age[:len(r.Age)-1]
 	}
+	l.linked = d.links.find(d, l, p)
 	return nil
 }
 

@@ -16,9 +16,13 @@ type Mixture struct {
 	// Pooled is the life table of the whole.
 	Pooled    measures.Table
 	Subgroups []Counts
+	// Whole holds the counts that Pooled was estimated from, if it was. The subgroups' rates are then
+	// changed at each age as the estimate changed the whole's, so that they still add up to it.
+	Whole Counts
 }
 
-// Counts are a subgroup's deaths and exposures, on ages that include those of the pooled table.
+// Counts are a subgroup's deaths and exposures. Their ages include those of the pooled table, but
+// for any that estimating it added.
 // The zero value is a subgroup that nobody belongs to.
 type Counts struct{ Age, Deaths, Exposure []float64 }
 
@@ -36,60 +40,6 @@ type Effects struct {
 	Remainder []float64
 }
 
-// groupRates are a mixture's rates and shares of exposure, by age and then by subgroup.
-type groupRates struct{ rate, share [][]float64 }
-
-func (m Mixture) on(grid []float64) (groupRates, error) {
-	g := groupRates{matrix(len(grid), len(m.Subgroups)), matrix(len(grid), len(m.Subgroups))}
-	deaths := make([]float64, len(grid))
-	exposure := make([]float64, len(grid))
-	unexposed := make([]float64, len(grid))
-	for s, c := range m.Subgroups {
-		if c.Age == nil {
-			continue
-		}
-		if len(shared(nil, grid, c.Age)) != len(grid) || len(c.Deaths) != len(c.Age) || len(c.Exposure) != len(c.Age) {
-			return g, errors.New("each subgroup needs deaths and an exposure at each age of the pooled table")
-		}
-		sumInto(deaths, grid, c.Deaths, c.Age)
-		sumInto(exposure, grid, c.Exposure, c.Age)
-		for i := range grid {
-			g.rate[i][s] = deaths[i] / exposure[i]
-			g.share[i][s] = exposure[i]
-			if exposure[i] == 0 {
-				unexposed[i] += deaths[i]
-			}
-		}
-	}
-	for i, share := range g.share {
-		total := floats.Sum(share)
-		if !(total > 0) {
-			return g, errors.New("the subgroups have no exposure at an age of the pooled table")
-		}
-		for s := range share {
-			// Deaths in a subgroup without exposure still count in the pooled rate, so all bear them.
-			g.rate[i][s] += unexposed[i] / total
-			share[s] = share[s] / total
-		}
-	}
-	return g, nil
-}
-
-// borrow gives a subgroup without exposure the other side's rate, so that its arrival or
-// departure is all composition.
-func (g groupRates) borrow(other groupRates) {
-	for i, rates := range g.rate {
-		for s := range rates {
-			if g.share[i][s] == 0 {
-				rates[s] = 0
-				if other.share[i][s] > 0 {
-					rates[s] = other.rate[i][s]
-				}
-			}
-		}
-	}
-}
-
 // BySubgroup splits the change between two mixtures of the same subgroups, stepwise by age
 // whatever the Decomposer's method. Within an age it changes rates and then shares, and
 // shares and then rates, and averages. The mortality effect goes to the subgroups by Shapley
@@ -98,14 +48,23 @@ func (d *Decomposer) BySubgroup(from, to Mixture) (*Effects, error) {
 	if len(from.Subgroups) != len(to.Subgroups) {
 		return nil, errors.New("the two mixtures must list the same subgroups")
 	}
+	for _, c := range []Counts{from.Whole, to.Whole} {
+		if len(c.Deaths) != len(c.Age) || len(c.Exposure) != len(c.Age) {
+			return nil, errors.New("the whole needs deaths and an exposure at each of its ages")
+		}
+	}
 	whole, err := d.ByAge(from.Pooled, to.Pooled)
 	if err != nil {
 		return nil, err
 	}
 	e := &Effects{From: slices.Clone(whole.From), To: slices.Clone(whole.To), Age: slices.Clone(whole.Age)}
 	grid := shared(nil, from.Pooled.Age, to.Pooled.Age)
-	a, errFrom := from.on(grid)
-	b, errTo := to.on(grid)
+	var open [2]*measures.OpenGroup
+	if d.lanes[0].linked {
+		open = d.links.open
+	}
+	a, errFrom := from.on(grid, open[0])
+	b, errTo := to.on(grid, open[1])
 	if err := errors.Join(errFrom, errTo); err != nil {
 		return nil, err
 	}
@@ -147,9 +106,17 @@ type walk struct {
 	effects  *Effects
 	table    measures.Table
 	schedule kernel.Schedule
+	// open is the open group at this point of the walk, or nil if the open rate is taken as it is.
+	open   *measures.OpenGroup
+	latest struct {
+		group          measures.OpenGroup
+		lastRate, rate float64
+	} // the open rate that was derived last
 }
 
+// run adds the effects of one direction, times a weight.
 func (w *walk) run(from, to groupRates, weight float64) {
+	w.open = from.open
 	for i := range w.table.Mx {
 		w.table.Mx[i] = floats.Dot(from.rate[i], from.share[i])
 	}
@@ -159,6 +126,9 @@ func (w *walk) run(from, to groupRates, weight float64) {
 	for i, x := range w.table.Age {
 		if row, inSpan := slices.BinarySearch(w.effects.Age, x); inSpan {
 			for side, share := range [][]float64{from.share[i], to.share[i]} {
+				if side == 1 && i == len(w.table.Age)-1 {
+					w.open = to.open // the open group's age structure is part of the composition
+				}
 				game := func(dst []float64, changed func(group int) bool) {
 					for s := range rates {
 						rates[s] = from.rate[i][s]
@@ -182,14 +152,32 @@ func (w *walk) run(from, to groupRates, weight float64) {
 
 // measure fills dst with the measures when age i has the pooled rate m.
 func (w *walk) measure(dst []float64, i int, m float64) {
-	if i == len(w.table.Mx)-1 && m == 0 {
+	mx, last := w.table.Mx, len(w.table.Mx)-1
+	if i == last && m == 0 {
 		// All open-age deaths moved between subgroups, and this mixture would never die out.
-		m = w.table.Mx[i]
+		m = mx[i]
 	}
-	kept := w.table.Mx[i]
-	w.table.Mx[i] = m
+	kept, keptOpen := mx[i], mx[last]
+	mx[i] = m
+	if w.open != nil {
+		mx[last] = w.openRate()
+	}
 	measures.SetAx(w.table)
 	_ = w.d.prepare(&w.schedule, w.table) // the span fits both pooled tables, and so their shared grid
 	w.d.measure(dst, &w.schedule)
-	w.table.Mx[i] = kept
+	mx[last] = keptOpen
+	mx[i] = kept
+}
+
+// openRate returns the table's open rate, given the observed one. Most steps leave it as it was.
+func (w *walk) openRate() float64 {
+	mx, group := w.table.Mx, *w.open
+	if group.Rate > 0 {
+		group.Rate = mx[len(mx)-1]
+	}
+	if lastRate := mx[len(mx)-2]; group != w.latest.group || lastRate != w.latest.lastRate || w.latest.rate == 0 {
+		w.latest.group, w.latest.lastRate = group, lastRate
+		w.latest.rate = openRate(group, w.table.Age, mx)
+	}
+	return w.latest.rate
 }

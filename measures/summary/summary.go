@@ -156,4 +156,15 @@ func (p *Panel) BestPractice(m measures.Measure, year int) (best *Observation) {
 	return best
 }
 
+// Contenders returns the number of populations among which BestPractice chooses: those that have
+// the measure in that year.
+func (p *Panel) Contenders(m measures.Measure, year int) (n int) {
+	for _, o := range p.byYear[year] {
+		if m.Valid() && defined(o.Values[m]) {
+			n++
+		}
+	}
+	return n
+}
+
 func defined(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }

@@ -42,11 +42,12 @@ UNPIVOT (SELECT id, ex, gini, aid, sd, cv, edagger, entropy, gini_norm, sd_norm,
 ON COLUMNS(* EXCLUDE id) INTO NAME measure VALUE value;
 
 -- Survival is linear between ages. The shortest half has one end at a whole age, so all of those are tried.
+-- Where a range ends, ax is 0 and its survivors all die at once.
 CREATE MACRO measures_of(rates) AS TABLE
 WITH c AS MATERIALIZED (FROM columns_of(rates)),
 levels AS (
   SELECT id, NULL AS one_end, unnest([0.25, 0.5, 0.75]::DOUBLE[]) AS level FROM c WHERE x = 0
-  UNION ALL SELECT id, x, IF(lx > 0.5, lx - 0.5, lx + 0.5) FROM c),
+  UNION ALL SELECT id, x, IF(ax = 0, 0.5, IF(lx > 0.5, lx - 0.5, lx + 0.5)) FROM c),
 reached AS (
   SELECT id, one_end, level, x + IF(open, ax * ln(lx / level), (lx - level) / dx) AS years
   FROM levels JOIN c USING (id) WHERE level <= lx AND level > l_next),
@@ -54,7 +55,8 @@ quantiles AS (
   SELECT id, max(years) FILTER (one_end IS NULL AND level = 0.5) AS median,
     max(years) FILTER (one_end IS NULL) - min(years) FILTER (one_end IS NULL) AS iqr, min(abs(years - one_end)) AS c50
   FROM reached GROUP BY id)
-FROM smooth_measures_of(rates) JOIN quantiles USING (id);
+SELECT * EXCLUDE (survivors) REPLACE (IF(survivors > 0.5, NULL, median) AS median, IF(survivors > 0.75, NULL, iqr) AS iqr, IF(survivors > 0.5, NULL, c50) AS c50)
+FROM smooth_measures_of(rates) JOIN quantiles USING (id) LEFT JOIN (SELECT id, lx AS survivors FROM c WHERE ax = 0) USING (id);
 
 -- A row for each id and measure that has a threshold age.
 CREATE MACRO thresholds_of(rates) AS TABLE

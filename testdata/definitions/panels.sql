@@ -21,11 +21,11 @@ CREATE TABLE threshold AS FROM thresholds_of(rates);
 -- One life table at a time
 
 CREATE TABLE periods AS SELECT DISTINCT population, year, last_year FROM input WHERE deaths IS NOT NULL;
-CREATE TABLE want_measures AS FROM (SELECT unnest(id), 0 AS age, * FROM levels) JOIN periods USING (population, year);
+CREATE TABLE want_measures AS FROM (SELECT unnest(id), 0 AS age, NULL::VARCHAR AS flags, * FROM levels) JOIN periods USING (population, year);
 
 CREATE TABLE spans AS
 SELECT {of: id, age: first, age_to: last} AS id, age, mx, IF(age = last, 0, ax) AS ax, coalesce(last, omega) AS omega
-FROM rates, (VALUES (15, NULL), (65, NULL), (20, 100)) AS span(first, last) WHERE age BETWEEN first AND coalesce(last, 110);
+FROM rates, (VALUES (15, NULL), (65, NULL), (20, 65), (20, 80), (20, 90)) AS span(first, last) WHERE age BETWEEN first AND coalesce(last, 110);
 CREATE TABLE want_measures_by_age AS SELECT unnest(id, recursive := true), * FROM measures_of(spans);
 
 CREATE TABLE want_life_tables AS
@@ -91,9 +91,9 @@ JOIN standard_error b USING (id, measure) JOIN standard_error a ON a.id = year_b
 -- Causes
 
 CREATE TABLE cause_contribution AS
-SELECT id, age, cause, measure, slope * own_change + (value - slope * (m1 - m0)) * weight / sum(weight) OVER (PARTITION BY id, age, measure) AS value
+SELECT id, age, cause, measure, slope * own_change + (value - slope * (m1 - m0)) * abs(own_change) / sum(abs(own_change)) OVER (PARTITION BY id, age, measure) AS value
 FROM (
-  SELECT i.*, b.cause, m0, m1, per_tenth / (m0 / 10) AS slope, b.share * m1 - a.share * m0 AS own_change, a.share + b.share AS weight
+  SELECT i.*, b.cause, m0, m1, per_tenth / (m0 / 10) AS slope, b.share * m1 - a.share * m0 AS own_change
   FROM integral i JOIN pairs USING (id, age) JOIN shares b USING (id, age) JOIN shares a ON (a.id, a.age, a.cause) = (year_before(i.id), i.age, b.cause));
 CREATE TABLE want_cause_decompositions AS SELECT unnest(id), id.year - 1 AS year_from, * FROM wide(cause_contribution);
 
@@ -160,7 +160,7 @@ SELECT b.measure, 2000 AS year_from, 2002 AS year_to, count(*) AS n,
 FROM inequality a JOIN inequality b ON a.id = year_before(b.id) AND a.measure = b.measure GROUP BY 1;
 
 CREATE TABLE want_best_practice AS
-SELECT measure, year, population, core.value, threshold.value AS threshold_age
+SELECT measure, year, population, core.value, threshold.value AS threshold_age, count(*) OVER (PARTITION BY measure, year) AS n
 FROM wholes JOIN core USING (id) LEFT JOIN threshold USING (id, measure)
 QUALIFY row_number() OVER (PARTITION BY measure, year ORDER BY IF(measure = 'ex', -core.value, core.value)) = 1;
 

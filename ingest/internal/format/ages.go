@@ -28,7 +28,6 @@ func (b *Builder) checkSeries(drafts []*Draft) {
 	if len(drafts) == 1 && !b.Independent || b.Strict {
 		top = b.top
 	}
-	noted := false
 	for i, d := range drafts {
 		if at, age := b.missingAge(d, usual); at >= 0 {
 			b.fail(d, int(d.Lines[at]), "expected age %d, found age %g; add the missing row or, for uneven groups, label them as in 15-24", age, d.Age[at])
@@ -41,7 +40,7 @@ func (b *Builder) checkSeries(drafts []*Draft) {
 		if i > 0 && d.Year == drafts[i-1].Year {
 			b.fail(d, int(d.Lines[0]), "expected one table to start in each year, found another from line %d; keep one of them", drafts[i-1].Lines[0])
 		}
-		noted = b.checkEnd(d, top, noted)
+		b.checkEnd(d, top)
 	}
 }
 
@@ -126,17 +125,17 @@ func dueWidth(ages []float64, i int) int {
 	return width
 }
 
-// checkEnd tells an open last age from a table that was cut short. top is where comparable
-// tables end. It returns whether the series has had its note.
-func (b *Builder) checkEnd(d *Draft, top int, noted bool) bool {
+// checkEnd tells an open last age from a closed one, and both from a table that was cut short. top is
+// where comparable tables end.
+func (b *Builder) checkEnd(d *Draft, top int) {
 	last := len(d.Age) - 1
 	if d.labels[last].open || slices.Contains(d.Values[parsed.Qx], 1) {
-		return noted
+		return
 	}
-	end := int(d.Age[last])
-	line := int(d.Lines[last])
+	end, line := int(d.Age[last]), int(d.Lines[last])
 	closed := int(d.labels[last].end) > end || d.Values[parsed.Qx] != nil && d.Values[parsed.Qx][last] < 1
 	fertility := b.info.Kind == Births || b.info.Kind == Mothers
+	d.End = d.closedEnd()
 	switch {
 	case end < top && (b.Strict || closed || b.marksOpen || end < lowestOpenAge):
 		b.fail(d, line, "expected ages up to %d as in the other tables, found none above %d; if the file was cut short, download or save it again, and if this age is open, write %d+", top, end, end)
@@ -144,12 +143,26 @@ func (b *Builder) checkEnd(d *Draft, top int, noted bool) bool {
 		b.fail(d, line, "expected ages up to an open one such as 110+, found none above %d; if the file was cut short, download it again, and if this age is open, write %d+", end, end)
 	case last == 0 && !fertility:
 		b.fail(d, line, "expected a table of several ages, found only age %d; check this row's names and year, or write %d+", end, end)
-	case fertility:
+	case fertility, closed, d.End != 0:
 	case end < top || end < lowestOpenAge:
-		b.r.Report(d.Problem(parsed.Warning, d.key, last, "the table ends early, so age %d is taken as open; write %d+ if it is", end, end))
-	case closed && !noted:
-		b.r.Report(d.Problem(parsed.Note, d.key, last, "the tables of this series stop at age %d with survivors left, so that age is taken as open", end))
-		return true
+		b.r.Report(d.Problem(parsed.Warning, d.key, last, "the table ends early, so age %d is taken as open; write %d+ if it is, and give the group's last age if it is not", end, end))
 	}
-	return noted
+}
+
+// closedEnd returns the age at which the last group's label ends it, or 0 if it does not. A wide
+// group that runs to 99 or beyond, such as 85-120, is a way to write an open one.
+func (d *Draft) closedEnd() float64 {
+	last := len(d.Age) - 1
+	end := float64(d.labels[last].end)
+	if end == 0 {
+		return 0
+	}
+	// Where 65-70 comes before 70-75, the labels end at a birthday. Else they end with a year of age.
+	if last == 0 || float64(d.labels[last-1].end) != d.Age[last] || end == d.Age[last] {
+		end++
+	}
+	if end > databaseOpenAge || end >= 100 && end-d.Age[last] > 10 {
+		return 0
+	}
+	return end
 }

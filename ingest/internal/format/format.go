@@ -77,6 +77,8 @@ type Job struct {
 	Wants func(population string) bool
 	// Stream asks a pooled file to emit each population as soon as the next begins.
 	Stream bool
+	// RatePer is the number of person-years that rates are for, where a file does not say; 0 means 1.
+	RatePer float64
 	// Emit takes parts, and reports whether to go on.
 	Emit func(parts []Part) bool
 }

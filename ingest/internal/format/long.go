@@ -14,6 +14,8 @@ type Long struct {
 	// Checked are columns that must hold numbers although nothing uses them.
 	Checked []int
 	Strict  bool
+	// Unitless says that nothing in the format fixes the unit of its rates, so that Job.RatePer applies.
+	Unitless bool
 }
 
 // A Group is the cells of a row that belong to one table.
@@ -129,6 +131,9 @@ func (l *longReader) addRow(values *Values) {
 		g := &l.Groups[j]
 		for n, i := range g.Cells {
 			values[g.Columns[n]] = r.Number(i)
+		}
+		if l.Unitless && l.job.RatePer != 0 {
+			values[parsed.Mx] /= l.job.RatePer
 		}
 		switch {
 		case !r.Sound():

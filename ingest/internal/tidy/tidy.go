@@ -33,6 +33,7 @@ func Recognize(r *sheet.Reader, naming format.Naming) (format.Info, bool, error)
 	if long.Subgroup < 0 && population != r.Column("region") {
 		long.Subgroup = r.Column("region")
 	}
+	long.Unitless = true
 	info.Read = long.Read
 	return info, true, nil
 }

@@ -132,7 +132,8 @@ func combine(r *sheet.Reader, at countryYear, name string, sexes []int, cells *[
 		switch {
 		case sex == notStated && !hasTotal:
 			if c.slots != nil {
-				report(r, parsed.Note, at, name, c.line, "left out the deaths of unstated sex, which have no all-cause row")
+				r.Report(parsed.Problem{Severity: parsed.Note, Line: c.line, Key: at.key(name), Year: at.year,
+					Message: "left out the deaths of unstated sex, which have no all-cause row", Adjustment: "deaths of unstated sex left out"})
 			}
 			continue
 		case lists[at.list].revision == "":

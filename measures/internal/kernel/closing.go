@@ -2,134 +2,167 @@ package kernel
 
 import "math"
 
+// ClosingAge is the open age that tables which end earlier are extended to.
+const ClosingAge = 110
+
+// The bounds on the yearly rise of logit(m) above the open age. From any open age of 60 to 85,
+// 99.8% of the HMD's tables with 10,000 deaths imply a rise from 0.037 to 0.165.
 const (
-	// ClosingAge is the open age that tables which end earlier are extended to.
-	ClosingAge = 110
-	// usualSlope is the yearly rise of logit(m) at old ages, for tables that imply none.
-	usualSlope = 0.12
+	flattestSlope = 0.04
+	steepestSlope = 0.25
 )
 
-// A tail is the single years that replace an open interval. Their logit(m) is a straight
-// line, level + slope·(years since the middle of the last closed interval).
+// usualSlope is the median of that rise in the HMD: 0.099 from age 65, 0.107 from 75 and 0.115 from 85.
+func usualSlope(openAge float64) float64 { return min(max(0.107+0.0008*(openAge-75), 0.08), 0.13) }
+
+// A tail is the single years that replace an open interval. Their logit(m) is a straight line in the
+// years since the middle of the last closed interval.
+//
+// All the lines that a tail can be form one family, ordered by a number called tilt. Between the
+// bounds on the slope, the line goes through the last closed rate and the tilt is its slope. Beyond
+// them the slope stays at the bound and the tilt shifts the level. So mortality rises with the tilt
+// without a jump, and the tail that has a given life expectancy is continuous in the table's rates.
 type tail struct {
 	mx []float64
-	// Elasticities of mx in the last closed rate and in the open rate.
+	// The derivatives of each ln m in the logarithms of the last closed rate and of the open rate.
 	byLast, byOpen []float64
 
-	fitted [4]float64 // what the fit depends on, so that a repeat costs nothing
+	last     float64 // the last closed rate, kept inside 0 to 1
+	first    float64 // the years from that rate to the first of mx
+	min, max float64 // the bounds on the slope
+
+	fitted ending // so that a repeat costs nothing
 	ok     bool
 }
 
-// fit finds the line that keeps the life expectancy at the open age. It reports false if
-// there is none, which happens when that is about a year or less: a logistic rate stays below 1.
+// An ending is all of a table that its tail depends on.
+type ending struct{ openAge, openRate, lastRate, lastWidth float64 }
+
+const (
+	// levelPerTilt only scales the search: near the bounds, it gives e about the same derivative on both sides.
+	levelPerTilt = 10
+	// widestTilt moves the level by more than any rate needs.
+	widestTilt = 8
+)
+
+// anchor prepares the tail above an open age, given the closed interval before it.
+func (t *tail) anchor(openAge, width, rate float64) {
+	n := int(math.Ceil(max(ClosingAge-openAge, 0))) + 1
+	if cap(t.mx) < n {
+		t.mx, t.byLast, t.byOpen = make([]float64, n), make([]float64, n), make([]float64, n)
+	}
+	t.mx, t.byLast, t.byOpen = t.mx[:n], t.byLast[:n], t.byOpen[:n]
+	t.last = min(max(rate, 1e-12), 1-1e-12)
+	t.first = width/2 + 0.5
+	t.min, t.max = flattestSlope, steepestSlope
+	if width == 0 { // no closed interval says anything of the slope
+		t.min, t.max = usualSlope(openAge), usualSlope(openAge)
+	}
+}
+
+// Closable reports whether a tail can have an open rate. A logistic rate stays below 1, so an
+// open interval in which people live a year or less has none, and stays as it is.
+func Closable(openRate float64) bool { return openRate < 1-1e-9 }
+
+// fit finds the tail that keeps the life expectancy at the open age, and reports whether there is one.
 func (t *tail) fit(table Table) bool {
 	w := len(table.Age) - 1
-	var last, lead float64
+	var last, width float64
 	if w > 0 {
 		last = table.Mx[w-1]
-		lead = (table.Age[w] - table.Age[w-1]) / 2
+		width = table.Age[w] - table.Age[w-1]
 	}
-	if key := [4]float64{table.Age[w], table.Mx[w], last, lead}; key != t.fitted {
-		t.resize(table.Age[w])
-		t.fitted = key
-		t.ok = t.solve(1/table.Mx[w], last, lead+0.5)
+	key := ending{openAge: table.Age[w], openRate: table.Mx[w], lastRate: last, lastWidth: width}
+	if key == t.fitted {
+		return t.ok
+	}
+	t.fitted = key
+	t.ok = Closable(table.Mx[w])
+	if t.ok {
+		t.anchor(table.Age[w], width, last)
+		t.solve(1 / table.Mx[w])
 	}
 	return t.ok
 }
 
-func (t *tail) resize(openAge float64) {
-	n := int(math.Ceil(ClosingAge-openAge)) + 1
-	if cap(t.mx) < n {
-		t.mx = make([]float64, n)
-		t.byLast = make([]float64, n)
-		t.byOpen = make([]float64, n)
-	}
-	t.mx = t.mx[:n]
-	t.byLast = t.byLast[:n]
-	t.byOpen = t.byOpen[:n]
-}
-
-func (t *tail) solve(e, last, first float64) bool {
+// solve fills the tail that has the life expectancy e. Its derivatives follow from holding e fixed:
+// whatever the last rate does to e through the level, the free one of slope and level must undo.
+func (t *tail) solve(e float64) {
 	var dLevel, dSlope float64
-	if last > 0 && last < 1 {
-		level := logit(last)
-		if root(e, 0, 20, func(slope float64) (got, derivative float64) {
-			got, dLevel, dSlope = t.draw(level, slope, first)
-			return got, dSlope
-		}) {
-			for j, m := range t.mx {
-				years := first + float64(j)
-				t.byLast[j] = (1 - m) * (1 - years*dLevel/dSlope) / (1 - last)
-				t.byOpen[j] = -(1 - m) * years * e / dSlope
-			}
-			return true
+	tilt := newton(0.11, -widestTilt, widestTilt, func(tilt float64) (miss, derivative float64) {
+		var got float64
+		t.draw(tilt)
+		got, dLevel, dSlope = t.expectancy()
+		derivative = dSlope
+		if t.atBound(tilt) {
+			derivative = dLevel * levelPerTilt
 		}
-	}
-	if !root(e, -60, 20, func(level float64) (got, derivative float64) {
-		got, dLevel, _ = t.draw(level, usualSlope, first)
-		return got, dLevel
-	}) {
-		return false
-	}
+		return math.Log(got / e), derivative / got // the logarithm is nearly linear in the level
+	})
 	for j, m := range t.mx {
-		t.byLast[j] = 0
-		t.byOpen[j] = -(1 - m) * e / dLevel
+		if t.atBound(tilt) {
+			t.byLast[j] = 0
+			t.byOpen[j] = -(1 - m) * e / dLevel
+			continue
+		}
+		years := t.first + float64(j)
+		t.byLast[j] = (1 - m) * (1 - years*dLevel/dSlope) / (1 - t.last)
+		t.byOpen[j] = -(1 - m) * years * e / dSlope
 	}
-	return true
 }
 
-// draw fills mx from a line, and returns the life expectancy with its two derivatives.
-func (t *tail) draw(level, slope, first float64) (e, dLevel, dSlope float64) {
-	for j := len(t.mx) - 1; j >= 0; j-- {
-		years := first + float64(j)
-		m := 1 / (1 + math.Exp(-level-slope*years))
-		t.mx[j] = m
-		var p, dLogit float64
-		if j == len(t.mx)-1 {
-			e = 1 / m
-			dLogit = -(1 - m) / m
-		} else {
-			r := 1 / (1 + m/2)
-			p = 1 - m*r
-			dLogit = -(0.5 + e) * r * r * m * (1 - m)
-			e = r + p*e
-		}
-		dLevel = dLogit + p*dLevel
-		dSlope = dLogit*years + p*dSlope
+func (t *tail) atBound(tilt float64) bool { return tilt <= t.min || tilt >= t.max }
+
+// draw fills mx from the line that has a tilt.
+func (t *tail) draw(tilt float64) {
+	slope := min(max(tilt, t.min), t.max)
+	odds := t.last / (1 - t.last) * math.Exp((tilt-slope)*levelPerTilt+slope*t.first)
+	rise := math.Exp(slope)
+	for j := range t.mx {
+		t.mx[j] = odds / (1 + odds)
+		odds *= rise
+	}
+}
+
+// expectancy returns the life expectancy under mx, with its derivatives in the line's level and slope.
+// Deaths fall in the middle of each year, so a year is lived 1/(1 + m/2) by each who enters it.
+func (t *tail) expectancy() (e, dLevel, dSlope float64) {
+	last := len(t.mx) - 1
+	e = 1 / t.mx[last]
+	dLevel = -(1 - t.mx[last]) * e
+	dSlope = dLevel * (t.first + float64(last))
+	for j := last - 1; j >= 0; j-- {
+		m := t.mx[j]
+		lived := 1 / (1 + m/2)
+		survive := 1 - m*lived
+		dLogit := -(0.5 + e) * lived * lived * m * (1 - m)
+		e = lived + survive*e
+		dLevel = dLogit + survive*dLevel
+		dSlope = dLogit*(t.first+float64(j)) + survive*dSlope
 	}
 	return e, dLevel, dSlope
 }
 
-// root solves f(x) = want for a falling f by Newton's method, kept inside a bracket.
-// The last call of f is at the root.
-func root(want, lo, hi float64, f func(float64) (value, derivative float64)) bool {
-	if most, _ := f(lo); !(most > want) {
-		return false
-	}
-	if least, _ := f(hi); !(least < want) {
-		return false
-	}
-	x := usualSlope
-	for range 200 {
-		got, derivative := f(x)
-		if math.Abs(got-want) <= 4e-15*want {
-			break
+// newton finds where a falling function is 0, from a start between lo and hi. A step that would
+// leave the bracket gives way to halving it. If the function has no root there, the result is next to
+// the nearer end. The last call of f is at the result.
+func newton(x, lo, hi float64, f func(float64) (value, derivative float64)) float64 {
+	for step := 0; ; step++ {
+		value, derivative := f(x)
+		if math.Abs(value) <= 2e-15 || hi-lo < 1e-15 || step == 100 {
+			return x
 		}
-		if got > want {
+		if value > 0 {
 			lo = x
 		} else {
 			hi = x
 		}
-		// On the logarithm, which is nearly linear in the level.
-		x -= math.Log(got/want) * got / derivative
+		x -= value / derivative
 		if !(x > lo && x < hi) {
 			x = (lo + hi) / 2
 		}
 	}
-	return true
 }
-
-func logit(m float64) float64 { return math.Log(m / (1 - m)) }
 
 // Extrapolate returns the life expectancy at an open age if the rate of the interval
 // before it, n years wide, went on rising as it usually does.
@@ -138,16 +171,31 @@ func Extrapolate(openAge, n, rate float64) float64 {
 		return 1 / rate
 	}
 	var t tail
-	t.resize(min(openAge, ClosingAge))
-	e, _, _ := t.draw(logit(rate), usualSlope, n/2+0.5)
+	t.anchor(openAge, n, rate)
+	t.draw(usualSlope(openAge))
+	e, _, _ := t.expectancy()
 	return e
+}
+
+// Added returns the number of ages that closing put in the place of the open interval.
+func (s *Schedule) Added() int {
+	if s.Given == len(s.Age) {
+		return 0
+	}
+	return len(s.tail.mx)
+}
+
+// AddedSlopes returns the derivatives of the j-th added rate in the last closed rate and in the open rate.
+func (s *Schedule) AddedSlopes(j int) (byLast, byOpen float64) {
+	t := &s.tail
+	return t.mx[j] * t.byLast[j] / t.last, t.mx[j] * t.byOpen[j] / t.fitted.openRate
 }
 
 // Fold copies lane k of a column of derivatives in ln m to dst, one for each of the
 // input's own ages. Those of added ages go to the two rates that they were drawn from.
 func (s *Schedule) Fold(dst []float64, c *Column, k int) {
 	c.Lane(dst[:s.Given], k)
-	if s.Given == len(s.Age) {
+	if s.Added() == 0 {
 		return
 	}
 	w := s.Given - 1

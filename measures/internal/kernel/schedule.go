@@ -5,7 +5,7 @@ import "slices"
 // DefaultOmega is the longest documented human life, in years.
 const DefaultOmega = 122
 
-// A Table has the fields of measures.Table, which documents them.
+// A Table has the numbers of a measures.Table, which documents them.
 type Table struct {
 	Age, Mx, Ax []float64
 	Sex         string
@@ -31,37 +31,43 @@ type Schedule struct {
 	OpenTheta [2]float64
 
 	tail  tail
-	store [3][]float64
+	store Table // the memory of the closed columns
 }
 
-// Set makes s the schedule of t, reusing the memory of s.
+// Set makes s the schedule of t, closed if it ends early. It reuses the memory of s.
 func (s *Schedule) Set(t Table, o Options) {
+	if s.SetOpen(t, o) && s.tail.fit(t) {
+		s.close()
+	}
+}
+
+// SetOpen is like Set, but leaves the open interval as it is. It reports whether that would need closing.
+func (s *Schedule) SetOpen(t Table, o Options) (endsEarly bool) {
 	if t.Omega == 0 {
 		t.Omega = DefaultOmega
 	}
-	s.Table = t
-	s.Options = o
-	s.Given = len(t.Age)
-	s.Truncated = false
-	w := len(t.Age) - 1
+	s.Table, s.Options = t, o
+	s.Given, s.Truncated = len(t.Age), false
+	openAge := t.Age[len(t.Age)-1]
 	var replacesClosing bool
-	s.OpenTheta, replacesClosing = openTheta(o.GiniRule, t.Sex, t.Age[w])
-	if t.Age[w] >= ClosingAge || replacesClosing || !s.tail.fit(t) {
-		return
-	}
-	age := append(s.store[0][:0], t.Age[:w]...)
-	mx := append(s.store[1][:0], t.Mx[:w]...)
-	ax := append(s.store[2][:0], t.Ax[:w]...)
+	s.OpenTheta, replacesClosing = openTheta(o.GiniRule, t.Sex, openAge)
+	return openAge < ClosingAge && !replacesClosing
+}
+
+// close puts the tail in the place of the open interval.
+func (s *Schedule) close() {
+	w := len(s.Age) - 1
+	age := append(s.store.Age[:0], s.Age[:w]...)
+	mx := append(s.store.Mx[:0], s.Mx[:w]...)
+	ax := append(s.store.Ax[:0], s.Ax[:w]...)
 	for j, m := range s.tail.mx {
-		age = append(age, t.Age[w]+float64(j))
+		age = append(age, s.Age[w]+float64(j))
 		mx = append(mx, m)
 		ax = append(ax, 0.5)
 	}
 	ax[len(ax)-1] = 1 / mx[len(mx)-1]
-	s.Age = age
-	s.Mx = mx
-	s.Ax = ax
-	s.store = [3][]float64{age, mx, ax}
+	s.Age, s.Mx, s.Ax = age, mx, ax
+	s.store = s.Table
 }
 
 // Index finds an age among the input's own interval starts.

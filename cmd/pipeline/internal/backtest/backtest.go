@@ -28,7 +28,7 @@ type Errors [len(Methods)]struct{ Ex, Inequality, LogRate []float64 }
 
 // Add forecasts one series, and adds its errors in the years that it has life tables for.
 func (e *Errors) Add(design *study.Design, s *transform.Series) error {
-	data, err := design.ForecastData(s.Deaths)
+	data, err := design.ForecastData(study.Deaths(s))
 	if err != nil {
 		return err
 	}

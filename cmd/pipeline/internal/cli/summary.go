@@ -36,6 +36,15 @@ func summary(o *job.Outcome, folder string, took time.Duration) (lines []string)
 	if n := len(o.Files(ingest.Refused)); n > 0 {
 		say("Refused %s.", display.Count(n, "file"))
 	}
+	if adjustments := o.Adjustments(); adjustments != nil {
+		say("Changed from the input's own numbers, in so many series:")
+		for _, a := range adjustments {
+			say("  %5d  %s", a.Series, a.Kind)
+		}
+	}
+	if o.Flagged > 0 {
+		say("Flagged as not believable, and left out of the summaries: %s.", display.Count(o.Flagged, "life table"))
+	}
 	say("Problems: %s, %s, %s.", display.Count(o.Count(parsed.Note), "note"), display.Count(o.Count(parsed.Warning), "warning"), display.Count(o.Count(parsed.Error), "error"))
 	var tables int
 	var rows, size int64

@@ -69,8 +69,16 @@ func (r Request) Run(design *study.Design, in Input) (*Result, error) {
 		from, to = to, from
 		sign = -1
 	}
-	split, err := map[string]func(*decompose.Decomposer, side, side) (split, error){ByAge: byAge, ByCause: byCause, BySubgroup: bySubgroup}[r.By](d, from, to)
-	result.Rows = split.rows(r.Measures, sign)
+	var s split
+	switch r.By {
+	case ByCause:
+		s, err = byCause(d, from, to)
+	case BySubgroup:
+		s, err = bySubgroup(design, d, from, to)
+	default:
+		s, err = byAge(d, from, to)
+	}
+	result.Rows = s.rows(r.Measures, sign)
 	return result, err
 }
 
@@ -167,16 +175,16 @@ func byCause(d *decompose.Decomposer, from, to side) (s split, err error) {
 	return split{r.Age, s.parts, contributions, r.Remainder}, nil
 }
 
-func bySubgroup(d *decompose.Decomposer, from, to side) (s split, err error) {
+func bySubgroup(design *study.Design, d *decompose.Decomposer, from, to side) (s split, err error) {
 	names := union(study.Subgroups(from.series), study.Subgroups(to.series))
-	var mixtures [2]decompose.Mixture
+	var mixtures [2]*decompose.Mixture
 	for i, one := range [2]side{from, to} {
-		mixtures[i] = decompose.Mixture{Pooled: one.table.Table, Subgroups: study.Mixtures(one.series, names)[one.Year]}
-		if mixtures[i].Subgroups == nil {
+		mixtures[i] = design.Mixtures(one.series, names)[one.Year]
+		if mixtures[i] == nil {
 			return s, fmt.Errorf("%s has no subgroups with deaths and exposures; compare by age", one.Key)
 		}
 	}
-	e, err := d.BySubgroup(mixtures[0], mixtures[1])
+	e, err := d.BySubgroup(*mixtures[0], *mixtures[1])
 	if err != nil {
 		return s, err
 	}

@@ -19,6 +19,8 @@ import (
 type Stages[R any] struct {
 	Workers int
 	Meter   *Meter
+	// Transform says how life tables are made.
+	Transform transform.Options
 	// NewWorker returns the function by which one goroutine computes.
 	NewWorker func() func(*transform.Series) R
 	// Collect receives the results one at a time, in an order that does not depend on Workers.
@@ -120,7 +122,7 @@ func (s Stages[R]) load(ctx context.Context, b *ingest.Batch) (l loaded) {
 	l.name = p.Name
 	s.Meter.Time("transform", func() {
 		var more []parsed.Problem
-		l.series, more = transform.Population(p)
+		l.series, more = s.Transform.Population(p)
 		l.problems = append(l.problems, more...)
 	})
 	return l

@@ -3,6 +3,7 @@
 package job
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -71,6 +72,7 @@ func (j *Job) survey(ctx context.Context, skip ...string) (*ingest.Catalog, erro
 // pass runs the input through some stages, and records what was found in r.
 func pass[R any](ctx context.Context, j *Job, catalog *ingest.Catalog, r *Reading, stages flow.Stages[R]) (names map[parsed.Key]string, err error) {
 	stages.Workers, stages.Meter = j.Workers, j.Meter
+	stages.Transform = j.TransformOptions()
 	total := catalog.Size()
 	found, err := flow.Run(ctx, catalog, stages, func(done int) {
 		if j.Progress != nil {
@@ -142,4 +144,29 @@ func (r *Reading) Ignored() (tallies []Tally) {
 	}
 	slices.SortStableFunc(tallies, func(a, b Tally) int { return b.Files - a.Files })
 	return tallies
+}
+
+// An Adjustment counts the series whose numbers were changed in one way.
+type Adjustment struct {
+	Kind   string
+	Series int
+}
+
+// Adjustments returns the ways in which the input's numbers were changed, the most common first.
+func (r *Reading) Adjustments() (list []Adjustment) {
+	series := map[string]map[parsed.Key]bool{}
+	for _, p := range r.Problems {
+		if p.Adjustment == "" {
+			continue
+		}
+		if series[p.Adjustment] == nil {
+			series[p.Adjustment] = map[parsed.Key]bool{}
+		}
+		series[p.Adjustment][p.Key] = true
+	}
+	for kind, keys := range series {
+		list = append(list, Adjustment{kind, len(keys)})
+	}
+	slices.SortFunc(list, func(a, b Adjustment) int { return cmp.Or(b.Series-a.Series, strings.Compare(a.Kind, b.Kind)) })
+	return list
 }

@@ -30,7 +30,8 @@ type Publishing struct {
 // An Outcome is what a run did, as far as it got.
 type Outcome struct {
 	Reading
-	LifeTables int
+	// LifeTables is their number, and Flagged that of those which failed a check.
+	LifeTables, Flagged int
 	// Manifest is nil unless the run published.
 	Manifest *outputs.Manifest
 	// Warnings and Notes are about the output folder. They are no part of the tables.
@@ -86,7 +87,7 @@ func (r *run) execute(ctx context.Context) error {
 		return err
 	}
 	r.add(append(r.fromSeries, r.unusedSettings()...)...)
-	r.LifeTables = r.collection.LifeTables()
+	r.LifeTables, r.Flagged = r.collection.LifeTables()
 	coverage := r.collection.Coverage()
 	if r.Count(parsed.Error) > 0 && (!r.KeepGoing || coverage == nil) {
 		return ErrInput

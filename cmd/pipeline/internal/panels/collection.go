@@ -46,12 +46,17 @@ func (c *Collection) Coverage() (coverage []outputs.Coverage) {
 	return coverage
 }
 
-// LifeTables returns the number of life tables in all series.
-func (c *Collection) LifeTables() (n int) {
+// LifeTables returns the number of life tables in all series, and of those that have a flag.
+func (c *Collection) LifeTables() (all, flagged int) {
 	for _, s := range c.series {
-		n += len(s.observations)
+		all += len(s.observations)
+		for i := range s.observations {
+			if s.observations[i].Flags != nil {
+				flagged++
+			}
+		}
 	}
-	return n
+	return all, flagged
 }
 
 // Forecast reports whether a whole population of one sex was forecast by a measure.
@@ -78,7 +83,7 @@ type Group struct {
 }
 
 // Groups returns the groups in order. Of a source's tables, only those that start at its lowest
-// age can be compared.
+// age can be compared, and only those without a flag are.
 func (c *Collection) Groups(s configs.Summaries) (groups []*Group) {
 	present := map[parsed.Key]bool{}
 	lowest := map[string]float64{}
@@ -107,7 +112,7 @@ func (c *Collection) Groups(s configs.Summaries) (groups []*Group) {
 		g := groups[len(groups)-1]
 		observations := c.series[k].observations
 		for i := range observations {
-			if observations[i].FirstAge == g.firstAge {
+			if observations[i].FirstAge == g.firstAge && observations[i].Flags == nil {
 				g.observations = append(g.observations, &observations[i].Observation)
 			}
 		}

@@ -32,7 +32,7 @@ type forecastMeasuresTable struct {
 func (w *Worker) forecasts(s *series) (used []string) {
 	if len(s.years) > 0 {
 		mortality := w.Mortality(s.Series)
-		used = w.forecast(s.Key, "mortality", s.Deaths, mortality.Forecast, mortality.Tables)
+		used = w.forecast(s.Key, "mortality", study.Deaths(s.Series), mortality.Forecast, mortality.Tables)
 	}
 	if s.Births.NumRows() > 0 {
 		used = append(used, w.forecast(s.Key, "fertility", s.Births, forecast.Fertility, nil)...)

@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
 
 	"lifespan/ingest/parsed"
 	"lifespan/measures"
@@ -16,6 +19,7 @@ type measuresTable struct {
 	keyed
 	LastYear, Age outputs.IntColumn
 	Measures      outputs.MeasureColumns
+	Flags         outputs.TextColumn
 }
 
 type measuresByAgeTable struct {
@@ -66,10 +70,10 @@ func (w *Worker) measure(s *series) {
 			widths = widthsOf(y.Age)
 		}
 		o.Observation = summary.Observation{Population: s.Population, Year: y.Year, LastYear: y.LastYear, Values: e.Values(), Thresholds: e.Thresholds()}
-		o.FirstAge = y.Age[0]
+		o.FirstAge, o.Flags = y.Age[0], y.Flags
 		w.levels(s.Key, o)
-		normalized := w.checkOmega(s.Key, y, &o.Values, y.Age[0])
-		w.byAge(s.Key, y, e, spans, normalized)
+		complete := w.checkNulls(s.Key, y, &o.Values, y.Age[0])
+		w.byAge(s.Key, y, e, spans, complete)
 		w.lifeTable(s.Key, y, e, widths)
 		w.sensitivities(s.Key, y, e)
 		s.errors[i] = w.standardErrors(s.Key, y, e)
@@ -89,6 +93,7 @@ func (w *Worker) levels(key parsed.Key, o *Observation) {
 		t.LastYear.Set(o.LastYear)
 		t.Age.Set(int(o.FirstAge))
 		t.Measures.Set(o.Values[:])
+		t.Flags.Set(strings.Join(o.Flags, ","))
 	}
 	if t := &w.tables.thresholds; t.wanted {
 		t.add(key, o.Year, 1)
@@ -170,9 +175,9 @@ func (w *Worker) spans(ages []float64) (spans []measures.Span) {
 	return slices.Compact(spans)
 }
 
-// byAge fills a life table's rows of measures_by_age. If watchOmega is set, it warns of the first
-// start age that has no normalized measures.
-func (w *Worker) byAge(key parsed.Key, y *transform.Year, e *measures.Evaluation, spans []measures.Span, watchOmega bool) {
+// byAge fills a life table's rows of measures_by_age. If watchNulls is set, it warns of the first
+// start age that lacks a measure.
+func (w *Worker) byAge(key parsed.Key, y *transform.Year, e *measures.Evaluation, spans []measures.Span, watchNulls bool) {
 	t := &w.tables.measuresByAge
 	if !t.wanted {
 		return
@@ -186,18 +191,28 @@ func (w *Worker) byAge(key parsed.Key, y *transform.Year, e *measures.Evaluation
 		t.Age.Set(int(span.From))
 		t.AgeTo.Set(cmp.Or(int(span.To), outputs.Null))
 		t.Measures.Set(values[:])
-		if watchOmega && span.To == 0 {
-			watchOmega = w.checkOmega(key, y, &values, span.From)
+		if watchNulls && span.To == 0 {
+			watchNulls = w.checkNulls(key, y, &values, span.From)
 		}
 	}
 }
 
-// checkOmega reports whether the normalized measures from an age are defined, and warns if not.
-func (w *Worker) checkOmega(key parsed.Key, y *transform.Year, v *measures.Values, from float64) bool {
-	if !math.IsNaN(v[measures.GiniNorm]) {
+// checkNulls reports whether every measure from an age has a value, and warns if not.
+func (w *Worker) checkNulls(key parsed.Key, y *transform.Year, v *measures.Values, from float64) bool {
+	if !floats.HasNaN(v[:]) {
 		return true
 	}
-	w.report(parsed.Warning, key, y.Year, "omega, %g, is not above the mean age at death from age %g, %.2f, so the normalized measures are null there; raise measures.omega",
-		y.Omega, from, from+v[measures.Ex])
+	if mean := from + v[measures.Ex]; mean >= y.Omega {
+		w.report(parsed.Warning, key, y.Year, "omega, %g, is not above the mean age at death from age %g, %.2f, so the normalized measures are null there; raise measures.omega", y.Omega, from, mean)
+		return false
+	}
+	var null []string
+	for m := range measures.NumMeasures {
+		if math.IsNaN(v[m]) {
+			null = append(null, m.String())
+		}
+	}
+	w.report(parsed.Warning, key, y.Year, "from age %g, %s would be outside the possible range and is null; too many outlive measures.omega, or the table has an extreme rate there",
+		from, strings.Join(null, ", "))
 	return false
 }

@@ -1,6 +1,8 @@
 package panels
 
 import (
+	"slices"
+
 	"lifespan/cmd/pipeline/internal/compare"
 	"lifespan/cmd/pipeline/internal/study"
 	"lifespan/ingest/parsed"
@@ -28,7 +30,7 @@ func (w *Worker) subgroups(s *series, steps []int) {
 		return
 	}
 	names := study.Subgroups(s.Series)
-	mixtures := study.Mixtures(s.Series, names)
+	mixtures := w.Mixtures(s.Series, names)
 	if w.tables.betweenWithin.wanted {
 		w.betweenWithin(s, mixtures)
 	}
@@ -44,15 +46,13 @@ type change struct {
 }
 
 // effects decomposes the steps whose two years both have subgroups.
-func (w *Worker) effects(s *series, steps []int, mixtures map[int][]decompose.Counts) (changes []change) {
+func (w *Worker) effects(s *series, steps []int, mixtures map[int]*decompose.Mixture) (changes []change) {
 	for _, i := range steps {
 		from, to := &s.years[i-1], &s.years[i]
 		if mixtures[from.Year] == nil || mixtures[to.Year] == nil {
 			continue
 		}
-		effects, err := w.decomposer.BySubgroup(
-			decompose.Mixture{Pooled: from.Table, Subgroups: mixtures[from.Year]},
-			decompose.Mixture{Pooled: to.Table, Subgroups: mixtures[to.Year]})
+		effects, err := w.decomposer.BySubgroup(*mixtures[from.Year], *mixtures[to.Year])
 		if err != nil {
 			w.report(parsed.Warning, s.Key, to.Year, "the change is not split by subgroup: %v", err)
 			continue
@@ -94,40 +94,42 @@ func (w *Worker) changesBySubgroup(s *series, names []string, changes []change) 
 	w.flush(&t.table)
 }
 
-// betweenWithin mixes the subgroups by their exposure at the first age.
-func (w *Worker) betweenWithin(s *series, mixtures map[int][]decompose.Counts) {
+// betweenWithin fills between_within. It mixes the subgroups by their exposure at the first age.
+func (w *Worker) betweenWithin(s *series, mixtures map[int]*decompose.Mixture) {
 	groups := map[int][]decompose.Group{}
 	for g, part := range s.Parts {
 		for _, y := range w.Years(part) {
-			if counts := mixtures[y.Year]; counts != nil && counts[g].Age != nil {
-				w.calculator.Each([]measures.Table{y.Table}, func(_ int, e *measures.Evaluation) {
-					values := e.Values()
-					groups[y.Year] = append(groups[y.Year], decompose.Group{Weight: counts[g].Exposure[0], Mean: w.Options.Standing(&values, y.Age[0]).Mean, Values: values})
-				})
+			m := mixtures[y.Year]
+			if m == nil || m.Subgroups[g].Age == nil {
+				continue
 			}
+			w.calculator.Each([]measures.Table{y.Table}, func(_ int, e *measures.Evaluation) {
+				values := e.Values()
+				group := decompose.Group{Weight: m.Subgroups[g].Exposure[0], Mean: w.Options.Standing(&values, y.Age[0]).Mean, Values: values}
+				groups[y.Year] = append(groups[y.Year], group)
+			})
 		}
 	}
+	t := &w.tables.betweenWithin
 	for _, y := range s.years {
-		present, alike := 0, true
-		for _, counts := range mixtures[y.Year] {
-			if counts.Age != nil {
-				present++
-				alike = alike && counts.Age[0] == y.Age[0] && counts.Age[min(1, len(counts.Age)-1)] == y.Age[min(1, len(y.Age)-1)]
-			}
+		if mixtures[y.Year] == nil {
+			continue
 		}
-		switch {
-		case present == 0:
-		case present != len(groups[y.Year]) || !alike:
+		present := slices.DeleteFunc(slices.Clone(mixtures[y.Year].Subgroups), func(c decompose.Counts) bool { return c.Age == nil })
+		firstGroup := func(c decompose.Counts) []float64 { return c.Age[:min(2, len(c.Age))] }
+		unlike := func(c decompose.Counts) bool {
+			return c.Age[0] != y.Age[0] || !slices.Equal(firstGroup(c), firstGroup(present[0]))
+		}
+		if len(present) != len(groups[y.Year]) || slices.ContainsFunc(present, unlike) {
 			w.report(parsed.Warning, s.Key, y.Year, "inequality is not split between and within subgroups, as one has no life table or another first age group")
-		default:
-			for _, m := range []measures.Measure{measures.MLD, measures.Theil, measures.Variance} {
-				within, between := decompose.BetweenWithin(groups[y.Year], m)
-				t := &w.tables.betweenWithin
-				t.add(s.Key, y.Year, 1)
-				t.Measure.Set(m.String())
-				t.WithinGroups.Set(within)
-				t.BetweenGroups.Set(between)
-			}
+			continue
+		}
+		for _, m := range []measures.Measure{measures.MLD, measures.Theil, measures.Variance} {
+			within, between := decompose.BetweenWithin(groups[y.Year], m)
+			t.add(s.Key, y.Year, 1)
+			t.Measure.Set(m.String())
+			t.WithinGroups.Set(within)
+			t.BetweenGroups.Set(between)
 		}
 	}
 }

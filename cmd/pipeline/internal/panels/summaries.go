@@ -27,7 +27,7 @@ type jointChangesTable struct {
 type bestPracticeTable struct {
 	grouped
 	Measure, Population outputs.TextColumn
-	Year                outputs.IntColumn
+	Year, N             outputs.IntColumn
 	Value, ThresholdAge outputs.FloatColumn
 }
 
@@ -122,6 +122,7 @@ func (w *Worker) bestPractice(g *Group, panel *summary.Panel) {
 			t.Population.Set(best.Population)
 			t.Value.Set(best.Values[m])
 			t.ThresholdAge.Set(best.Thresholds[m])
+			t.N.Set(panel.Contenders(m, year))
 		}
 	}
 }

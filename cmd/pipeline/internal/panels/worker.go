@@ -38,6 +38,7 @@ type Result struct {
 type Observation struct {
 	summary.Observation
 	FirstAge float64
+	Flags    []string
 }
 
 // A Worker fills tables, reusing its buffers. It serves one goroutine.

@@ -3,6 +3,7 @@
 package study
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -13,7 +14,7 @@ import (
 	"lifespan/configs"
 	"lifespan/ingest"
 	"lifespan/measures"
-	"lifespan/measures/decompose"
+	"lifespan/measures/estimate"
 	"lifespan/transform"
 )
 
@@ -78,11 +79,24 @@ func (d *Design) InputOptions(workers int) ingest.Options {
 	o := ingest.Options{
 		Populations: in.Populations, Sexes: in.Sexes, Cohort: in.Tables == "cohort", Layout: in.Layout, Population: in.Population, Sex: in.Sex,
 		Text: d.Text(), CauseGroups: d.CauseGroups, Forecast: d.Forecast.Enabled, Workers: workers,
+		RatePer: in.RatePer, PreferCounts: d.LifeTables.PoolYears > 1,
 	}
 	if in.Years != nil {
 		o.Years = func(year int) bool {
 			return slices.ContainsFunc(in.Years, func(span configs.Years) bool { return span.Contains(year) })
 		}
+	}
+	return o
+}
+
+// TransformOptions returns the options for making life tables. Blocks of pooled years count from the
+// first year that the settings select, if they name one.
+func (d *Design) TransformOptions() transform.Options {
+	t := d.LifeTables
+	o := transform.Options{Options: estimate.Options{Observed: t.OldAges == "observed", Smooth: t.Smooth}, PoolYears: t.PoolYears}
+	if d.Input.Years != nil {
+		first := slices.MinFunc(d.Input.Years, func(a, b configs.Years) int { return cmp.Compare(a.First, b.First) }).First
+		o.PoolFrom = max(first, 0)
 	}
 	return o
 }
@@ -100,27 +114,4 @@ func (d *Design) Years(s *transform.Series) []transform.Year {
 		years[i].Omega, _ = d.Omega(years[i].Year)
 	}
 	return years
-}
-
-// Mixtures returns, by year, the counts of the named subgroups of a series. A subgroup that a
-// year lacks has nobody in it.
-func Mixtures(s *transform.Series, names []string) map[int][]decompose.Counts {
-	byYear := map[int][]decompose.Counts{}
-	for _, part := range s.Parts {
-		for _, c := range transform.CountsOf(part.Deaths) {
-			if byYear[c.Year] == nil {
-				byYear[c.Year] = make([]decompose.Counts, len(names))
-			}
-			byYear[c.Year][slices.Index(names, part.Subgroup)] = decompose.Counts{Age: c.Age, Deaths: c.Events, Exposure: c.Exposure}
-		}
-	}
-	return byYear
-}
-
-// Subgroups returns the names of a series' subgroups.
-func Subgroups(s *transform.Series) (names []string) {
-	for _, part := range s.Parts {
-		names = append(names, part.Subgroup)
-	}
-	return names
 }

@@ -15,7 +15,15 @@ import (
 )
 
 // ErrNotSingle says that a series cannot be forecast for want of detail.
-var ErrNotSingle = errors.New("a forecast needs counts and exposures by single year of age and of time")
+var ErrNotSingle = errors.New("a forecast needs counts and exposures by single year of age and of time; life_tables.smooth = true ungroups ages")
+
+// Deaths returns the counts that a series' mortality is forecast from: the ungrouped ones, if it has those.
+func Deaths(s *transform.Series) arrow.Record {
+	if s.Ungrouped != nil {
+		return s.Ungrouped
+	}
+	return s.Deaths
+}
 
 // ForecastData returns a record's counts in the years to be fitted.
 func (d *Design) ForecastData(record arrow.Record) (data forecast.Data, err error) {

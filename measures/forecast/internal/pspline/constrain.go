@@ -31,9 +31,9 @@ type linearization struct {
 func (p *Surface) linearize(coefficients []float64, constraints Constraints) (*linearization, bool) {
 	l := &linearization{}
 	constraints(p.Rates(coefficients, len(p.events)), func(year int, miss float64, gradient []float64) {
-		row := make([]float64, (p.years-len(p.events)-year)*p.basis.size)
+		row := make([]float64, (p.years-len(p.events)-year)*p.basis.Size)
 		for i, g := range gradient {
-			p.basis.spread(row, i, g)
+			p.basis.Spread(row, i, g)
 		}
 		p.solveLower(row)
 		l.miss = append(l.miss, miss)

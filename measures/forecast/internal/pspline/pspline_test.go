@@ -23,7 +23,7 @@ func TestConstrainedFitIsOptimal(t *testing.T) {
 		}
 	}
 	p := New(events, exposure, future, true, Settings{KnotSpacing: 4, AgeLambda: 2, YearLambda: 50})
-	size := p.basis.size
+	size := p.basis.Size
 	objective := func(c []float64) (sum float64) {
 		for y, rates := range p.Rates(c, 0)[:years] {
 			for x, rate := range rates {

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"math"
 
+	"lifespan/measures/internal/spline"
+
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
@@ -24,7 +26,7 @@ type Surface struct {
 	Settings
 	events, exposure [][]float64 // by fitted year, then age
 	years            int         // fitted and future
-	basis            basis
+	basis            spline.Basis
 
 	factor   blas64.TriangularBand // U with UᵀU the penalized normal matrix
 	factored []float64             // the fitted years' coefficients at which it was made
@@ -33,25 +35,25 @@ type Surface struct {
 // New sets up a problem. A cell counts if its exposure is positive and its events are not NaN.
 func New(events, exposure [][]float64, futureYears int, ownFirstAge bool, s Settings) *Surface {
 	p := &Surface{Settings: s, events: events, exposure: exposure, years: len(events) + futureYears}
-	p.basis = newBasis(len(events[0]), s.KnotSpacing, ownFirstAge)
-	n := p.years * p.basis.size
-	width := 2 * p.basis.size
+	p.basis = spline.New(len(events[0]), s.KnotSpacing, ownFirstAge)
+	n := p.years * p.basis.Size
+	width := 2 * p.basis.Size
 	p.factor = blas64.TriangularBand{Uplo: blas.Upper, Diag: blas.NonUnit, N: n, K: width, Stride: width + 1, Data: make([]float64, n*(width+1))}
 	return p
 }
 
 func (p *Surface) year(coefficients []float64, t int) []float64 {
-	return coefficients[t*p.basis.size:][:p.basis.size]
+	return coefficients[t*p.basis.Size:][:p.basis.Size]
 }
 
 // Rates returns the rates by year and age, from year t on.
 func (p *Surface) Rates(coefficients []float64, t int) [][]float64 {
 	rates := make([][]float64, p.years-t)
 	for y := range rates {
-		rates[y] = make([]float64, len(p.basis.first))
+		rates[y] = make([]float64, len(p.basis.First))
 		for i := range rates[y] {
 			// The bounds keep a wild trial step from overflowing.
-			rates[y][i] = math.Exp(min(max(p.basis.at(p.year(coefficients, t+y), i), -200), 10))
+			rates[y][i] = math.Exp(min(max(p.basis.At(p.year(coefficients, t+y), i), -200), 10))
 		}
 	}
 	return rates
@@ -68,15 +70,13 @@ func (p *Surface) cells(visit func(t, i int, events, exposure float64)) {
 	}
 }
 
-var secondDifference = [3]float64{1, -2, 1}
-
 // differences calls visit for each penalized second difference: its first coefficient, the
 // distance to the next, and its weight.
 func (p *Surface) differences(visit func(first, apart int, lambda float64)) {
-	size := p.basis.size
+	size := p.basis.Size
 	for t := range p.years {
 		for j := range size {
-			if j >= p.basis.smooth && j+2 < size {
+			if j >= p.basis.Smooth && j+2 < size {
 				visit(t*size+j, 1, p.AgeLambda)
 			}
 			if t+2 < p.years {
@@ -95,8 +95,8 @@ func (p *Surface) factorize(weight func(t, i int, events, exposure float64) floa
 	clear(band)
 	p.cells(func(t, i int, events, exposure float64) {
 		w := weight(t, i, events, exposure)
-		v := &p.basis.values[i]
-		row := t*p.basis.size + p.basis.first[i]
+		v := &p.basis.Values[i]
+		row := t*p.basis.Size + p.basis.First[i]
 		for a := range v {
 			for b := a; b < len(v); b++ {
 				band[(row+a)*stride+b-a] += w * v[a] * v[b]
@@ -104,9 +104,9 @@ func (p *Surface) factorize(weight func(t, i int, events, exposure float64) floa
 		}
 	})
 	p.differences(func(first, apart int, lambda float64) {
-		for a, da := range secondDifference {
-			for b := a; b < len(secondDifference); b++ {
-				band[(first+a*apart)*stride+(b-a)*apart] += lambda * da * secondDifference[b]
+		for a, da := range spline.SecondDifference {
+			for b := a; b < len(spline.SecondDifference); b++ {
+				band[(first+a*apart)*stride+(b-a)*apart] += lambda * da * spline.SecondDifference[b]
 			}
 		}
 	})
@@ -117,13 +117,13 @@ func (p *Surface) factorize(weight func(t, i int, events, exposure float64) floa
 }
 
 func (p *Surface) expected(coefficients []float64, t, i int, exposure float64) float64 {
-	return exposure * math.Exp(p.basis.at(p.year(coefficients, t), i))
+	return exposure * math.Exp(p.basis.At(p.year(coefficients, t), i))
 }
 
 // score returns the gradient of the penalized log likelihood, and makes sure that the factor
 // suits the coefficients. A factor made nearby will do: the score alone decides the solution.
 func (p *Surface) score(coefficients []float64) ([]float64, error) {
-	fitted := coefficients[:len(p.events)*p.basis.size]
+	fitted := coefficients[:len(p.events)*p.basis.Size]
 	if p.factored == nil || floats.Distance(fitted, p.factored, math.Inf(1)) > 0.05 {
 		p.factored = nil
 		if err := p.factorize(func(t, i int, _, exposure float64) float64 { return p.expected(coefficients, t, i, exposure) }); err != nil {
@@ -133,11 +133,11 @@ func (p *Surface) score(coefficients []float64) ([]float64, error) {
 	}
 	score := make([]float64, len(coefficients))
 	p.cells(func(t, i int, events, exposure float64) {
-		p.basis.spread(p.year(score, t), i, events-p.expected(coefficients, t, i, exposure))
+		p.basis.Spread(p.year(score, t), i, events-p.expected(coefficients, t, i, exposure))
 	})
 	p.differences(func(first, apart int, lambda float64) {
 		d := lambda * (coefficients[first] - 2*coefficients[first+apart] + coefficients[first+2*apart])
-		for a, da := range secondDifference {
+		for a, da := range spline.SecondDifference {
 			score[first+a*apart] -= da * d
 		}
 	})
@@ -173,7 +173,7 @@ func (p *Surface) Fit() ([]float64, error) {
 	}
 	coefficients := make([]float64, p.factor.N)
 	p.cells(func(t, i int, events, exposure float64) {
-		p.basis.spread(p.year(coefficients, t), i, (events+padding)*math.Log((events+padding)/(exposure+padding)))
+		p.basis.Spread(p.year(coefficients, t), i, (events+padding)*math.Log((events+padding)/(exposure+padding)))
 	})
 	p.solveLower(coefficients)
 	p.solveUpper(coefficients)

@@ -1,0 +1,98 @@
+//go:build cgo
+
+package main
+
+import (
+	"archive/zip"
+	"fmt"
+	"io/fs"
+	"path"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+// unpacked returns a folder with the shared HMD's files that match some patterns.
+func unpacked(t *testing.T, patterns ...string) string {
+	shared(t, "")
+	archive, dir := must(zip.OpenReader(hmdZip)), t.TempDir()
+	defer archive.Close()
+	for _, pattern := range patterns {
+		for _, name := range must(fs.Glob(archive, "*/*/*/"+pattern)) {
+			write(filepath.Join(dir, path.Base(name)), string(must(fs.ReadFile(archive, name))))
+		}
+	}
+	return dir
+}
+
+// withCounts adds the HMD's deaths and exposures of women and men as the table counts.
+func (d duck) withCounts(t *testing.T) duck {
+	var table strings.Builder
+	table.WriteString("kind,population,year,age,female,male\n")
+	for _, pattern := range []string{"*.Deaths_1x1.txt", "*.Exposures_1x1.txt"} {
+		eachRow(t, pattern, func(population, kind string, cells []string) {
+			if cells[2] != "." {
+				fmt.Fprintf(&table, "%s,%s,%s,%s,%s,%s\n", kind[:1], population, cells[0], strings.TrimSuffix(cells[1], "+"), cells[2], cells[3])
+			}
+		})
+	}
+	d.exec(`CREATE TABLE counts AS SELECT population, sex, year, age, sum(n) FILTER (kind = 'D') AS deaths, sum(n) FILTER (kind = 'E') AS exposure
+		FROM (UNPIVOT '` + csvFile(t, table.String()) + `' ON female, male INTO NAME sex VALUE n) GROUP BY ALL`)
+	return d
+}
+
+func TestHMDWithoutLifeTables(t *testing.T) {
+	published := hmdOutput(t)
+	against := func(patterns ...string) duck {
+		d := open(t, run(t, unpacked(t, patterns...)))
+		d.exec(fmt.Sprintf(`CREATE TABLE errors AS SELECT %s, abs(m.ex - p.ex) AS ex, abs(m.edagger - p.edagger) AS edagger
+			FROM measures m JOIN '%s/measures.parquet' p USING (%[1]s)`, key, published))
+		d.none("SELECT " + key + " FROM '" + published + "/measures.parquet' WHERE population IN (SELECT population FROM measures) EXCEPT SELECT " + key + " FROM measures")
+		d.none("FROM measures WHERE gini_norm + c50 IS NULL OR flags IS NOT NULL")
+		d.addsUp("decompositions")
+		return d
+	}
+	against("*.Mx_1x1.txt").near("SELECT max(ex), max(edagger) FROM errors", 0.04, 0, 0)
+
+	d := against("*.Deaths_1x1.txt", "*.Exposures_1x1.txt").withCounts(t)
+	d.exec("CREATE TABLE apart AS FROM errors WHERE sex != 'total' AND (ex > 0.02 OR edagger > 0.03)")
+	d.near("SELECT 100 - count(*) / 98.12 FROM apart", 1.7, 100)
+	// Nearly all of those are Icelandic or Maori tables whose published curve is not the best fit: it
+	// has a slope of 0.001, 0.101 or 0.201, as if a search had stopped where it began.
+	d.exec(`CREATE TABLE unfitted AS SELECT ` + key + ` FROM (
+			SELECT ` + key + `, sum(IF(age = 105, 1, -1) * ln(mx / (1 - mx))) / 10 AS slope FROM '` + published + `/life_tables.parquet'
+			WHERE population IN ('ISL', 'NZL_MA', 'NZL_NM') AND age IN (95, 105) GROUP BY ALL)
+		WHERE abs(slope - 0.001 - round(slope, 1)) < 0.0002`)
+	d.near("SELECT count(*) FROM apart SEMI JOIN unfitted USING ("+key+")", 10, 150)
+	d.near("SELECT count(*) FROM apart ANTI JOIN unfitted USING ("+key+")", 10, 0)
+	d.none(`SELECT ` + key + ` FROM apart SEMI JOIN unfitted USING (` + key + `) JOIN life_tables ours USING (` + key + `)
+		JOIN '` + published + `/life_tables.parquet' theirs USING (` + key + `, age) JOIN counts USING (population, sex, year, age)
+		WHERE age >= 80 AND exposure > 0 GROUP BY ALL HAVING sum(deaths * ln(ours.mx / theirs.mx) - exposure * (ours.mx - theirs.mx)) < 0`)
+}
+
+// The log of this test is the table of errors by open age in docs/validation.md.
+func TestGroupedCountsAgainstSingleAges(t *testing.T) {
+	published := open(t, hmdOutput(t)).withCounts(t)
+	input := filepath.Join(t.TempDir(), "grouped.csv")
+	published.exec(`COPY (
+		SELECT population || ' ' || open AS population, sex, year, IF(age >= open, open || '+', IF(age < 5, least(age, 1), age // 5 * 5)::VARCHAR) AS age,
+			sum(deaths) AS deaths, sum(exposure) AS exposure
+		FROM counts, (SELECT unnest([75, 80, 85, 90, 95]) AS open) WHERE year >= 1990 GROUP BY 1, 2, 3, 4) TO '` + input + "'")
+	for _, method := range []string{"observed", "modelled"} {
+		out := run(t, input, "--set", "life_tables.old_ages="+method, "--set", "output.tables=measures")
+		published.exec(fmt.Sprintf(`CREATE TABLE %s AS SELECT right(g.population, 2)::INT AS open, g.year, abs(g.ex - m.ex) AS ex, abs(g.edagger - m.edagger) AS edagger
+			FROM '%s/measures.parquet' g JOIN measures m ON (m.population, m.sex, m.year) = (g.population[:-4], g.sex, g.year)`, method, out))
+	}
+	published.near("SELECT median(ex) FROM modelled WHERE (open, year) = (85, 2010)", 0.06, 0)
+	published.near("SELECT median(edagger) FROM modelled WHERE (open, year) = (85, 2010)", 0.10, 0)
+	for _, years := range []string{"year = 2010", "year >= 1990"} {
+		for open := 75; open <= 95; open += 5 {
+			const medians = "SELECT median(ex), median(edagger), max(ex), max(edagger) FROM %s WHERE open = %d AND %s"
+			before, after := published.numbers(medians, "observed", open, years), published.numbers(medians, "modelled", open, years)
+			t.Logf("%s, %d+: %.3f observed, %.3f modelled", years, open, before, after)
+			if open <= 85 && (after[0] > before[0]/3 || after[1] > before[1]/3) || after[0] > before[0] || after[1] > before[1] {
+				t.Error("the model gains too little")
+			}
+		}
+	}
+}

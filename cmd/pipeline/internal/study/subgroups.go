@@ -1,0 +1,49 @@
+package study
+
+import (
+	"maps"
+	"slices"
+
+	"lifespan/measures/decompose"
+	"lifespan/transform"
+)
+
+// Subgroups returns the names of a series' subgroups.
+func Subgroups(s *transform.Series) (names []string) {
+	for _, part := range s.Parts {
+		names = append(names, part.Subgroup)
+	}
+	return names
+}
+
+// Mixtures returns, by year, a series' life table with the counts of the named subgroups. A
+// subgroup that a year lacks has nobody in it, and a year that lacks them all has no mixture.
+func (d *Design) Mixtures(s *transform.Series, names []string) map[int]*decompose.Mixture {
+	byYear := map[int]*decompose.Mixture{}
+	for _, y := range d.Years(s) {
+		byYear[y.Year] = &decompose.Mixture{Pooled: y.Table}
+	}
+	for _, c := range transform.CountsOf(s.Deaths) {
+		if m := byYear[c.Year]; m != nil && m.Pooled.Origin != nil {
+			m.Whole = countsOf(c)
+		}
+	}
+	for _, part := range s.Parts {
+		for _, c := range transform.CountsOf(part.Deaths) {
+			m := byYear[c.Year]
+			if m == nil {
+				continue
+			}
+			if m.Subgroups == nil {
+				m.Subgroups = make([]decompose.Counts, len(names))
+			}
+			m.Subgroups[slices.Index(names, part.Subgroup)] = countsOf(c)
+		}
+	}
+	maps.DeleteFunc(byYear, func(_ int, m *decompose.Mixture) bool { return m.Subgroups == nil })
+	return byYear
+}
+
+func countsOf(c transform.Counts) decompose.Counts {
+	return decompose.Counts{Age: c.Age, Deaths: c.Events, Exposure: c.Exposure}
+}

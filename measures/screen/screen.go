@@ -1,0 +1,158 @@
+// Package screen says whether a life table can be believed.
+//
+// [Impossible] finds rates that no human population could show, and names their likely cause.
+// [Doubts] finds what is possible but not believable. The bounds lie well outside all that the Human
+// Mortality Database has published, famines, wars and small populations included.
+package screen
+
+import (
+	"math"
+	"slices"
+
+	"lifespan/measures"
+	"lifespan/measures/internal/kernel"
+
+	"gonum.org/v1/gonum/stat"
+)
+
+// Rates are one year's death rates as they were given, before any model.
+type Rates struct {
+	Age []float64 // the start of each group, rising; the last is open
+	Mx  []float64 // NaN where there is none
+	// Exposure is nil unless the rates come from counts. It tells chance from a fault.
+	Exposure []float64
+}
+
+// A Fault is why rates are impossible.
+type Fault struct {
+	// From and To are the ages, and Rate the typical rate in them, that show it. To is 0 for no end.
+	From, To, Rate float64
+	// Scale is the power of ten that the rates seem to be multiplied by: 1000 for rates per 1,000, and
+	// 0.001 for deaths in thousands. It is 0 if none fits.
+	Scale float64
+	// TooLow says that the rates are too low to be true, and not too high.
+	TooLow bool
+	// Inverted says that the rates' inverses would be sound, as when deaths and exposure are swapped.
+	Inverted bool
+}
+
+// A band is some ages, with the typical rates that populations have there.
+type band struct {
+	from, to    float64
+	low, high   float64 // the usual range, by which a wrong unit is recognized
+	least, most float64 // beyond these, the rates are impossible
+}
+
+// The worst famine years reach about 0.1 in the first band and 0.4 in the second. The lowest rates
+// at 50-84 are ten times the least allowed.
+var bands = []band{
+	{from: 50, to: 85, low: 0.003, high: 0.12, least: 0.0005, most: 1},
+	{from: 5, to: 50, low: 0.0001, high: 0.02, most: 0.3},
+	{from: 85, low: 0.1, high: 1, least: 0.005, most: 5},
+}
+
+// enoughDeaths is the number, observed or expected, from which chance is no explanation.
+const enoughDeaths = 20
+
+// Impossible returns why no human population could have the rates, or nil if one could. It is nil
+// too if the columns differ in length.
+//
+// It judges the median rate of broad bands of age, so that no single cell decides. The oldest band
+// counts only in a table that has no other.
+func Impossible(r Rates) *Fault {
+	if len(r.Mx) != len(r.Age) || r.Exposure != nil && len(r.Exposure) != len(r.Age) {
+		return nil
+	}
+	for _, b := range bands {
+		s := r.in(b)
+		if s.cells == 0 || b.to == 0 && r.Age[0] < b.from {
+			continue
+		}
+		switch {
+		case s.median > b.most && s.deaths >= enoughDeaths:
+			return &Fault{From: b.from, To: b.to, Rate: s.median, Scale: b.scale(s.median, 1e3, 1e5, 1e2, 1e4, 1e6), Inverted: r.fallWithAge()}
+		case s.mean > 0 && s.mean < b.least && s.exposure*b.low >= enoughDeaths && s.top >= b.from+20:
+			return &Fault{From: b.from, To: b.to, Rate: s.mean, Scale: b.scale(s.mean, 1e-3, 1e-5, 1e-2, 1e-6), TooLow: true}
+		}
+	}
+	return nil
+}
+
+// MeanAgeAtDeath returns a table's first age plus its life expectancy, or NaN if it is not valid.
+// No population's is above [measures.DefaultOmega].
+func MeanAgeAtDeath(t measures.Table) float64 {
+	if t.Validate() != nil {
+		return math.NaN()
+	}
+	return t.Age[0] + expectancies(t)[0]
+}
+
+// expectancies returns the remaining life at the start of each interval.
+func expectancies(t measures.Table) []float64 {
+	w := len(t.Age) - 1
+	ex := make([]float64, w+1)
+	ex[w] = 1 / t.Mx[w]
+	for i := w - 1; i >= 0; i-- {
+		q := probability(t, i)
+		ex[i] = q*t.Ax[i] + (1-q)*(t.Age[i+1]-t.Age[i]+ex[i+1])
+	}
+	return ex
+}
+
+func probability(t measures.Table, i int) float64 {
+	return kernel.Probability(t.Age[i+1]-t.Age[i], t.Mx[i], t.Ax[i])
+}
+
+// A sample sums up the rates in a band.
+type sample struct {
+	cells            int
+	median, mean     float64
+	top              float64 // the highest age
+	deaths, exposure float64 // infinite if they are not known
+}
+
+func (r Rates) in(b band) (s sample) {
+	var rates []float64
+	for i, x := range r.Age {
+		m := r.Mx[i]
+		if x < b.from || b.to != 0 && x >= b.to || math.IsNaN(m) || math.IsInf(m, 0) {
+			continue
+		}
+		rates = append(rates, m)
+		s.top = x
+		if r.Exposure != nil {
+			s.deaths += m * r.Exposure[i]
+			s.exposure += r.Exposure[i]
+		}
+	}
+	if rates == nil {
+		return s
+	}
+	if r.Exposure == nil {
+		s.deaths, s.exposure = math.Inf(1), math.Inf(1)
+	}
+	slices.Sort(rates)
+	s.cells, s.median, s.mean = len(rates), rates[len(rates)/2], stat.Mean(rates, nil)
+	return s
+}
+
+// scale returns the first of some factors that would bring a rate into the band's usual range, or 0.
+func (b band) scale(rate float64, factors ...float64) float64 {
+	for _, factor := range factors {
+		if rate/factor >= b.low && rate/factor <= b.high {
+			return factor
+		}
+	}
+	return 0
+}
+
+// fallWithAge reports whether the rates are above 1 among the older half of the adult ages, and higher still among the younger.
+func (r Rates) fallWithAge() bool {
+	first, _ := slices.BinarySearch(r.Age, 15)
+	if len(r.Age)-first < 2 {
+		return false
+	}
+	middle := r.Age[(first+len(r.Age))/2]
+	young, old := r.in(band{from: 15, to: middle}), r.in(band{from: middle})
+	return old.median > 1 && young.median > old.median
+}

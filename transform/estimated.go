@@ -1,0 +1,128 @@
+package transform
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"lifespan/ingest/parsed"
+	"lifespan/measures/estimate"
+	"lifespan/measures/screen"
+)
+
+// The kinds of adjustment that several places make.
+const (
+	topPooled    = "oldest ages pooled"
+	infantsSplit = "first group of 0-4 split"
+	extended     = "table extended above its last group"
+)
+
+// stepNotes holds what a series is told of each step, and the few words for it in a summary.
+// Extending is a warning for each year instead.
+var stepNotes = map[estimate.Step]struct{ kind, message string }{
+	estimate.InfantsSplit: {infantsSplit, "a first group of 0-4 is split into 0 and 1-4, as deaths divide in the HMD; give age 0 apart if you have it"},
+	estimate.TopPooled:    {topPooled, "in some years the oldest ages are pooled, as they lack deaths or exposure"},
+	estimate.OldAgesFitted: {"old ages fitted",
+		`the rates of old single ages are those of a Kannisto curve, as in the HMD; life_tables.old_ages = "observed" keeps them as they are`},
+	estimate.OpenAdjusted: {"open group adjusted for its age structure",
+		`life expectancy in the open group allows for that group's age structure; life_tables.old_ages = "observed" takes 1/m`},
+	estimate.Smoothed: {"rates smoothed", "the rates above age 0 are those of a smooth curve over single ages"},
+}
+
+func (d *draft) fromCounts(t *parsed.Table) (builtYear, error) {
+	if i := incomplete(t, parsed.Deaths); i >= 0 {
+		return builtYear{}, d.gap(t, i, "deaths and exposure")
+	}
+	deaths, exposure := t.Values[parsed.Deaths], t.Values[parsed.Exposure]
+	given := screen.Rates{Age: t.Age, Mx: floats.DivTo(make([]float64, len(deaths)), deaths, exposure), Exposure: exposure}
+	return d.estimate(t, given, estimate.Data{Deaths: deaths, Exposure: exposure}, d.options.Options)
+}
+
+func (d *draft) fromRates(t *parsed.Table) (builtYear, error) {
+	mx := t.Values[parsed.Mx]
+	empty := firstMissing(mx)
+	if empty >= 0 && t.Age[empty] < oldAge && at(t, parsed.Exposure, empty) != 0 && (!d.producer().Own || !allMissing(mx[empty:])) {
+		return builtYear{}, d.gap(t, empty, "rate")
+	}
+	o := d.options.Options
+	if last := len(t.Age) - 1; at(t, parsed.Ex, last) > 0 || at(t, parsed.Lx, 0) > 0 {
+		// These are the rates of a finished life table.
+		o = estimate.Options{Observed: true}
+		d.leftAsPublished(t)
+	}
+	exposure := d.exposureOf(t, t.Age)
+	if o.Smooth && exposure == nil {
+		o.Smooth = false
+		d.once("", parsed.Warning, t, "the rates are not smoothed, as that needs their exposures")
+	}
+	y, err := d.estimate(t, screen.Rates{Age: t.Age, Mx: mx, Exposure: exposure}, estimate.Data{Mx: mx, Exposure: exposure}, o)
+	if err == nil && o.Observed && empty > 0 && t.Age[empty] < 95 {
+		d.report(parsed.Warning, t, empty, "there is no rate at age %g, so the last one below stands for all higher ages, which overstates their life expectancy", t.Age[empty])
+	}
+	return y, err
+}
+
+// estimate makes the life table of counts or rates, and says what was done to them.
+func (d *draft) estimate(t *parsed.Table, given screen.Rates, data estimate.Data, o estimate.Options) (builtYear, error) {
+	if err := d.checkPossible(t, given); err != nil {
+		return builtYear{}, err
+	}
+	data.Age, data.End, data.Sex = t.Age, t.End, d.Sex
+	data.Ax = t.Values[parsed.Ax]
+	data.Fewest = d.fewestDeaths(t)
+	result, err := estimate.Table(data, o)
+	if err != nil {
+		return builtYear{}, err
+	}
+	for _, step := range result.Steps {
+		if step == estimate.Extended {
+			d.warnExtended(t, result.Age[len(result.Age)-1])
+		} else {
+			d.once(stepNotes[step].kind, parsed.Note, t, stepNotes[step].message)
+		}
+	}
+	return builtYear{Result: result, source: t, given: given}, nil
+}
+
+// warnExtended says that a table has no data from an age on.
+func (d *draft) warnExtended(t *parsed.Table, from float64) {
+	i, hasRow := slices.BinarySearch(t.Age, from)
+	lack := "the last age group is closed"
+	if hasRow {
+		lack = "the highest ages have no exposure or no rate"
+	}
+	d.adjusted(extended, parsed.Warning, t, min(i, len(t.Age)-1),
+		"%s, so from age %g on the rates are assumed to rise as they usually do; give an open group such as %g+ if you have it", lack, from, from)
+}
+
+// pairSexes lets each draft find the women and the men of its subgroup.
+func pairSexes(drafts []*draft) {
+	bySubgroup := map[string][]*draft{}
+	for _, d := range drafts {
+		if d.Sex != parsed.Total {
+			bySubgroup[d.Subgroup] = append(bySubgroup[d.Subgroup], d)
+		}
+	}
+	for _, d := range drafts {
+		d.sexes = bySubgroup[d.Subgroup]
+	}
+}
+
+// fewestDeaths returns, at each age of a table, the deaths of whichever sex has fewer. It is nil if
+// neither has counts for the same years and ages.
+func (d *draft) fewestDeaths(t *parsed.Table) (fewest []float64) {
+	for _, sex := range d.sexes {
+		i, found := slices.BinarySearchFunc(sex.counts, *t, byFirstYear)
+		if !found || sex.counts[i].LastYear != t.LastYear || !slices.Equal(sex.counts[i].Age, t.Age) {
+			continue
+		}
+		if fewest == nil {
+			fewest = slices.Repeat([]float64{math.Inf(1)}, len(t.Age))
+		}
+		for age, deaths := range sex.counts[i].Values[parsed.Deaths] {
+			fewest[age] = min(fewest[age], deaths)
+		}
+	}
+	return fewest
+}

@@ -1,0 +1,102 @@
+package transform
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"lifespan/ingest/parsed"
+	"lifespan/measures"
+	"lifespan/measures/screen"
+)
+
+// Every life table passes checkPossible before it is made, and screen afterwards.
+
+// An impossibleYear is a table that no human population could show.
+type impossibleYear struct {
+	parsed.Problem
+	tooLow bool // its rates are
+}
+
+// checkPossible returns errReported if no population could have the rates.
+func (d *draft) checkPossible(t *parsed.Table, rates screen.Rates) error {
+	fault := screen.Impossible(rates)
+	if fault == nil {
+		return nil
+	}
+	ages := fmt.Sprintf("%g-%g", fault.From, fault.To-1)
+	if fault.To == 0 {
+		ages = fmt.Sprintf("%g+", fault.From)
+	}
+	i, _ := slices.BinarySearch(t.Age, fault.From)
+	p := t.Problem(parsed.Error, d.Key, i, "the death rate at ages %s is about %.3g, which no population could show; %s", ages, fault.Rate, d.remedy(t, fault))
+	d.impossible = append(d.impossible, impossibleYear{p, fault.TooLow})
+	return errReported
+}
+
+var unitNames = map[float64]string{1e2: "hundreds", 1e3: "thousands", 1e4: "tens of thousands", 1e5: "hundreds of thousands", 1e6: "millions"}
+
+// remedy names the likely cause of a fault, and what to do about it.
+func (d *draft) remedy(t *parsed.Table, f *screen.Fault) string {
+	counts := !allMissing(t.Values[parsed.Deaths])
+	rates := !counts && allMissing(t.Values[parsed.Qx]) && !allMissing(t.Values[parsed.Mx])
+	switch {
+	case counts && f.Inverted:
+		return "deaths and exposure seem to be swapped, so exchange the two columns"
+	case counts && f.Scale != 0 && f.TooLow:
+		return fmt.Sprintf("the deaths seem to be in %s or incomplete, so give the number of all deaths", unitNames[math.Round(1/f.Scale)])
+	case counts && f.Scale != 0:
+		return fmt.Sprintf("the exposure seems to be in %s, so give it in person-years", unitNames[f.Scale])
+	case counts:
+		return "check that the columns hold all deaths and the person-years of the same people"
+	case rates && f.Inverted:
+		return "the column falls with age, so it is likely not the death rate"
+	case rates && d.producer().Own && f.Scale > 1:
+		return fmt.Sprintf("the rates seem to be per %.0f people, so set input.rate_per = %.0[1]f", f.Scale)
+	case rates && d.producer().Own:
+		return "check that the column is the death rate from all causes, and that input.rate_per is its unit"
+	case rates && f.Scale > 1:
+		return fmt.Sprintf("the rates seem to be per %.0f people, so download the file again or divide them by that", f.Scale)
+	}
+	return "check that each column holds what its name says: mx per person-year, qx the probability of dying and not of surviving"
+}
+
+// chanceDeaths is the number of deaths below which chance alone can make a table impossible.
+const chanceDeaths = 100
+
+// screen gives a year its flags, each with a warning. It returns an error if the year can have no table.
+func (d *draft) screen(y *builtYear) error {
+	t := y.source
+	if mean := screen.MeanAgeAtDeath(y.Table); mean > measures.DefaultOmega {
+		if deaths := t.Values[parsed.Deaths]; deaths != nil && floats.Sum(deaths) < chanceDeaths {
+			return measures.ErrTooFewDeaths
+		}
+		p := t.Problem(parsed.Error, d.Key, len(t.Age)-1,
+			"the mean age at death would be %.0f, which nobody has reached; the table likely lacks its old ages, or the last group its deaths", mean)
+		d.impossible = append(d.impossible, impossibleYear{p, true})
+		return errReported
+	}
+	for _, doubt := range screen.Doubts(y.Table, y.given) {
+		y.flags = append(y.flags, doubt.Flag)
+		i, _ := slices.BinarySearch(t.Age, doubt.Age)
+		d.report(parsed.Warning, t, min(i, len(t.Age)-1), "%s; the table has the flag %s, and is left out of the summaries", doubt.Finding, doubt.Flag)
+	}
+	return nil
+}
+
+// reportImpossible makes errors of the impossible years. A database's own defect only skips its year:
+// one among sound ones, or deaths that a country did not report.
+func (d *draft) reportImpossible() {
+	producer := d.producer()
+	for _, y := range d.impossible {
+		if !producer.Own && len(d.years) > 0 || producer.AsReported && y.tooLow {
+			y.Severity = parsed.Warning
+			y.Message = "skipped the year: " + y.Message
+		}
+		d.record(y.Problem)
+		// Its counts must not reach a forecast either.
+		d.counts = slices.DeleteFunc(d.counts, func(t parsed.Table) bool { return t.Year == y.Year })
+	}
+}
