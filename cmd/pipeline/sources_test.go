@@ -72,7 +72,7 @@ func TestSwedenAcross250Years(t *testing.T) {
 		d := compared(t, hmdZip, "--from", "SWE:female:1773", "--to", "SWE:female:2023", "--measure", "all", "--method", method)
 		d.near(`SELECT count(*), max(abs(total - change)) FROM (SELECT measure, sum(contribution) AS total FROM c WHERE age IS NOT NULL GROUP BY ALL)
 			JOIN (SELECT measure, sum(IF(year = 2023, value, -value)) AS change FROM (UNPIVOT (FROM '`+levels+`' WHERE (population, sex) = ('SWE', 'female') AND year IN (1773, 2023))
-			ON COLUMNS(* EXCLUDE (`+key+`)) INTO NAME measure VALUE value) GROUP BY ALL) USING (measure)`, 1e-9, 16, 0)
+			ON COLUMNS(* EXCLUDE (`+key+`, flags)) INTO NAME measure VALUE value) GROUP BY ALL) USING (measure)`, 1e-9, 16, 0)
 	}
 	pipeline("compare", hmdZip, "--from", "JPN:female:2015", "--to", "HRV:female:2015").want(t, 0, "swap rank at omega = 151.4")
 }

@@ -46,9 +46,9 @@ type band struct {
 // The worst famine years reach about 0.1 in the first band and 0.4 in the second. The lowest rates
 // at 50-84 are ten times the least allowed.
 var bands = []band{
-	{from: 50, to: 85, low: 0.003, high: 0.12, least: 0.0005, most: 1},
+	{from: 50, to: 85, low: 0.003, high: 0.25, least: 0.0005, most: 1},
 	{from: 5, to: 50, low: 0.0001, high: 0.02, most: 0.3},
-	{from: 85, low: 0.1, high: 1, least: 0.005, most: 5},
+	{from: 85, low: 0.05, high: 1, least: 0.005, most: 5},
 }
 
 // enoughDeaths is the number, observed or expected, from which chance is no explanation.
