@@ -23,7 +23,9 @@ type Settings struct {
 	CauseGroups string
 	Compare     []Comparison
 	Forecast    Forecast
-	Output      Output
+	// ShockYears are left out of the fit of forecasts.
+	ShockYears []Years
+	Output     Output
 
 	// InEffect holds every setting as TOML has it, by section and key.
 	InEffect map[string]any
@@ -85,10 +87,12 @@ type Comparison struct {
 
 // Forecast says what to forecast.
 type Forecast struct {
-	Enabled, Scenarios                 bool
-	Fit                                Years
-	Until                              int
-	Measure, Targets                   string
+	Enabled, Scenarios       bool
+	Fit                      Years
+	Until                    int
+	Method, Measure, Targets string
+	// HoldMAB and HoldVAB say what fertility is held to beside tfr.
+	HoldMAB, HoldVAB                   bool
 	KnotSpacing, LambdaAge, LambdaYear float64
 }
 

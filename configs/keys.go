@@ -52,16 +52,19 @@ func (s *Settings) setters() map[string]setter {
 		"causes.groups": into(&s.CauseGroups, value.path),
 		"compare":       into(&s.Compare, comparisons),
 
-		"forecast.enabled":      into(&f.Enabled, value.boolean),
-		"forecast.fit_from":     into(&f.Fit.First, whole(1, maxYear)),
-		"forecast.fit_to":       into(&f.Fit.Last, or("last", AllYears.Last, whole(1, maxYear))),
-		"forecast.until":        into(&f.Until, whole(1, 2300)),
-		"forecast.measure":      into(&f.Measure, oneOf("edagger", "gini", "sd")),
-		"forecast.targets":      into(&f.Targets, value.path),
-		"forecast.scenarios":    into(&f.Scenarios, value.boolean),
-		"forecast.knot_spacing": into(&f.KnotSpacing, between(1, 50)),
-		"forecast.lambda_age":   into(&f.LambdaAge, between(1e-6, 1e9)),
-		"forecast.lambda_year":  into(&f.LambdaYear, between(1e-6, 1e9)),
+		"forecast.enabled":            into(&f.Enabled, value.boolean),
+		"forecast.fit_from":           into(&f.Fit.First, whole(1, maxYear)),
+		"forecast.fit_to":             into(&f.Fit.Last, or("last", AllYears.Last, whole(1, maxYear))),
+		"forecast.until":              into(&f.Until, whole(1, 2300)),
+		"forecast.measure":            into(&f.Measure, oneOf("edagger", "gini", "sd", "none")),
+		"forecast.fertility_measures": f.setFertilityMeasures,
+		"forecast.method":             into(&f.Method, oneOf("guided", "paper")),
+		"forecast.shock_years":        into(&s.ShockYears, or("none", nil, listOf(value.years))),
+		"forecast.targets":            into(&f.Targets, value.path),
+		"forecast.scenarios":          into(&f.Scenarios, value.boolean),
+		"forecast.knot_spacing":       into(&f.KnotSpacing, between(1, 50)),
+		"forecast.lambda_age":         into(&f.LambdaAge, between(1e-6, 1e9)),
+		"forecast.lambda_year":        into(&f.LambdaYear, between(1e-6, 1e9)),
 
 		"output.tables":      into(&out.Tables, or("all", nil, filled(listOf(value.text)))),
 		"output.compression": into(&out.Compression, oneOf("snappy", "zstd", "none")),
@@ -84,6 +87,13 @@ func (m *Measures) setOmega(v value) (err error) {
 func (m *Measures) setAges(v value) (err error) {
 	m.AllAges = v.is("all")
 	m.Ages, err = or("all", nil, listOf(whole(0, maxAge)))(v)
+	return err
+}
+
+func (f *Forecast) setFertilityMeasures(v value) error {
+	names, err := or("none", nil, listOf(oneOf("mab", "vab")))(v)
+	f.HoldMAB = slices.Contains(names, "mab")
+	f.HoldVAB = slices.Contains(names, "vab")
 	return err
 }
 

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"lifespan/measures/internal/kernel"
 )
@@ -119,4 +120,21 @@ func checkAges(age []float64, columns ...[]float64) error {
 		return fmt.Errorf("the table has more than %d age intervals", kernel.MaxAges)
 	}
 	return nil
+}
+
+// Regroup merges a valid table's intervals into those that start at the given ages, and keeps its
+// survival and person-years. The ages must rise from the table's first, and each must start one of
+// its intervals. The result has no Origin, and may share memory with t.
+func (t Table) Regroup(ages []float64) (Table, error) {
+	if err := errors.Join(t.Validate(), checkAges(ages)); err != nil {
+		return Table{}, err
+	}
+	for i, x := range ages {
+		if at, found := slices.BinarySearch(t.Age, x); !found || i == 0 && at > 0 {
+			return Table{}, fmt.Errorf("expected ages that start with the table's first and are among its own, found %g", x)
+		}
+	}
+	s := kernel.Schedule{Table: t.plain()}
+	s.Collapse(ages)
+	return Table{Age: s.Age, Mx: s.Mx, Ax: s.Ax, Sex: t.Sex, Omega: t.Omega}, nil
 }

@@ -13,7 +13,7 @@ var (
 			{"rate", Double, perYear, "the death or fertility rate"},
 			{"ax", Double, years, "as in life_tables; null for fertility"},
 			{"dx", Double, share, "as in life_tables; null for fertility"},
-			{"observed", Double, perYear, "events over exposure, in the fitted years"},
+			{"observed", Double, perYear, "events over exposure, in the fitted and shock years"},
 			forecastKind,
 		})
 
@@ -21,8 +21,8 @@ var (
 		key(variant, Column{"measure", Text, "", "ex and the constrained inequality measure, or tfr, mab and vab"}),
 		cols{
 			{"value", Double, asMeasure, "the measure of the variant's rates"},
-			{"target", Double, asMeasure, "the value that they were held to; null for plain and in the fitted years"},
-			{"observed", Double, asMeasure, "the measure of the data, in the fitted years"},
+			{"target", Double, asMeasure, "the value that they were held to; null for plain, in the past and for a measure that is free"},
+			{"observed", Double, asMeasure, "the measure of the data, in the fitted and shock years"},
 			forecastKind,
 		})
 )

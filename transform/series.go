@@ -24,6 +24,9 @@ type Series struct {
 	Ungrouped arrow.Record
 	// Parts are the subgroups that the series is the whole of.
 	Parts []*Series
+	// OtherSexes holds the same subgroup's women and men, but for this series itself. They are
+	// there even if they were not selected, as long as the input has their counts.
+	OtherSexes []*Series
 
 	details map[int]detail // by year
 }

@@ -48,7 +48,7 @@ func (o Options) Population(p parsed.Population) (series []*Series, problems []p
 	all = addPooled(all)
 	o.poolYears(all)
 	pairSexes(all)
-	drafts := slices.DeleteFunc(all, func(d *draft) bool { return d.unselected })
+	drafts := slices.DeleteFunc(slices.Clone(all), func(d *draft) bool { return d.unselected })
 	packed := map[*draft]*Series{}
 	for _, d := range drafts {
 		d.build()
@@ -57,13 +57,23 @@ func (o Options) Population(p parsed.Population) (series []*Series, problems []p
 			packed[d] = d.pack()
 		}
 	}
+	for _, d := range all {
+		if d.unselected && d.Sex != parsed.Total && len(d.counts) > 0 {
+			d.build() // which drops impossible years, and ungroups
+			packed[d] = d.pack()
+		}
+	}
+	among := func(list []*draft, but *draft) (found []*Series) {
+		for _, d := range list {
+			if d != but && packed[d] != nil {
+				found = append(found, packed[d])
+			}
+		}
+		return found
+	}
 	for _, d := range drafts {
 		if s := packed[d]; s != nil {
-			for _, part := range d.parts {
-				if packed[part] != nil {
-					s.Parts = append(s.Parts, packed[part])
-				}
-			}
+			s.Parts, s.OtherSexes = among(d.parts, nil), among(d.sexes, d)
 			series = append(series, s)
 		}
 	}

@@ -42,6 +42,7 @@ func BenchmarkTargets(b *testing.B) {
 		timeRun("unzipped", in.folder)
 		copyWithDuckDB(m, out, filepath.Join(dir, "copy"))
 		timeRun("zip", in.zip)
+		timeRun("forecasts", in.zip, "--set", forecasting)
 		timeRun("pooled", in.pooled)
 		timeRun("tenfold", in.tenfold)
 		timeRun("who", in.who)
@@ -55,7 +56,7 @@ func BenchmarkTargets(b *testing.B) {
 	fmt.Fprintf(w, "DuckDB's copy\t%.2f\t\t\t\t\n", m.of("copy"))
 	for _, c := range [][3]string{
 		{"unzipped", "copy", "2.5 x copy, 500 MB"}, {"zip", "unzipped", "1.4 x unzipped"}, {"pooled", "unzipped", "1.4 x unzipped"},
-		{"tenfold", "unzipped", "11 x unzipped, 1000 MB"}, {"who", "copy", "10 s, 1000 MB"},
+		{"forecasts", "zip", "3 x zip"}, {"tenfold", "unzipped", "11 x unzipped, 1000 MB"}, {"who", "copy", "10 s, 1000 MB"},
 	} {
 		fmt.Fprintf(w, "%s\t%.2f\t%.2f x %s\t%.2f\t%.0f\t%s\n", c[0], m.of(c[0]), m.of(c[0])/m.of(c[1]), c[1], m.of(c[0]+" cores"), m.of(c[0]+" memory"), c[2])
 	}

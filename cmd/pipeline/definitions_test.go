@@ -164,22 +164,8 @@ func definedForecasts(t *testing.T) duck {
 	targets = write(filepath.Join(dir, "targets.csv"), targets)
 	d := withFormulas(t, run(t, input, "--config", write(filepath.Join(dir, "s.toml"), `
 		life_tables = {old_ages = "observed"}
-		forecast = {enabled = true, until = 2022, scenarios = false, targets = "targets.csv"}`)))
+		forecast = {enabled = true, method = "paper", until = 2022, scenarios = false, targets = "targets.csv"}`)))
 	d.exec(fmt.Sprintf("CREATE TABLE input AS FROM '%s'; CREATE TABLE targets AS FROM '%s'", input, targets))
 	d.define("forecasts")
 	return d
-}
-
-// Lee-Carter is exact for a law that is linear in the years, and so is the plain forecast.
-func TestBacktestOfAKnownLaw(t *testing.T) {
-	input := write(filepath.Join(t.TempDir(), "in.csv"), logLinear("AUS", 1975, 2005))
-	printed := pipeline("backtest", input, "--set", textbook).want(t, 0, "1 series and 6 forecast years").stdout
-	for _, method := range []string{"lee_carter", "plain"} {
-		_, line, _ := strings.Cut(printed, method)
-		var ex, edagger, logRate float64
-		must(fmt.Sscan(line, &ex, &edagger, &logRate))
-		if ex+edagger+logRate != 0 {
-			t.Errorf("%s has errors:\n%s", method, printed)
-		}
-	}
 }

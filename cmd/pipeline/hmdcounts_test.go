@@ -91,7 +91,7 @@ func TestGroupedCountsAgainstSingleAges(t *testing.T) {
 			before, after := published.numbers(medians, "observed", open, years), published.numbers(medians, "modelled", open, years)
 			t.Logf("%s, %d+: %.3f observed, %.3f modelled", years, open, before, after)
 			// At 85+ and below, the errors fall to about a third.
-if open <= 85 && (after[0] > 0.33*before[0] || after[1] > 0.36*before[1]) || after[0] > before[0] || after[1] > before[1] {
+			if open <= 85 && (after[0] > 0.33*before[0] || after[1] > 0.36*before[1]) || after[0] > before[0] || after[1] > before[1] {
 				t.Error("the model gains too little")
 			}
 		}

@@ -56,8 +56,7 @@ func BenchmarkKernels(b *testing.B) {
 	b.ReportMetric(b.Elapsed().Seconds()*1e6/float64(b.N*len(tables)), "µs/table")
 }
 
-// BenchmarkForecast makes the plain and the constrained forecast of every series on one core,
-// with their automatic targets.
+// BenchmarkForecast makes the plain and the constrained forecast of every series on one core.
 func BenchmarkForecast(b *testing.B) {
 	settings, series := loadSeries("forecast.enabled=true", "forecast.scenarios=false", "input.sexes=female,male")
 	made, slowest := 0, 0.0

@@ -3,9 +3,7 @@
 package main
 
 import (
-	"fmt"
 	"path/filepath"
-	"strings"
 	"testing"
 )
 
@@ -92,61 +90,6 @@ func TestSubgroupsOfTheUSA(t *testing.T) {
 	}
 	d.none("FROM subgroup_decompositions WHERE age IS NULL OR (effect = 'composition') != (subgroup = 'all')")
 	d.near("SELECT count(DISTINCT subgroup), (SELECT count(*) FROM between_within) FROM thresholds", 0, 4, 2*11*3)
-}
-
-func TestItalyMeetsItsTargets(t *testing.T) {
-	targets := shared(t, "data/tidy/italy_female_e0_targets.csv")
-	d := open(t, run(t, hmdZip, "--set", "input.populations=ITA", "--set", "input.sexes=female", "--set", "forecast.enabled=true",
-		"--set", "forecast.fit_to=2014", "--set", "forecast.targets="+targets))
-	d.none("FROM problems")
-	d.none("SELECT rate, lag(rate) OVER (PARTITION BY year ORDER BY age) AS below FROM forecast_rates WHERE variant = 'constrained' AND age >= 40 QUALIFY rate <= below")
-
-	// The rates go back in as a user's own table.
-	rates := filepath.Join(t.TempDir(), "rates.csv")
-	d.exec("COPY (SELECT population, sex, year, age, rate FROM forecast_rates WHERE variant = 'constrained' AND year > 2014) TO '" + rates + "'")
-	again := filepath.Join(run(t, rates), "measures.parquet")
-	d.near("SELECT count(*), max(abs(ex - target)) FROM '"+again+"' JOIN '"+targets+"' USING (year)", 1e-6, 36, 0)
-	d.near("SELECT count(*), max(abs(edagger - target)) FROM '"+again+"' JOIN forecast_measures USING (year) WHERE (variant, measure) = ('constrained', 'edagger')", 1e-6, 36, 0)
-}
-
-func TestSpanishFertility(t *testing.T) {
-	d := open(t, run(t, shared(t, "data/hfd/ESPbirthsRR.txt"), shared(t, "data/hfd/ESPexposRR.txt"), "--set", "forecast.enabled=true"))
-	d.near(`SELECT count(*), max(abs(target - CASE measure WHEN 'tfr' THEN tfr WHEN 'mab' THEN mab ELSE second - mab ^ 2 END)) FROM forecast_measures
-		JOIN (SELECT year, variant, sum(rate) AS tfr, sum(rate * (age + 0.5)) / tfr AS mab, sum(rate * (age + 0.5) ^ 2) / tfr AS second FROM forecast_rates GROUP BY year, variant)
-		USING (year, variant) WHERE variant = 'constrained' AND year > 2016`, 1e-6, 3*34, 0)
-	d.near(`SELECT count(*) FROM (SELECT rate FROM forecast_rates WHERE (variant, year) = ('constrained', 2050)
-		QUALIFY rate > coalesce(lag(rate) OVER (ORDER BY age), 0) AND rate > coalesce(lead(rate) OVER (ORDER BY age), 0))`, 0, 1)
-}
-
-func TestEveryForecastConverges(t *testing.T) {
-	d := open(t, run(t, hmdZip, shared(t, "data/hfd/pooled.zip"), "--set", "forecast.enabled=true", "--set", "input.sexes=female,male", "--set", "output.tables=forecast_measures,problems"))
-	d.near("SELECT count(DISTINCT (population, sex)), max(abs(value - target)) FROM forecast_measures WHERE source = 'hmd' AND variant != 'plain' GROUP BY variant", 1e-6, 98, 0, 98, 0, 98, 0)
-	d.none("FROM problems WHERE severity != 'note'")
-	d.near("SELECT count(*) FROM problems WHERE source = 'hmd' AND population = 'KOR' AND message LIKE '%fewer than 20 years%'", 0, 2)
-}
-
-func TestUnreachableTargetsSpareTheOtherSeries(t *testing.T) {
-	targets := write(filepath.Join(t.TempDir(), "t.csv"), "population,sex,year,measure,target\nSYNTH_A,male,2022,gini,1.5\nSYNTH_Z,male,2022,ex,80\n")
-	out := filepath.Join(t.TempDir(), "out")
-	pipeline("demo", "--out", out, "--set", "forecast.targets="+targets, "--set", "forecast.measure=gini", "--set", "forecast.until=2025").
-		want(t, 0, "SYNTH_A male: mortality: no constrained forecast", "for a target of", "t.csv:3: SYNTH_Z male: the targets for ex are not used")
-	open(t, out).near("SELECT count(DISTINCT variant) FROM forecast_rates WHERE population = 'SYNTH_A' GROUP BY sex ORDER BY sex", 0, 4, 1, 4)
-}
-
-func TestBacktest(t *testing.T) {
-	shared(t, "")
-	printed := pipeline("backtest", hmdZip).want(t, 0, "32 series").stdout
-	errorsOf := func(method string) (ex, edagger float64) {
-		_, line, _ := strings.Cut(printed, method)
-		must(fmt.Sscan(line, &ex, &edagger))
-		return ex, edagger
-	}
-	if ex, edagger := errorsOf("constrained"); !(ex <= 0.85 && edagger <= 0.27) {
-		t.Error(printed)
-	}
-	if ex, edagger := errorsOf("lee_carter"); ex < 1.08 || ex > 1.12 || edagger < 0.31 || edagger > 0.33 {
-		t.Errorf("Lee-Carter should be near 1.10 and 0.32:\n%s", printed)
-	}
 }
 
 func TestExampleSettings(t *testing.T) {

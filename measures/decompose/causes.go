@@ -176,7 +176,7 @@ func (d *Decomposer) meanSlope() [][]float64 {
 func sharesOn(grid []float64, t CauseTable, s *kernel.Schedule) [][]float64 {
 	shares := matrix(len(t.Shares), len(grid))
 	for g := range grid {
-		first, end := members(s.Age, grid, g)
+		first, end := kernel.Members(s.Age, grid, g)
 		l, died := 1.0, 0.0
 		for i := first; i < end; i++ {
 			deaths := l * s.Probability(i)

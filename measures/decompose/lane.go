@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -82,7 +81,7 @@ func (d *Decomposer) align(l *lane, p Pair) error {
 		grid := shared(nil, a.Age, b.Age)
 		for side := range l.common {
 			s := &l.common[side]
-			collapse(s, grid)
+			s.Collapse(grid)
 			s.Omega = (a.Omega + b.Omega) / 2
 			s.OpenTheta = [2]float64{(a.OpenTheta[0] + b.OpenTheta[0]) / 2, (a.OpenTheta[1] + b.OpenTheta[1]) / 2}
 		}
@@ -114,53 +113,6 @@ func shared(dst, a, b []float64) []float64 {
 		}
 	}
 	return dst
-}
-
-// collapse merges the intervals of s to a coarser grid, keeping survival and person-years.
-func collapse(s *kernel.Schedule, grid []float64) {
-	if len(grid) == len(s.Age) {
-		return
-	}
-	mx := make([]float64, len(grid))
-	ax := make([]float64, len(grid))
-	for g, start := range grid {
-		first, end := members(s.Age, grid, g)
-		if end-first == 1 {
-			mx[g], ax[g] = s.Mx[first], s.Ax[first]
-			continue
-		}
-		var died, lived float64 // lived counts the years of those who die
-		l := 1.0
-		for i := first; i < end; i++ {
-			deaths := l * s.Probability(i)
-			l = l - deaths
-			died += deaths
-			lived = lived + deaths*(s.Age[i]-start+s.Ax[i])
-		}
-		switch {
-		case g == len(grid)-1:
-			mx[g] = 1 / lived
-			ax[g] = lived
-		case died == 0:
-			ax[g] = (grid[g+1] - start) / 2
-		default:
-			mx[g] = died / (lived + l*(grid[g+1]-start))
-			ax[g] = lived / died
-		}
-	}
-	s.Age = grid
-	s.Mx = mx
-	s.Ax = ax
-}
-
-// members returns the range of the fine intervals that lie in interval g of a coarser grid.
-func members(fine, grid []float64, g int) (first, end int) {
-	first, _ = slices.BinarySearch(fine, grid[g])
-	if g == len(grid)-1 {
-		return first, len(fine)
-	}
-	end, _ = slices.BinarySearch(fine, grid[g+1])
-	return first, end
 }
 
 // sumInto adds values on a fine grid up to a coarser one.

@@ -68,8 +68,8 @@ func (k *links) find(d *Decomposer, l *lane, p Pair) bool {
 	grid := k.tables[0].Age
 	if !slices.Equal(grid, k.tables[1].Age) {
 		grid = shared(nil, grid, k.tables[1].Age)
-		collapse(&k.tables[0], grid)
-		collapse(&k.tables[1], grid)
+		k.tables[0].Collapse(grid)
+		k.tables[1].Collapse(grid)
 	}
 	k.ruled = k.ruled[:0]
 	for i := range grid {

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"lifespan/measures"
+	"lifespan/measures/internal/kernel"
 )
 
 // groupRates are a mixture's rates and shares of exposure, by age and then by subgroup.
@@ -90,7 +91,7 @@ func (m Mixture) followEstimate(g groupRates, grid, counted []float64) {
 	deaths := sumInto(make([]float64, len(counted)), counted, m.Whole.Deaths, m.Whole.Age)
 	exposure := sumInto(make([]float64, len(counted)), counted, m.Whole.Exposure, m.Whole.Age)
 	for i, x := range grid {
-		first, end := members(m.Pooled.Age, grid, i)
+		first, end := kernel.Members(m.Pooled.Age, grid, i)
 		if end-first > 1 || i == len(grid)-1 && g.open != nil {
 			continue
 		}

@@ -1,5 +1,11 @@
 package forecast
 
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
 // The measures of a fertility forecast, for rates f by single age x:
 //
 //	tfr = Σ f      mab = Σ f·(x + ½) / tfr      vab = Σ f·(x + ½)² / tfr − mab²
@@ -9,13 +15,14 @@ const (
 	VAB = "vab" // variance of the age at birth
 )
 
-// Fertility forecasts fertility rates on the ages of the data.
+// Fertility forecasts fertility rates on the ages of the data, held to tfr and, unless Options.Free
+// names them, to mab and vab.
 func Fertility(d Data, o Options) (*Result, error) {
 	if err := d.check(o); err != nil {
 		return nil, err
 	}
 	k := kind{
-		measures: []string{TFR, MAB, VAB}, onLog: []bool{true, false, true}, maxRate: 1,
+		measures: []string{TFR, MAB, VAB}, onLog: []bool{true, false, true}, maxRate: 1, unsound: unsoundFertility(d.FirstAge),
 		evaluate: func(rates [][]float64, visit func(int, int, float64, []float64)) {
 			for year, f := range rates {
 				values, gradients := fertilityMeasures(d.FirstAge, f)
@@ -27,19 +34,37 @@ func Fertility(d Data, o Options) (*Result, error) {
 	}
 	observed := unknown(len(k.measures), len(d.Events))
 	for t, births := range d.Events {
-		f := make([]float64, len(births))
-		for i, exposure := range d.Exposure[t] {
-			if exposure != 0 {
-				f[i] = births[i] / exposure
-			}
-		}
-		if values, _ := fertilityMeasures(d.FirstAge, f); values[0] > 0 {
-			for m, value := range values {
-				observed[m][t] = value
-			}
+		values := FertilityMeasures(ages(d.FirstAge, len(births)), births, d.Exposure[t])
+		for m, name := range k.measures {
+			observed[m][t] = values[name]
 		}
 	}
-	return run(k, d, observed, o)
+	p, err := newProblem(k, d, observed, o)
+	if err != nil {
+		return nil, err
+	}
+	if o.Method == Guided {
+		return p.guidedFertility()
+	}
+	return p.byPaper()
+}
+
+// FertilityMeasures returns the observed TFR, MAB and VAB by their names. All are NaN unless the ages
+// are single, each has its births and exposure, and someone was born. An age without exposure adds nothing.
+func FertilityMeasures(age, births, exposure []float64) map[string]float64 {
+	values := [3]float64{math.NaN(), math.NaN(), math.NaN()}
+	if n := len(age); n > 0 && len(births) == n && len(exposure) == n && age[n-1]-age[0] == float64(n-1) {
+		f := make([]float64, n)
+		for i, e := range exposure {
+			if e != 0 {
+				f[i] = births[i] / e
+			}
+		}
+		if floats.Sum(f) > 0 {
+			values, _ = fertilityMeasures(int(age[0]), f)
+		}
+	}
+	return map[string]float64{TFR: values[0], MAB: values[1], VAB: values[2]}
 }
 
 // fertilityMeasures returns tfr, mab and vab, with their gradients in the log rates.

@@ -4,86 +4,70 @@ import (
 	"maps"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
-
-	"lifespan/measures/forecast/internal/arima"
 )
-
-// paths makes the targets of a forecast.
-type paths struct {
-	given       [][]float64 // by measure and future year; NaN where automatic
-	onLog       []bool
-	arima, walk []projection // by measure
-}
 
 // A projection is a time-series forecast, on the scale that the measure is modelled on.
 type projection struct{ mean, se []float64 }
 
-func newPaths(j *job, o Options, firstFuture int) *paths {
-	horizon := o.Until - firstFuture + 1
-	p := &paths{onLog: j.onLog}
-	for m, name := range j.measures {
-		p.given = append(p.given, interpolate(o.Targets[name], firstFuture, horizon))
-		history := slices.Clone(j.Observed[m])
-		for t := range history {
-			history[t] = p.scale(m, history[t])
-		}
-		walk := randomWalk(history, horizon)
-		best := walk
-		// ARIMA needs every year. Its interval also serves the scenarios of a given first measure.
-		if needed := floats.HasNaN(p.given[m]) || m == 0 && o.Scenarios; needed && !floats.HasNaN(history) {
-			best.mean, best.se = arima.Auto(history).Forecast(horizon)
-		}
-		p.arima = append(p.arima, best)
-		p.walk = append(p.walk, walk)
-	}
-	return p
-}
+// after returns the projection without its first n years.
+func (p projection) after(n int) projection { return projection{p.mean[n:], p.se[n:]} }
 
-func (p *paths) scale(m int, value float64) float64 {
-	if p.onLog[m] {
+// scale brings a value of the m-th measure to the scale that it is modelled on, and unscale back.
+func (k kind) scale(m int, value float64) float64 {
+	if k.onLog[m] {
 		return math.Log(value)
 	}
 	return value
 }
 
-func (p *paths) unscale(m int, value float64) float64 {
-	if p.onLog[m] {
+func (k kind) unscale(m int, value float64) float64 {
+	if k.onLog[m] {
 		return math.Exp(value)
 	}
 	return value
 }
 
-// targets returns the targets by measure and future year, with the first measure moved by z
-// standard errors, and whether any of them is automatic.
-func (p *paths) targets(projections []projection, z float64) (targets [][]float64, automatic bool) {
-	for m, given := range p.given {
-		path := slices.Clone(given)
-		mean := projections[m].mean
-		// Automatic years join on to the given ones, as rates cannot jump: those before close
-		// the gap evenly, and those after keep it.
-		first := slices.IndexFunc(given, func(v float64) bool { return !math.IsNaN(v) })
-		gap := 0.0
-		for t := range path {
-			switch {
-			case !math.IsNaN(given[t]):
-				gap = p.scale(m, given[t]) - mean[t]
-				continue
-			case t < first:
-				gap = (p.scale(m, given[first]) - mean[first]) * float64(t+1) / float64(first+1)
-			}
-			path[t] = p.unscale(m, mean[t]+gap)
-			automatic = true
+func anyKnown(values []float64) bool {
+	return slices.ContainsFunc(values, func(v float64) bool { return !math.IsNaN(v) })
+}
+
+// join fills the years that have no given target of the m-th measure from an automatic path, which
+// is on the measure's scale. Rates cannot jump, so the years before the given ones close the gap
+// between the two evenly, and those after keep it.
+func (k kind) join(m int, given, automatic []float64) []float64 {
+	path := slices.Clone(given)
+	first := slices.IndexFunc(given, func(v float64) bool { return !math.IsNaN(v) })
+	gap := 0.0
+	for t := range path {
+		switch {
+		case !math.IsNaN(given[t]):
+			gap = k.scale(m, given[t]) - automatic[t]
+			continue
+		case t < first:
+			gap = (k.scale(m, given[first]) - automatic[first]) * float64(t+1) / float64(first+1)
 		}
-		if m == 0 && z != 0 {
-			for t := range path {
-				path[t] = p.unscale(m, p.scale(m, path[t])+z*projections[m].se[t])
-			}
-		}
-		targets = append(targets, path)
+		path[t] = k.unscale(m, automatic[t]+gap)
 	}
-	return targets, automatic
+	return path
+}
+
+// shift moves a path of the first measure by z times each year's standard error, on its scale.
+func (k kind) shift(path []float64, z float64, se []float64) []float64 {
+	shifted := make([]float64, len(path))
+	for t, value := range path {
+		shifted[t] = k.unscale(0, k.scale(0, value)+z*se[t])
+	}
+	return shifted
+}
+
+// yearlyChanges returns the changes of the m-th measure, on its scale, between consecutive years of its history.
+func (p *problem) yearlyChanges(m int) (changes []float64) {
+	for t, value := range p.history[m][1:] {
+		if change := p.scale(m, value) - p.scale(m, p.history[m][t]); !math.IsNaN(change) {
+			changes = append(changes, change)
+		}
+	}
+	return changes
 }
 
 // interpolate returns the values of a run of years, linear between the given ones and NaN outside.

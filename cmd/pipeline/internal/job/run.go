@@ -86,7 +86,7 @@ func (r *run) execute(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	r.add(append(r.fromSeries, r.unusedSettings()...)...)
+	r.add(slices.Concat(r.fromSeries, r.unusedSettings(), r.collection.SexOrder())...)
 	r.LifeTables, r.Flagged = r.collection.LifeTables()
 	coverage := r.collection.Coverage()
 	if r.Count(parsed.Error) > 0 && (!r.KeepGoing || coverage == nil) {

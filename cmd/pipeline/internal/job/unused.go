@@ -28,7 +28,7 @@ func (r *run) unusedSettings() (problems []parsed.Problem) {
 			selected := r.Input.Populations == nil || slices.ContainsFunc(r.Input.Populations, func(p string) bool { return strings.EqualFold(p, t.Population) })
 			if selected && !r.collection.Forecast(t.Population, t.Sex, t.Measure) {
 				problems = append(problems, parsed.Problem{Severity: parsed.Warning, File: r.Forecast.Targets, Line: t.Line, Key: parsed.Key{Population: t.Population, Sex: t.Sex},
-					Message: fmt.Sprintf("the targets for %s are not used, as no forecast of this series is held to that measure; check the name, and forecast.measure", t.Measure)})
+					Message: fmt.Sprintf("the targets for %s are not used, as no forecast of this series is held to that measure; check the name, forecast.measure and forecast.fertility_measures", t.Measure)})
 			}
 		}
 	}

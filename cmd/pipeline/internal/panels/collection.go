@@ -9,6 +9,7 @@ import (
 
 	"lifespan/configs"
 	"lifespan/ingest/parsed"
+	"lifespan/measures/forecast"
 	"lifespan/measures/summary"
 	"lifespan/outputs"
 )
@@ -22,6 +23,7 @@ type kept struct {
 	observations []Observation
 	years        [][2]int
 	forecast     []string
+	mortality    *forecast.Result
 }
 
 // Add keeps what is needed of a result.
@@ -30,7 +32,7 @@ func (c *Collection) Add(r Result) {
 		c.series = map[parsed.Key]kept{}
 	}
 	if r.Years != nil {
-		c.series[r.Series.Key] = kept{r.Observations, r.Years, r.Forecast}
+		c.series[r.Series.Key] = kept{observations: r.Observations, years: r.Years, forecast: r.Forecast, mortality: r.Mortality}
 	}
 }
 

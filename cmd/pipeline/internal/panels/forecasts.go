@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/apache/arrow/go/v15/arrow"
+	"gonum.org/v1/gonum/floats"
 
 	"lifespan/cmd/pipeline/internal/study"
 	"lifespan/ingest/parsed"
@@ -28,25 +29,48 @@ type forecastMeasuresTable struct {
 	Value, Target, Observed outputs.FloatColumn
 }
 
-// forecasts fills the forecast tables, and returns the measures that the series was forecast by.
-func (w *Worker) forecasts(s *series) (used []string) {
-	if len(s.years) > 0 {
-		mortality := w.Mortality(s.Series)
-		used = w.forecast(s.Key, "mortality", study.Deaths(s.Series), mortality.Forecast, mortality.Tables)
-	}
-	if s.Births.NumRows() > 0 {
-		used = append(used, w.forecast(s.Key, "fertility", s.Births, forecast.Fertility, nil)...)
-	}
-	return used
+// The kinds of forecast, as the column kind has them.
+const (
+	mortality = "mortality"
+	fertility = "fertility"
+)
+
+// A made is one finished forecast of a series.
+type made struct {
+	*forecast.Result
+	key  parsed.Key
+	kind string
+	data forecast.Data
 }
 
-func (w *Worker) forecast(key parsed.Key, kind string, counts arrow.Record,
-	run func(forecast.Data, forecast.Options) (*forecast.Result, error), lifeTables func([][]float64) []measures.Table,
-) []string {
-	data, err := w.ForecastData(counts)
-	var r *forecast.Result
+// forecasts fills the forecast tables, and records in r what the checks over all series need.
+func (w *Worker) forecasts(s *series, r *Result) {
+	if len(s.years) > 0 {
+		model := w.Mortality(s.Series)
+		if f := w.forecast(s.Key, mortality, study.Deaths(s.Series), model.Forecast); f != nil {
+			w.forecastRates(f, model.Tables)
+			r.Forecast = f.Held
+			r.Mortality = f.Result
+			for i := range f.Variants {
+				f.Variants[i].Rates = nil // too large to keep for every series
+			}
+		}
+	}
+	if s.Births.NumRows() > 0 {
+		if f := w.forecast(s.Key, fertility, s.Births, forecast.Fertility); f != nil {
+			w.forecastRates(f, nil)
+			r.Forecast = slices.Concat(r.Forecast, f.Held)
+		}
+	}
+}
+
+// forecast makes a forecast and fills its rows of forecast_measures. If it fails, it says why and returns nil.
+func (w *Worker) forecast(key parsed.Key, kind string, counts arrow.Record, run func(forecast.Data, forecast.Options) (*forecast.Result, error)) *made {
+	f := &made{key: key, kind: kind}
+	var err error
+	f.data, err = w.ForecastData(counts)
 	if err == nil {
-		r, err = run(data, w.ForecastOptions(key))
+		f.Result, err = run(f.data, w.ForecastOptions(key))
 	}
 	if err != nil {
 		severity := parsed.Warning
@@ -56,74 +80,108 @@ func (w *Worker) forecast(key parsed.Key, kind string, counts arrow.Record,
 		w.report(severity, key, 0, "no %s forecast: %v", kind, err)
 		return nil
 	}
-	for severity, messages := range map[parsed.Severity][]string{parsed.Note: r.Notes, parsed.Warning: r.Warnings} {
+	for severity, messages := range map[parsed.Severity][]string{parsed.Note: f.Notes, parsed.Warning: f.Warnings} {
 		for _, message := range messages {
 			w.report(severity, key, 0, "%s: %s", kind, message)
 		}
 	}
-	slices.SortFunc(r.Variants, func(a, b forecast.Variant) int { return strings.Compare(a.Name, b.Name) })
-	if w.tables.forecastMeasures.wanted {
-		w.forecastMeasures(key, kind, data, r)
-	}
-	if w.tables.forecastRates.wanted {
-		w.forecastRates(key, kind, data, r, lifeTables)
-	}
-	return r.Measures
+	slices.SortFunc(f.Variants, func(a, b forecast.Variant) int { return strings.Compare(a.Name, b.Name) })
+	w.forecastMeasures(f)
+	return f
 }
 
-func (w *Worker) forecastMeasures(key parsed.Key, kind string, data forecast.Data, r *forecast.Result) {
-	for _, v := range r.Variants {
-		for m, name := range r.Measures {
-			for t, value := range v.Values[m] {
+func (w *Worker) forecastMeasures(f *made) {
+	t := &w.tables.forecastMeasures
+	if !t.wanted {
+		return
+	}
+	for _, v := range f.Variants {
+		for m, name := range f.Measures {
+			for y, value := range v.Values[m] {
 				observed := math.NaN()
-				if t < len(data.Events) {
-					observed = r.Observed[m][t]
+				if y < len(f.Observed[m]) {
+					observed = f.Observed[m][y]
 				}
-				rows := &w.tables.forecastMeasures
-				rows.add(key, data.FirstYear+t, 1)
-				rows.Variant.Set(v.Name)
-				rows.Measure.Set(name)
-				rows.Value.Set(value)
-				rows.Target.Set(v.Targets[m][t])
-				rows.Observed.Set(observed)
-				rows.Kind.Set(kind)
+				t.add(f.key, f.FirstYear+y, 1)
+				t.Variant.Set(v.Name)
+				t.Measure.Set(name)
+				t.Value.Set(value)
+				t.Target.Set(v.Targets[m][y])
+				t.Observed.Set(observed)
+				t.Kind.Set(f.kind)
 			}
 		}
 	}
 }
 
-func (w *Worker) forecastRates(key parsed.Key, kind string, data forecast.Data, r *forecast.Result, lifeTables func([][]float64) []measures.Table) {
-	years := len(r.Variants[0].Rates)
-	n := len(r.Variants[0].Rates[0])
-	ages := make([]float64, n)
-	observed := make([]float64, n)
-	for i := range ages {
-		ages[i] = float64(data.FirstAge + i)
+// forecastRates fills a forecast's rows of forecast_rates. lifeTables is nil for fertility.
+func (w *Worker) forecastRates(f *made, lifeTables func([][]float64) []measures.Table) {
+	t := &w.tables.forecastRates
+	if !t.wanted {
+		return
 	}
-	for t := range years {
-		for i := range observed {
-			// A mortality forecast may go on above the data's open age, which is no single age.
-			observed[i] = math.NaN()
-			if t < len(data.Events) && (i < len(data.Events[t])-1 && i < n-1 || len(data.Events[t]) == n) {
-				observed[i] = data.Events[t][i] / data.Exposure[t][i]
-			}
+	plain := f.Variant(forecast.Plain).Rates
+	n := len(plain[0])
+	ages := floats.Span(make([]float64, n), float64(f.data.FirstAge), float64(f.data.FirstAge+n-1))
+	var columns measures.Columns
+	for y := range plain {
+		observed := f.observedRates(y, n)
+		var rates [][]float64 // by variant
+		for _, v := range f.Variants {
+			rates = append(rates, v.Rates[y])
 		}
-		for _, v := range r.Variants {
-			rows := &w.tables.forecastRates
-			rows.add(key, data.FirstYear+t, n)
-			rows.Variant.Set(v.Name)
-			rows.Age.SetEach(ages)
-			rows.Rate.SetEach(v.Rates[t])
-			rows.Observed.SetEach(observed)
-			rows.Kind.Set(kind)
-			if lifeTables == nil {
-				rows.Ax.Set(math.NaN())
-				rows.Dx.Set(math.NaN())
-				continue
+		add := func(v int) {
+			t.add(f.key, f.FirstYear+y, n)
+			t.Variant.Set(f.Variants[v].Name)
+			t.Age.SetEach(ages)
+			t.Rate.SetEach(rates[v])
+			t.Observed.SetEach(observed)
+			t.Kind.Set(f.kind)
+		}
+		if lifeTables == nil {
+			for v := range rates {
+				add(v)
+				t.Ax.Set(math.NaN())
+				t.Dx.Set(math.NaN())
 			}
-			tables := lifeTables(v.Rates[t : t+1])
-			rows.Ax.SetEach(tables[0].Ax)
-			w.calculator.Each(tables, func(_ int, e *measures.Evaluation) { rows.Dx.SetEach(e.Columns(measures.Columns{}).Dx) })
+			continue
+		}
+		tables := lifeTables(rates)
+		w.calculator.Each(tables, func(v int, e *measures.Evaluation) {
+			columns = e.Columns(columns)
+			add(v)
+			t.Ax.SetEach(tables[v].Ax)
+			t.Dx.SetEach(columns.Dx)
+		})
+	}
+}
+
+// observedRates returns events over exposure in the y-th year at n single ages, and NaN where there are none.
+func (f *made) observedRates(y, n int) []float64 {
+	rates := slices.Repeat([]float64{math.NaN()}, n)
+	if y >= len(f.data.Events) {
+		return rates
+	}
+	known := len(f.data.Events[y])
+	if known != n { // the data's open group and the forecast's differ, so neither has a match
+		known = min(known, n) - 1
+	}
+	floats.DivTo(rates[:known], f.data.Events[y][:known], f.data.Exposure[y][:known])
+	return rates
+}
+
+// SexOrder warns of the populations whose sexes' forecasts are out of order.
+func (c *Collection) SexOrder() (problems []parsed.Problem) {
+	for key, women := range c.series {
+		if key.Sex != parsed.Female {
+			continue
+		}
+		men, total := key, key
+		men.Sex, total.Sex = parsed.Male, parsed.Total
+		key.Sex = ""
+		for _, warning := range forecast.SexOrder(women.mortality, c.series[men].mortality, c.series[total].mortality) {
+			problems = append(problems, parsed.Problem{Severity: parsed.Warning, Key: key, Message: mortality + ": " + warning})
 		}
 	}
+	return problems
 }

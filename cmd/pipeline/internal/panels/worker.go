@@ -12,6 +12,7 @@ import (
 	"lifespan/ingest/parsed"
 	"lifespan/measures"
 	"lifespan/measures/decompose"
+	"lifespan/measures/forecast"
 	"lifespan/measures/summary"
 	"lifespan/outputs"
 	"lifespan/transform"
@@ -32,6 +33,8 @@ type Result struct {
 	Years [][2]int
 	// Forecast lists the measures that it was forecast by, if any.
 	Forecast []string
+	// Mortality is its mortality forecast without the rates, if it has one.
+	Mortality *forecast.Result
 }
 
 // An Observation is the small part of a life table's results that the summaries need.
@@ -111,7 +114,7 @@ func (w *Worker) Series(one *transform.Series) Result {
 		w.subgroups(s, steps)
 	})
 	if w.Forecast.Enabled && (w.tables.forecastRates.wanted || w.tables.forecastMeasures.wanted) {
-		w.meter.Time("forecast", func() { r.Forecast = w.forecasts(s) })
+		w.meter.Time("forecast", func() { w.forecasts(s, &r) })
 	}
 	for _, y := range s.years {
 		r.Years = extendSpans(r.Years, y.Year, y.LastYear)

@@ -82,9 +82,7 @@ func (d *Design) InputOptions(workers int) ingest.Options {
 		RatePer: in.RatePer, PreferCounts: d.LifeTables.PoolYears > 1,
 	}
 	if in.Years != nil {
-		o.Years = func(year int) bool {
-			return slices.ContainsFunc(in.Years, func(span configs.Years) bool { return span.Contains(year) })
-		}
+		o.Years = func(year int) bool { return anyContains(in.Years, year) }
 	}
 	return o
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/apache/arrow/go/v15/arrow"
 	"gonum.org/v1/gonum/floats"
 
+	"lifespan/configs"
 	"lifespan/ingest/parsed"
 	"lifespan/measures"
 	"lifespan/measures/forecast"
@@ -61,8 +62,17 @@ func (d *Design) ForecastData(record arrow.Record) (data forecast.Data, err erro
 
 // Mortality describes a series' mortality forecast. Its targets continue the series' own life tables.
 func (d *Design) Mortality(s *transform.Series) forecast.Mortality {
-	m := forecast.Mortality{Sex: s.Sex, Options: d.Options, History: map[int]measures.Table{}}
-	m.Inequality, _ = measures.Parse(d.Forecast.Measure)
+	m := forecast.Mortality{
+		Sex: s.Sex, Inequality: measures.Ex, Options: d.Options, History: map[int]measures.Table{}, OtherSexes: map[string]forecast.Series{},
+	}
+	if inequality, held := measures.Parse(d.Forecast.Measure); held {
+		m.Inequality = inequality
+	}
+	for _, other := range s.OtherSexes {
+		if data, err := d.ForecastData(Deaths(other)); err == nil {
+			m.OtherSexes[other.Sex] = forecast.Series{Data: data, Targets: d.ForecastOptions(other.Key).Targets}
+		}
+	}
 	for _, y := range s.Years() {
 		if y.Year == y.LastYear {
 			m.History[y.Year] = y.Table
@@ -75,8 +85,14 @@ func (d *Design) Mortality(s *transform.Series) forecast.Mortality {
 func (d *Design) ForecastOptions(key parsed.Key) forecast.Options {
 	f := d.Forecast
 	o := forecast.Options{
-		Until: f.Until, Scenarios: f.Scenarios, Targets: map[string]map[int]float64{},
+		Method: f.Method, Shock: d.IsShock, Until: f.Until, Scenarios: f.Scenarios, Targets: map[string]map[int]float64{},
 		Smoothing: forecast.Smoothing{KnotSpacing: f.KnotSpacing, AgeLambda: f.LambdaAge, YearLambda: f.LambdaYear},
+	}
+	if !f.HoldMAB {
+		o.Free = append(o.Free, forecast.MAB)
+	}
+	if !f.HoldVAB {
+		o.Free = append(o.Free, forecast.VAB)
 	}
 	for _, t := range d.Targets {
 		if key.Subgroup == parsed.All && t.Sex == key.Sex && strings.EqualFold(t.Population, key.Population) {
@@ -87,4 +103,11 @@ func (d *Design) ForecastOptions(key parsed.Key) forecast.Options {
 		}
 	}
 	return o
+}
+
+// IsShock reports whether a year is one of forecast.shock_years.
+func (d *Design) IsShock(year int) bool { return anyContains(d.ShockYears, year) }
+
+func anyContains(spans []configs.Years, year int) bool {
+	return slices.ContainsFunc(spans, func(span configs.Years) bool { return span.Contains(year) })
 }

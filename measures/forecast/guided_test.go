@@ -1,0 +1,87 @@
+package forecast_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"lifespan/measures"
+	"lifespan/measures/forecast"
+)
+
+// logisticRate is a Kannisto law whose odds change by a slope each year.
+func logisticRate(age, year int, slope float64) float64 {
+	return 1 / (1 + math.Exp(10.5-0.1*float64(age)-slope*float64(year)))
+}
+
+func logisticDeaths(slope float64) forecast.Data {
+	d := forecast.Data{FirstYear: 1990}
+	for year := range 30 {
+		exposure := slices.Repeat([]float64{1e6}, 111)
+		events := make([]float64, 111)
+		for age := range events {
+			events[age] = exposure[age] * logisticRate(age, year, slope)
+		}
+		d.Events, d.Exposure = append(d.Events, events), append(d.Exposure, exposure)
+	}
+	return d
+}
+
+func guided(t *testing.T, m forecast.Mortality, d forecast.Data, targets map[string]map[int]float64) *forecast.Result {
+	t.Helper()
+	r, err := m.Forecast(d, forecast.Options{Method: forecast.Guided, Until: 2040, Scenarios: true, Targets: targets})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return r
+}
+
+func TestGuidedSlopes(t *testing.T) {
+	for name, c := range map[string]struct{ past, future float64 }{
+		"a steady fall goes on": {-0.015, -0.015 * 21},
+		"a rise stops":          {0.01, 0},
+		// The excess of 0.015 over 0.025 fades as a geometric series.
+		"a fast fall slows": {-0.04, -0.025*21 - 0.015*9*(1-math.Pow(0.9, 21))},
+	} {
+		rates := guided(t, forecast.Mortality{}, logisticDeaths(c.past), nil).Variant(forecast.Plain).Rates[50]
+		for age, rate := range rates[:90] { // the oldest can meet the floor
+			if want := logisticRate(age, 1, 29*c.past+c.future); math.Abs(rate/want-1) > 1e-3 {
+				t.Fatalf("%s: age %d has %g, want %g", name, age, rate, want)
+			}
+		}
+	}
+}
+
+// Slopes of −0.01 and −0.02 are 0.005 from their mean, and keep 0.9 of that each year.
+func TestTheSexesSlopesConverge(t *testing.T) {
+	women := forecast.Series{Data: logisticDeaths(-0.02)}
+	m := forecast.Mortality{Sex: measures.Male, OtherSexes: map[string]forecast.Series{measures.Female: women}}
+	got := guided(t, m, logisticDeaths(-0.01), nil).Variant(forecast.Plain).Rates[50][60]
+	if want := logisticRate(60, 1, -0.01*29-0.015*21+0.005*9*(1-math.Pow(0.9, 21))); math.Abs(got/want-1) > 1e-3 {
+		t.Errorf("men of 60 have %g, want %g", got, want)
+	}
+}
+
+func TestASmallPopulationGetsSoundRates(t *testing.T) {
+	for seed := range uint64(10) {
+		r := guided(t, forecast.Mortality{Inequality: measures.SD}, deaths(100, rand.New(rand.NewPCG(seed, 1))), nil)
+		if len(r.Variants) != 4 || r.Warnings != nil {
+			t.Fatalf("seed %d: %d variants, warnings %q", seed, len(r.Variants), r.Warnings)
+		}
+		for _, v := range r.Variants {
+			if last := v.Rates[50]; !slices.IsSorted(last[40:]) || last[110] < 0.3 || last[110] > 1.5 {
+				t.Errorf("seed %d, %s: %.3g", seed, v.Name, last[40:])
+			}
+		}
+	}
+}
+
+// Such a target can be met in arithmetic, by making the oldest immortal.
+func TestAnAbsurdTargetGetsAWarningAndNoRates(t *testing.T) {
+	r := guided(t, forecast.Mortality{Inequality: measures.EDagger}, logisticDeaths(-0.015), map[string]map[int]float64{"ex": {2040: 84}, "edagger": {2040: 40}})
+	if len(r.Variants) != 1 || len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0], "for a target of 40") {
+		t.Errorf("%d variants, warnings %q", len(r.Variants), r.Warnings)
+	}
+}
