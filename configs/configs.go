@@ -4,6 +4,8 @@ package configs
 import (
 	_ "embed" // for the defaults
 	"math"
+
+	"lifespan/ingest/layout"
 )
 
 //go:embed defaults.toml
@@ -41,6 +43,12 @@ type Input struct {
 	Population, Sex           string
 	// RatePer is the number of person-years that the rates of the user's own tables are for.
 	RatePer float64
+	// Year is a year or a span, for a file that names none; else it is empty.
+	Year        string
+	Projections bool
+	// Files describe layouts. Described holds their paths, counted from the settings' folder.
+	Files     []layout.Description
+	Described []string
 }
 
 // LifeTables says how life tables are made from counts and rates.

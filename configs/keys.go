@@ -1,9 +1,7 @@
 package configs
 
 import (
-	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"strconv"
 
@@ -31,6 +29,9 @@ func (s *Settings) setters() map[string]setter {
 		"input.encoding":    into(&in.Encoding, or("auto", "", encodingName)),
 		"input.decimal":     into(&in.Decimal, or("auto", "", oneOf(".", ","))),
 		"input.rate_per":    into(&in.RatePer, between(1, 1e9)),
+		"input.year":        into(&in.Year, or("", "", closedYears)),
+		"input.projections": into(&in.Projections, value.boolean),
+		"input.files":       in.setFiles,
 
 		"life_tables.old_ages":   into(&s.LifeTables.OldAges, oneOf("modelled", "observed")),
 		"life_tables.smooth":     into(&s.LifeTables.Smooth, value.boolean),
@@ -97,6 +98,14 @@ func (f *Forecast) setFertilityMeasures(v value) error {
 	return err
 }
 
+func closedYears(v value) (string, error) {
+	years, err := v.years()
+	if err != nil || years.First < 1000 || years.Last > maxYear {
+		return "", v.expected(`a year, or a span such as "2015-2019"`)
+	}
+	return fmt.Sprint(years.First, "-", years.Last), nil
+}
+
 func oddWindow(v value) (int, error) {
 	n, err := whole(1, maxYear)(v)
 	if err == nil && n%2 == 0 {
@@ -125,15 +134,7 @@ func comparisons(v value) (list []Comparison, err error) {
 			"by": into(&c.By, value.text), "method": into(&c.Method, value.text),
 			"measure": into(&c.Measures, listOf(value.text)), "ages": into(&c.Ages, value.text),
 		}
-		keys, _ := block.(map[string]any)
-		for _, key := range slices.Sorted(maps.Keys(keys)) {
-			if set, ok := setters[key]; !ok {
-				err = errors.Join(err, unknown(key, setters))
-			} else if failure := set(value{raw: keys[key]}); failure != nil {
-				err = errors.Join(err, fmt.Errorf("%s: %w", key, failure))
-			}
-		}
-		switch {
+		switch err := (value{raw: block}).setEach(setters); {
 		case err != nil:
 			return nil, fmt.Errorf("block %d: %w", n+1, err)
 		case c.Name == "" || c.From == "" || c.To == "":

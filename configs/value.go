@@ -2,7 +2,9 @@ package configs
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"path/filepath"
 	"regexp"
@@ -193,4 +195,43 @@ func ParseAges(text string) (Ages, error) {
 		to = 0
 	}
 	return Ages{from, to}, nil
+}
+
+// setEach passes each key of a table to its setter.
+func (v value) setEach(setters map[string]setter) (err error) {
+	keys, ok := v.raw.(map[string]any)
+	if !ok {
+		return v.expected("a table of keys and values")
+	}
+	for _, key := range slices.Sorted(maps.Keys(keys)) {
+		if set, ok := setters[key]; !ok {
+			err = errors.Join(err, unknown(key, setters))
+		} else if failure := set(value{keys[key], v.dir}); failure != nil {
+			err = errors.Join(err, fmt.Errorf("%s: %w", key, failure))
+		}
+	}
+	return err
+}
+
+// texts takes a list, or one text whole.
+func (v value) texts() ([]string, error) {
+	if _, isList := v.raw.([]any); !isList {
+		v.raw = []any{v.raw}
+	}
+	return filled(listOf(value.text))(v)
+}
+
+// tableOf takes a table with any keys.
+func tableOf[T any](parse parser[T]) parser[map[string]T] {
+	return func(v value) (map[string]T, error) {
+		keys, _ := v.raw.(map[string]any)
+		table, setters := map[string]T{}, map[string]setter{}
+		for key := range keys {
+			setters[key] = func(v value) (err error) {
+				table[key], err = parse(v)
+				return err
+			}
+		}
+		return table, v.setEach(setters)
+	}
 }

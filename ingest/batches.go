@@ -107,7 +107,7 @@ func (c *Catalog) Batches(ctx context.Context, emit func(*Batch) error) error {
 		case e.Population != "":
 			b := g.batch(e.Source, e.Population)
 			b.files = append(b.files, e)
-		case e.Pooled && !e.whole && e.Read != nil:
+		case e.Pooled && !e.whole && e.isReadable():
 			streamed = append(streamed, e)
 		default:
 			whole = append(whole, e)

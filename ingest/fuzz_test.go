@@ -1,11 +1,14 @@
 package ingest_test
 
 import (
+	"bytes"
 	"math"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/parquet-go/parquet-go"
 
 	"lifespan/ingest"
 	"lifespan/ingest/parsed"
@@ -90,7 +93,7 @@ func FuzzOwnTable(f *testing.F) {
 
 func FuzzArchive(f *testing.F) {
 	table := grid{rows: [][]string{{"sex", "year", "age", "mx"}, {"f", "2000", "0+", "0.1"}}}
-	for _, seed := range []string{files{"a/b.csv": table.text(",")}.zipped(), gzipped(table.text(",")), table.workbook()} {
+	for _, seed := range []string{files{"a/b.csv": table.text(",")}.zipped(), gzipped(table.text(",")), table.workbook(), parquetTable()} {
 		f.Add([]byte(seed))
 	}
 	path := filepath.Join(f.TempDir(), "input")
@@ -117,4 +120,16 @@ func FuzzTablesThatSettingsName(f *testing.F) {
 			must(0, catalog.Close())
 		}
 	})
+}
+
+func parquetTable() string {
+	type row struct {
+		Sex  string  `parquet:"sex,dict"`
+		Year int32   `parquet:"year"`
+		Age  string  `parquet:"age"`
+		Mx   float64 `parquet:"mx,optional"`
+	}
+	var file bytes.Buffer
+	must(0, parquet.Write(&file, []row{{"f", 2000, "0", 0.01}, {"f", 2000, "1+", 0.02}}))
+	return file.String()
 }

@@ -6,6 +6,7 @@ import (
 	"compress/gzip"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
@@ -147,4 +148,13 @@ func pooled(sex string, populations ...string) string {
 		text += p + strings.Join(lines[3:len(lines)-1], p)
 	}
 	return text
+}
+
+func unzipped(content string) files {
+	members := files{}
+	archive := must(zip.NewReader(strings.NewReader(content), int64(len(content))))
+	for _, member := range archive.File {
+		members[member.Name] = string(must(fs.ReadFile(archive, member.Name)))
+	}
+	return members
 }

@@ -20,6 +20,7 @@ import (
 	"lifespan/ingest/internal/format"
 	"lifespan/ingest/internal/sheet"
 	"lifespan/ingest/internal/who"
+	"lifespan/ingest/layout"
 	"lifespan/ingest/parsed"
 )
 
@@ -30,9 +31,13 @@ type Options struct {
 	Years              func(year int) bool
 	Cohort             bool
 	Layout             string // such as "5x1"
-	// Population and Sex name them for a file that does not.
-	Population, Sex string
-	Text            Text
+	// Population, Sex and Year name them for a file that does not. Year may be a span, such as 2015-2019.
+	Population, Sex, Year string
+	// Files describe the layouts of files. The first that picks a file is used, whatever the file is.
+	Files []layout.Description
+	// Projections asks for a producer's projected years too.
+	Projections bool
+	Text        Text
 	// RatePer is the number of person-years that the rates of the user's own tables are for; 0 means 1.
 	RatePer float64
 	// PreferCounts takes deaths and exposures in place of a database's life tables, where it has both.
@@ -72,7 +77,9 @@ type Catalog struct {
 type entry struct {
 	files.File
 	format.Info
-	ignored string // why it is not read
+	text     sheet.Options
+	template string // a description to fill in, if the file was not understood
+	ignored  string // why it is not read
 	// whole says that a pooled file could not be streamed, and is to be read at once.
 	whole bool
 
@@ -98,6 +105,14 @@ func Survey(ctx context.Context, paths []string, o Options) (*Catalog, error) {
 			return nil, fmt.Errorf("expected the sex female, male or total, found %q", sex)
 		}
 	}
+	if _, _, ok := sheet.ParseYears(o.Year); o.Year != "" && !ok {
+		return nil, fmt.Errorf("expected %s, found %q", sheet.YearWanted, o.Year)
+	}
+	for _, d := range o.Files {
+		if err := d.Validate(); err != nil {
+			return nil, fmt.Errorf("the description of %q: %w", d.Path, err)
+		}
+	}
 	if o.Meter == nil {
 		o.Meter = func(work func()) { work() }
 	}
@@ -120,6 +135,8 @@ func Survey(ctx context.Context, paths []string, o Options) (*Catalog, error) {
 		return nil, errors.Join(err, c.Close())
 	}
 	c.ignoreSheetsWithoutTables()
+	c.ignoreOutputsAmongInput()
+	c.refuseDeathsAlone()
 	c.plan()
 	return c, nil
 }
@@ -149,6 +166,12 @@ func (c *Catalog) Problems() (problems []parsed.Problem) {
 			if p.Severity == parsed.Error || (p.Sex == "" || c.wantsSex(p.Sex)) && (p.Year == 0 || c.wantsYear(p.Year)) {
 				problems = append(problems, p)
 			}
+		}
+	}
+	for _, d := range c.options.Files {
+		if !slices.ContainsFunc(c.entries, func(e *entry) bool { return d.Picks(e.File.Name) }) {
+			problems = append(problems, parsed.Problem{Severity: parsed.Warning, Message: fmt.Sprintf(
+				"input.files describes %q, which picks no file of the input; correct its path, or name the file as input", d.Path)})
 		}
 	}
 	return problems

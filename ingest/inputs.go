@@ -26,12 +26,14 @@ type Input struct {
 	Populations         []string
 	FirstYear, LastYear int
 	Digest
+	// Template is a description to fill in, as TOML, for a table that was not understood.
+	Template string
 }
 
 // Inputs returns the record of every file found. It follows the loading of all batches.
 func (c *Catalog) Inputs() (inputs []Input) {
 	for _, e := range c.entries {
-		in := Input{Path: e.File.Name, Description: e.Description, Status: Read, Reason: e.ignored, Revised: e.Revised, Digest: e.digest}
+		in := Input{Path: e.File.Name, Description: e.Description, Status: Read, Reason: e.ignored, Revised: e.Revised, Digest: e.digest, Template: e.template}
 		if e.failed {
 			in.Status = Refused
 		} else if e.ignored != "" {

@@ -7,8 +7,10 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"lifespan/ingest/internal/format"
+	"lifespan/ingest/internal/places"
 	"lifespan/ingest/parsed"
 )
 
@@ -29,6 +31,7 @@ func (b *Batch) Load(ctx context.Context) (parsed.Population, []parsed.Problem) 
 	byKey := map[parsed.Key][]format.Part{}
 	for _, p := range parts {
 		population.Name = cmp.Or(population.Name, p.Name)
+		population.Level = max(population.Level, p.Level)
 		if p.Kind != format.Names {
 			byKey[p.Key] = append(byKey[p.Key], p)
 		}
@@ -38,6 +41,7 @@ func (b *Batch) Load(ctx context.Context) (parsed.Population, []parsed.Problem) 
 		borrowed, _ = b.standIn.Load(ctx) // that source's own batch reports its problems
 	}
 	var problems []parsed.Problem
+	makers := map[string]string{} // a file of each producer whose tables are used
 	for _, key := range slices.SortedFunc(maps.Keys(byKey), parsed.Key.Compare) {
 		m := merger{catalog: b.catalog, Series: parsed.Series{Key: key}, parts: byKey[key]}
 		m.merge(lost)
@@ -53,8 +57,29 @@ func (b *Batch) Load(ctx context.Context) (parsed.Population, []parsed.Problem) 
 			m.Borrowed = borrowed.Series[i].Exposures
 		}
 		population.Series = append(population.Series, m.Series)
+		for _, p := range m.parts {
+			isFrom := func(t parsed.Table) bool { return t.File == p.File }
+			if slices.ContainsFunc(m.Tables, isFrom) || m.UseDeaths && slices.ContainsFunc(m.Deaths, isFrom) {
+				producer := cmp.Or(p.Producer, parsed.ProducerOf(b.source).Title)
+				makers[producer] = cmp.Or(makers[producer], p.File)
+			}
+		}
+	}
+	population.ISO3 = places.ISO3(population.Code)
+	population.Producer = cmp.Or(strings.Join(slices.Sorted(maps.Keys(makers)), "; "), parsed.ProducerOf(b.source).Title)
+	if len(makers) > 1 {
+		problems = append(problems, mixedProducers(population, makers))
 	}
 	return population, problems
+}
+
+func mixedProducers(p parsed.Population, files map[string]string) parsed.Problem {
+	var list []string
+	for _, producer := range slices.Sorted(maps.Keys(files)) {
+		list = append(list, fmt.Sprintf("%s (%s)", producer, files[producer]))
+	}
+	return parsed.Problem{Severity: parsed.Warning, Key: parsed.Key{Source: p.Source, Population: p.Code}, Message: fmt.Sprintf(
+		"its tables come from different databases, whose methods differ: %s; run them apart, or compare their sexes and years with care", strings.Join(list, " and "))}
 }
 
 // A merger makes one series of the parts that have its key.
@@ -72,6 +97,7 @@ func (m *merger) merge(lost []*entry) {
 	for kind := range format.Names {
 		tables[kind], best[kind] = m.finest(kind)
 	}
+	m.Selective = slices.ContainsFunc(m.parts, func(p format.Part) bool { return p.Selective })
 	m.Tables = tables[format.LifeTables]
 	m.Deaths = tables[format.Deaths]
 	m.Exposures = tables[format.Exposures]
@@ -102,6 +128,9 @@ func (m *merger) finest(kind format.Kind) (tables []parsed.Table, best int) {
 	if len(parts) == 0 {
 		return nil, 0
 	}
+	if parts[0].Piecemeal {
+		parts = m.splice(parts)
+	}
 	first := slices.MinFunc(parts, func(a, b format.Part) int { return a.Layout.Coarseness() - b.Layout.Coarseness() })
 	for _, p := range parts {
 		if p.Layout == first.Layout {
@@ -123,7 +152,10 @@ func (m *merger) join(tables []parsed.Table, p format.Part) []parsed.Table {
 	tables = slices.Clone(tables)
 	repeats, original := 0, ""
 	for _, t := range p.Tables {
-		i := slices.IndexFunc(earlier, t.Overlaps)
+		// Spans of one length may overlap, as moving averages do.
+		i := slices.IndexFunc(earlier, func(o parsed.Table) bool {
+			return t.Overlaps(o) && (t.Year == o.Year || t.LastYear-t.Year != o.LastYear-o.Year)
+		})
 		if i < 0 {
 			tables = append(tables, t)
 			continue

@@ -13,6 +13,10 @@ func (c *Catalog) wantsPopulation(code string) bool {
 	c.mu.Lock()
 	c.seen[code] = true
 	c.mu.Unlock()
+	return c.isSelected(code)
+}
+
+func (c *Catalog) isSelected(code string) bool {
 	return c.options.Populations == nil || slices.ContainsFunc(c.options.Populations, func(p string) bool { return strings.EqualFold(p, code) })
 }
 
@@ -72,7 +76,7 @@ func (c *Catalog) unwanted(e *entry) string {
 		return "fertility is read only with forecast.enabled = true"
 	case e.Cohort && !c.options.Cohort:
 		return `cohort tables are read only with input.tables = "cohort"`
-	case !e.Cohort && c.options.Cohort && !parsed.ProducerOf(e.Source).Own:
+	case !e.Cohort && c.options.Cohort && (!parsed.ProducerOf(e.Source).Own || e.Producer != ""):
 		return `period tables are not read with input.tables = "cohort"`
 	case !c.wantsLayout(e.Kind, e.Layout):
 		return "input.layout asks for " + c.options.Layout

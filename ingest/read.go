@@ -8,7 +8,10 @@ import (
 	"hash"
 	"io"
 	"slices"
+	"strconv"
+	"strings"
 
+	"lifespan/ingest/internal/earlier"
 	"lifespan/ingest/internal/format"
 	"lifespan/ingest/internal/sheet"
 	"lifespan/ingest/parsed"
@@ -73,29 +76,56 @@ func (c *Catalog) read(ctx context.Context, e *entry, stream bool, emit func([]f
 	}
 	defer content.Close()
 	hashed := newDigester(ctx, content)
-	r, err := sheet.Open(hashed, e.File.Name, sheet.Options(c.options.Text))
+	job := c.newJob(stream, func(parts []format.Part) bool {
+		parts = c.selected(parts, covers)
+		return len(parts) == 0 || emit(parts)
+	})
+	if e.Output != "" {
+		problems, err = earlier.Read(e.Output, job)
+		if err == nil {
+			_, err = io.Copy(io.Discard, hashed)
+		}
+	} else {
+		problems, err = readText(e, hashed, job)
+	}
 	if err != nil {
 		fail(err)
-		return false
 	}
+	digest = hashed.digest()
+	return !slices.ContainsFunc(problems, func(p parsed.Problem) bool { return p.Severity == parsed.Error })
+}
+
+// readText parses a table of text. Nothing is passed on once it has an error.
+func readText(e *entry, content io.Reader, job format.Job) ([]parsed.Problem, error) {
+	r, err := sheet.Open(content, e.File.Name, e.text)
+	if err != nil {
+		return nil, err
+	}
+	emit := job.Emit
+	job.Emit = func(parts []format.Part) bool { return !r.Failed() && emit(parts) }
+	e.Read(r, job)
+	if !r.Failed() {
+		_, err = io.Copy(io.Discard, content) // a footer is part of what is hashed
+	}
+	return r.Problems(), err
+}
+
+func (c *Catalog) newJob(stream bool, emit func([]format.Part) bool) format.Job {
 	wanted := map[string]bool{}
-	e.Read(r, format.Job{
-		Stream:  stream,
-		RatePer: c.options.RatePer,
+	job := format.Job{
+		Stream: stream, RatePer: c.options.RatePer, Projections: c.options.Projections, Emit: emit,
 		Wants: func(population string) bool {
 			if _, known := wanted[population]; !known {
 				wanted[population] = c.wantsPopulation(population)
 			}
 			return wanted[population]
 		},
-		Emit: func(parts []format.Part) bool {
-			parts = c.selected(parts, covers)
-			return !r.Failed() && (len(parts) == 0 || emit(parts))
-		},
-	})
-	problems = r.Problems()
-	digest = hashed.digest()
-	return !r.Failed()
+		WantsName: func(name string) bool { return c.isSelected(name) && c.wantsPopulation(name) },
+	}
+	if width, _, ok := strings.Cut(c.options.Layout, "x"); ok {
+		job.Ages, _ = strconv.Atoi(width)
+	}
+	return job
 }
 
 // selected drops the years and layouts that are not asked for, and notes the years of the rest. The
@@ -122,7 +152,7 @@ func (c *Catalog) selected(parts []format.Part, covers map[string][2]int) (kept 
 
 // readWhole returns a file's parts, or none if it has an error.
 func (c *Catalog) readWhole(ctx context.Context, e *entry) (parts []format.Part, sound bool) {
-	if e.Read == nil {
+	if !e.isReadable() {
 		return nil, false
 	}
 	if !c.read(ctx, e, false, func(more []format.Part) bool { parts = append(parts, more...); return true }) {
@@ -130,3 +160,5 @@ func (c *Catalog) readWhole(ctx context.Context, e *entry) (parts []format.Part,
 	}
 	return parts, true
 }
+
+func (e *entry) isReadable() bool { return e.Read != nil || e.Output != "" }

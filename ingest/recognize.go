@@ -2,55 +2,93 @@ package ingest
 
 import (
 	"errors"
-	"fmt"
 	"path"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
 
+	"lifespan/ingest/internal/files"
 	"lifespan/ingest/internal/format"
-	"lifespan/ingest/internal/gho"
 	"lifespan/ingest/internal/hfd"
 	"lifespan/ingest/internal/hld"
 	"lifespan/ingest/internal/hmd"
+	"lifespan/ingest/internal/producers"
+	"lifespan/ingest/internal/reshape"
 	"lifespan/ingest/internal/sheet"
 	"lifespan/ingest/internal/tidy"
 	"lifespan/ingest/internal/who"
+	"lifespan/ingest/layout"
 	"lifespan/ingest/parsed"
 )
 
 // formats are asked in turn whether a file is theirs; the least particular comes last.
 var formats = []func(*sheet.Reader, format.Naming) (format.Info, bool, error){
-	gho.Recognize, hld.Recognize, hfd.Recognize, hmd.Recognize, tidy.Recognize,
+	producers.Recognize, hld.Recognize, hfd.Recognize, hmd.Recognize, tidy.Recognize,
 }
 
 var errUnknownColumns = errors.New("expected the columns of a known format")
 
+// textOptions returns how to read a file's text.
+func textOptions(f files.File, text Text) sheet.Options {
+	if f.Typed {
+		return sheet.Options{Encoding: "utf-8", Decimal: "."}
+	}
+	return sheet.Options{Encoding: text.Encoding, Decimal: text.Decimal, Workbook: f.Book != ""}
+}
+
+// description returns the user's description of a file, or nil.
+func (c *Catalog) description(e *entry) *layout.Description {
+	if i := slices.IndexFunc(c.options.Files, func(d layout.Description) bool { return d.Picks(e.File.Name) }); i >= 0 {
+		return &c.options.Files[i]
+	}
+	return nil
+}
+
 func (c *Catalog) describe(e *entry) (format.Info, error) {
-	if e.Err != nil {
+	switch {
+	case e.Err != nil:
 		return format.Info{}, e.Err
+	case e.Output != "":
+		return format.Info{Source: parsed.CSV, Description: "life tables of an earlier run", Pooled: true}, nil
 	}
 	content, err := e.Open()
 	if err != nil {
 		return format.Info{}, err
 	}
 	defer content.Close()
-	r, err := sheet.Open(content, e.File.Name, sheet.Options(c.options.Text))
+	described := c.description(e)
+	e.text = textOptions(e.File, c.options.Text)
+	if described != nil {
+		e.text = reshape.TextOptions(described, e.text)
+	}
+	r, err := sheet.Open(content, e.File.Name, e.text)
 	if err != nil {
 		return format.Info{}, err
+	}
+	naming := format.Naming{Population: c.options.Population, Sex: c.options.Sex, Year: c.options.Year}
+	if e.Book != "" {
+		naming.Sheet = strings.TrimPrefix(e.File.Name, e.Book+"/")
+	}
+	if described != nil {
+		info, err := tidy.Described(r, *described, naming)
+		if err != nil && described.Picks(e.Book) {
+			info.Source = "" // the description may be for the workbook's other sheets
+		}
+		return info, err
 	}
 	if info, ok, err := who.Recognize(r, c.groups); ok {
 		return info, err
 	}
 	for _, recognize := range formats {
-		if info, ok, err := recognize(r, format.Naming{Population: c.options.Population, Sex: c.options.Sex}); ok {
+		if info, ok, err := recognize(r, naming); ok {
 			return info, err
 		}
 	}
 	if r.Has("year", "omega") || r.Has("measure", "target") || r.Has("list", "codes") {
 		return format.Info{Description: "a table of settings", Ignore: "such a table is read only where a setting names it"}, nil
 	}
-	return format.Info{}, fmt.Errorf("%w, such as year, age and mx; found %.200s", errUnknownColumns, strings.Join(r.Header, ", "))
+	return format.Info{}, errUnknownColumns
 }
 
 var databaseName = regexp.MustCompile(`(?i)^mort_?icd\d|(births|expos)RR\.`)
@@ -72,13 +110,15 @@ func (c *Catalog) recognize(e *entry) {
 	isTable := e.Book != "" || slices.Contains([]string{".csv", ".tsv", ".xls", ".xlsx"}, extension)
 	byName, hmdName := hmd.FromName(e.File.Name)
 	hmdName = hmdName && (isTable || extension == ".txt")
-	meant := e.Named || hmdName || databaseName.MatchString(e.Base())
+	meant := e.Named || c.description(e) != nil || hmdName || databaseName.MatchString(e.Base())
 	if hmdName && info.Source == "" && e.Book == "" {
 		// Knowing what it should have held keeps a coarser table from quietly taking its place.
 		e.Info = byName
 	}
-	remedy := ""
+	remedy, line := "", 1
 	switch {
+	case conversion(e) != "":
+		err, remedy = errors.New("expected a table of text, found a statistics program's own file"), conversion(e)
 	case errors.Is(err, sheet.ErrHTML):
 		meant = meant || isTable || slices.Contains([]string{".txt", ".zip", ".gz"}, extension)
 		remedy = "; log in and download it again"
@@ -90,6 +130,10 @@ func (c *Catalog) recognize(e *entry) {
 		remedy = "; save it as CSV or xlsx, or unpack it"
 	case errors.Is(err, sheet.ErrNoHeader), errors.Is(err, errUnknownColumns):
 		remedy = "; see docs/inputs.md for the formats"
+		if meant || isTable {
+			line, err = c.diagnose(e, err)
+			remedy = "; pipeline check prints a description to fill in"
+		}
 	default:
 		var p parsed.Problem
 		tooLong := errors.As(err, &p) && info.Source == ""
@@ -97,9 +141,11 @@ func (c *Catalog) recognize(e *entry) {
 	}
 	p := parsed.Problem{Severity: parsed.Error, File: e.File.Name, Message: err.Error() + remedy}
 	if remedy != "" {
-		p.Line = 1
+		p.Line = line
 	}
-	errors.As(err, &p)
+	if errors.As(err, &p) && info.Source == parsed.CSV && c.description(e) == nil {
+		_, _ = c.diagnose(e, err) // for its template
+	}
 	switch {
 	case meant:
 		e.failed = true
@@ -110,7 +156,7 @@ func (c *Catalog) recognize(e *entry) {
 		e.problems = []parsed.Problem{p}
 		fallthrough
 	default:
-		e.ignored = "not a table in a known format"
+		e.ignored = "not a table in a known format" + conversion(e)
 	}
 }
 
@@ -121,10 +167,35 @@ func (c *Catalog) ignoreSheetsWithoutTables() {
 		hasTable[e.Book] = hasTable[e.Book] || e.Source != ""
 	}
 	for _, e := range c.entries {
-		if e.Book != "" && hasTable[e.Book] && e.Source == "" {
+		if e.Book != "" && hasTable[e.Book] && e.Source == "" && e.Skip == "" {
 			e.ignored = "a sheet without a table in a known format"
 			e.failed = false
-			e.problems = nil
+			e.problems, e.template = nil, ""
+		}
+	}
+}
+
+// ignoreOutputsAmongInput leaves an output folder's tables alone if the folder holds other input too.
+// It was then named for that input.
+func (c *Catalog) ignoreOutputsAmongInput() {
+	for _, e := range c.entries {
+		isBeside := func(other *entry) bool {
+			inside, err := filepath.Rel(e.Output, other.File.Name)
+			return other.Output == "" && other.Source != "" && !other.Named && err == nil && filepath.IsLocal(inside)
+		}
+		if e.Output != "" && !e.Named && slices.ContainsFunc(c.entries, isBeside) {
+			e.ignored = files.OutputReason
+		}
+	}
+}
+
+// refuseDeathsAlone refuses the user's tables of deaths if no file has exposures for them.
+func (c *Catalog) refuseDeathsAlone() {
+	for _, e := range c.entries {
+		var p parsed.Problem
+		if errors.As(e.Alone, &p) && !slices.ContainsFunc(c.entries, func(o *entry) bool { return o.Source == e.Source && o.Kind == format.Exposures }) {
+			e.Read, e.failed, e.problems = nil, true, []parsed.Problem{p}
+			_, _ = c.diagnose(e, p) // for its template
 		}
 	}
 }

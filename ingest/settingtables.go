@@ -42,7 +42,7 @@ func openTable(f files.File, text Text, columns []string, read func(*sheet.Reade
 		return nil, err
 	}
 	defer content.Close()
-	r, err := sheet.Open(content, f.Name, sheet.Options(text))
+	r, err := sheet.Open(content, f.Name, textOptions(f, text))
 	if err != nil {
 		return nil, err
 	}

@@ -16,8 +16,8 @@ import (
 // A field of type [MeasureColumns] takes the other columns that are named after a measure. Fields
 // of embedded structs count too, and fields of other types are left alone.
 //
-// It is an error unless every such field has a column of its type, and every column a field. A
-// program that binds its tables at start-up thus learns of a mismatch before it does any work.
+// It is an error unless every such field has a column of its type, and every column a field, but for
+// those added since the table's first release. A program that binds its tables at start-up thus learns of a mismatch before it does any work.
 func (r *Rows) Bind(columns any) error {
 	target := reflect.ValueOf(columns)
 	if target.Kind() != reflect.Pointer || target.Elem().Kind() != reflect.Struct {
@@ -62,10 +62,12 @@ func (r *Rows) Bind(columns any) error {
 			continue
 		}
 		m, isMeasure := measures.Parse(b.name)
-		if !isMeasure || byMeasure == nil || b.kind != Double {
+		switch {
+		case isMeasure && byMeasure != nil && b.kind == Double:
+			byMeasure[m] = FloatColumn{slot{r, b}}
+		case !r.table.isAdded(i):
 			return fmt.Errorf("%s.%s has no field in %T", r.table.Name, b.name, columns)
 		}
-		byMeasure[m] = FloatColumn{slot{r, b}}
 	}
 	return nil
 }

@@ -12,7 +12,8 @@ const Null = math.MinInt32
 // every column must get its values once, through the columns that [Rows.Bind] finds by name. Runs
 // may come in any order, but must be sorted inside. A Rows serves one goroutine.
 //
-// A column that is left out or filled twice is a fault of the program, and panics.
+// A column that is left out or filled twice is a fault of the program, and panics. Only a column that
+// was added to a released table may be left out, and is then null.
 type Rows struct {
 	table    *Table
 	columns  []buffer
@@ -60,8 +61,14 @@ func (r *Rows) endRun() {
 	}
 	if r.filled != len(r.columns) {
 		for i := range r.columns {
-			if r.columns[i].length() != r.size {
-				panic(fmt.Sprintf("outputs: %s.%s was not filled", r.table.Name, r.columns[i].name))
+			switch b := &r.columns[i]; {
+			case b.length() == r.size:
+			case !r.table.isAdded(i):
+				panic(fmt.Sprintf("outputs: %s.%s was not filled", r.table.Name, b.name))
+			case b.kind == Double:
+				FloatColumn{slot{r, b}}.Set(math.NaN())
+			default:
+				b.repeat(Null, r.run)
 			}
 		}
 	}

@@ -50,7 +50,18 @@ type Table struct {
 	Order []int
 
 	schema func() *arrow.Schema
+	// added counts the columns at the end that the table's first release lacked.
+	added int
 }
+
+// addedFrom marks a column, and all after it, as added since the table's first release. A program
+// that fills the table may leave them out, and they are then null.
+func (t *Table) addedFrom(name string) *Table {
+	t.added = len(t.Columns) - slices.IndexFunc(t.Columns, func(c Column) bool { return c.Name == name })
+	return t
+}
+
+func (t *Table) isAdded(column int) bool { return column >= len(t.Columns)-t.added }
 
 // File returns the name of the table's file.
 func (t *Table) File() string { return t.Name + ".parquet" }

@@ -11,7 +11,7 @@ var (
 			{"age", Integer, years, "the table's first age"},
 		},
 		measureRange(measures.Ex, measures.C50),
-		cols{{"flags", Text, "", "the checks that the table failed, separated by commas; null for a table that can be believed"}})
+		cols{{"flags", Text, "", "the checks that the table failed, separated by commas; null for a table that can be believed"}}).addedFrom("flags")
 
 	MeasuresByAge = declare("measures_by_age", "Every measure from other start ages, and over ranges of age.",
 		key(

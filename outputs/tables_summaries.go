@@ -31,5 +31,5 @@ var (
 			{"value", Double, asMeasure, "the record"},
 			{"threshold_age", Double, years, "that population's threshold age; null for ex"},
 			{"n", Integer, "", "the populations that had data that year, and that count in the summaries"},
-		})
+		}).addedFrom("n")
 )

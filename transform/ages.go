@@ -37,7 +37,7 @@ func regroup(counts []float64, own, coarse []float64) []float64 {
 	return sums
 }
 
-var countColumns = []parsed.Column{parsed.Deaths, parsed.Exposure, parsed.Births}
+var countColumns = []parsed.Column{parsed.Deaths, parsed.Exposure, parsed.Births, parsed.Suppressed}
 
 // onAges returns a table's counts, with their causes, on coarser ages.
 func onAges(t parsed.Table, ages []float64) parsed.Table {
@@ -79,7 +79,9 @@ func sum(tables []parsed.Table) (parsed.Table, bool) {
 		if total == nil {
 			return slices.Clone(counts)
 		}
-		floats.Add(total, counts)
+		if counts != nil {
+			floats.Add(total, counts)
+		}
 		return total
 	}
 	total := onAges(tables[0], ages)

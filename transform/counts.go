@@ -1,21 +1,25 @@
 package transform
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"lifespan/ingest/parsed"
+	"lifespan/measures/estimate"
 )
 
 // gather joins counts to their exposures, and decides what each year's table is made from.
 func (d *draft) gather() {
 	d.sources = slices.Clone(d.Tables)
+	d.meanPopulations()
 	for i := range d.sources {
 		t := &d.sources[i]
 		if t.Values[parsed.Deaths] != nil {
 			fillEmptyTop(t, parsed.Deaths)
+			d.allowUnknownTop(t)
 		}
 		if counts, ok := asCounts(*t); ok {
 			d.counts = append(d.counts, counts)
@@ -67,6 +71,56 @@ func fillEmptyTop(t *parsed.Table, events parsed.Column) {
 	t.Values[events], t.Values[parsed.Exposure] = counts, exposure
 }
 
+// allowUnknownTop supplies the oldest ages where a producer has their deaths but not their population.
+// Deaths by single age up to 100+ imply it. Otherwise they get none, and the table is extended from the ages below.
+func (d *draft) allowUnknownTop(t *parsed.Table) {
+	exposure, last := t.Values[parsed.Exposure], len(t.Age)-1
+	i := firstMissing(exposure)
+	if i <= 0 || !t.Skippable || t.Age[i] < oldAge || !allMissing(exposure[i:]) {
+		return
+	}
+	t.Values[parsed.Exposure] = append(slices.Clone(exposure[:i]), make([]float64, len(exposure)-i)...)
+	if singleAges := t.Age[last]-t.Age[0] == float64(last); singleAges && t.End == 0 && t.Age[last] >= assumeOpenFrom {
+		if implied, ok := estimate.ExposureFromDeaths(t.Values[parsed.Deaths], exposure[:i]); ok {
+			t.Values[parsed.Exposure] = implied
+			d.once("oldest population estimated from its deaths", parsed.Warning, t, fmt.Sprintf(
+				"there is no population from age %g on, so it is estimated from the deaths at those ages; add a file with the population of %[1]g+ if you can", t.Age[i]))
+		}
+	}
+}
+
+// meanPopulations turns populations on 1 January into exposures: the mean of a year's and the next's.
+func (d *draft) meanPopulations() {
+	onJanuary := func(t parsed.Table) bool {
+		return t.January && t.Values[parsed.Exposure] != nil && t.Values[parsed.Mx] == nil && t.Values[parsed.Qx] == nil
+	}
+	if !slices.ContainsFunc(d.Exposures, onJanuary) && !slices.ContainsFunc(d.sources, onJanuary) {
+		return
+	}
+	means := func(tables []parsed.Table) (kept []parsed.Table) {
+		for _, t := range tables {
+			next := slices.IndexFunc(tables, func(o parsed.Table) bool {
+				return o.Year == t.LastYear+1 && onJanuary(o) && o.Age[0] == t.Age[0] && o.End == t.End
+			})
+			switch {
+			case !onJanuary(t):
+				kept = append(kept, t)
+			case next >= 0:
+				mean := join(t, tables[next])
+				own := regroup(t.Values[parsed.Exposure], t.Age, mean.Age)
+				sum := floats.AddTo(make([]float64, len(own)), own, mean.Values[parsed.Exposure])
+				floats.Scale(float64(t.LastYear-t.Year+1)/2, sum)
+				mean.Values[parsed.Exposure] = sum
+				kept = append(kept, mean)
+			case t.Values[parsed.Deaths] != nil:
+				d.report(parsed.Note, &t, 0, "skipped the year, as the input has no population for the January after it")
+			}
+		}
+		return kept
+	}
+	d.Exposures, d.sources = means(d.Exposures), means(d.sources)
+}
+
 // asCounts returns a table as deaths with exposures, if it has those, or rates with exposures.
 func asCounts(t parsed.Table) (parsed.Table, bool) {
 	exposure := t.Values[parsed.Exposure]
@@ -94,7 +148,7 @@ func asCounts(t parsed.Table) (parsed.Table, bool) {
 // any has no life table.
 func (d *draft) withExposures(deaths []parsed.Table, needed bool) (joined []parsed.Table) {
 	if needed && len(deaths) > 0 && !d.producer().LacksPopulations && d.Exposures == nil {
-		d.report(parsed.Error, &deaths[0], 0, "expected exposures beside the deaths, found none; add the Exposures file")
+		d.refuseSeries(&deaths[0], "expected deaths with exposures, found no exposures; add the file or the column that has them")
 		return nil
 	}
 	for _, t := range deaths {
@@ -108,7 +162,7 @@ func (d *draft) withExposures(deaths []parsed.Table, needed bool) (joined []pars
 			}
 		}
 		switch {
-		case ok && exposures.Age[0] == t.Age[0]:
+		case ok && exposures.Age[0] == t.Age[0] && exposures.End == t.End:
 			joined = append(joined, d.findTheOldest(join(t, exposures)))
 		case needed:
 			d.report(parsed.Note, &t, 0, "skipped the year, as the input has no population by age for it")

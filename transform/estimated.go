@@ -46,7 +46,7 @@ func (d *draft) fromRates(t *parsed.Table) (builtYear, error) {
 		return builtYear{}, d.gap(t, empty, "rate")
 	}
 	o := d.options.Options
-	if last := len(t.Age) - 1; at(t, parsed.Ex, last) > 0 || at(t, parsed.Lx, 0) > 0 {
+	if last := len(t.Age) - 1; at(t, parsed.Ex, last) > 0 || at(t, parsed.Lx, 0) > 0 || d.producer().Modelled {
 		// These are the rates of a finished life table.
 		o = estimate.Options{Observed: true}
 		d.leftAsPublished(t)

@@ -17,7 +17,8 @@ import (
 // An impossibleYear is a table that no human population could show.
 type impossibleYear struct {
 	parsed.Problem
-	tooLow bool // its rates are
+	tooLow    bool // its rates are
+	skippable bool
 }
 
 // checkPossible returns errReported if no population could have the rates.
@@ -32,7 +33,7 @@ func (d *draft) checkPossible(t *parsed.Table, rates screen.Rates) error {
 	}
 	i, _ := slices.BinarySearch(t.Age, fault.From)
 	p := t.Problem(parsed.Error, d.Key, i, "the death rate at ages %s is about %.3g, which no population could show; %s", ages, fault.Rate, d.remedy(t, fault))
-	d.impossible = append(d.impossible, impossibleYear{p, fault.TooLow})
+	d.impossible = append(d.impossible, impossibleYear{p, fault.TooLow, t.Skippable})
 	return errReported
 }
 
@@ -75,10 +76,14 @@ func (d *draft) screen(y *builtYear) error {
 		}
 		p := t.Problem(parsed.Error, d.Key, len(t.Age)-1,
 			"the mean age at death would be %.0f, which nobody has reached; the table likely lacks its old ages, or the last group its deaths", mean)
-		d.impossible = append(d.impossible, impossibleYear{p, true})
+		d.impossible = append(d.impossible, impossibleYear{p, true, t.Skippable})
 		return errReported
 	}
+	y.flags = slices.Clone(t.Flags)
 	for _, doubt := range screen.Doubts(y.Table, y.given) {
+		if slices.Contains(t.Flags, doubt.Flag) {
+			continue
+		}
 		y.flags = append(y.flags, doubt.Flag)
 		i, _ := slices.BinarySearch(t.Age, doubt.Age)
 		d.report(parsed.Warning, t, min(i, len(t.Age)-1), "%s; the table has the flag %s, and is left out of the summaries", doubt.Finding, doubt.Flag)
@@ -91,7 +96,7 @@ func (d *draft) screen(y *builtYear) error {
 func (d *draft) reportImpossible() {
 	producer := d.producer()
 	for _, y := range d.impossible {
-		if !producer.Own && len(d.years) > 0 || producer.AsReported && y.tooLow {
+		if y.skippable || !producer.Own && len(d.years) > 0 || producer.AsReported && y.tooLow {
 			y.Severity = parsed.Warning
 			y.Message = "skipped the year: " + y.Message
 		}

@@ -23,8 +23,12 @@ func addPooled(drafts []*draft) []*draft {
 				parts = append(parts, d)
 			}
 		}
-		if parts == nil {
+		if parts == nil || slices.ContainsFunc(parts, func(d *draft) bool { return d.Selective }) {
 			continue
+		}
+		if i := findSum(parts); i >= 0 {
+			parts[i].report(parsed.Warning, &parts[i].sources[0], 0, "this subgroup equals the sum of the others, so it is not added to them; name it total to say so")
+			parts = slices.Delete(parts, i, i+1)
 		}
 		if whole == nil {
 			whole = &draft{Series: parsed.Series{Key: parts[0].Key}, options: parts[0].options, unselected: parts[0].unselected}
@@ -35,6 +39,30 @@ func addPooled(drafts []*draft) []*draft {
 	}
 	slices.SortFunc(drafts, func(a, b *draft) int { return a.Compare(b.Key) })
 	return drafts
+}
+
+// findSum returns the position of the subgroup that has as many deaths and people as two or more
+// others together, at every age of its first year, or -1.
+func findSum(parts []*draft) int {
+	if len(parts) < 3 || slices.ContainsFunc(parts, func(p *draft) bool { return len(p.counts) == 0 }) {
+		return -1
+	}
+	var firsts []parsed.Table
+	for _, p := range parts {
+		if first := p.counts[0]; first.Year == parts[0].counts[0].Year {
+			firsts = append(firsts, first)
+		}
+	}
+	all, ok := sum(firsts)
+	if !ok || len(firsts) < len(parts) {
+		return -1
+	}
+	// A total is half of the sum that includes it, but for rounding and for those whose group is not known.
+	isHalf := func(value, sum float64) bool { return math.Abs(2*value-sum) <= 0.005*sum+2 }
+	return slices.IndexFunc(firsts, func(t parsed.Table) bool {
+		t = onAges(t, all.Age)
+		return slices.EqualFunc(t.Values[parsed.Deaths], all.Values[parsed.Deaths], isHalf) && slices.EqualFunc(t.Values[parsed.Exposure], all.Values[parsed.Exposure], isHalf)
+	})
 }
 
 // pool adds the sum of the subgroups for each year that the input states no total for.

@@ -9,6 +9,7 @@ package transform
 import (
 	"errors"
 	"slices"
+	"strings"
 
 	"lifespan/ingest/parsed"
 	"lifespan/measures"
@@ -114,7 +115,21 @@ const maxErrors = 5
 
 // report records a problem at the i-th age of a table.
 func (d *draft) report(severity parsed.Severity, t *parsed.Table, i int, format string, args ...any) {
-	d.record(t.Problem(severity, d.Key, i, format, args...))
+	d.record(skipIf(t, t.Problem(severity, d.Key, i, format, args...)))
+}
+
+// skipIf makes an error a warning if its table is a producer's, whose defect only skips it.
+func skipIf(t *parsed.Table, p parsed.Problem) parsed.Problem {
+	if p.Severity == parsed.Error && t.Skippable {
+		defect, _, _ := strings.Cut(p.Message, "; ")
+		p.Severity, p.Message = parsed.Warning, "skipped the year: "+defect
+	}
+	return p
+}
+
+// refuseSeries records an error that is no one table's defect.
+func (d *draft) refuseSeries(t *parsed.Table, message string) {
+	d.record(t.Problem(parsed.Error, d.Key, 0, "%s", message))
 }
 
 // adjusted is like report, for something that changed the input's numbers in a way that kind names.
@@ -152,7 +167,11 @@ func (d *draft) build() {
 	classification := ""
 	for i := range d.sources {
 		t := &d.sources[i]
+		d.dropImplausible(t)
 		y, err := d.lifeTable(t)
+		if err == nil {
+			err = d.boundSuppressed(&y)
+		}
 		if err == nil {
 			err = d.screen(&y)
 		}
@@ -174,6 +193,7 @@ func (d *draft) build() {
 		}
 		d.years = append(d.years, y)
 	}
+	d.compareWithPrint()
 	d.reportImpossible()
 }
 

@@ -49,6 +49,8 @@ const (
 	Deaths
 	Exposure
 	Births
+	// Suppressed is how far the true deaths may lie on either side of Deaths, where cells were withheld.
+	Suppressed
 	NumColumns
 )
 
@@ -57,7 +59,7 @@ func (c Column) String() string {
 	if c < 0 || c >= NumColumns {
 		return fmt.Sprintf("Column(%d)", int(c))
 	}
-	return [NumColumns]string{"mx", "qx", "ax", "lx", "dx", "Lx", "ex", "deaths", "exposure", "births"}[c]
+	return [NumColumns]string{"mx", "qx", "ax", "lx", "dx", "Lx", "ex", "deaths", "exposure", "births", "suppressed"}[c]
 }
 
 // A Table is one series' numbers for one year or span of years. Its ages rise without a gap,
@@ -75,6 +77,12 @@ type Table struct {
 	Classification string
 	// End is the age at which the last group ends if its label closes it, as 70-74 does at 75. Else it is 0.
 	End float64
+	// January says that Exposure is the population on the first day of Year, and not person-years.
+	January bool
+	// Skippable says that the table is one of a producer's many. A defect in it skips it, and is no error.
+	Skippable bool
+	// Flags are those that an earlier run gave the table.
+	Flags []string
 }
 
 // Overlaps reports whether two tables have a year in common.
@@ -99,13 +107,31 @@ type Series struct {
 	Borrowed []Table
 	// Births may hold their own exposures; if not, Mothers does.
 	Births, Mothers []Table
+	// Selective says that the input's subgroups leave some of the population out, so that they have no whole.
+	Selective bool
 }
 
 // A Population is the series of one population in one source, in the order of their keys.
 type Population struct {
 	Source, Code, Name string
-	Series             []Series
+	// Producer names who made its tables. ISO3 is empty unless it is a country.
+	Producer, ISO3 string
+	Level          Level
+	Series         []Series
 	// Unselected holds what the files had for the sexes that were not asked for. They get no results.
 	// But one sex's deaths bear on the other's life table, which must not depend on the selection.
 	Unselected []Series
 }
+
+// A Level says how a population stands to the others of its source.
+type Level int
+
+// The levels. A summary that took in all three would count people several times.
+const (
+	Country   Level = iota // or a population of which nothing is known
+	Aggregate              // several countries together
+	Subnational
+)
+
+// LevelNames returns the name of each Level, as the table populations has it.
+func LevelNames() []string { return []string{"country", "aggregate", "subnational"} }

@@ -9,6 +9,11 @@ const (
 	HFD  = "hfd"
 	CSV  = "csv"
 	Demo = "demo"
+
+	WPP      = "wpp"
+	Eurostat = "eurostat"
+	Wonder   = "wonder"
+	HCD      = "hcd"
 )
 
 // DemoMark in the title of a file makes its source Demo.
@@ -38,6 +43,10 @@ type Producer struct {
 	// DeathsFillIn says that deaths make the life tables of the years that have no published one.
 	// Where published tables are smoothed, as the HMD's are, raw counts would not continue them.
 	DeathsFillIn bool
+	// Modelled says that the producer's rates are those of its own life tables, old ages included.
+	Modelled bool
+	// Title is the producer's full name, for a file that names no other.
+	Title string
 
 	// wholes lists, for each population that is part of others, which those are.
 	wholes map[string][]string
@@ -52,15 +61,22 @@ var hmdWholes = map[string][]string{
 	"NZL_MA": {"NZL_NP"}, "NZL_NM": {"NZL_NP"},
 }
 
+// eurostatWholes holds the two Germanys and the two Frances that Eurostat lists.
+var eurostatWholes = map[string][]string{"DEU": {"DEUTNP"}, "FRATNP": {"FRA"}}
+
 var producers = []Producer{
-	{Source: HMD, Name: "the HMD", wholes: hmdWholes},
+	{Source: HMD, Name: "the HMD", Title: "Human Mortality Database", wholes: hmdWholes},
 	{
-		Source: WHO, Name: "the WHO files", wholes: hmdWholes,
+		Source: WHO, Name: "the WHO files", Title: "WHO Mortality Database", wholes: hmdWholes,
 		LacksPopulations: true, ExposuresFrom: HMD, AsReported: true, CountsEveryone: true, DeathsFillIn: true,
 	},
-	{Source: HFD, Name: "the HFD", wholes: hmdWholes},
-	{Source: CSV, Name: "your own tables", Own: true, wholes: hmdWholes},
-	{Source: Demo, Name: "the demo", Synthetic: true},
+	{Source: HFD, Name: "the HFD", Title: "Human Fertility Database", wholes: hmdWholes},
+	{Source: CSV, Name: "your own tables", Title: "own table", Own: true, wholes: hmdWholes},
+	{Source: Demo, Name: "the demo", Title: "demo", Synthetic: true},
+	{Source: WPP, Name: "the UN's World Population Prospects", Title: "UN World Population Prospects", Modelled: true},
+	{Source: Eurostat, Name: "Eurostat", Title: "Eurostat", LacksPopulations: true, AsReported: true, wholes: eurostatWholes},
+	{Source: Wonder, Name: "CDC WONDER", Title: "CDC WONDER", AsReported: true},
+	{Source: HCD, Name: "the Human Cause-of-Death Database", Title: "Human Cause-of-Death Database", wholes: hmdWholes},
 }
 
 // Producers returns the producer of every source.

@@ -57,8 +57,8 @@ const enoughDeaths = 20
 // Impossible returns why no human population could have the rates, or nil if one could. It is nil
 // too if the columns differ in length.
 //
-// It judges the median rate of broad bands of age, so that no single cell decides. The oldest band
-// counts only in a table that has no other.
+// It judges the median rate of broad bands of age, and a single cell only if hardly anyone would
+// survive it. The oldest band counts only in a table that has no other.
 func Impossible(r Rates) *Fault {
 	if len(r.Mx) != len(r.Age) || r.Exposure != nil && len(r.Exposure) != len(r.Age) {
 		return nil
@@ -73,6 +73,21 @@ func Impossible(r Rates) *Fault {
 			return &Fault{From: b.from, To: b.to, Rate: s.median, Scale: b.scale(s.median, 1e3, 1e5, 1e2, 1e4, 1e6), Inverted: r.fallWithAge()}
 		case s.mean > 0 && s.mean < b.least && s.exposure*b.low >= enoughDeaths && s.top >= b.from+20:
 			return &Fault{From: b.from, To: b.to, Rate: s.mean, Scale: b.scale(s.mean, 1e-3, 1e-5, 1e-2, 1e-6), TooLow: true}
+		}
+	}
+	return r.deadlyCell()
+}
+
+// deadlyCell finds one age below 70 that hardly anyone would survive, as a slipped decimal mark gives.
+// The worst infant death rates on record are below 2, and those of the other ages below 0.5.
+func (r Rates) deadlyCell() *Fault {
+	for i, m := range r.Mx {
+		most := 1.0
+		if r.Age[i] == 0 {
+			most = 3
+		}
+		if i+1 < len(r.Age) && r.Age[i] < 70 && m > most && !math.IsInf(m, 0) && (r.Exposure == nil || m*r.Exposure[i] >= enoughDeaths) {
+			return &Fault{From: r.Age[i], To: r.Age[i+1], Rate: m}
 		}
 	}
 	return nil

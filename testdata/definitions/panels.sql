@@ -179,7 +179,8 @@ FROM (SELECT unnest(id), w AS omega, gini * w / (w - ex) AS gini_norm FROM whole
 
 -- Inventory. Population A has a year of empty cells, which gets the only note with a year.
 
-CREATE TABLE want_populations AS SELECT population, population AS name, min(year) AS first_year, max(last_year) AS last_year, true AS in_summaries FROM periods GROUP BY 1;
+CREATE TABLE want_populations AS SELECT population, population AS name, min(year) AS first_year, max(last_year) AS last_year, true AS in_summaries,
+  'own table' AS producer, NULL::VARCHAR AS iso3, 'country' AS level FROM periods GROUP BY 1;
 
 CREATE TABLE want_problems AS
 SELECT population, subgroup, year, file, line, 'note' AS severity, 'skipped the year, as the source has no data for it' AS message

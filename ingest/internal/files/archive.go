@@ -69,6 +69,11 @@ func (s *Set) add(f File, depth int) {
 	case err != nil:
 		s.fail(f, fmt.Errorf("cannot read it: %w", err))
 		return
+	case bytes.HasPrefix(magic, []byte("PAR1")):
+		if err := s.addParquet(f, depth); err != nil {
+			s.fail(f, err)
+		}
+		return
 	case !isZip && !isGzip:
 		s.Files = append(s.Files, f)
 		return
@@ -138,6 +143,9 @@ func (s *Set) addZip(f File, depth int) error {
 		return err
 	}
 	if slices.ContainsFunc(archive.File, func(m *zip.File) bool { return m.Name == "xl/workbook.xml" }) {
+		if err := checkWhole(archive); err != nil {
+			return fmt.Errorf("expected a whole workbook, found a damaged one (%w); download or save it again", err)
+		}
 		return s.addWorkbook(f, content)
 	}
 	for _, member := range archive.File {

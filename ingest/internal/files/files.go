@@ -1,5 +1,5 @@
 // Package files finds the files in paths, folders, zips, gzips and workbooks, within stated
-// limits. A member of an archive is read as a stream, or from a temporary file with a name of
+// limits, and presents sheets and Parquet files as text. A member of an archive is read as a stream, or from a temporary file with a name of
 // our own, and never written to disk by its own name.
 package files
 
@@ -25,11 +25,17 @@ type File struct {
 	Named bool
 	// Book is the name of the workbook that the file is a sheet of, if it is.
 	Book string
+	// Typed says that the content is text made from typed columns, whose decimal mark is the point.
+	Typed bool
+	// Output is the output folder whose life tables the file holds, if it does.
+	Output string
 	// Open returns the content. It may be called more than once.
 	Open func() (io.ReadCloser, error)
 	// Skip says why the file need not be looked at, and Err why it cannot be.
 	Skip string
 	Err  error
+
+	inNamedFolder bool
 }
 
 // Base returns the last element of the name, without .gz.
@@ -96,7 +102,7 @@ func (s *Set) addPath(name string, parents []fs.FileInfo) {
 	if s.ctx.Err() != nil {
 		return
 	}
-	f := File{Name: name, Named: parents == nil, Open: func() (io.ReadCloser, error) { return os.Open(name) }}
+	f := File{Name: name, Named: parents == nil, inNamedFolder: len(parents) == 1, Open: func() (io.ReadCloser, error) { return os.Open(name) }}
 	info, err := os.Stat(name)
 	same := func(other fs.FileInfo) bool { return os.SameFile(info, other) }
 	switch {

@@ -3,16 +3,54 @@ package files
 import (
 	"bytes"
 	"encoding/csv"
+	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
 	"strings"
 
+	"github.com/klauspost/compress/zip"
 	"github.com/xuri/excelize/v2"
 )
 
 // MaxWorkbook is the largest unpacked size of a workbook, which has to be held in memory.
 const MaxWorkbook = 1 << 30
+
+// checkWhole reads each part of a workbook to its end. The library stops in silence at a wrong
+// checksum or at broken XML, and gives the rows that it has.
+func checkWhole(archive *zip.Reader) error {
+	var size uint64
+	for _, member := range archive.File {
+		size += member.UncompressedSize64
+		if size > MaxWorkbook {
+			return fmt.Errorf("it is larger than the limit of %d GiB", MaxWorkbook>>30)
+		}
+		if err := checkPart(member); err != nil {
+			return fmt.Errorf("%.100s: %w", member.Name, err)
+		}
+	}
+	return nil
+}
+
+func checkPart(member *zip.File) error {
+	content, err := member.Open()
+	if err != nil {
+		return err
+	}
+	defer content.Close()
+	if strings.HasPrefix(member.Name, "xl/") && strings.HasSuffix(member.Name, ".xml") {
+		decoder := xml.NewDecoder(content)
+		decoder.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
+		for err == nil {
+			_, err = decoder.Token()
+		}
+		if !errors.Is(err, io.EOF) {
+			return err
+		}
+	}
+	_, err = io.Copy(io.Discard, content)
+	return err
+}
 
 // addWorkbook lists each sheet as a CSV file whose lines are the sheet's rows.
 func (s *Set) addWorkbook(f File, content io.Reader) (err error) {
@@ -31,6 +69,10 @@ func (s *Set) addWorkbook(f File, content io.Reader) (err error) {
 	}
 	defer book.Close()
 	for _, name := range book.GetSheetList() {
+		if visible, err := book.GetSheetVisible(name); err == nil && !visible {
+			s.pass(File{Name: f.Name + "/" + name, Book: f.Name}, "a hidden sheet")
+			continue
+		}
 		text, err := s.sheetAsCSV(book, name)
 		if err != nil {
 			return err

@@ -66,6 +66,10 @@ func (b *Builder) missingAge(d *Draft, usual []float64) (at, age int) {
 	if b.Strict && d.Age[0] != 0 {
 		return 0, 0
 	}
+	// Rows that a producer withholds are absent, and the first may be among them.
+	if b.Lenient && !b.Independent && int(d.Age[0]) > b.bottom {
+		return 0, b.bottom
+	}
 	ranges := slices.ContainsFunc(d.labels, func(l label) bool { return l.end > 0 })
 	single := b.info.Layout.Ages == 1
 	for i := 1; i < len(d.Age); i++ {
@@ -89,7 +93,7 @@ func (b *Builder) missingAge(d *Draft, usual []float64) (at, age int) {
 			}
 		}
 	}
-	if slices.Equal(d.Age, usual) {
+	if slices.Equal(d.Age, usual) || b.MarksOpen {
 		return -1, 0
 	}
 	// An age or two short of the series' usual table is a lost row, not another grouping.
@@ -136,10 +140,19 @@ func (b *Builder) checkEnd(d *Draft, top int) {
 	closed := int(d.labels[last].end) > end || d.Values[parsed.Qx] != nil && d.Values[parsed.Qx][last] < 1
 	fertility := b.info.Kind == Births || b.info.Kind == Mothers
 	d.End = d.closedEnd()
+	if b.MarksOpen && d.End == 0 {
+		d.End = float64(end + 1)
+	}
+	const short = "expected ages up to %d as in the other tables, found none above %d; if the file was cut short, download or save it again, and if this age is open, write %[2]d+"
+	early := end < top && (b.Strict || closed || b.marksOpen || end < lowestOpenAge)
 	switch {
-	case end < top && (b.Strict || closed || b.marksOpen || end < lowestOpenAge):
-		b.fail(d, line, "expected ages up to %d as in the other tables, found none above %d; if the file was cut short, download or save it again, and if this age is open, write %d+", top, end, end)
-	case b.Strict && b.tables == 1 && end < databaseOpenAge:
+	case early && line == b.lastLine:
+		b.report(d, parsed.Error, line, short, top, end)
+	case early:
+		b.fail(d, line, short, top, end)
+	case b.MarksOpen && end < lowestOpenAge:
+		b.Skip(d, line, "a life table needs the old ages too, and these end with %g; download all ages", d.End-1)
+	case b.Strict && !b.Lenient && b.tables == 1 && end < databaseOpenAge:
 		b.fail(d, line, "expected ages up to an open one such as 110+, found none above %d; if the file was cut short, download it again, and if this age is open, write %d+", end, end)
 	case last == 0 && !fertility:
 		b.fail(d, line, "expected a table of several ages, found only age %d; check this row's names and year, or write %d+", end, end)

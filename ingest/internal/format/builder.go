@@ -2,7 +2,7 @@ package format
 
 import (
 	"cmp"
-	"maps"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -17,14 +17,38 @@ const (
 	MaxCauses    = 2000
 )
 
-// A Builder gathers the rows of one file into parts.
-type Builder struct {
-	// Columns are those that the rows have.
-	Columns []parsed.Column
+// Rules say what a format's tables are held to. The zero value suits a user's own table.
+type Rules struct {
 	// Strict is for a database's own files: all tables start at birth and end at one age.
 	Strict bool
 	// Independent is for a collection of tables from many hands, which need not be alike.
 	Independent bool
+	// Lenient skips a table with a defect, with a warning that ends in Advice.
+	Lenient bool
+	Advice  string
+	// MarksOpen says that an open group is always labelled so. Any other last group is then closed.
+	MarksOpen bool
+	// Nested says that age groups may lie inside one another. The finest are taken.
+	Nested bool
+	// AddRepeats adds up the numbers that have the same keys.
+	AddRepeats bool
+	// SuppressedMost is the most deaths that a suppressed cell stands for, the least being 1; 0 if unknown.
+	SuppressedMost float64
+	// Step is the unit that the causes' numbers may be rounded to. Rates per 100,000 are taken to be whole numbers.
+	Step float64
+	// NeedsTotal says that a table by cause must state their total. AllCauses, if set, is the number
+	// of causes that a table without one must have.
+	NeedsTotal bool
+	AllCauses  int
+	// Complete says that every age has every quantity.
+	Complete bool
+}
+
+// A Builder gathers the rows of one file into parts.
+type Builder struct {
+	// Columns are those that the rows have.
+	Columns []parsed.Column
+	Rules
 
 	r         *sheet.Reader
 	info      Info
@@ -35,6 +59,8 @@ type Builder struct {
 	// Of the tables seen so far: the highest last age, their number, and whether one has a "+".
 	top, tables int
 	marksOpen   bool
+	bottom      int // the lowest first age
+	lastLine    int // of the file's rows, once all are read
 	notedAbsent bool
 }
 
@@ -45,6 +71,9 @@ type Draft struct {
 	labels  []label
 	causes  map[string][]float64 // by position; NaN where there is no row
 	shuffle bool                 // the ages came out of order
+	// suppressed holds the least and the most deaths of a cell whose value is withheld.
+	suppressed [2]float64
+	skipped    bool
 }
 
 // A label is what an age's label says beyond its start.
@@ -59,7 +88,7 @@ type Values [parsed.NumColumns]float64
 // NewBuilder returns a Builder that logs to r.
 func NewBuilder(r *sheet.Reader, info Info, columns []parsed.Column) *Builder {
 	return &Builder{
-		Columns: columns, r: r, info: info,
+		Columns: columns, r: r, info: info, bottom: sheet.MaxAge,
 		series: map[parsed.Key]map[[2]int]*Draft{}, subgroups: map[string]map[string]bool{}, spellings: map[string]string{},
 	}
 }
@@ -71,6 +100,11 @@ func (b *Builder) Name(column int) string {
 	if name == "" {
 		b.r.Unexpected(column, "a name in every row")
 	}
+	return b.Spelling(column, name)
+}
+
+// Spelling returns the first spelling of a name among those of one column.
+func (b *Builder) Spelling(column int, name string) string {
 	// The column's number in front keeps the spellings of different columns apart.
 	folded := string(rune(column)) + strings.ToLower(name)
 	if first, ok := b.spellings[folded]; ok {
@@ -82,7 +116,7 @@ func (b *Builder) Name(column int) string {
 
 // Draft returns the table of a series and a span of years.
 func (b *Builder) Draft(key parsed.Key, year, lastYear int) *Draft {
-	key.Source = b.info.Source
+	key.Source = cmp.Or(key.Source, b.info.Source)
 	tables := b.series[key]
 	if tables == nil {
 		tables = map[[2]int]*Draft{}
@@ -102,6 +136,7 @@ func (b *Builder) Draft(key parsed.Key, year, lastYear int) *Draft {
 		d.Year = year
 		d.LastYear = lastYear
 		d.File = b.r.File
+		d.Skippable = b.Lenient
 		tables[[2]int{year, lastYear}] = d
 	}
 	return d
@@ -147,87 +182,37 @@ func (b *Builder) append(d *Draft, age sheet.Age, values *Values) {
 		d.Values[c] = append(d.Values[c], values[c])
 	}
 	if q := values[parsed.Qx]; q > 1 {
-		b.fail(d, b.r.Line, "expected qx from 0 to 1, found %g at age %d; correct it, or divide by 1000 if it is per thousand", q, age.Start)
+		b.failQx(d, q, age)
 	}
 }
 
+func (b *Builder) failQx(d *Draft, q float64, age sheet.Age) {
+	b.fail(d, b.r.Line, "expected qx from 0 to 1, found %g at age %d; correct it, or divide by 1000 if it is per thousand", q, age.Start)
+}
+
+// fail reports a defect of a table: as an error, or by skipping the table if the rules are lenient.
+// In the message, a semicolon comes before the remedy.
 func (b *Builder) fail(d *Draft, line int, format string, args ...any) {
-	p := d.Problem(parsed.Error, d.key, 0, format, args...)
-	p.Line = line
-	b.r.Report(p)
-}
-
-// Parts checks the tables gathered so far, hands them over and forgets them. It returns
-// nothing once the file has an error, as a bad row would only show again as a missing age.
-func (b *Builder) Parts() (parts []Part) {
-	if b.r.Failed() {
-		return nil
-	}
-	keys := slices.SortedFunc(maps.Keys(b.series), parsed.Key.Compare)
-	drafts := make([][]*Draft, len(keys))
-	for i, key := range keys {
-		drafts[i] = slices.SortedFunc(maps.Values(b.series[key]), func(a, b *Draft) int {
-			return cmp.Or(a.Year-b.Year, a.LastYear-b.LastYear)
-		})
-		drafts[i] = slices.DeleteFunc(drafts[i], func(d *Draft) bool { return len(d.Age) == 0 })
-		for _, d := range drafts[i] {
-			b.sumCauses(d)
-			d.sort()
-			last := len(d.Age) - 1
-			b.top = max(b.top, int(d.Age[last]))
-			b.tables++
-			b.marksOpen = b.marksOpen || d.labels[last].open
-		}
-	}
-	for i, key := range keys {
-		if b.Independent {
-			for j := range drafts[i] {
-				b.checkSeries(drafts[i][j : j+1])
-			}
-		} else {
-			b.checkSeries(drafts[i])
-		}
-		part := Part{Key: key, Name: b.info.Name, Kind: b.info.Kind, Layout: b.info.Layout, File: b.r.File, Tables: make([]parsed.Table, 0, len(drafts[i]))}
-		for _, d := range drafts[i] {
-			part.Tables = append(part.Tables, d.Table)
-		}
-		parts = append(parts, part)
-	}
-	clear(b.series)
-	if b.r.Failed() {
-		return nil
-	}
-	return parts
-}
-
-func (d *Draft) sort() {
-	if !d.shuffle {
+	if !b.Lenient {
+		b.report(d, parsed.Error, line, format, args...)
 		return
 	}
-	order := make([]int, len(d.Age))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortFunc(order, func(i, j int) int { return cmp.Compare(d.Age[i], d.Age[j]) })
-	d.Age = pick(d.Age, order)
-	d.Lines = pick(d.Lines, order)
-	d.labels = pick(d.labels, order)
-	for c, values := range d.Values {
-		if values != nil {
-			d.Values[c] = pick(values, order)
-		}
-	}
-	for c := range d.Causes {
-		d.Causes[c].Values = pick(d.Causes[c].Values, order)
-	}
+	defect, _, _ := strings.Cut(fmt.Sprintf(format, args...), "; ")
+	b.Skip(d, line, "%s%s", defect, b.Advice)
 }
 
-func pick[T any](values []T, order []int) []T {
-	picked := make([]T, len(order))
-	for i, from := range order {
-		picked[i] = values[from]
+// Skip leaves a table out, with a warning of the first reason.
+func (b *Builder) Skip(d *Draft, line int, format string, args ...any) {
+	if !d.skipped {
+		b.report(d, parsed.Warning, line, "skipped the table: "+format, args...)
 	}
-	return picked
+	d.skipped = true
+}
+
+func (b *Builder) report(d *Draft, severity parsed.Severity, line int, format string, args ...any) {
+	p := d.Problem(severity, d.key, 0, format, args...)
+	p.Line = line
+	b.r.Report(p)
 }
 
 func padded(values []float64, n int) []float64 {
@@ -235,4 +220,12 @@ func padded(values []float64, n int) []float64 {
 		values = append(values, math.NaN())
 	}
 	return values
+}
+
+// StepOf returns the Step of a table whose rates are per so many person-years.
+func (b *Builder) StepOf(ratePer float64) float64 {
+	if ratePer >= 1e5 && b.counted() == parsed.Mx {
+		return 1 / ratePer
+	}
+	return 0
 }

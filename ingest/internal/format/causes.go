@@ -6,12 +6,14 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"lifespan/ingest/internal/sheet"
 	"lifespan/ingest/parsed"
 )
 
-// allCauses is the name under which a stated total is kept.
-const allCauses = ""
+// AllCauses is the name under which a stated total is kept.
+const AllCauses = ""
 
 // counted returns the column that the causes split.
 func (b *Builder) counted() parsed.Column {
@@ -38,25 +40,45 @@ func (b *Builder) AddCause(d *Draft, age sheet.Age, cause string, values *Values
 		case c == counted || math.IsNaN(values[c]):
 		case math.IsNaN(*first):
 			*first = values[c]
-		case math.Abs(*first-values[c]) > 1e-9**first:
-			b.fail(d, b.r.Line, "expected the same %s on each cause's row, found %g here and %g on line %d", c, values[c], *first, d.Lines[i])
+		default:
+			b.checkShared(d, c, i, values[c])
 		}
 	}
+	cell := b.causeCell(d, cause, i)
+	switch {
+	case age.Start == sheet.UnknownAge && math.IsNaN(values[counted]):
+	case math.IsNaN(values[counted]):
+		b.fail(d, b.r.Line, "expected %s for this cause, found none; write 0 if nobody died of it", counted)
+	case !math.IsNaN(*cell):
+		b.fail(d, b.r.Line, "expected each cause once at each age, found %.60q again at age %d; remove the repeated row", cause, age.Start)
+	}
+	*cell = values[counted]
+}
+
+// checkShared holds a value that all causes share, such as the exposure, to that of the age's first row.
+func (b *Builder) checkShared(d *Draft, c parsed.Column, i int, value float64) {
+	if first := d.Values[c][i]; math.Abs(first-value) > 1e-9*first {
+		b.fail(d, b.r.Line, "expected the same %s on each cause's row, found %g here and %g on line %d", c, value, first, d.Lines[i])
+	}
+}
+
+// causeCell returns the place of a cause's number at a position. It holds NaN until it is set.
+func (b *Builder) causeCell(d *Draft, cause string, i int) *float64 {
 	if d.causes == nil {
 		d.causes = map[string][]float64{}
 	}
-	column := padded(d.causes[cause], i+1)
-	d.causes[cause] = column
-	switch {
-	case len(d.causes) > MaxCauses:
-		b.r.Abandonf("the table has more than the limit of %d causes; group them", MaxCauses)
-	case math.IsNaN(values[counted]):
-		b.fail(d, b.r.Line, "expected %s for this cause, found none; write 0 if nobody died of it", counted)
-	case !math.IsNaN(column[i]):
-		b.fail(d, b.r.Line, "expected each cause once at each age, found %.60q again at age %d; remove the repeated row", cause, age.Start)
+	column := d.causes[cause]
+	if i >= len(column) {
+		column = padded(column, i+1)
+		d.causes[cause] = column
 	}
-	column[i] = values[counted]
+	if len(d.causes) > MaxCauses {
+		b.r.Abandonf("the table has more than the limit of %d causes; group them", MaxCauses)
+	}
+	return &column[i]
 }
+
+func (d *Draft) causeNames() []string { return slices.Sorted(maps.Keys(d.causes)) }
 
 // sumCauses makes the table's own column the total of its causes. What a stated total has
 // beyond them becomes the cause "other".
@@ -65,42 +87,137 @@ func (b *Builder) sumCauses(d *Draft) {
 		return
 	}
 	n := len(d.Age)
-	total := d.Values[b.counted()]
-	stated := padded(d.causes[allCauses], n)
-	delete(d.causes, allCauses)
-	clear(total)
-	for _, name := range slices.Sorted(maps.Keys(d.causes)) {
-		d.causes[name] = padded(d.causes[name], n)
-		for i, value := range d.causes[name] {
-			if math.IsNaN(value) {
-				d.causes[name][i] = 0
-				if !b.notedAbsent {
-					b.notedAbsent = true
-					b.r.Report(parsed.Problem{Severity: parsed.Warning, Line: int(d.Lines[i]), Key: d.key, Year: d.Year, Message: fmt.Sprintf(
-						"the cause %.60q has no row at age %g; this and any other such cause counts as 0 there", name, d.Age[i])})
-				}
-			}
-			total[i] += d.causes[name][i]
-		}
+	for name, values := range d.causes {
+		d.causes[name] = padded(values, n)
 	}
+	b.findTotal(d)
+	if b.AllCauses > len(d.causes) && d.causes[AllCauses] == nil {
+		b.fail(d, int(d.Lines[0]), "expected all causes or their %d main groups, found %d of those", b.AllCauses, len(d.causes))
+	}
+	stated := padded(d.causes[AllCauses], n)
+	if b.NeedsTotal && floats.HasNaN(stated) {
+		b.fail(d, int(d.Lines[0]), "expected a total of all causes at each age, found none, and some causes may be absent")
+	}
+	delete(d.causes, AllCauses)
+	total, hidden := b.addCauses(d, stated)
 	named := len(d.causes) > 0
 	for i, all := range stated {
-		const rounding = 0.01
 		rest := all - total[i]
 		switch {
-		case math.IsNaN(all):
+		case !(all >= 0):
 			continue
-		case rest < -rounding*all:
-			b.fail(d, int(d.Lines[i]), "at age %g the causes add up to %g, above their total of %g; remove subtotals, as no death may count twice", d.Age[i], total[i], all)
+		case rest < -0.01*all && rest < -b.Step/2*float64(1+d.causesAt(i)):
+			b.fail(d, int(d.Lines[i]), "at age %g the causes add up to %.6g, above their total of %.6g; remove subtotals, as no death may count twice", d.Age[i], total[i], all)
 		case rest > 1e-9*all && named:
 			if d.causes[parsed.OtherCause] == nil {
 				d.causes[parsed.OtherCause] = make([]float64, n)
 			}
 			d.causes[parsed.OtherCause][i] += rest
 		}
+		if hidden[i] > 0 {
+			hidden[i] = max(rest, 0)
+		}
 		total[i] = all
 	}
-	for _, name := range slices.Sorted(maps.Keys(d.causes)) {
+	copy(d.Values[b.counted()], total)
+	for _, name := range d.causeNames() {
 		d.Causes = append(d.Causes, parsed.Cause{Name: name, Values: d.causes[name]})
+	}
+	if warning := HideCauses(&d.Table, hidden); warning != "" {
+		b.report(d, parsed.Warning, int(d.Lines[0]), "%s", warning)
+	}
+}
+
+// causesAt counts the causes that have deaths at a position. Each may have been rounded up.
+func (d *Draft) causesAt(i int) (n int) {
+	for _, values := range d.causes {
+		if values[i] > 0 {
+			n++
+		}
+	}
+	return n
+}
+
+// addCauses returns the sum of the causes by age, and which ages have a suppressed cause. That is 0
+// where a stated total takes it in, and else the middle of its bounds. A stated total that is itself
+// suppressed stands for all the causes.
+func (b *Builder) addCauses(d *Draft, stated []float64) (total, hidden []float64) {
+	total, hidden = make([]float64, len(d.Age)), make([]float64, len(d.Age))
+	for _, name := range d.causeNames() {
+		values := d.causes[name]
+		for i := range values {
+			switch {
+			case values[i] == withheld && math.IsNaN(stated[i]):
+				values[i] = d.bound(i)
+				hidden[i] += values[i]
+			case values[i] == withheld:
+				values[i], hidden[i] = 0, 1
+			case math.IsNaN(values[i]):
+				values[i] = 0
+				b.warnAbsent(d, name, i, stated[i])
+			}
+			total[i] += values[i]
+		}
+	}
+	for i, all := range stated {
+		if all == withheld {
+			total[i] = d.bound(i)
+			hidden[i] = total[i]
+		}
+	}
+	return total, hidden
+}
+
+// warnAbsent says once that a cause has no row. A producer's total accounts for such rows.
+func (b *Builder) warnAbsent(d *Draft, cause string, i int, stated float64) {
+	if !b.notedAbsent && !(b.Lenient && stated >= 0) {
+		b.notedAbsent = true
+		b.report(d, parsed.Warning, int(d.Lines[i]), "the cause %.60q has no row at age %g; this and any other such cause counts as 0 there", cause, d.Age[i])
+	}
+}
+
+// HideCauses takes the deaths by age whose cause is suppressed. If they are over a tenth of some age's,
+// it removes the table's causes. It returns the warning to give, if any.
+func HideCauses(t *parsed.Table, hidden []float64) string {
+	worst, at := 0.0, 0
+	for i, deaths := range t.Values[parsed.Deaths] {
+		if hidden[i] > worst*deaths {
+			worst, at = hidden[i]/deaths, i
+		}
+	}
+	switch {
+	case worst > 0.1:
+		t.Causes = nil
+		return fmt.Sprintf("the year has no causes, as the cause is suppressed for %.0f%% of the deaths at age %g; its life table counts those deaths", 100*worst, t.Age[at])
+	case worst > 0:
+		return fmt.Sprintf("the cause is suppressed for some deaths, at most %.1f%% of an age's; each cause's share may be off by up to that", 100*worst)
+	}
+	return ""
+}
+
+// findTotal takes as the stated total a cause that equals the sum of two or more others at every age.
+func (b *Builder) findTotal(d *Draft) {
+	if d.causes[AllCauses] != nil || len(d.causes) < 3 {
+		return
+	}
+	names := d.causeNames()
+	sum := make([]float64, len(d.Age))
+	for _, name := range names {
+		for i, value := range d.causes[name] {
+			if value > 0 {
+				sum[i] += value
+			}
+		}
+	}
+	for _, name := range names {
+		// A total is half of the sum that includes it, but for rounding.
+		isHalf := func(value, sum float64) bool { return math.Abs(2*value-sum) <= 0.01*sum }
+		if floats.Sum(sum) > 0 && slices.EqualFunc(d.causes[name], sum, isHalf) {
+			d.causes[AllCauses] = d.causes[name]
+			delete(d.causes, name)
+			b.r.Once(parsed.Problem{Severity: parsed.Warning, Line: int(d.Lines[0]), Adjustment: "a cause taken as the total", Message: fmt.Sprintf(
+				"the cause %.60q equals the sum of the others, so it is taken as their total; name it total to say so", name)})
+			return
+		}
 	}
 }

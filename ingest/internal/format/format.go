@@ -51,10 +51,14 @@ type Info struct {
 	Source string
 	// Population and Sex are empty if the rows give them.
 	Population, Name, Sex string
-	Kind                  Kind
-	Layout                Layout
-	Cohort                bool
-	Revised               string // the producer's date, as 2024-05-23 if it can be read
+	// Producer names who made the file, if that is not the source's usual producer.
+	Producer string
+	Kind     Kind
+	Layout   Layout
+	Cohort   bool
+	Revised  string // the producer's date, as 2024-05-23 if it can be read
+	// Alone, if set, is the file's error unless another of its source has exposures.
+	Alone error
 	// Pooled says that the rows usually come one population after another.
 	Pooled bool
 	// Read reads the rows, and passes on the parts. It logs what is wrong in the Reader.
@@ -64,27 +68,53 @@ type Info struct {
 // A Part is the tables that one file has for one series, in the order of years.
 type Part struct {
 	parsed.Key
-	Name   string
-	Kind   Kind
-	Layout Layout
-	File   string
-	Tables []parsed.Table
+	Name, Producer string
+	Level          parsed.Level
+	// Selective is as in parsed.Series.
+	Selective bool
+	// Piecemeal says that the oldest ages of a table may be in another file.
+	Piecemeal bool
+	Kind      Kind
+	Layout    Layout
+	File      string
+	Tables    []parsed.Table
 }
 
 // A Job is one reading of a file.
 type Job struct {
 	// Wants reports whether a population's rows are needed.
 	Wants func(population string) bool
+	// WantsName reports whether the settings select a population by its name.
+	WantsName func(name string) bool
 	// Stream asks a pooled file to emit each population as soon as the next begins.
 	Stream bool
 	// RatePer is the number of person-years that rates are for, where a file does not say; 0 means 1.
 	RatePer float64
+	// Projections asks for a producer's projected years too.
+	Projections bool
+	// Ages is the width of the age groups that input.layout asks for, or 0.
+	Ages int
 	// Emit takes parts, and reports whether to go on.
 	Emit func(parts []Part) bool
 }
 
-// Naming holds the population and sex that the user gave for files that name none.
-type Naming struct{ Population, Sex string }
+// Naming holds the population, sex and year that the user gave for files that name none.
+type Naming struct {
+	Population, Sex, Year string
+	// Sheet is the file's name in its workbook, if it is in one.
+	Sheet string
+}
+
+// Years returns the label of the years of a file that does not say in its rows: its sheet's name if
+// that is one, or else the user's word.
+func (n Naming) Years(r *sheet.Reader) (string, error) {
+	for _, label := range []string{n.Sheet, n.Year} {
+		if _, _, ok := sheet.ParseYears(label); ok {
+			return label, nil
+		}
+	}
+	return "", r.HeaderError("expected a column year, found %.200s; add one, or give --year", strings.Join(r.Header, ", "))
+}
 
 // Complete fills in what neither the file's start nor its columns give.
 func (n Naming) Complete(r *sheet.Reader, info *Info, hasPopulation, hasSex bool) error {

@@ -1,6 +1,8 @@
 package format
 
 import (
+	"math"
+
 	"lifespan/ingest/internal/sheet"
 	"lifespan/ingest/parsed"
 )
@@ -16,6 +18,8 @@ type Long struct {
 	Strict  bool
 	// Unitless says that nothing in the format fixes the unit of its rates, so that Job.RatePer applies.
 	Unitless bool
+	// Years is the label of the years, if no column has them.
+	Years string
 }
 
 // A Group is the cells of a row that belong to one table.
@@ -59,6 +63,7 @@ type longReader struct {
 func (l Long) Read(r *sheet.Reader, job Job) {
 	lr := longReader{Long: l, r: r, job: job, builder: NewBuilder(r, l.Info, l.Groups[0].Columns), emitted: map[string]bool{}, causes: map[string]string{}}
 	lr.builder.Strict = l.Strict
+	lr.builder.Step = lr.builder.StepOf(job.RatePer)
 	lr.previous = sheet.NewKey(l.Year, l.Sex, l.Subgroup, l.Population)
 	var values Values
 	for r.Next() {
@@ -69,7 +74,7 @@ func (l Long) Read(r *sheet.Reader, job Job) {
 			lr.addRow(&values)
 		}
 	}
-	job.Emit(lr.builder.Parts())
+	job.Emit(lr.builder.Finish())
 }
 
 // nextTable finds the current row's tables, and reports whether to go on reading.
@@ -88,7 +93,7 @@ func (l *longReader) nextTable() bool {
 	if l.Sex >= 0 {
 		key.Sex = r.Sex(l.Sex)
 	}
-	year, lastYear := r.Years(l.Year)
+	year, lastYear := l.years()
 	l.previous.Remember(r)
 	if !r.Sound() {
 		return true
@@ -114,13 +119,21 @@ func (l *longReader) nextTable() bool {
 	return true
 }
 
+func (l *longReader) years() (first, last int) {
+	if l.Year >= 0 {
+		return l.r.Years(l.Year)
+	}
+	first, last, _ = sheet.ParseYears(l.Years)
+	return first, last
+}
+
 func (l *longReader) addRow(values *Values) {
 	r := l.r
 	age := r.Age(l.Age)
 	if !r.Sound() {
 		return
 	}
-	if age.Sum {
+	if age.Start == sheet.AllAges {
 		r.Notef("skipped the rows for all ages together, which are sums")
 		return
 	}
@@ -131,6 +144,9 @@ func (l *longReader) addRow(values *Values) {
 		g := &l.Groups[j]
 		for n, i := range g.Cells {
 			values[g.Columns[n]] = r.Number(i)
+			if math.IsNaN(values[g.Columns[n]]) && r.Sound() {
+				values[g.Columns[n]] = l.builder.Number(l.drafts[j], i, g.Columns[n]) // it may be suppressed
+			}
 		}
 		if l.Unitless && l.job.RatePer != 0 {
 			values[parsed.Mx] /= l.job.RatePer
@@ -151,7 +167,7 @@ func (l *longReader) cause() string {
 	if !ok {
 		name = l.builder.Name(l.Cause)
 		if sheet.IsSum(name) {
-			name = allCauses
+			name = AllCauses
 		}
 		l.causes[string(l.r.Cell(l.Cause))] = name
 	}

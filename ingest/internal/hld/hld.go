@@ -7,6 +7,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"lifespan/ingest/internal/format"
@@ -19,15 +20,22 @@ func Recognize(r *sheet.Reader, _ format.Naming) (format.Info, bool, error) {
 	if !r.Has("population", "year1", "year2", "sex", "age", "ageint", "qx") {
 		return format.Info{}, false, nil
 	}
-	return format.Info{Source: parsed.HMD, Description: "Human Life-Table Database", Read: read}, true, nil
+	return format.Info{Source: parsed.HMD, Description: producer, Read: read}, true, nil
 }
 
 // An edition tells apart the tables that a series has for the same years.
-type edition struct{ version, reference, kind string }
+type edition struct {
+	version, reference float64
+	kind               string
+}
 
-const openInterval = 99
+const (
+	producer     = "Human Life-Table Database"
+	openInterval = 99
+)
 
 func read(r *sheet.Reader, job format.Job) {
+	r.Overlong = true // some tables have decimal commas
 	group := format.Named(r, parsed.Mx, parsed.Qx, parsed.Lx, parsed.Dx, parsed.PersonYears, parsed.Ex)
 	text := func(name string) string {
 		if i := r.Column(name); i >= 0 {
@@ -36,7 +44,6 @@ func read(r *sheet.Reader, job format.Job) {
 		return ""
 	}
 	editions := map[edition]*format.Builder{}
-	var values format.Values
 	for r.Next() {
 		key := parsed.Key{Population: text("population"), Subgroup: subgroup(text), Sex: r.Sex(r.Column("sex"))}
 		if key.Population == "" {
@@ -45,28 +52,46 @@ func read(r *sheet.Reader, job format.Job) {
 		first, _ := r.Years(r.Column("year1"))
 		_, last := r.Years(r.Column("year2"))
 		age := r.Age(r.Column("age"))
-		width := r.Number(r.Column("ageint"))
-		if r.Sound() && (age.Sum || last < first || !(width >= 1 && width <= openInterval) || width != math.Floor(width)) {
-			r.Errorf("expected Year1 up to Year2, an age, and an AgeInt from 1 to %d; correct the row", openInterval)
-		}
-		for n, i := range group.Cells {
-			values[group.Columns[n]] = r.Number(i)
-		}
 		if !r.Sound() || !job.Wants(key.Population) {
 			continue
+		}
+		e := edition{number(text("version")), number(text("refid")), text("typelt")}
+		if editions[e] == nil {
+			editions[e] = format.NewBuilder(r, format.Info{Source: parsed.HMD}, group.Columns)
+			editions[e].Independent, editions[e].Lenient = true, true
+		}
+		addRow(r, editions[e], editions[e].Draft(key, first, last), age, group)
+	}
+	job.Emit(choose(r, editions, job.Ages))
+}
+
+// number returns 0 for a label that is none.
+func number(label string) float64 {
+	n, _ := strconv.ParseFloat(strings.Replace(label, ",", ".", 1), 64)
+	if math.IsNaN(n) {
+		return 0
+	}
+	return n
+}
+
+func addRow(r *sheet.Reader, b *format.Builder, d *format.Draft, age sheet.Age, group format.Group) {
+	width, _ := r.TryNumber(r.Column("ageint"))
+	switch {
+	case r.IsOverlong():
+		b.Skip(d, r.Line, "its rows have too many cells, as they do with decimal commas")
+	case age.Start < 0 || d.LastYear < d.Year || !(width >= 1 && width <= openInterval) || width != math.Floor(width):
+		b.Skip(d, r.Line, "expected Year1 up to Year2, an age, and an AgeInt from 1 to %d", openInterval)
+	default:
+		var values format.Values
+		for n, i := range group.Cells {
+			values[group.Columns[n]] = b.Number(d, i, group.Columns[n])
 		}
 		age.Open = width == openInterval
 		if !age.Open {
 			age.End = age.Start + int(width) - 1
 		}
-		e := edition{text("version"), text("refid"), text("typelt")}
-		if editions[e] == nil {
-			editions[e] = format.NewBuilder(r, format.Info{Source: parsed.HMD}, group.Columns)
-			editions[e].Independent = true
-		}
-		editions[e].Add(editions[e].Draft(key, first, last), age, &values)
+		b.Add(d, age, &values)
 	}
-	job.Emit(choose(r, editions))
 }
 
 // subgroup names the part of a country that a row is about, by the database's own codes.
@@ -77,43 +102,45 @@ func subgroup(text func(string) string) string {
 		if name == "ethnicity" {
 			column = "subgroup" // its standard name
 		}
-		if code := strings.TrimSuffix(text(column), ".0"); strings.Trim(code, "0") != "" {
+		if code := strings.TrimSuffix(text(column), ".0"); strings.Trim(code, "0.") != "" && !strings.EqualFold(code, "NA") {
 			parts = append(parts, name+" "+code)
 		}
 	}
 	return cmp.Or(strings.Join(parts, ", "), parsed.All)
 }
 
-// choose makes one part for each series and width of ages. Where tables overlap it takes the
-// one with the fewest years, and among those the latest version.
-func choose(r *sheet.Reader, editions map[edition]*format.Builder) (parts []format.Part) {
-	type series struct {
-		parsed.Key
-		ages int
+// widthOf returns 1 for a complete table and 5 for an abridged one.
+func widthOf(t parsed.Table) int {
+	if n := len(t.Age); t.Age[n-1]-t.Age[0] == float64(n-1) {
+		return 1
 	}
-	tables := map[series][]parsed.Table{}
+	return 5
+}
+
+// choose makes one part for each series, of the tables with a width of ages, or of all if that is 0.
+// Where tables overlap it takes the one with the fewest years, then a complete one, then the latest
+// version and reference.
+func choose(r *sheet.Reader, editions map[edition]*format.Builder, width int) (parts []format.Part) {
+	tables := map[parsed.Key][]parsed.Table{}
 	for _, e := range slices.SortedFunc(maps.Keys(editions), func(a, b edition) int {
-		return cmp.Or(len(b.version)-len(a.version), cmp.Compare(b.version, a.version), cmp.Compare(b.reference, a.reference), cmp.Compare(b.kind, a.kind))
+		return cmp.Or(cmp.Compare(b.version, a.version), cmp.Compare(b.reference, a.reference), cmp.Compare(b.kind, a.kind))
 	}) {
-		for _, part := range editions[e].Parts() {
-			for _, t := range part.Tables {
-				s := series{part.Key, 5}
-				if n := len(t.Age); t.Age[n-1]-t.Age[0] == float64(n-1) {
-					s.ages = 1
-				}
-				tables[s] = append(tables[s], t)
-			}
+		for _, part := range editions[e].Finish() {
+			tables[part.Key] = append(tables[part.Key], slices.DeleteFunc(part.Tables, func(t parsed.Table) bool { return width != 0 && widthOf(t) != width })...)
 		}
 	}
-	for _, s := range slices.SortedFunc(maps.Keys(tables), func(a, b series) int { return cmp.Or(a.Compare(b.Key), a.ages-b.ages) }) {
-		slices.SortStableFunc(tables[s], func(a, b parsed.Table) int { return cmp.Or(a.LastYear-a.Year-(b.LastYear-b.Year), a.Year-b.Year) })
-		part := format.Part{Key: s.Key, Layout: format.Layout{Ages: s.ages}, File: r.File}
-		for _, t := range tables[s] {
+	for _, key := range slices.SortedFunc(maps.Keys(tables), parsed.Key.Compare) {
+		slices.SortStableFunc(tables[key], func(a, b parsed.Table) int {
+			return cmp.Or(a.LastYear-a.Year-(b.LastYear-b.Year), widthOf(a)-widthOf(b), a.Year-b.Year)
+		})
+		part := format.Part{Key: key, Producer: producer, Layout: format.Layout{Ages: 5}, File: r.File}
+		for _, t := range tables[key] {
 			if i := slices.IndexFunc(part.Tables, t.Overlaps); i >= 0 {
-				r.Report(t.Problem(parsed.Note, s.Key, 0, "skipped this table, as the one from line %d covers some of its years", part.Tables[i].Lines[0]))
+				r.Report(t.Problem(parsed.Note, key, 0, "skipped this table, as the one from line %d covers some of its years", part.Tables[i].Lines[0]))
 				continue
 			}
 			part.Tables = append(part.Tables, t)
+			part.Layout.Ages = min(part.Layout.Ages, widthOf(t))
 		}
 		slices.SortFunc(part.Tables, func(a, b parsed.Table) int { return a.Year - b.Year })
 		parts = append(parts, part)

@@ -25,6 +25,9 @@ var (
 	otherNames  = regexp.MustCompile(`(?i)(^|\.)(births|population5?|e0(per|coh)\w*|\w+_lexis)\.txt$`)
 )
 
+// sisters holds the databases that use the HMD's layout, by the mark in their titles.
+var sisters = map[string]string{"JMD": "Japanese Mortality Database", "CHMD": "Canadian Human Mortality Database", "USMDB": "United States Mortality DataBase"}
+
 var kindNames = map[format.Kind]string{format.LifeTables: "life tables", format.Deaths: "deaths", format.Exposures: "exposures", format.Rates: "death rates"}
 
 // FromName returns what a file's name and folders say, if it is named as the HMD names its tables.
@@ -105,6 +108,11 @@ func Recognize(r *sheet.Reader, naming format.Naming) (format.Info, bool, error)
 		return info, true, r.HeaderError("without its title the file does not say whether it holds deaths, exposures or rates; name it like SWE.Deaths_1x1.txt")
 	}
 	info.MarkDemo(r.Title)
+	for mark, sister := range sisters {
+		if strings.Contains(r.Title, mark) {
+			info.Producer = sister
+		}
+	}
 	info.Revised = format.Revised(r.Title)
 	info.Description = fmt.Sprintf("HMD %s %s, %s", map[bool]string{false: "period", true: "cohort"}[info.Cohort], kindNames[info.Kind], info.Layout)
 	err := describeRows(r, &info, naming, country)

@@ -17,8 +17,18 @@ type Age struct {
 	Start int
 	End   int  // the last age of a group such as 5-9; 0 if the label does not say
 	Open  bool // as in 85+
-	Sum   bool // all ages together
 }
+
+// The starts of the labels that name no age.
+const (
+	AllAges    = -2
+	UnknownAge = -1
+	// RestAge is an open group that begins where the others end, as Eurostat's Y_OPEN does.
+	RestAge = MaxAge + 1
+)
+
+// AgeWanted says in an error what an age must be.
+var AgeWanted = fmt.Sprintf("an age in whole years up to the limit of %d, such as 0, 1-4 or 85+", MaxAge)
 
 // Age returns a cell as an age.
 func (r *Reader) Age(i int) Age {
@@ -30,7 +40,7 @@ func (r *Reader) Age(i int) Age {
 	if !ok {
 		age, ok = ParseAge(toUTF8(cell))
 		if !ok {
-			r.Unexpected(i, fmt.Sprintf("an age in whole years up to the limit of %d, such as 0, 1-4 or 85+", MaxAge))
+			r.Unexpected(i, AgeWanted)
 			return age
 		}
 		if r.ages == nil {
@@ -53,7 +63,7 @@ func smallInteger(cell []byte) (n int, ok bool) {
 }
 
 var (
-	ageWords  = regexp.MustCompile(`^(aged?|y_?)|years?( old| of age)?|yrs?|y$|[ '=]`)
+	ageWords  = regexp.MustCompile(`^(aged?|y_?|from)|years?( old| of age)?|yrs?|(y|jahre?|ans?|años?)$|[ '=]`)
 	singleAge = regexp.MustCompile(`^(\d+)(?:[.,]0*|-|andunder|orless)?$`)
 	ageGroup  = regexp.MustCompile(`^(\d+)(?:-|to|_|t)(\d+)$`)
 	halfOpen  = regexp.MustCompile(`^\[(\d+)[,;](\d+)\)$`)
@@ -61,9 +71,20 @@ var (
 	openAge   = regexp.MustCompile(`^(\d+)(?:\+|plus|p|(?:and|or|&)(?:over|older|above|more|up))$|^(?:≥|ge|\+)(\d+)$|^\[(\d+)[,;](?:inf|∞)[)\]]$`)
 )
 
+// agesInWords holds the labels without a number, as they are once ageWords are gone.
+var agesInWords = map[string]Age{
+	"total": {Start: AllAges}, "tot": {Start: AllAges}, "all": {Start: AllAges}, "allages": {Start: AllAges},
+	"unk": {Start: UnknownAge}, "unknown": {Start: UnknownAge}, "unknownage": {Start: UnknownAge}, "ns": {Start: UnknownAge},
+	"notstated": {Start: UnknownAge}, "notspecified": {Start: UnknownAge}, "unspecified": {Start: UnknownAge},
+	"open": {Start: RestAge, Open: true}, "open-endedageclass": {Start: RestAge, Open: true},
+}
+
 // ParseAge reads the label of an age interval.
 func ParseAge(label string) (Age, bool) {
 	label = fold(label)
+	if strings.HasPrefix(label, "[") && strings.HasSuffix(label, "]") && !strings.ContainsAny(label, ",;") {
+		label = label[1 : len(label)-1]
+	}
 	if age, ok := dateAsAge(label); ok {
 		return age, true
 	}
@@ -88,7 +109,8 @@ func ParseAge(label string) (Age, bool) {
 	} else if n := numbers(openAge); len(n) == 1 {
 		age = Age{Start: n[0], Open: true}
 	} else {
-		return Age{Sum: true}, slices.Contains([]string{"total", "tot", "all", "allages"}, label)
+		age, ok := agesInWords[label]
+		return age, ok
 	}
 	return age, age.Start <= MaxAge
 }

@@ -110,10 +110,12 @@ func fold(text string) string {
 var dashes = strings.NewReplacer("–", "-", "—", "-", "−", "-", "‐", "-")
 
 // Text returns a cell as a name.
-func (r *Reader) Text(i int) string {
-	cell := r.Cell(i)
+func (r *Reader) Text(i int) string { return r.Label(r.Cell(i)) }
+
+// Label is Text for a part of a cell, or several joined.
+func (r *Reader) Label(cell []byte) string {
 	text := toUTF8(cell)
-	if !r.guessed && !utf8.Valid(cell) {
+	if !r.guessed && !r.Legacy && !utf8.Valid(cell) {
 		r.guessed = true
 		r.Report(parsed.Problem{Severity: parsed.Warning, Line: r.Line, Message: fmt.Sprintf(
 			"the file is not UTF-8, so names were read as Windows-1252, such as %.60q; if that is wrong, set input.encoding", text)})

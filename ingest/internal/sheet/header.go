@@ -19,13 +19,13 @@ const (
 var standardNames = func() map[string]string {
 	names := map[string]string{}
 	for name, spellings := range map[string]string{
-		"population": "country countryname countrycode location nation iso3 geo",
+		"population": "country countryname countrycode location nation iso3 geo geotime geotimeperiod",
 		"pop":        "",
 		"popname":    "",
 		"code":       "",
 		"subgroup":   "group subpopulation education race ethnicity",
 		"sex":        "gender",
-		"year":       "years period yr calendaryear time",
+		"year":       "years period yr calendaryear time timeperiod",
 		"age":        "ages agegroup agegrp ageclass agestart startage x",
 		"cause":      "causes causeofdeath causegroup cod",
 		"deaths":     "death deathcount deathcounts numberofdeaths ndeaths",
@@ -42,7 +42,7 @@ var standardNames = func() map[string]string {
 		"female":     "females women",
 		"male":       "males men",
 		"total":      "both bothsexes",
-		"name":       "", "frmat": "", "list": "lists", "indicator": "",
+		"name":       "", "frmat": "", "list": "lists", "indicator": "", "value": "",
 		"omega": "maximallifespan", "measure": "", "target": "", "codes": "",
 	} {
 		names[strings.ToLower(name)] = strings.ToLower(name)
@@ -95,7 +95,9 @@ func (r *Reader) findHeader() error {
 			continue
 		}
 		filled++
-		if filled > 100 || best.score > 0 && mostlyNumbers(r.cellsOf(line, best.separator)) && len(r.row.cells) >= len(best.cells) {
+		// A few words of a title, such as Country Code, are no header that rows of numbers could follow.
+		settled := best.score > 1000 || best.score > 0 && best.separator != ' '
+		if filled > 200 || settled && mostlyNumbers(r.cellsOf(line, best.separator)) && len(r.row.cells) >= len(best.cells) {
 			break
 		}
 		for _, separator := range []byte(",;\t| ") {
@@ -106,15 +108,87 @@ func (r *Reader) findHeader() error {
 			}
 		}
 	}
-	switch {
+	switch given := r.options.HeaderLine; {
 	case filled == 0 && len(r.head) < headLines:
 		return ErrEmpty
-	case best.score == 0:
+	case given > len(r.head):
+		return ErrNoHeader
+	case given > 0:
+		best = r.widest(given - 1)
+	case best.score == 0 && r.options.Guess:
+		best = r.aboveNumbers()
+	}
+	if best.cells == nil {
 		return ErrNoHeader
 	}
 	r.adopt(best)
 	return nil
 }
+
+// widest cuts line n at the separator that gives it the most cells, or else at its spaces.
+func (r *Reader) widest(n int) candidate {
+	best := candidate{line: n, separator: ' ', cells: r.cellsOf(r.head[n], ' ')}
+	most := 1
+	for _, separator := range []byte("\t;|,") {
+		if cells := r.cellsOf(r.head[n], separator); len(cells) > most {
+			best.separator, best.cells, most = separator, cells, len(cells)
+		}
+	}
+	return best
+}
+
+// aboveNumbers returns the line with the most different names among those above the first row of
+// numbers that are as wide as it.
+func (r *Reader) aboveNumbers() (best candidate) {
+	for n := 1; n < len(r.head) && best.cells == nil; n++ {
+		for _, separator := range []byte("\t;|, ") {
+			row := r.cellsOf(r.head[n], separator)
+			if !mostlyNumbers(row) || len(r.firstRow(n, separator)) != len(row) {
+				continue
+			}
+			for above := range n {
+				cells := r.cellsOf(r.head[above], separator)
+				names := len(slices.Compact(slices.Sorted(slices.Values(cells))))
+				if len(cells) == len(row) && names > 1 && names >= best.score {
+					best = candidate{line: above, score: names, separator: separator, cells: cells}
+				}
+			}
+			if best.cells != nil {
+				break
+			}
+		}
+	}
+	return best
+}
+
+// across counts the cells of a line that are years and those that are ages, and returns the others' standard names.
+func across(cells []string) (years, ages int, names []string) {
+	for _, cell := range cells {
+		if _, _, ok := ParseYears(Unmangled(cell)); ok {
+			years++
+		} else if age, ok := ParseAge(Unmangled(cell)); ok && age.Start >= 0 {
+			ages++
+		} else {
+			names = append(names, StandardName(cell))
+		}
+	}
+	return years, ages, names
+}
+
+// Across counts the headings that are years, and those that are ages.
+func (r *Reader) Across() (years, ages int) {
+	years, ages, _ = across(r.Header)
+	return years, ages
+}
+
+// isWide reports whether a line heads a table with the years or the ages across its columns.
+func isWide(cells []string) bool {
+	years, ages, names := across(cells)
+	return years >= 1 && slices.Contains(names, "age") || ages >= 5 && slices.Contains(names, "year")
+}
+
+// packedKeys is Eurostat's first heading, which lists the keys that the rows' first cells hold.
+var packedKeys = regexp.MustCompile(`(?i)^\w+(,\w+)+\\time`)
 
 // joinWrapped makes one line of a heading that has a line break inside its quotes. Blank lines
 // take the others' places, so that the numbering holds.
@@ -146,9 +220,18 @@ func (r *Reader) consider(n int, separator byte) candidate {
 	c := candidate{line: n, separator: separator, cells: r.cellsOf(bytes.TrimLeft(r.head[n], "#"), separator)}
 	known := 0
 	for _, cell := range c.cells {
-		if _, ok := standardName(cell); ok {
+		_, ok := standardName(cell)
+		if ok || slices.ContainsFunc(r.options.Headings, func(heading string) bool { return strings.EqualFold(heading, cell) }) {
 			known++
 		}
+	}
+	if len(c.cells) > 1 && packedKeys.MatchString(c.cells[0]) {
+		c.score = 2000
+		return c
+	}
+	if known > 0 && isWide(c.cells) && len(r.firstRow(n, separator)) >= len(c.cells) && (separator != ' ' || known == 1) {
+		c.score = 1000 + known
+		return c
 	}
 	// Cut at its spaces, a title too has some known words.
 	if known < 2 || separator == ' ' && 2*known <= len(c.cells) {
@@ -207,11 +290,11 @@ func (r *Reader) adopt(c candidate) {
 	r.rowNames = len(row) == len(r.Header)+1 && row[0] == "1" && row[len(row)-1] != ""
 
 	var title []string
-	for _, line := range r.head[:c.line] {
-		cells := r.cellsOf(line, c.separator)
+	for n, line := range r.head[:c.line] {
+		r.row.split(line, c.separator)
 		if !r.row.blank() {
-			r.Above = cells
-			title = append(title, strings.Trim(strings.ReplaceAll(toUTF8(line), `"`, ""), ",;|# "))
+			r.AboveLine = n + 1
+			title = append(title, asProse(line))
 		}
 	}
 	r.Title = strings.Join(title, "\n")

@@ -7,6 +7,12 @@ import (
 	"lifespan/ingest/parsed"
 )
 
+// What a year and a sex must be, for errors.
+const (
+	YearWanted = "a year such as 1990, or a span such as 1990-1994"
+	SexWanted  = "a sex: female, male or total"
+)
+
 // A spreadsheet may give a year a thousands separator.
 var groupedYear = regexp.MustCompile(`^([12])[., ']([0-9]{3})$`)
 
@@ -19,7 +25,7 @@ func (r *Reader) Years(i int) (first, last int) {
 	}
 	first, last, ok := ParseYears(toUTF8(r.Cell(i)))
 	if !ok {
-		r.Unexpected(i, "a year such as 1990, or a span such as 1990-1994")
+		r.Unexpected(i, YearWanted)
 	}
 	return first, last
 }
@@ -45,7 +51,7 @@ func ParseYears(label string) (first, last int, ok bool) {
 func (r *Reader) Sex(i int) string {
 	sex, ok := ParseSex(toUTF8(r.Cell(i)))
 	if !ok {
-		r.Unexpected(i, "a sex: female, male or total")
+		r.Unexpected(i, SexWanted)
 	}
 	return sex
 }
@@ -66,11 +72,23 @@ func ParseSex(label string) (string, bool) {
 
 var asSpaces = strings.NewReplacer("_", " ", "-", " ")
 
+// sumName also matches a name with its range of codes, as in "Total, all causes of death [A00-Y89]".
+var sumName = regexp.MustCompile(`^(all|total|(total,? )?all (causes?( of death)?|deaths|groups)|total deaths)( ?[(\[].*)?$`)
+
 // IsSum reports whether the name of a cause or subgroup stands for all of them together.
-func IsSum(name string) bool {
-	switch asSpaces.Replace(fold(name)) {
-	case "all", "total", "all causes", "all cause", "all groups":
-		return true
+func IsSum(name string) bool { return sumName.MatchString(asSpaces.Replace(fold(name))) }
+
+var mangled = regexp.MustCompile(`^X(\d+)(\.\d*)?$`)
+
+// Unmangled undoes what R does to a heading of digits: 1950-1955 becomes X1950.1955 there, and 85+ X85.
+// with a point.
+func Unmangled(heading string) string {
+	match := mangled.FindStringSubmatch(heading)
+	switch {
+	case match == nil:
+		return heading
+	case match[2] == ".":
+		return match[1] + "+"
 	}
-	return false
+	return match[1] + strings.Replace(match[2], ".", "-", 1)
 }

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"strings"
 
 	"lifespan/ingest/parsed"
 )
@@ -49,4 +50,42 @@ func (r *Reader) readError(line int) parsed.Problem {
 		p.Message = fmt.Sprintf("the line is longer than the limit of %d bytes; a table has one row on each line", MaxLine)
 	}
 	return p
+}
+
+func (r *Reader) endsTable(line []byte) bool {
+	return r.Until != "" && bytes.HasPrefix(bytes.TrimLeft(line, "\" \t"), []byte(r.Until))
+}
+
+// maxFooter is the number of lines that Footer keeps.
+const maxFooter = 500
+
+// Footer reads to the end, so that no row can be read afterwards. It returns the lines after the one
+// that Until names or, if Until is empty, the last lines.
+func (r *Reader) Footer() (lines []string) {
+	for {
+		line, ok := r.nextLine()
+		switch {
+		case !ok:
+			return lines
+		case r.Until == "":
+			lines = append(lines[max(len(lines)-maxFooter, 0):], asProse(line))
+		case r.ended && len(lines) < maxFooter:
+			lines = append(lines, asProse(line))
+		case r.endsTable(line):
+			r.ended = true
+		}
+	}
+}
+
+// asProse returns a line outside the table without its quotes and empty cells.
+func asProse(line []byte) string {
+	return strings.Trim(strings.ReplaceAll(toUTF8(line), `"`, ""), ",;|# ")
+}
+
+// Above returns the cells of a line up to the header's, or nil for any other line.
+func (r *Reader) Above(line int) []string {
+	if line < 1 || line > r.HeaderLine {
+		return nil
+	}
+	return r.cellsOf(r.head[line-1], r.separator)
 }

@@ -141,14 +141,20 @@ func shortDecimal(word uint64, n uint) (digits int64, decimals int, ok bool) {
 // and thousands separators.
 func (r *Reader) unusualNumber(i int) float64 {
 	cell := r.Cell(i)
-	if len(cell) == 0 || string(cell) == "." {
+	if len(cell) == 0 || string(cell) == "." || string(cell) == ":" || string(cell) == r.Suppressed {
 		return math.NaN()
 	}
 	text := string(cell)
 	if r.decimal != point || len(bytes.Trim(cell, "0123456789.eE+-")) > 0 {
 		text = fold(toUTF8(cell))
+		if _, hidden := r.suppressed(text); hidden {
+			return math.NaN()
+		}
+		if unflagged := strings.TrimRight(text, "abcdefghijklmnopqrstuvwxyz@ "); r.Flags && unflagged != "" {
+			text = unflagged
+		}
 		switch text {
-		case "", "..", "...", "-", ":", "na", "n/a", "#n/a", "nan", "null":
+		case "", "..", "...", "-", ":", "na", "n/a", "#n/a", "nan", "null", "not applicable", "not available", "missing":
 			return math.NaN()
 		}
 		var ok bool
@@ -170,6 +176,9 @@ func (r *Reader) standardNumber(i int, text string) (string, bool) {
 	if spaced.MatchString(text) {
 		text = ungroup.Replace(text)
 	}
+	if r.decimal < point && r.Whole && eitherWay.MatchString(text) {
+		return strings.NewReplacer(".", "", ",", "").Replace(text), true
+	}
 	if r.decimal < point {
 		if eitherWay.MatchString(text) && (r.decimal == undecided || strings.Contains(text, ",")) {
 			r.Errorf(`column %.40q: %q may have decimals or thousands, and nothing above it says which; set input.decimal to "." or ","`, r.Header[i], text)
@@ -190,4 +199,21 @@ func (r *Reader) standardNumber(i int, text string) (string, bool) {
 		r.Unexpected(i, "a number")
 	}
 	return "", false
+}
+
+// IsSuppressed reports whether a cell that Number found missing was withheld. If the cell gives its
+// bound, as "<5" does, most is above 0.
+func (r *Reader) IsSuppressed(i int) (most float64, ok bool) {
+	if cell := r.Cell(i); len(cell) > 1 || len(cell) == 1 && r.Suppressed != "" {
+		return r.suppressed(fold(toUTF8(cell)))
+	}
+	return 0, false
+}
+
+func (r *Reader) suppressed(text string) (most float64, ok bool) {
+	if limit, below := strings.CutPrefix(text, "<"); below {
+		n, ok := smallInteger([]byte(strings.TrimSpace(limit)))
+		return float64(n - 1), ok && n > 1
+	}
+	return 0, text == "suppressed" || text == "confidential" || text != "" && text == fold(r.Suppressed)
 }

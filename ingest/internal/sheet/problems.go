@@ -2,7 +2,6 @@ package sheet
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"lifespan/ingest/parsed"
@@ -24,15 +23,27 @@ func (r *Reader) Errorf(format string, args ...any) {
 
 // Notef logs a note on the current row, unless the same was noted before.
 func (r *Reader) Notef(format string, args ...any) {
-	message := fmt.Sprintf(format, args...)
-	if !slices.ContainsFunc(r.problems, func(p parsed.Problem) bool { return p.Message == message }) {
-		r.Report(parsed.Problem{Severity: parsed.Note, Line: r.Line, Message: message})
+	r.Once(parsed.Problem{Severity: parsed.Note, Line: r.Line, Message: fmt.Sprintf(format, args...)})
+}
+
+// Once logs a problem, unless its series has had the same message.
+func (r *Reader) Once(p parsed.Problem) {
+	if r.said == nil {
+		r.said = map[parsed.Problem]bool{}
+	}
+	if same := (parsed.Problem{Key: p.Key, Message: p.Message}); !r.said[same] {
+		r.said[same] = true
+		r.Report(p)
 	}
 }
 
 // Report logs a problem with the file.
 func (r *Reader) Report(p parsed.Problem) {
 	p.File = r.File
+	if p.Severity == parsed.Error && r.trying {
+		r.fault = p.Message
+		return
+	}
 	if p.Severity == parsed.Error {
 		r.sound = false
 		r.errors++
@@ -44,6 +55,16 @@ func (r *Reader) Report(p parsed.Problem) {
 		}
 	}
 	r.problems = append(r.problems, p)
+}
+
+// TryNumber is Number for a cell whose fault need not fail the file. It returns the error's message
+// and does not log it.
+func (r *Reader) TryNumber(i int) (value float64, fault string) {
+	r.trying = true
+	value = r.Number(i)
+	r.trying = false
+	fault, r.fault = r.fault, ""
+	return value, fault
 }
 
 // HeaderError returns an error about the header.

@@ -24,21 +24,50 @@ const (
 type Options struct {
 	Encoding string // of files without a byte-order mark; empty to detect
 	Decimal  string // "." or ","; empty to detect
+	// HeaderLine is the header's line, or 0 to find it. Headings are then names that it is known to have.
+	HeaderLine int
+	Headings   []string
+	// Guess takes the line above the first numbers as the header, if no line has known names.
+	Guess bool
+	// Workbook says that the text is a sheet's cells, which no stray separator can have shifted.
+	Workbook bool
+}
+
+// Conventions are a format's own ways of writing its rows. Set them before the first row is read.
+type Conventions struct {
+	// Until is how the line starts that ends the table.
+	Until string
+	// Sections says that a row with only its first cell heads the rows below it.
+	Sections bool
+	// Flags says that letters may follow a number, as in "2441864 b".
+	Flags bool
+	// Whole says that the numbers are counts, so that 58,687 and 58.687 have thousands.
+	Whole bool
+	// Legacy says that text which is not UTF-8 is known to be Windows-1252.
+	Legacy bool
+	// Overlong lets a row have too many cells, for the format to deal with.
+	Overlong bool
+	// Suppressed is the mark of a suppressed number, beside the usual words.
+	Suppressed string
 }
 
 // A Reader steps through the rows below a header. Its methods that read a cell log what is
 // wrong with it, so a format needs to ask only once a row whether the row is Sound.
 type Reader struct {
 	File string
-	// Title is the text above the header, and Above the cells of the last such row.
-	Title string
-	Above []string
+	Conventions
+	// Title is the text above the header, and AboveLine the last such line; 0 if there is none.
+	Title     string
+	AboveLine int
 	// Header holds the columns' names as written, and Names their standard forms.
 	Header, Names []string
 	HeaderLine    int
 	// Line is the number of the current row's line.
 	Line int
+	// LastRow is the line of the last row of data so far.
+	LastRow int
 
+	options      Options
 	scanner      *bufio.Scanner
 	head         [][]byte // lines read ahead
 	read         int      // lines handed out
@@ -53,11 +82,16 @@ type Reader struct {
 	ages      map[string]Age // labels already read
 	guessed   bool           // a code page was assumed
 	started   bool
-	footer    int // the line of a remark that must be followed by no data
+	ended     bool // at the line that Until names
+	footer    int  // the line of a remark that must be followed by no data
 
 	problems []parsed.Problem
+	said     map[parsed.Problem]bool
 	errors   int
 	sound    bool
+	// While trying is set, an error goes to fault and not to the log.
+	trying bool
+	fault  string
 }
 
 // Open finds the header of a table. The error is one of the package's own if there is none.
@@ -66,7 +100,7 @@ func Open(input io.Reader, file string, o Options) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Reader{File: file, scanner: bufio.NewScanner(text)}
+	r := &Reader{File: file, options: o, scanner: bufio.NewScanner(text)}
 	r.scanner.Buffer(make([]byte, 32<<10), MaxLine)
 	r.scanner.Split(r.splitLines)
 	for kept := make([]byte, 0, headBytes+256); len(kept) < headBytes && len(r.head) < headLines && r.scanner.Scan(); {
@@ -86,7 +120,7 @@ func Open(input io.Reader, file string, o Options) (*Reader, error) {
 
 // Next moves to the next row of data. It reports false at the end, and after MaxErrors errors.
 func (r *Reader) Next() bool {
-	for r.errors < MaxErrors {
+	for r.errors < MaxErrors && !r.ended {
 		line, ok := r.nextLine()
 		if !ok {
 			if r.scanner.Err() != nil {
@@ -98,11 +132,16 @@ func (r *Reader) Next() bool {
 			return false
 		}
 		r.Line, r.sound = r.read, true
+		if r.started && r.endsTable(line) {
+			r.ended = true
+			break
+		}
 		if !r.row.split(line, r.separator) && !r.joinLines(line) {
 			r.Errorf("a quotation mark opens a cell and none closes it; close or remove it")
 			continue
 		}
 		if r.isData(line) {
+			r.LastRow = r.Line
 			return true
 		}
 	}
@@ -135,6 +174,9 @@ func (r *Reader) isData(line []byte) bool {
 	if row.blank() {
 		return false
 	}
+	if r.IsSection() {
+		return true
+	}
 	if first := row.cell(0); len(first) == 0 || first[0] > '9' || first[0] < '0' || !r.started {
 		// Such a row may be a comment, or a header repeated where two files were joined.
 		if len(first) > 0 && first[0] == '#' && len(row.cells) != len(r.Header) || r.repeatsHeader() {
@@ -161,14 +203,24 @@ func (r *Reader) isData(line []byte) bool {
 		r.footer = 0
 	case len(row.cells) < r.width:
 		r.Errorf("expected %d columns, found %d; if the file was cut short, download or save it again", r.width, len(row.cells))
-	case !row.blankFrom(len(r.Header)):
+	case r.Overlong || row.blankFrom(len(r.Header)):
+		if r.unterminated && r.cutInLastCell(line) {
+			r.Errorf("the last row is shorter than those above it, so the file was cut short; download it again")
+		}
+	case r.options.Workbook:
+		r.Notef("passed over the cells to the right of the table")
+	default:
 		r.Errorf("expected %d columns, found %d; put quotes round a cell that holds the separator", len(r.Header), len(row.cells))
-	case r.unterminated && r.cutInLastCell(line):
-		r.Errorf("the last row is shorter than those above it, so the file was cut short; download it again")
 	}
 	r.lengths = [2]int{r.lengths[1], row.length()}
 	return r.sound
 }
+
+// IsSection reports whether the current row only heads those below it. Only its first cell can be read.
+func (r *Reader) IsSection() bool { return r.Sections && r.row.blankFrom(1) }
+
+// IsOverlong reports whether the current row has more cells than the header.
+func (r *Reader) IsOverlong() bool { return !r.row.blankFrom(len(r.Header)) }
 
 func (r *Reader) repeatsHeader() bool {
 	return len(r.row.cells) >= r.width && string(r.row.cell(r.width-1)) == r.Header[r.width-1] && string(r.row.cell(0)) == r.Header[0]

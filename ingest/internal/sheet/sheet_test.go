@@ -56,12 +56,14 @@ func FuzzSplit(f *testing.F) {
 
 func TestAges(t *testing.T) {
 	for want, labels := range map[Age][]string{
-		{}:                      {"0", "0.0", "<1", "under 1 year", "Y_LT1", "[0,1)", "age 0"},
-		{Start: 12}:             {"12-", "Y12", "１２", "12 years"},
-		{Start: 1, End: 4}:      {"1-4", "01-04", "Y1-4", "1_4", "[1,5)", "Jan-04", "1 avr.", "1/4/2014", "'1-4", "43833"},
-		{Start: 10, End: 14}:    {"Okt 14", "10/14/2023", "2014-10-01", "41913"},
-		{Start: 85, Open: true}: {"85+", "85 +", "85plus", "85 or more", "85 years and older", ">=85", "Y_GE85", "[85,Inf)"},
-		{Sum: true}:             {"Total", "all ages"},
+		{}:                           {"0", "0.0", "<1", "under 1 year", "Y_LT1", "[0,1)", "age 0"},
+		{Start: 12}:                  {"12-", "Y12", "１２", "12 years"},
+		{Start: 1, End: 4}:           {"1-4", "01-04", "Y1-4", "1_4", "[1,5)", "Jan-04", "1 avr.", "1/4/2014", "'1-4", "43833"},
+		{Start: 10, End: 14}:         {"Okt 14", "10/14/2023", "2014-10-01", "41913"},
+		{Start: 85, Open: true}:      {"85+", "85 +", "85plus", "85 or more", "85 years and older", ">=85", "Y_GE85", "[85,Inf)"},
+		{Start: AllAges}:             {"Total", "all ages", "[All]"},
+		{Start: UnknownAge}:          {"UNK", "Not Stated", "[Unknown]"},
+		{Start: RestAge, Open: true}: {"Y_OPEN", "Open-ended age class"},
 	} {
 		for _, label := range labels {
 			if got, ok := ParseAge(label); !ok || got != want {
@@ -69,7 +71,7 @@ func TestAges(t *testing.T) {
 			}
 		}
 	}
-	for _, label := range []string{"", "-1", "2.5", "9-5", "UNK", ">85", "201", "2024-03-07", "45000"} {
+	for _, label := range []string{"", "-1", "2.5", "9-5", ">85", "201", "2024-03-07", "45000"} {
 		if got, ok := ParseAge(label); ok {
 			t.Errorf("%q gave %+v", label, got)
 		}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -56,6 +57,8 @@ type counts struct {
 	unknown float64
 	grid    grid // the groups that all the rows with people of known age have
 	rows    int
+	// suppressed says that some row has empty cells that stand for small counts.
+	suppressed bool
 }
 
 func (c *counts) add(other *counts) {
@@ -67,6 +70,7 @@ func (c *counts) add(other *counts) {
 		c.unknown += other.unknown
 		c.grid = c.grid & other.grid
 		c.rows += other.rows
+		c.suppressed = c.suppressed || other.suppressed
 	}
 }
 
@@ -103,10 +107,13 @@ func findAgeColumns(r *sheet.Reader, prefix string) (c ageColumns, err error) {
 	return c, nil
 }
 
-// read fills row with the current row's counts.
-func (c *ageColumns) read(r *sheet.Reader, row *counts) {
+// read fills row with the current row's counts. Only the row of one cause may have suppressed cells.
+func (c *ageColumns) read(r *sheet.Reader, row *counts, oneCause bool) {
 	*row = counts{rows: 1, grid: finest}
-	format := r.Number(c.format)
+	format := 0.0 // for NS, a format that only the empty cells show
+	if cell := r.Cell(c.format); len(cell) != 2 || !strings.EqualFold(string(cell), "NS") {
+		format = r.Number(c.format)
+	}
 	if !(format < float64(len(formats))) || format != math.Floor(format) {
 		r.Unexpected(c.format, "an age format from 00 to 09")
 		return
@@ -124,6 +131,8 @@ func (c *ageColumns) read(r *sheet.Reader, row *counts) {
 		switch {
 		case !math.IsNaN(value):
 			row.byAge[column] = value
+		case column == 0 && oneCause:
+			row.suppressed = true
 		case column == 0:
 			r.Unexpected(c.cells[1], "a count for age 0")
 		default:
@@ -132,6 +141,9 @@ func (c *ageColumns) read(r *sheet.Reader, row *counts) {
 	}
 	if unknown := r.Number(c.cells[numAges+1]); unknown > 0 {
 		row.unknown = unknown
+	}
+	if oneCause && stated != formats[int(format)] && row.known()+row.unknown < total {
+		row.suppressed = true
 	}
 	if row.known() > 0 {
 		row.grid = stated

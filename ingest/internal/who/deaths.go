@@ -1,6 +1,7 @@
 package who
 
 import (
+	"cmp"
 	"maps"
 	"math/big"
 	"slices"
@@ -19,10 +20,17 @@ type cell struct {
 	slots []counts
 	seen  big.Int // a bit for each code that has had its row
 	line  int     // of the all-cause row, or else the first
+
+	subtotals *subtotalRows
+	unshared  string // a subtotal that stands in place of several groups' codes
 }
 
 // A code is a cause code of one list.
-type code struct{ id, slot int }
+type code struct {
+	id, slot int
+	subtotal int // which it is, or -1
+	partOf   []int
+}
 
 // A codebook numbers the codes of one list as they appear.
 type codebook struct {
@@ -39,7 +47,9 @@ func (b *codebook) find(r *sheet.Reader, column int, groups *Groups) code {
 		if b.codes == nil {
 			b.codes = map[string]code{}
 		}
-		c = code{id: len(b.codes), slot: groups.slot(b.list, strings.ToUpper(norm.NFKC.String(strings.ReplaceAll(r.Text(column), ".", ""))))}
+		text := strings.ToUpper(norm.NFKC.String(strings.ReplaceAll(r.Text(column), ".", "")))
+		c = code{id: len(b.codes), slot: groups.slot(b.list, text)}
+		c.subtotal, c.partOf = subtotalsOf(b.list, text)
 		b.codes[string(r.Cell(column))] = c
 		if c.id >= maxCodes {
 			r.Abandonf("the list has more than the limit of %d cause codes", maxCodes)
@@ -75,9 +85,9 @@ func (f file) readDeaths(r *sheet.Reader, job format.Job, groups *Groups) []form
 		c := &bySex[f.sexOf(r)]
 		code := book.find(r, causeColumn, groups)
 		c.admit(r, code, len(groups.names))
-		if code.slot != unused {
-			f.ages.read(r, &row)
-			c.slots[code.slot].add(&row)
+		if code.slot != unused || code.subtotal >= 0 || code.partOf != nil {
+			f.ages.read(r, &row, code.slot != totalSlot)
+			c.add(code, &row)
 		}
 	}
 	if r.Failed() {
@@ -87,6 +97,9 @@ func (f file) readDeaths(r *sheet.Reader, job format.Job, groups *Groups) []form
 	// Backwards, so that of two lists for one year the later is taken.
 	order := slices.SortedFunc(maps.Keys(cells), countryYear.compare)
 	for _, at := range slices.Backward(order) {
+		for sex := range cells[at] {
+			cells[at][sex].unshared = cells[at][sex].shareOut(at.list, groups)
+		}
 		for _, out := range outputs {
 			if taken := tables[at.key(out.sex)]; len(taken) > 0 && taken[len(taken)-1].Year == at.year {
 				report(r, parsed.Note, at, out.sex, cells[at][out.parts[0]].line, "skipped list %s, as the year has another", at.list)
@@ -116,11 +129,27 @@ func (c *cell) admit(r *sheet.Reader, code code, groups int) {
 	}
 }
 
+func (c *cell) add(code code, row *counts) {
+	if code.slot != unused {
+		c.slots[code.slot].add(row)
+	}
+	if c.subtotals == nil && (code.subtotal >= 0 || code.partOf != nil) {
+		c.subtotals = &subtotalRows{}
+	}
+	if code.subtotal >= 0 {
+		c.subtotals[code.subtotal].own.add(row)
+	}
+	for _, i := range code.partOf {
+		c.subtotals[i].codes.add(row)
+	}
+}
+
 // A tally is the deaths of one of our sexes: all causes, and each group.
 type tally struct {
-	total  counts
-	groups []counts
-	line   int
+	total    counts
+	groups   []counts
+	line     int
+	unshared string
 }
 
 // combine adds up WHO's sexes. It reports false, with a note, if they make no table.
@@ -147,6 +176,7 @@ func combine(r *sheet.Reader, at countryYear, name string, sexes []int, cells *[
 			return t, false
 		}
 		t.total.add(&c.slots[totalSlot])
+		t.unshared = cmp.Or(t.unshared, c.unshared)
 		if t.groups == nil {
 			t.groups = make([]counts, len(c.slots)/2)
 		}
@@ -160,8 +190,11 @@ func combine(r *sheet.Reader, at countryYear, name string, sexes []int, cells *[
 // tabulate adds the tally's table, on the age groups that all its rows share.
 func (t *tally) tabulate(r *sheet.Reader, at countryYear, sex string, groups *Groups, tables series) {
 	g := t.total.grid
+	suppressed := slices.ContainsFunc(t.groups, func(group counts) bool { return group.suppressed })
 	for _, group := range t.groups {
-		g &= group.grid
+		if !suppressed { // an empty cell then says nothing of the age groups
+			g &= group.grid
+		}
 	}
 	table := tables.add(r, at, sex, t.line, g)
 	table.Classification = lists[at.list].revision
@@ -170,6 +203,17 @@ func (t *tally) tabulate(r *sheet.Reader, at countryYear, sex string, groups *Gr
 	other := slices.Clone(deaths)
 	floats.Scale(factor, deaths)
 	table.Values[parsed.Deaths] = deaths
+	if factor > 1 {
+		r.Once(format.SpreadNote(at.key(sex), parsed.Deaths))
+	}
+	switch {
+	case suppressed:
+		report(r, parsed.Warning, at, sex, t.line, "the year has no causes, as their small counts are suppressed and are not zero; its life table is from the all-cause rows, which are whole")
+		return
+	case t.unshared != "":
+		report(r, parsed.Warning, at, sex, t.line, "the year has no causes, as it gives the subtotal %s in place of codes that the groups tell apart", t.unshared)
+		return
+	}
 
 	var causes []parsed.Cause
 	for i, group := range t.groups {

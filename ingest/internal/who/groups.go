@@ -22,8 +22,8 @@ type list struct {
 }
 
 var lists = map[string]list{
-	"07A": {"A000", "ICD-7", false}, "07B": {"B000", "ICD-7", false},
-	"08A": {"A000", "ICD-8", false}, "08B": {"B000", "ICD-8", false},
+	"07A": {"A000", "ICD-7", false}, "07B": {"B000", "ICD-7's short list 07B", false},
+	"08A": {"A000", "ICD-8", false}, "08B": {"B000", "ICD-8's short list 08B", false},
 	"09A": {"B00", "ICD-9", false}, "09B": {"B00", "ICD-9", false}, "09N": {"B00", "ICD-9", false}, "09C": {"C001", "ICD-9", false},
 	"101": {"1000", "ICD-10", false}, "UE1": {"CH00", "ICD-10", false},
 	"103": {"AAA", "ICD-10", true}, "104": {"AAA", "ICD-10", true}, "10M": {"AAA", "ICD-10", true},

@@ -27,7 +27,7 @@ func (f file) readPopulations(r *sheet.Reader, job format.Job) []format.Part {
 		if y.lines[sex] > 0 {
 			r.Errorf("expected one row for each country, year and sex, found another on line %d; remove one", y.lines[sex])
 		}
-		f.ages.read(r, &y.bySex[sex])
+		f.ages.read(r, &y.bySex[sex], false)
 		y.lines[sex] = r.Line
 	}
 	tables := series{}

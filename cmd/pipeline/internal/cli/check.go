@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -39,6 +40,7 @@ func (a *app) checkCommand() *cobra.Command {
 		for _, in := range r.Inputs {
 			fmt.Fprintf(a.out, "%-8s %s\n         %s\n", in.Status, display.Line(in.Path), display.Line(describe(in, r.Problems)))
 		}
+		a.printTemplates(r.Inputs)
 		fmt.Fprintf(a.out, "\n%s to read, %d ignored, %d refused: %s and %s of births.\n", display.Count(len(r.Files(ingest.Read)), "file"),
 			len(r.Files(ingest.Ignored)), len(r.Files(ingest.Refused)), display.Count(tables, "life table"), display.Count(fertility, "year"))
 		for _, severity := range []parsed.Severity{parsed.Note, parsed.Warning} {
@@ -46,11 +48,22 @@ func (a *app) checkCommand() *cobra.Command {
 		}
 		a.log.errors(r.Problems)
 		if err == nil && tables+fertility == 0 {
-			a.log.warn("a run on this input, with these settings, would have nothing to compute")
+			return errors.New("a run on this input, with these settings, would have nothing to compute")
 		}
 		return err
 	}
 	return cmd
+}
+
+// printTemplates prints the descriptions to fill in for the first few tables that were not understood.
+func (a *app) printTemplates(inputs []ingest.Input) {
+	inputs = slices.DeleteFunc(slices.Clone(inputs), func(in ingest.Input) bool { return in.Template == "" })
+	for _, in := range inputs[:min(len(inputs), 3)] {
+		fmt.Fprintf(a.out, "\n# To read %s, fill this in and pass it with --config; see docs/descriptions.md.\n", display.Line(in.Path))
+		for line := range strings.Lines(in.Template) {
+			fmt.Fprintln(a.out, display.Line(strings.TrimSpace(line)))
+		}
+	}
 }
 
 func describe(in ingest.Input, problems []parsed.Problem) string {

@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -66,8 +67,8 @@ func (a *app) compare(cmd *cobra.Command, f *inputFlags, paths []string, c confi
 	if err != nil {
 		return nil, usageError{err}
 	}
-	j.Input.Populations = []string{request.From.Population, request.To.Population}
-	j.Input.Sexes = []string{request.From.Sex, request.To.Sex}
+	j.Input.Populations = slices.Concat(request.From.Populations(), request.To.Populations())
+	j.Input.Sexes = []string{request.From[0].Sex, request.To[0].Sex}
 	j.Input.Years = nil
 	j.Forecast.Enabled = false
 	series, r, err := j.Load(cmd.Context(), func(*transform.Series) bool { return true })
@@ -76,7 +77,7 @@ func (a *app) compare(cmd *cobra.Command, f *inputFlags, paths []string, c confi
 		return nil, err
 	}
 	for _, p := range r.Problems {
-		for _, key := range []compare.Key{request.From, request.To} {
+		for _, key := range slices.Concat(request.From, request.To) {
 			if p.Year == key.Year && p.Sex == key.Sex && strings.EqualFold(p.Population, key.Population) || p.Year == 0 && p.Severity == parsed.Warning {
 				a.log.say(p.Severity, p.Error())
 				break

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"path/filepath"
 	"runtime"
 	"slices"
 	"strconv"
@@ -18,9 +19,9 @@ import (
 
 // inputFlags are those of every command that reads input.
 type inputFlags struct {
-	config          string
-	set             []string
-	population, sex string
+	config                string
+	set                   []string
+	population, sex, year string
 	// defaults are the command's own settings, which the user's override.
 	defaults []string
 	// generate makes the input of a command that takes none.
@@ -35,6 +36,7 @@ func (f *inputFlags) register(cmd *cobra.Command) {
 	if f.generate == nil {
 		cmd.Flags().StringVar(&f.population, "population", "", "the population `NAME` of a file that names none")
 		cmd.Flags().StringVar(&f.sex, "sex", "", "the `SEX` of a file that names none: female, male or total")
+		cmd.Flags().StringVar(&f.year, "year", "", "the `YEAR`, or span of years, of a file that names none")
 	}
 }
 
@@ -42,6 +44,9 @@ func (f *inputFlags) settings() (*configs.Settings, error) {
 	overrides := slices.Clone(f.set)
 	if f.population != "" {
 		overrides = append(overrides, "input.population="+strconv.Quote(f.population))
+	}
+	if f.year != "" {
+		overrides = append(overrides, "input.year="+strconv.Quote(f.year))
 	}
 	if f.sex != "" {
 		sex, ok := ingest.ParseSex(f.sex)
@@ -83,6 +88,8 @@ func (f *inputFlags) job(cmd *cobra.Command, paths []string) (*job.Job, error) {
 	switch {
 	case f.generate != nil:
 		j.Generated = f.generate()
+	case len(paths) == 0 && len(s.Input.Paths) == 0 && s.Input.Described != nil:
+		j.Paths = expand(s.Input.Described)
 	case len(paths) == 0 && len(s.Input.Paths) == 0:
 		return nil, usagef("%s needs input: a file, folder, zip or gz, or input.paths in the settings; to try it without any, run pipeline demo", cmd.Name())
 	case len(paths) == 0:
@@ -93,4 +100,16 @@ func (f *inputFlags) job(cmd *cobra.Command, paths []string) (*job.Job, error) {
 	}
 	j.Design, err = study.New(cmd.Context(), s)
 	return j, err
+}
+
+// expand returns the files that some patterns match. One that matches none stays, to be reported.
+func expand(patterns []string) (paths []string) {
+	for _, pattern := range patterns {
+		found, _ := filepath.Glob(pattern)
+		if found == nil {
+			found = []string{pattern}
+		}
+		paths = append(paths, found...)
+	}
+	return slices.Compact(slices.Sorted(slices.Values(paths)))
 }

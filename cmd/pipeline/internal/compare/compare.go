@@ -30,8 +30,9 @@ type Row struct {
 // A Result is a difference, decomposed. Its keys are complete.
 type Result struct {
 	Request
-	Span   measures.Span
-	Values [2]measures.Values // of From and To
+	From, To Key // in place of the request's wishes
+	Span     measures.Span
+	Values   [2]measures.Values // of From and To
 	// Rows come by measure and age, and then by cause or subgroup.
 	Rows []Row
 	// Dominant is the side whose Lorenz curve lies above the other's: 0, 1, or -1 for neither.

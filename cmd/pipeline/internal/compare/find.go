@@ -29,30 +29,42 @@ type Input struct {
 	Populations []string
 }
 
-func (in Input) find(design *study.Design, key Key) (side, error) {
-	var found []side
+// find returns the one table that a wish names. Letter case counts only if several would do without it.
+func (in Input) find(design *study.Design, wish Wish) (side, error) {
+	var found, exact []side
 	var near []string
+	key := wish[0]
 	for _, s := range in.Series {
-		if !strings.EqualFold(s.Population, key.Population) {
+		if !slices.ContainsFunc(wish, func(k Key) bool { return strings.EqualFold(s.Population, k.Population) }) {
 			continue
 		}
 		years := design.Years(s)
 		if len(years) == 0 {
 			continue
 		}
-		distance := func(y transform.Year) int { return max(y.Year-key.Year, key.Year-y.LastYear, 0) }
+		distance := func(y transform.Year) int { return max(y.Year-key.Year, key.Year-y.Year) }
 		y := slices.MinFunc(years, func(a, b transform.Year) int { return distance(a) - distance(b) })
 		candidate := side{Key{s.Key, y.Year}, s, y}
-		if y.Year == key.Year && s.Sex == key.Sex && strings.EqualFold(s.Subgroup, key.Subgroup) && (key.Source == "" || key.Source == s.Source) {
+		names := func(same func(a, b string) bool) bool {
+			return slices.ContainsFunc(wish, func(k Key) bool {
+				return same(s.Population, k.Population) && same(s.Subgroup, k.Subgroup) && (k.Source == "" || k.Source == s.Source)
+			})
+		}
+		if y.Year == key.Year && s.Sex == key.Sex && names(strings.EqualFold) {
 			found = append(found, candidate)
+			if names(func(a, b string) bool { return a == b }) {
+				exact = append(exact, candidate)
+			}
 		}
 		near = append(near, candidate.String())
 	}
 	switch {
 	case len(found) == 1:
 		return found[0], nil
+	case len(exact) == 1:
+		return exact[0], nil
 	case len(found) > 1:
-		return side{}, fmt.Errorf("%w: %s is in several sources; write %s or %s", ErrKey, key, found[0].Key, found[1].Key)
+		return side{}, fmt.Errorf("%w: %s names several tables; write %s or %s", ErrKey, key, found[0].Key, found[1].Key)
 	case near == nil:
 		for _, code := range in.Populations {
 			other := key

@@ -28,6 +28,19 @@ type Key struct {
 	Year int
 }
 
+// A Wish is a key as the user wrote it. Names may have colons in them, so it can stand for several keys.
+type Wish []Key
+
+func (w Wish) String() string { return w[0].String() }
+
+// Populations returns the codes that the wish may be about.
+func (w Wish) Populations() (codes []string) {
+	for _, k := range w {
+		codes = append(codes, k.Population)
+	}
+	return codes
+}
+
 func (k Key) String() string {
 	parts := []string{k.Source, k.Population, k.Subgroup, k.Sex, strconv.Itoa(k.Year)}
 	if k.Subgroup == parsed.All {
@@ -36,36 +49,37 @@ func (k Key) String() string {
 	return strings.Join(slices.DeleteFunc(parts, func(p string) bool { return p == "" }), ":")
 }
 
-// parseKey reads [source:]population[:subgroup]:sex:year.
-func parseKey(text string) (k Key, err error) {
+// parseKey reads [source:]population[:subgroup]:sex:year in every way that it can be read, the plainest first.
+func parseKey(text string) (w Wish, err error) {
 	parts := strings.Split(text, ":")
-	for i := range parts {
-		parts[i] = strings.TrimSpace(parts[i])
+	var k Key
+	n, isSex := len(parts)-2, false
+	if n >= 1 {
+		k.Sex, isSex = ingest.ParseSex(strings.TrimSpace(parts[n]))
+		k.Year, err = strconv.Atoi(strings.TrimSpace(parts[n+1]))
 	}
-	source := strings.ToLower(parts[0])
-	if len(parts) > 3 && slices.ContainsFunc(parsed.Producers(), func(p parsed.Producer) bool { return p.Source == source }) {
-		k.Source, parts = source, parts[1:]
+	if !isSex || err != nil || strings.TrimSpace(parts[0]) == "" {
+		return nil, fmt.Errorf("expected a key of the form [source:]population[:subgroup]:sex:year, such as USA:male:1997, found %q", text)
 	}
-	n := len(parts)
-	isSex := false
-	if n == 3 || n == 4 {
-		k.Population, k.Subgroup = parts[0], parsed.All
-		if n == 4 {
-			k.Subgroup = parts[1]
+	name := func(parts []string) string { return strings.TrimSpace(strings.Join(parts, ":")) }
+	addReadings := func(source string, parts []string) {
+		for cut := 1; cut <= len(parts); cut++ {
+			k.Source, k.Population, k.Subgroup = source, name(parts[:cut]), cmp.Or(name(parts[cut:]), parsed.All)
+			w = append(w, k)
 		}
-		k.Sex, isSex = ingest.ParseSex(parts[n-2])
-		k.Year, err = strconv.Atoi(parts[n-1])
 	}
-	if !isSex || err != nil || k.Population == "" {
-		return k, fmt.Errorf("expected a key of the form [source:]population[:subgroup]:sex:year, such as USA:male:1997, found %q", text)
+	source := strings.ToLower(name(parts[:1]))
+	if n > 1 && slices.ContainsFunc(parsed.Producers(), func(p parsed.Producer) bool { return p.Source == source }) {
+		addReadings(source, parts[1:n])
 	}
-	return k, nil
+	addReadings("", parts[:n])
+	return w, nil
 }
 
 // A Request is one comparison to make.
 type Request struct {
 	Name     string
-	From, To Key
+	From, To Wish
 	By       string
 	Method   string
 	Measures []measures.Measure
@@ -130,5 +144,5 @@ func parseMeasures(names []string) (list []measures.Measure, err error) {
 
 // Needs reports whether the request is about a population.
 func (r Request) Needs(population string) bool {
-	return strings.EqualFold(population, r.From.Population) || strings.EqualFold(population, r.To.Population)
+	return slices.ContainsFunc(slices.Concat(r.From, r.To), func(k Key) bool { return strings.EqualFold(population, k.Population) })
 }

@@ -32,8 +32,8 @@ type Stages[R any] struct {
 // Findings are what the stages learned beside their results.
 type Findings struct {
 	Problems []parsed.Problem
-	// Names holds the populations' names, under keys with only a source and a population.
-	Names map[parsed.Key]string
+	// Places holds what is known of each population but its series, under keys with only a source and a population.
+	Places map[parsed.Key]parsed.Population
 }
 
 // Run passes every series of the input through the stages. All channels are bounded, so memory
@@ -54,7 +54,7 @@ func Run[R any](ctx context.Context, catalog *ingest.Catalog, s Stages[R], progr
 // A loaded is one population after reading and transforming.
 type loaded struct {
 	key      parsed.Key
-	name     string
+	place    parsed.Population
 	series   []*transform.Series
 	problems []parsed.Problem
 }
@@ -68,7 +68,7 @@ type computed[R any] struct {
 // pass runs the stages once over the input.
 func (s Stages[R]) pass(ctx context.Context, catalog *ingest.Catalog, progress func(done int)) (Findings, error) {
 	group, ctx := errgroup.WithContext(ctx)
-	found := Findings{Names: map[parsed.Key]string{}}
+	found := Findings{Places: map[parsed.Key]parsed.Population{}}
 
 	batches := make(chan *ingest.Batch)
 	group.Go(func() error {
@@ -83,14 +83,14 @@ func (s Stages[R]) pass(ctx context.Context, catalog *ingest.Catalog, progress f
 	group.Go(func() error {
 		defer close(series)
 		for p := range populations {
-			found.Names[p.key] = p.name
+			found.Places[p.key] = p.place
 			found.Problems = append(found.Problems, p.problems...)
 			for _, one := range p.series {
 				if err := send(ctx, series, one); err != nil {
 					return err
 				}
 			}
-			progress(len(found.Names))
+			progress(len(found.Places))
 		}
 		return ctx.Err()
 	})
@@ -119,7 +119,8 @@ func (s Stages[R]) load(ctx context.Context, b *ingest.Batch) (l loaded) {
 	var p parsed.Population
 	s.Meter.Time("read", func() { p, l.problems = b.Load(ctx) })
 	l.key = parsed.Key{Source: p.Source, Population: p.Code}
-	l.name = p.Name
+	l.place = p
+	l.place.Series, l.place.Unselected = nil, nil
 	s.Meter.Time("transform", func() {
 		var more []parsed.Problem
 		l.series, more = s.Transform.Population(p)

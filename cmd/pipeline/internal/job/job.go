@@ -70,7 +70,7 @@ func (j *Job) survey(ctx context.Context, skip ...string) (*ingest.Catalog, erro
 }
 
 // pass runs the input through some stages, and records what was found in r.
-func pass[R any](ctx context.Context, j *Job, catalog *ingest.Catalog, r *Reading, stages flow.Stages[R]) (names map[parsed.Key]string, err error) {
+func pass[R any](ctx context.Context, j *Job, catalog *ingest.Catalog, r *Reading, stages flow.Stages[R]) (places map[parsed.Key]parsed.Population, err error) {
 	stages.Workers, stages.Meter = j.Workers, j.Meter
 	stages.Transform = j.TransformOptions()
 	total := catalog.Size()
@@ -85,7 +85,7 @@ func pass[R any](ctx context.Context, j *Job, catalog *ingest.Catalog, r *Readin
 	r.Inputs = catalog.Inputs()
 	r.Populations = catalog.Populations()
 	r.add(found.Problems...)
-	return found.Names, nil
+	return found.Places, nil
 }
 
 // Load reads the input, and returns the series for which keep is true. It writes nothing.
@@ -121,7 +121,8 @@ func (r *Reading) NothingFound() error {
 		reasons = append(reasons, fmt.Sprintf("ignored %d: %s", tally.Files, tally.Reason))
 	}
 	if len(r.Problems) > 0 {
-		reasons = append(reasons, r.Problems[0].Error())
+		gravest := max(slices.IndexFunc(r.Problems, func(p parsed.Problem) bool { return p.Severity != parsed.Note && p.Adjustment == "" }), 0)
+		reasons = append(reasons, r.Problems[gravest].Error())
 	}
 	return errors.New(strings.Join(append(reasons, "pipeline check shows what each file is"), "; "))
 }

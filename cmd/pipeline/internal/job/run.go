@@ -73,7 +73,7 @@ func (r *run) execute(ctx context.Context) error {
 		return err
 	}
 	defer catalog.Close()
-	names, err := pass(ctx, r.Job, catalog, &r.Reading, flow.Stages[panels.Result]{
+	places, err := pass(ctx, r.Job, catalog, &r.Reading, flow.Stages[panels.Result]{
 		NewWorker: func() func(*transform.Series) panels.Result { return panels.NewWorker(r.Design, r.Meter).Series },
 		Collect:   r.collect,
 		Forget: func() error {
@@ -86,6 +86,7 @@ func (r *run) execute(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	r.collection.Places = places
 	r.add(slices.Concat(r.fromSeries, r.unusedSettings(), r.collection.SexOrder())...)
 	r.LifeTables, r.Flagged = r.collection.LifeTables()
 	coverage := r.collection.Coverage()
@@ -102,7 +103,7 @@ func (r *run) execute(ctx context.Context) error {
 	manifest := &outputs.Manifest{Coverage: coverage}
 	group, groupCtx := errgroup.WithContext(ctx)
 	group.Go(func() error { return r.describe(groupCtx, catalog, manifest) })
-	r.summarize(groupCtx, group, names, comparisons)
+	r.summarize(groupCtx, group, comparisons)
 	if err := group.Wait(); err != nil {
 		return err
 	}
@@ -140,7 +141,7 @@ func (r *run) compare() (results []*compare.Result) {
 }
 
 // summarize starts the goroutines that write the tables over all series.
-func (r *run) summarize(ctx context.Context, group *errgroup.Group, names map[parsed.Key]string, comparisons []*compare.Result) {
+func (r *run) summarize(ctx context.Context, group *errgroup.Group, comparisons []*compare.Result) {
 	type task = func(*panels.Worker) panels.Output
 	groups := r.collection.Groups(r.Summaries)
 	tasks := make(chan task, 2*len(groups)+3)
@@ -152,7 +153,7 @@ func (r *run) summarize(ctx context.Context, group *errgroup.Group, names map[pa
 			first = i + 1
 		}
 	}
-	tasks <- func(w *panels.Worker) panels.Output { return w.Populations(&r.collection, groups, names) }
+	tasks <- func(w *panels.Worker) panels.Output { return w.Populations(&r.collection, groups) }
 	tasks <- func(w *panels.Worker) panels.Output { return w.Comparisons(comparisons) }
 	tasks <- func(w *panels.Worker) panels.Output { return w.Problems(r.Problems) }
 	close(tasks)

@@ -16,6 +16,8 @@ import (
 
 // A Collection keeps the little of each series that the tables over all of them need.
 type Collection struct {
+	// Places holds what the input says of each population, under keys with only a source and a population.
+	Places map[parsed.Key]parsed.Population
 	series map[parsed.Key]kept
 }
 
@@ -88,17 +90,20 @@ type Group struct {
 // age can be compared, and only those without a flag are.
 func (c *Collection) Groups(s configs.Summaries) (groups []*Group) {
 	present := map[parsed.Key]bool{}
-	lowest := map[string]float64{}
+	lowest, hasCountry := map[string]float64{}, map[string]bool{}
 	keys := slices.DeleteFunc(c.keys(), func(k parsed.Key) bool { return k.Subgroup != parsed.All || len(c.series[k].observations) == 0 })
 	for _, k := range keys {
 		present[populationOf(k)] = true
 		lowest[k.Source] = math.Inf(1)
+		hasCountry[k.Source] = hasCountry[k.Source] || c.Places[populationOf(k)].Level == parsed.Country
 	}
 	keys = slices.DeleteFunc(keys, func(k parsed.Key) bool {
 		wholes := parsed.ProducerOf(k.Source).Wholes(k.Population)
 		hasWhole := slices.ContainsFunc(wholes, func(whole string) bool { return present[parsed.Key{Source: k.Source, Population: whole}] })
+		level := c.Places[populationOf(k)].Level
+		overlaps := hasWhole || level == parsed.Aggregate || level == parsed.Subnational && hasCountry[k.Source]
 		return slices.ContainsFunc(s.Exclude, func(name string) bool {
-			return strings.EqualFold(name, k.Population) || name == configs.Overlapping && hasWhole
+			return strings.EqualFold(name, k.Population) || name == configs.Overlapping && overlaps
 		})
 	})
 	for _, k := range keys {

@@ -12,6 +12,7 @@ import (
 type populationsTable struct {
 	table
 	Source, Population, Name outputs.TextColumn
+	Producer, ISO3, Level    outputs.TextColumn
 	FirstYear, LastYear      outputs.IntColumn
 	InSummaries              outputs.BoolColumn
 }
@@ -22,8 +23,8 @@ type problemsTable struct {
 	Line                    outputs.IntColumn
 }
 
-// Populations fills the table populations. names holds what the input calls them.
-func (w *Worker) Populations(c *Collection, groups []*Group, names map[parsed.Key]string) Output {
+// Populations fills the table populations.
+func (w *Worker) Populations(c *Collection, groups []*Group) Output {
 	t := &w.tables.populations
 	if !t.wanted {
 		return Output{}
@@ -47,7 +48,10 @@ func (w *Worker) Populations(c *Collection, groups []*Group, names map[parsed.Ke
 		t.rows.Add(1)
 		t.Source.Set(p.Source)
 		t.Population.Set(p.Population)
-		t.Name.Set(cmp.Or(names[p], p.Population))
+		t.Name.Set(cmp.Or(c.Places[p].Name, p.Population))
+		t.Producer.Set(c.Places[p].Producer)
+		t.ISO3.Set(c.Places[p].ISO3)
+		t.Level.Set(parsed.LevelNames()[c.Places[p].Level])
 		t.FirstYear.Set(spans[p].first)
 		t.LastYear.Set(spans[p].last)
 		t.InSummaries.Set(summarized[p])

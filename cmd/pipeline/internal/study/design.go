@@ -79,7 +79,7 @@ func (d *Design) InputOptions(workers int) ingest.Options {
 	o := ingest.Options{
 		Populations: in.Populations, Sexes: in.Sexes, Cohort: in.Tables == "cohort", Layout: in.Layout, Population: in.Population, Sex: in.Sex,
 		Text: d.Text(), CauseGroups: d.CauseGroups, Forecast: d.Forecast.Enabled, Workers: workers,
-		RatePer: in.RatePer, PreferCounts: d.LifeTables.PoolYears > 1,
+		Year: in.Year, Files: in.Files, Projections: in.Projections, RatePer: in.RatePer, PreferCounts: d.LifeTables.PoolYears > 1,
 	}
 	if in.Years != nil {
 		o.Years = func(year int) bool { return anyContains(in.Years, year) }

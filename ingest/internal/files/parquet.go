@@ -1,0 +1,53 @@
+package files
+
+import (
+	"io"
+	"os"
+	"path/filepath"
+
+	"lifespan/ingest/internal/columnar"
+)
+
+// OutputTable is the one table of an output folder that its life tables are read from.
+const OutputTable = "life_tables.parquet"
+
+// addParquet lists a Parquet file as a CSV file. One that this program wrote is left alone, unless
+// it holds the life tables and the user named it or its folder.
+func (s *Set) addParquet(f File, depth int) error {
+	content, err := s.randomAccess(f)
+	if err != nil {
+		return err
+	}
+	table, err := columnar.Open(content)
+	switch {
+	case err != nil && !f.Named && isBesideManifest(f.Name):
+		s.pass(f, OutputReason)
+	case err != nil:
+		return err
+	case !table.IsOutput():
+		if depth == 0 {
+			s.Archives = append(s.Archives, f)
+		}
+		f.Typed = true
+		f.Open = func() (io.ReadCloser, error) {
+			text, writer := io.Pipe()
+			go func() { writer.CloseWithError(table.WriteCSV(writer)) }()
+			return readCloser{&guard{ctx: s.ctx, Reader: text}, text}, nil
+		}
+		s.Files = append(s.Files, f)
+	case depth == 0 && filepath.Base(f.Name) == OutputTable && (f.Named || f.inNamedFolder):
+		f.Output = filepath.Dir(f.Name)
+		s.Files = append(s.Files, f)
+	default:
+		s.pass(f, OutputReason)
+	}
+	return nil
+}
+
+// OutputReason is why a table that this program wrote is ignored.
+const OutputReason = "an earlier output, of which only the life tables are read, and only if you name its folder alone"
+
+func isBesideManifest(name string) bool {
+	_, err := os.Stat(filepath.Join(filepath.Dir(name), "manifest.json"))
+	return err == nil
+}

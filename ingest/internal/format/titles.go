@@ -1,0 +1,27 @@
+package format
+
+import (
+	"strings"
+
+	"lifespan/ingest/internal/places"
+	"lifespan/ingest/parsed"
+)
+
+// Identify sets the population of a file that holds one. The code in its name or folder comes
+// first, as the content has none; then the code of a known title, the user's word, and the title.
+func (n Naming) Identify(info *Info, codeInPath, title string) {
+	info.Name, info.Population = title, codeInPath
+	if info.Population == "" {
+		info.Population = places.InTitle(title)
+	}
+	if info.Population == "" && n.Population == "" {
+		info.Population = title
+	}
+}
+
+// MarkDemo gives the demo's files a source of their own, however they reach the reader.
+func (info *Info) MarkDemo(title string) {
+	if strings.Contains(title, parsed.DemoMark) {
+		info.Source = parsed.Demo
+	}
+}

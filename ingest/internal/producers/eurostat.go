@@ -1,0 +1,123 @@
+package producers
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"lifespan/ingest/internal/format"
+	"lifespan/ingest/internal/places"
+	"lifespan/ingest/internal/reshape"
+	"lifespan/ingest/internal/sheet"
+	"lifespan/ingest/layout"
+	"lifespan/ingest/parsed"
+)
+
+var (
+	eurostatDeaths     = regexp.MustCompile(`(?i)magec|deaths`)
+	eurostatPopulation = regexp.MustCompile(`(?i)pjan|d2jan|population`)
+	// eurostatCode is a cell's code where its label follows, as in "F:Females".
+	eurostatCode      = regexp.MustCompile(`^([A-Z][A-Z0-9_-]*): ?(.+)`)
+	eurostatRegion    = regexp.MustCompile(`^[A-Z]{2}[A-Z0-9_]+$`)
+	eurostatAggregate = regexp.MustCompile(`^(EU|EA|EEA|EFTA)([\d_]|$)|^(European (Union|Economic|Free)|Euro area)`)
+	// eurostatPlaces holds the codes and names that are not ISO's. Its Germany is the West until 1990.
+	eurostatPlaces = map[string]string{
+		"EL": "GRC", "UK": "GBR_NP", "XK": "XKX", "Kosovo": "XKX",
+		"DE": "DEU", "Germany": "DEU", "DE_TOT": "DEUTNP", "Germany including former GDR": "DEUTNP",
+		"FR": "FRA", "France": "FRA", "FX": "FRATNP", "France (metropolitan)": "FRATNP", "Metropolitan France": "FRATNP",
+	}
+	eurostatLifeTable = quantities{
+		parsed.Mx: {"DEATHRATE", "*(Mx)"}, parsed.Qx: {"PROBDEATH", "*(qx)"}, parsed.Lx: {"SURVIVORS", "*(lx)"},
+		parsed.PersonYears: {"PYLIVED", "*(Lx)"}, parsed.Ex: {"LIFEXP", "*(ex)"},
+	}
+)
+
+// eurostat describes deaths, population and life tables in Eurostat's three layouts: the bulk TSV with
+// the years across, the SDMX CSV, and the older CSV.
+func eurostat(r *sheet.Reader, naming format.Naming) (*reshape.Table, error) {
+	dimensions, wide := eurostatDimensions(r)
+	values := heading(r, "OBS_VALUE", "Value")
+	if !dimensions["geo"].IsSet() || !wide && (values < 0 || !dimensions["time"].IsSet()) {
+		return nil, nil
+	}
+	if !dimensions["age"].IsSet() {
+		return ignored("Eurostat table", "it has no ages"), nil
+	}
+	t := newTable(parsed.Eurostat, "Eurostat")
+	t.Flags, t.Conventions.Legacy, t.Rules.MarksOpen = true, true, true
+	t.Population, t.Sex, t.Age, t.Year = dimensions["geo"], dimensions["sex"], dimensions["age"], dimensions["time"]
+	t.Name = reshape.At(heading(r, "Geopolitical entity (reporting)", "GEO_LABEL"))
+	t.Place = eurostatPlace
+	t.Relabel = func(role reshape.Role, label string) (string, bool) {
+		if both := eurostatCode.FindStringSubmatch(label); both != nil && role != reshape.Population {
+			label = both[1]
+		}
+		return label, role != reshape.Sex || label != "UNK" && label != "Unknown"
+	}
+	numbers := reshape.Number(values)
+	if wide {
+		t.Year, numbers = layout.Key{From: layout.Heading}, []string{"*"}
+	}
+	// The SDMX layout names its data set in the first columns, and the others only in the file's name.
+	dataset := naming.Sheet + reshape.FileName(r, naming)
+	if i := heading(r, "STRUCTURE_ID", "DATAFLOW"); i >= 0 && r.Sample(i) != nil {
+		dataset = r.Sample(i)[0]
+	}
+	switch {
+	case dimensions["indic_de"].IsSet():
+		t.Info.Description = "Eurostat life tables"
+		t.Indicator, t.Quantities, t.Value = dimensions["indic_de"], eurostatLifeTable, numbers
+	case eurostatDeaths.MatchString(dataset):
+		t.Info.Description = "Eurostat deaths"
+		t.Quantities, t.Conventions.Whole = quantities{parsed.Deaths: numbers}, true
+	case eurostatPopulation.MatchString(dataset):
+		t.Info.Description = "Eurostat population on 1 January"
+		t.Quantities, t.Conventions.Whole, t.January = quantities{parsed.Exposure: numbers}, true, true
+	case strings.Contains(strings.ToLower(dataset), "demo_"):
+		return ignored("Eurostat table", "of Eurostat's data sets only deaths by age, population and life tables are read"), nil
+	default:
+		return t, r.HeaderError("only its name can say whether this Eurostat table holds deaths or population; put its data set's code, such as demo_magec or demo_pjan, in the file's name")
+	}
+	return t, nil
+}
+
+// eurostatDimensions finds the keys of Eurostat's dimensions, and reports whether the years are across.
+func eurostatDimensions(r *sheet.Reader) (keys map[string]layout.Key, wide bool) {
+	keys = map[string]layout.Key{}
+	wide = slices.ContainsFunc(r.Header, func(h string) bool { return strings.Contains(strings.ToLower(h), `\time`) })
+	if packed, _, _ := strings.Cut(strings.ToLower(r.Header[0]), `\`); wide && strings.Contains(packed, ",") {
+		for n, name := range strings.Split(packed, ",") {
+			keys[name] = layout.Key{Columns: reshape.Number(0), Pattern: fmt.Sprintf(`^(?:[^,]*,){%d}([^,]*)`, n)}
+		}
+		return keys, true
+	}
+	for name, headings := range map[string][]string{
+		"geo": {"geo", `geo\TIME_PERIOD`, `geo\time`}, "time": {"TIME_PERIOD", "TIME"}, "sex": {"sex"}, "age": {"age"}, "indic_de": {"indic_de"},
+	} {
+		keys[name] = reshape.At(heading(r, headings...))
+	}
+	return keys, wide
+}
+
+// eurostatPlace names a country as the other sources do. Any other place keeps its code, or its label if the file has only that.
+func eurostatPlace(label string) (p reshape.Place) {
+	if both := eurostatCode.FindStringSubmatch(label); both != nil {
+		label, p.Name = both[1], both[2]
+	}
+	short, _, _ := strings.Cut(strings.TrimSuffix(label, "*"), " (")
+	p.Code = cmp.Or(eurostatPlaces[label], eurostatPlaces[short])
+	switch {
+	case eurostatAggregate.MatchString(label):
+		p.Level = parsed.Aggregate
+	case len(label) == 2:
+		p.Code = cmp.Or(p.Code, places.ByISO(label))
+	case !eurostatRegion.MatchString(label):
+		p.Code, p.Name = cmp.Or(p.Code, places.ByName(label)), label
+	}
+	if p.Code == "" && p.Level == parsed.Country {
+		p.Level = parsed.Subnational
+	}
+	return p
+}

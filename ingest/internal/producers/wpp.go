@@ -1,0 +1,126 @@
+package producers
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"lifespan/ingest/internal/format"
+	"lifespan/ingest/internal/places"
+	"lifespan/ingest/internal/reshape"
+	"lifespan/ingest/internal/sheet"
+	"lifespan/ingest/layout"
+	"lifespan/ingest/parsed"
+)
+
+var (
+	wppRates   = regexp.MustCompile(`(?i)mx_?([FMB])(?:[^a-z]|$)`)
+	wppOthers  = regexp.MustCompile(`(?i)^(pop|percentASFR|migration|deaths|births|e0)`)
+	wppEdition = regexp.MustCompile(`(?i)wpp[_ -]?(20\d\d)`)
+)
+
+// wppTables describes the death rates in the UN's R packages: a file for each sex with the years
+// across, or one with the columns mxF, mxM and mxB.
+func wppTables(r *sheet.Reader, naming format.Naming) (*reshape.Table, error) {
+	code := heading(r, "country_code")
+	if code < 0 || slices.ContainsFunc(r.Sample(code), func(cell string) bool { return strings.Trim(cell, "0123456789.") != "" }) {
+		return nil, nil
+	}
+	name := reshape.FileName(r, naming)
+	wide := slices.ContainsFunc(r.Header, isYears)
+	bySex := r.HasAny("mxf", "mxm", "mxb")
+	sex := wppRates.FindStringSubmatch(naming.Sheet + " " + name)
+	switch {
+	case r.Has("locationtype") || wide && (!r.Has("age") || sex == nil && wppOthers.MatchString(name)):
+		return ignored("UN World Population Prospects table", "of the UN's R tables only the death rates mxF, mxM and mxB are read"), nil
+	case !r.Has("age") || !bySex && (!wide || sex == nil && r.HasAny("sex", "indicator")):
+		return nil, nil
+	}
+	t := newWPP("UN World Population Prospects death rates", r, code, heading(r, "name", "country"))
+	t.Rules.Strict = true
+	if bySex {
+		t.Sex = layout.Key{From: layout.Heading, Pattern: `(?i)^mx(.)$`}
+		t.Year = reshape.At(heading(r, "period", "year"))
+		t.Quantities = quantities{parsed.Mx: {"mx*"}}
+		setEdition(t, r, r.Sample(heading(r, "period", "year")))
+		return t, nil
+	}
+	if sex != nil {
+		t.Sex = layout.Key{Value: sex[1]}
+	}
+	t.Year = layout.Key{From: layout.Heading}
+	t.Quantities = quantities{parsed.Mx: {"*"}}
+	setEdition(t, r, r.Header)
+	return t, nil
+}
+
+// wppLifeTables describes the life tables that the UN publishes as CSV.
+func wppLifeTables(r *sheet.Reader, _ format.Naming) (*reshape.Table, error) {
+	if !r.Has("locid", "agegrpstart", "year") {
+		return nil, nil
+	}
+	if !r.HasAny("mx", "qx") {
+		return ignored("UN World Population Prospects table", "of the UN's CSV files only the life tables are read"), nil
+	}
+	t := newWPP("UN World Population Prospects life tables", r, r.Column("locid"), heading(r, "Location"))
+	t.Rules.Strict = true
+	t.Age = reshape.At(r.Column("agegrpstart"))
+	t.Quantities = usual(r, parsed.Mx, parsed.Qx, parsed.Ax, parsed.Ex)
+	if !r.Has("ax") {
+		t.Quantities = usual(r, parsed.Mx, parsed.Qx, parsed.Lx, parsed.PersonYears, parsed.Ex)
+	}
+	if r.Has("variant") {
+		t.Keep = map[string][]string{"Variant": {"Medium*", "Estimates"}}
+	}
+	setEdition(t, r, r.Sample(r.Column("year")))
+	return t, nil
+}
+
+func newWPP(description string, r *sheet.Reader, code, name int) *reshape.Table {
+	t := newTable(parsed.WPP, description)
+	t.Info.Pooled = true
+	t.Population, t.Name = reshape.At(code), reshape.At(name)
+	t.Age = reshape.At(r.Column("age"))
+	t.Place = func(label string) reshape.Place {
+		const firstRegion = 900
+		number, _ := strconv.ParseFloat(label, 64)
+		if number >= firstRegion {
+			return reshape.Place{Code: fmt.Sprint("UN", number), Level: parsed.Aggregate}
+		}
+		return reshape.Place{Code: cmp.Or(places.ByNumber(int(number)), "UN"+label)}
+	}
+	// The UN's periods run from one July to another, and are named by both years.
+	t.Relabel = func(role reshape.Role, label string) (string, bool) {
+		if first, last, ok := sheet.ParseYears(label); role == reshape.Year && ok && last > first {
+			return fmt.Sprint(first, "-", last-1), true
+		}
+		return label, true
+	}
+	return t
+}
+
+func isYears(label string) bool {
+	_, _, ok := sheet.ParseYears(sheet.Unmangled(label))
+	return ok
+}
+
+// setEdition says where the estimates end, which the files do not mark. The path may name the edition.
+// If not, it is taken to be the latest that has the file's kind of years.
+func setEdition(t *reshape.Table, r *sheet.Reader, years []string) {
+	edition, how := 2024, "the latest edition of single years; for another, put its name such as wpp2022 in the path"
+	if slices.ContainsFunc(years, func(label string) bool { return isYears(label) && len(label) > 6 }) {
+		edition, how = 2019, "the latest edition of five-year periods; for another, put its name such as wpp2017 in the path"
+	}
+	if named := wppEdition.FindAllStringSubmatch(r.File, -1); named != nil {
+		edition, _ = strconv.Atoi(named[len(named)-1][1])
+		how = "which the path names"
+	}
+	t.Edition = fmt.Sprintf("WPP %d, %s", edition, how)
+	t.LastEstimate = edition - 1
+	if edition < 2022 { // they end with the last period that is nearly over
+		t.LastEstimate = (edition+1)/5*5 - 1
+	}
+}

@@ -1,0 +1,148 @@
+// Package reshape reads a table of any layout from its description.
+//
+// Each number belongs to one label of every key. A label comes from the number's row, from its
+// column, or from the file as a whole. [Table.Bind] settles which, by the header, and the reading then
+// streams each number to its place in a [format.Builder].
+package reshape
+
+import (
+	"cmp"
+	"slices"
+
+	"lifespan/ingest/internal/format"
+	"lifespan/ingest/internal/sheet"
+	"lifespan/ingest/layout"
+	"lifespan/ingest/parsed"
+)
+
+// A Role is one of the keys of a number.
+type Role int
+
+// The roles. Those before Age pick a table.
+const (
+	Source Role = iota
+	Population
+	Name // of the population
+	Subgroup
+	Sex
+	Year
+	Age
+	Cause
+	Indicator
+	numRoles
+)
+
+func (r Role) String() string {
+	return [numRoles]string{"source", "population", "name", "subgroup", "sex", "year", "age", "cause", "indicator"}[r]
+}
+
+// A Table is a description, with what only a built-in producer needs beside it.
+type Table struct {
+	layout.Description
+	// Info has the source and a description. Bind adds the rest, and sets Kind unless it is Rates.
+	Info        format.Info
+	Rules       format.Rules
+	Conventions sheet.Conventions
+	// Source and Name are further keys.
+	Source, Name layout.Key
+	// Relabel, if set, gives a label its usual spelling. Its number is passed over if keep is false.
+	Relabel func(role Role, label string) (usual string, keep bool)
+	// Place, if set, turns a population's label into its code, and says what it is.
+	Place func(label string) Place
+	// LastEstimate, if not 0, is the last year that is no projection. Edition says how that is known.
+	LastEstimate int
+	Edition      string
+	// Amend, if set, changes each part before it is passed on.
+	Amend func(*format.Part)
+	// Problems are logged with each reading.
+	Problems []parsed.Problem
+}
+
+// A Place is a population as a producer lists it.
+type Place struct {
+	Code, Name string
+	Level      parsed.Level
+}
+
+// Column returns the Key of the columns with some headings.
+func Column(headings ...string) layout.Key { return layout.Key{Columns: headings} }
+
+// At returns the Key of the column with an index, or no Key for -1.
+func At(index int) layout.Key {
+	if index < 0 {
+		return layout.Key{}
+	}
+	return Column(Number(index)...)
+}
+
+func (t *Table) key(role Role) layout.Key {
+	return [numRoles]layout.Key{t.Source, t.Population, t.Name, t.Subgroup, t.Sex, t.Year, t.Age, t.Cause, t.Indicator}[role]
+}
+
+// A binding is a Table fitted to one file's header.
+type binding struct {
+	Table
+	keys    [numRoles]*locator // nil for a key that the table lacks
+	numbers []numberColumn
+	filters []filter
+	twins   [][2]int // a key's column, and another of the same heading
+	columns []parsed.Column
+}
+
+// Bind fits the table to a file, and returns how to read that. It may read r to its end.
+func (t Table) Bind(r *sheet.Reader, naming format.Naming) (format.Info, error) {
+	b := &binding{Table: t}
+	b.Conventions.Until, b.Conventions.Flags, b.Conventions.Suppressed = t.Until, t.Flags, t.Suppressed
+	b.Rules.Lenient, b.Rules.AddRepeats, b.Rules.SuppressedMost = t.SkipDefects, t.AddRepeats, float64(t.SuppressedMost)
+	b.Rules.Nested = true
+	if err := b.locateKeys(r, naming); err != nil {
+		return b.Info, err
+	}
+	if err := cmp.Or(b.locateFilters(r), b.locateNumbers(r)); err != nil {
+		return b.Info, err
+	}
+	if err := b.setKind(r); err != nil {
+		return b.Info, err
+	}
+	if err := b.completeKeys(r, naming); err != nil {
+		return b.Info, err
+	}
+	b.Info.Read = b.read
+	return b.Info, nil
+}
+
+// setKind says from the quantities what the tables are.
+func (b *binding) setKind(r *sheet.Reader) error {
+	has := func(wanted ...parsed.Column) bool {
+		return slices.ContainsFunc(wanted, func(c parsed.Column) bool { return slices.Contains(b.columns, c) })
+	}
+	lifeTable := has(parsed.Mx, parsed.Qx, parsed.Lx)
+	switch {
+	case b.keys[Cause] != nil && !has(parsed.Deaths, parsed.Mx):
+		return r.HeaderError("causes need deaths or mx, and the table has neither; name their column")
+	case lifeTable || has(parsed.Deaths) && has(parsed.Exposure):
+	case has(parsed.Births):
+		b.Info.Kind = format.Births
+	case has(parsed.Deaths):
+		b.Info.Kind = format.Deaths
+	case has(parsed.Exposure):
+		b.Info.Kind = format.Exposures
+	default:
+		return r.HeaderError("expected a column of deaths, exposure, mx, qx, lx or births; found %.200s; name one in the file's description", headings(r))
+	}
+	return nil
+}
+
+// TextOptions adds to the options for a file's text what its description says.
+func TextOptions(d *layout.Description, o sheet.Options) sheet.Options {
+	o.Encoding, o.Decimal = cmp.Or(d.Encoding, o.Encoding), cmp.Or(d.Decimal, o.Decimal)
+	o.HeaderLine, o.Guess = d.Header, true
+	o.Headings = slices.Clone(d.Value)
+	for _, k := range d.Keys() {
+		o.Headings = append(o.Headings, k.Columns...)
+	}
+	for _, headings := range d.Quantities {
+		o.Headings = append(o.Headings, headings...)
+	}
+	return o
+}
