@@ -133,10 +133,11 @@ func eurostatShapes(form string) (files []shape) {
 					s.rows = append(s.rows, cells("A,NR,%s,EL|: |%s b|%s |%s ep", code, value(sex, 2018, age), value(sex, 2019, age), value(sex, 2020, age)))
 				}
 				for _, year := range []int{2018, 2019, 2020} {
-					if form == "sdmx" {
+					switch form {
+					case "sdmx":
 						s.name = fmt.Sprint(len(files), ".csv")
 						s.rows = append(s.rows, cells("ESTAT:%s(1.0)|A|NR|%s|EL|%d|%s|p", strings.ToUpper(dataset), strings.Replace(code, ",", "|", 1), year, value(sex, year, age)))
-					} else if form == "old" {
+					case "old":
 						label := ageLabel(age, "Less than 1 year", "From %d to %d years", "%d years or over")
 						s.rows = append(s.rows, cells("%ss|Greece|%d|%s|Number|%s", sex, year, label, thousands(",", ".")(value(sex, year, age))))
 					}

@@ -22,7 +22,7 @@ var (
 // ssa describes the US Social Security Administration's life tables. Their last six columns are
 // annuity values, among them an A(x) and an a(x) that are not the life table's.
 func ssa(r *sheet.Reader, naming format.Naming) (*reshape.Table, error) {
-	if !r.Has("year", "age", "qx", "lx", "ex", "nx", "12ax") {
+	if !r.Has("year", "age", "qx", "lx", "ex", "nx") || !r.Has("12ax") && !slices.Contains(r.Header, "A(x)") {
 		return nil, nil
 	}
 	about := r.Title + "\n" + reshape.FileName(r, naming)

@@ -26,7 +26,7 @@ var (
 // across, or one with the columns mxF, mxM and mxB.
 func wppTables(r *sheet.Reader, naming format.Naming) (*reshape.Table, error) {
 	code := heading(r, "country_code")
-	if code < 0 || slices.ContainsFunc(r.Sample(code), func(cell string) bool { return strings.Trim(cell, "0123456789.") != "" }) {
+	if code < 0 || strings.Trim(cmp.Or(r.Sample(code)...), "0123456789.") != "" {
 		return nil, nil
 	}
 	name := reshape.FileName(r, naming)

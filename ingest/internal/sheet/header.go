@@ -229,7 +229,8 @@ func (r *Reader) consider(n int, separator byte) candidate {
 		c.score = 2000
 		return c
 	}
-	if known > 0 && isWide(c.cells) && len(r.firstRow(n, separator)) >= len(c.cells) && (separator != ' ' || known == 1) {
+	isProse := separator == ' ' && bytes.ContainsAny(r.head[n], ",;:|\t")
+	if known > 0 && !isProse && isWide(c.cells) && len(r.firstRow(n, separator)) >= len(c.cells) {
 		c.score = 1000 + known
 		return c
 	}
@@ -240,7 +241,11 @@ func (r *Reader) consider(n int, separator byte) candidate {
 	// A line right above rows of its own width beats any title, however wordy. But one with a
 	// number in it may itself be a row, whose values, such as female and ex, name columns too.
 	c.score = known
-	if row := r.firstRow(n, separator); len(row) == len(c.cells) && mostlyNumbers(row) && !slices.ContainsFunc(c.cells, isNumber) {
+	row := r.firstRow(n, separator)
+	if len(row) == len(c.cells)+1 && row[len(c.cells)] == "" {
+		row = row[:len(c.cells)] // a separator ends each row
+	}
+	if len(row) == len(c.cells) && mostlyNumbers(row) && !slices.ContainsFunc(c.cells, isNumber) {
 		c.score += 1000 // more than any count of known names
 	}
 	return c
