@@ -23,6 +23,8 @@ type Settings struct {
 	Summaries     Summaries
 	// CauseGroups is the path of the user's own mapping, or empty.
 	CauseGroups string
+	Causes      Causes
+	Gaps        Gaps
 	Compare     []Comparison
 	Forecast    Forecast
 	// ShockYears are left out of the fit of forecasts.
@@ -56,6 +58,8 @@ type LifeTables struct {
 	OldAges   string // modelled or observed
 	Smooth    bool
 	PoolYears int
+	// FromAge is the age that all results are conditional on. AbridgeTo is an open age, or 0 for none.
+	FromAge, AbridgeTo int
 }
 
 // Measures says how lifespans are measured.
@@ -67,6 +71,7 @@ type Measures struct {
 	AllAges   bool
 	Ages      []int
 	Ranges    []Ages
+	Aversion  float64 // of Atkinson's index
 }
 
 // Decomposition says how change is split.
@@ -83,7 +88,31 @@ type Summaries struct {
 	Exclude []string
 	Window  int
 	Periods []Years
+	// OmegaBounds are the maximal lifespans up to which norm_robustness tests the rankings.
+	OmegaBounds []int
 }
+
+// Causes says how causes of death are treated.
+type Causes struct {
+	LifeTables  string // own or hmd
+	Split       string // gradient or proportional
+	Elimination string // closed or conventional
+}
+
+// Gaps says which differences between the tables of one year are decomposed.
+type Gaps struct {
+	Sex bool
+	To  []Gap
+}
+
+// Best stands, in a Gap, for the population with each year's highest life expectancy.
+const Best = "best"
+
+// SexGap is the name of the gap between women and men.
+const SexGap = "sex"
+
+// A Gap is each table's difference from that of one population, or of one subgroup. One of the two is set.
+type Gap struct{ Name, Population, Subgroup string }
 
 // A Comparison asks for one decomposed difference. Its optional fields are empty for the default.
 type Comparison struct {
@@ -91,6 +120,8 @@ type Comparison struct {
 	By, Method     string
 	Measures       []string
 	Ages           string
+	// Groups are the ages at which the groups start that contributions are added up in.
+	Groups []int
 }
 
 // Forecast says what to forecast.
@@ -106,7 +137,9 @@ type Forecast struct {
 
 // Output says what to write.
 type Output struct {
-	Tables      []string
+	Tables []string
+	// Skip leaves tables out, and Extra adds those that are written only when asked for.
+	Skip, Extra []string
 	Compression string
 	Report      bool
 	Figures     []string

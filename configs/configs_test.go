@@ -53,7 +53,7 @@ func TestOverridesWinOverTheFile(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	want := Measures{GiniRule: "shkolnikov", Lifespan: "remaining", Omega: 122, OmegaFile: filepath.Join(filepath.Dir(file), "omega.csv"), Ages: []int{0, 65}, Ranges: []Ages{{15, 60}, {70, 0}}}
+	want := Measures{GiniRule: "shkolnikov", Lifespan: "remaining", Omega: 122, OmegaFile: filepath.Join(filepath.Dir(file), "omega.csv"), Ages: []int{0, 65}, Ranges: []Ages{{15, 60}, {70, 0}}, Aversion: 0.5}
 	if !reflect.DeepEqual(s.Measures, want) || s.Summaries.Window != 7 || !s.Forecast.Enabled || s.Summaries.Exclude != nil ||
 		!reflect.DeepEqual(s.Input.Populations, []string{"SWE", "JPN"}) || s.Input.Years[0] != (Years{1950, AllYears.Last}) {
 		t.Errorf("got %+v", s)

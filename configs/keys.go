@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"golang.org/x/text/encoding/htmlindex"
 )
@@ -36,22 +37,32 @@ func (s *Settings) setters() map[string]setter {
 		"life_tables.old_ages":   into(&s.LifeTables.OldAges, oneOf("modelled", "observed")),
 		"life_tables.smooth":     into(&s.LifeTables.Smooth, value.boolean),
 		"life_tables.pool_years": into(&s.LifeTables.PoolYears, whole(1, 100)),
+		"life_tables.from_age":   into(&s.LifeTables.FromAge, whole(0, 100)),
+		"life_tables.abridge_to": into(&s.LifeTables.AbridgeTo, or("none", 0, openAge)),
 
-		"measures.gini_rule": into(&m.GiniRule, oneOf("parabola", "shkolnikov", "discrete")),
-		"measures.lifespan":  into(&m.Lifespan, oneOf("remaining", "achieved")),
-		"measures.omega":     m.setOmega,
-		"measures.ages":      m.setAges,
-		"measures.ranges":    into(&m.Ranges, listOf(value.ages)),
+		"measures.gini_rule":         into(&m.GiniRule, oneOf("parabola", "shkolnikov", "discrete")),
+		"measures.lifespan":          into(&m.Lifespan, oneOf("remaining", "achieved")),
+		"measures.omega":             m.setOmega,
+		"measures.ages":              m.setAges,
+		"measures.atkinson_aversion": into(&m.Aversion, between(0.01, 10)),
+		"measures.ranges":            into(&m.Ranges, listOf(value.ages)),
 
 		"decomposition.method":      into(&s.Decomposition.Method, oneOf("horiuchi", "stepwise")),
 		"decomposition.bridge_gaps": into(&s.Decomposition.BridgeGaps, value.boolean),
 
-		"summaries.exclude": into(&s.Summaries.Exclude, or("none", nil, listOf(value.text))),
-		"summaries.window":  into(&s.Summaries.Window, oddWindow),
-		"summaries.periods": into(&s.Summaries.Periods, listOf(or("all", AllYears, value.years))),
+		"summaries.exclude":      into(&s.Summaries.Exclude, or("none", nil, listOf(value.text))),
+		"summaries.window":       into(&s.Summaries.Window, oddWindow),
+		"summaries.periods":      into(&s.Summaries.Periods, listOf(or("all", AllYears, value.years))),
+		"summaries.omega_bounds": into(&s.Summaries.OmegaBounds, listOf(whole(1, 1e9))),
 
-		"causes.groups": into(&s.CauseGroups, value.path),
-		"compare":       into(&s.Compare, comparisons),
+		"causes.groups":      into(&s.CauseGroups, value.path),
+		"causes.life_tables": into(&s.Causes.LifeTables, oneOf("own", "hmd")),
+		"causes.split":       into(&s.Causes.Split, oneOf("gradient", "proportional")),
+		"causes.elimination": into(&s.Causes.Elimination, oneOf("closed", "conventional")),
+
+		"gaps.sex": into(&s.Gaps.Sex, value.boolean),
+		"gaps.to":  into(&s.Gaps.To, gaps),
+		"compare":  into(&s.Compare, comparisons),
 
 		"forecast.enabled":            into(&f.Enabled, value.boolean),
 		"forecast.fit_from":           into(&f.Fit.First, whole(1, maxYear)),
@@ -68,6 +79,8 @@ func (s *Settings) setters() map[string]setter {
 		"forecast.lambda_year":        into(&f.LambdaYear, between(1e-6, 1e9)),
 
 		"output.tables":      into(&out.Tables, or("all", nil, filled(listOf(value.text)))),
+		"output.skip":        into(&out.Skip, listOf(value.text)),
+		"output.extra":       into(&out.Extra, listOf(value.text)),
 		"output.compression": into(&out.Compression, oneOf("snappy", "zstd", "none")),
 		"output.report":      into(&out.Report, value.boolean),
 		"output.figures":     into(&out.Figures, listOf(oneOf("svg", "pdf"))),
@@ -132,7 +145,7 @@ func comparisons(v value) (list []Comparison, err error) {
 		setters := map[string]setter{
 			"name": into(&c.Name, value.text), "from": into(&c.From, value.text), "to": into(&c.To, value.text),
 			"by": into(&c.By, value.text), "method": into(&c.Method, value.text),
-			"measure": into(&c.Measures, listOf(value.text)), "ages": into(&c.Ages, value.text),
+			"measure": into(&c.Measures, listOf(value.text)), "ages": into(&c.Ages, value.text), "groups": into(&c.Groups, listOf(whole(0, maxAge))),
 		}
 		switch err := (value{raw: block}).setEach(setters); {
 		case err != nil:
@@ -143,6 +156,36 @@ func comparisons(v value) (list []Comparison, err error) {
 			return nil, fmt.Errorf("two blocks are named %q; rename one", c.Name)
 		}
 		list = append(list, c)
+	}
+	return list, nil
+}
+
+func openAge(v value) (int, error) {
+	age, err := whole(5, maxAge)(value{raw: strings.TrimSuffix(fmt.Sprint(v.raw), "+")})
+	if err == nil && age%5 != 0 {
+		err = v.expected("an open age that is a multiple of 5")
+	}
+	return age, err
+}
+
+func gaps(v value) (list []Gap, err error) {
+	blocks, ok := v.raw.([]any)
+	if !ok {
+		return nil, v.expected("blocks that start with [[gaps.to]]")
+	}
+	for n, block := range blocks {
+		var g Gap
+		switch err := (value{raw: block}).setEach(map[string]setter{
+			"name": into(&g.Name, value.text), "population": into(&g.Population, value.text), "subgroup": into(&g.Subgroup, value.text),
+		}); {
+		case err != nil:
+			return nil, fmt.Errorf("block %d: %w", n+1, err)
+		case g.Name == "" || (g.Population == "") == (g.Subgroup == ""):
+			return nil, fmt.Errorf("block %d needs a name, and either population or subgroup", n+1)
+		case g.Name == SexGap || slices.ContainsFunc(list, func(o Gap) bool { return o.Name == g.Name }):
+			return nil, fmt.Errorf("another gap is named %q; rename this one", g.Name)
+		}
+		list = append(list, g)
 	}
 	return list, nil
 }

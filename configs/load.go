@@ -49,6 +49,9 @@ func Load(presets []string, file string, overrides []string) (*Settings, error) 
 	if f := s.Forecast; f.Fit.First > f.Fit.Last || f.Fit.Last != AllYears.Last && f.Until <= f.Fit.Last {
 		return nil, errors.New("expected forecast.fit_from, forecast.fit_to and forecast.until in that order of years")
 	}
+	if t := s.LifeTables; t.AbridgeTo != 0 && t.AbridgeTo <= t.FromAge {
+		return nil, errors.New("expected life_tables.abridge_to above life_tables.from_age")
+	}
 	return s, nil
 }
 

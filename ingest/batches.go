@@ -25,9 +25,12 @@ type Batch struct {
 	files   []*entry
 	// lost are refused files that hold many populations, perhaps this one.
 	lost []*entry
-	// standIn has another source's exposures of the population, for the years that this one lacks.
+	// standIn has another source's exposures of the population, for the years that this one lacks, or its life tables.
 	standIn *Batch
 }
+
+// Population returns the source and the code of the batch's population.
+func (b *Batch) Population() (source, code string) { return b.source, b.population }
 
 type id struct{ source, population string }
 
@@ -59,7 +62,7 @@ func (g *gathering) add(parts []format.Part) {
 	}
 }
 
-// release hands out a population, and keeps its exposures for any pending source that takes them.
+// release hands out a population, and keeps its exposures or tables for any pending source that takes them.
 func (g *gathering) release(key id) error {
 	b := g.pending[key]
 	delete(g.pending, key)
@@ -67,7 +70,11 @@ func (g *gathering) release(key id) error {
 	b.standIn = g.standIns[key]
 	delete(g.standIns, key)
 	for _, p := range parsed.Producers() {
-		if taker := (id{p.Source, key.population}); p.ExposuresFrom == key.source && g.pending[taker] != nil {
+		switch taker := (id{p.Source, key.population}); {
+		case g.pending[taker] == nil:
+		case g.catalog.borrowsTables(p.Source) && key.source == parsed.HMD:
+			g.standIns[taker] = &Batch{id: b.id, catalog: b.catalog, parts: b.parts, files: b.files, lost: b.lost}
+		case p.ExposuresFrom == key.source:
 			g.standIns[taker] = b.exposures()
 		}
 	}
@@ -83,14 +90,24 @@ func (b *Batch) exposures() *Batch {
 	}
 }
 
-// releaseWhile hands out pending populations in the order of their keys.
+func (c *Catalog) borrowsTables(source string) bool {
+	return c.options.LendTables && parsed.ProducerOf(source).HasCauses
+}
+
+// releaseWhile hands out pending populations in the order of their keys. Those that borrow life tables come last.
 func (g *gathering) releaseWhile(ready func(id) bool) error {
-	for _, key := range slices.SortedFunc(maps.Keys(g.pending), id.compare) {
-		if !ready(key) {
-			break
-		}
-		if err := g.release(key); err != nil {
-			return err
+	keys := slices.SortedFunc(maps.Keys(g.pending), id.compare)
+	for _, borrowers := range []bool{false, true} {
+		for _, key := range keys {
+			if g.catalog.borrowsTables(key.source) != borrowers {
+				continue
+			}
+			if !ready(key) {
+				break
+			}
+			if err := g.release(key); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
@@ -127,7 +144,7 @@ func (c *Catalog) Batches(ctx context.Context, emit func(*Batch) error) error {
 	}
 	if len(streamed) > 0 {
 		first := slices.MinFunc(streamed, func(a, b *entry) int { return cmp.Compare(a.Source, b.Source) }).Source
-		if err := g.releaseWhile(func(key id) bool { return key.source < first }); err != nil {
+		if err := g.releaseWhile(func(key id) bool { return key.source < first && !c.borrowsTables(key.source) }); err != nil {
 			return err
 		}
 		if err := g.stream(ctx, streamed); err != nil {

@@ -40,6 +40,9 @@ func (b *Batch) Load(ctx context.Context) (parsed.Population, []parsed.Problem) 
 	if b.standIn != nil {
 		borrowed, _ = b.standIn.Load(ctx) // that source's own batch reports its problems
 	}
+	if b.catalog.borrowsTables(b.source) {
+		population.Lender = &borrowed
+	}
 	var problems []parsed.Problem
 	makers := map[string]string{} // a file of each producer whose tables are used
 	for _, key := range slices.SortedFunc(maps.Keys(byKey), parsed.Key.Compare) {

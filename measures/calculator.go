@@ -1,6 +1,10 @@
 package measures
 
-import "lifespan/measures/internal/kernel"
+import (
+	"cmp"
+
+	"lifespan/measures/internal/kernel"
+)
 
 // A Calculator evaluates many tables with one set of buffers. It serves one goroutine.
 type Calculator struct {
@@ -13,11 +17,17 @@ type Calculator struct {
 	hasGradient bool
 	ranged      kernel.Block
 	rangedSpan  Span
+	hasRanged   bool
+	// spanGradients holds the gradient over each span that was asked for, of which the first spansDone are this block's.
+	spanGradients []*spanGradient
+	spansDone     int
 
 	cuts                 [kernel.Lanes]kernel.Schedule
 	evaluation           Evaluation
 	deaths, rangedDeaths kernel.Deaths
-	scratch              [kernel.MaxAges]float64
+	scratch, perDeath    [kernel.MaxAges]float64
+	power                *kernel.Power // for Atkinson's index
+	modes                modeFinder
 }
 
 // An Evaluation is one life table after the recursions over age. Its methods read the results off,
@@ -28,6 +38,7 @@ type Evaluation struct {
 	mx        []float64 // the input's own rates
 	origin    *Origin
 	hasDeaths bool
+	mode      float64 // 0 until it is found
 }
 
 // NewCalculator returns a Calculator that measures by the options. It panics if they are not valid.
@@ -35,7 +46,7 @@ func NewCalculator(o Options) *Calculator {
 	if err := o.Validate(); err != nil {
 		panic("measures: " + err.Error())
 	}
-	return &Calculator{options: kernel.Options(o)}
+	return &Calculator{options: kernel.Options(o), power: kernel.NewPower(1 - o.aversion())}
 }
 
 // Evaluate runs the recursions over one table, and returns the Evaluation from which its measures,
@@ -73,7 +84,8 @@ func (c *Calculator) Each(tables []Table, visit func(i int, e *Evaluation)) {
 		c.block.Backward()
 		c.block.Forward()
 		c.hasGradient = false
-		c.rangedSpan = Span{}
+		c.hasRanged = false
+		c.spansDone = 0
 		for k := range n {
 			c.evaluation = Evaluation{c: c, lane: k, mx: tables[done].Mx, origin: tables[done].Origin}
 			visit(done, &c.evaluation)
@@ -83,3 +95,5 @@ func (c *Calculator) Each(tables []Table, visit func(i int, e *Evaluation)) {
 }
 
 func (e *Evaluation) schedule() *kernel.Schedule { return &e.c.schedules[e.lane] }
+
+func (o Options) aversion() float64 { return cmp.Or(o.Aversion, DefaultAversion) }

@@ -2,6 +2,7 @@ package measures
 
 import (
 	"fmt"
+	"slices"
 
 	"lifespan/measures/internal/kernel"
 )
@@ -33,12 +34,17 @@ const (
 	VarLog     Measure = kernel.VarLog // variance of the logarithm
 )
 
-// Measures that are not smooth in the rates.
+// Measures that have no gradient here. Only the stepwise method decomposes them.
 const (
 	Median Measure = kernel.Median // median remaining life
 	IQR    Measure = kernel.IQR    // interquartile range
 	MAD    Measure = kernel.MAD    // mean absolute deviation
 	C50    Measure = kernel.C50    // the shortest span of ages that holds half of the deaths
+	Mode   Measure = kernel.Mode   // the age above 30 at which most die, by a smooth curve
+	Q25    Measure = kernel.Q25    // the remaining life by which a quarter have died
+	Q75    Measure = kernel.Q75    // likewise, three quarters
+	// Atkinson is the share of the mean lifespan that one with Options.Aversion would give up for equality.
+	Atkinson Measure = kernel.Atkinson
 )
 
 const (
@@ -58,7 +64,7 @@ var names = [NumMeasures]string{
 	Ex: "ex", Gini: "gini", AID: "aid", SD: "sd", CV: "cv", EDagger: "edagger", Entropy: "entropy",
 	GiniNorm: "gini_norm", SDNorm: "sd_norm", EDaggerNorm: "edagger_norm",
 	SharedEx: "shared_ex", Drewnowski: "drewnowski", Variance: "variance", Theil: "theil", MLD: "mld", VarLog: "varlog",
-	Median: "median", IQR: "iqr", MAD: "mad", C50: "c50",
+	Median: "median", IQR: "iqr", MAD: "mad", C50: "c50", Mode: "mode", Q25: "q25", Q75: "q75", Atkinson: "atkinson",
 }
 
 // String returns the measure's name in tables and settings, or Measure(n) for a number that is none.
@@ -82,10 +88,10 @@ func Parse(name string) (Measure, bool) {
 	return 0, false
 }
 
-// Smooth reports whether the measure has a gradient, and so can be decomposed.
+// Smooth reports whether the measure has a gradient, and so can be decomposed by every method.
 func (m Measure) Smooth() bool { return kernel.Smooth(int(m)) }
 
 // Inequality reports whether a higher value means less equal lifespans.
 func (m Measure) Inequality() bool {
-	return m.Valid() && m != Ex && m != SharedEx && m != Drewnowski && m != Median
+	return m.Valid() && !slices.Contains([]Measure{Ex, SharedEx, Drewnowski, Median, Mode, Q25, Q75}, m)
 }

@@ -51,3 +51,59 @@ func (o Options) MaxInequality(age, ex, omega float64) (aid, gini float64) {
 	aid = MaxAID(s.Mean, omega-s.Origin)
 	return aid, aid / s.Mean
 }
+
+// A Normalized is a table's place in a ranking by GiniNorm, SDNorm or EDaggerNorm, at any maximal lifespan.
+//
+// Each of them orders tables as weight/(φ(ω) − φ(mean)) does, φ being the square for EDaggerNorm and
+// else the number itself. So two tables swap rank at most once.
+type Normalized struct {
+	Standing // whose Gini holds the weight
+	squared  bool
+}
+
+// Normalized returns the place of values that start at an age and were computed with o. It has no
+// rank anywhere unless m is one of the three measures.
+func (o Options) Normalized(m Measure, v *Values, age float64) Normalized {
+	n := Normalized{Standing: o.Standing(v, age), squared: m == EDaggerNorm}
+	switch m {
+	case GiniNorm:
+	case SDNorm:
+		n.Gini = v[Variance] / n.Mean
+	case EDaggerNorm:
+		n.Gini = v[EDagger]
+	default:
+		n.Gini = math.NaN()
+	}
+	return n
+}
+
+// straightened returns the standing and the maximal lifespan on the scale of φ, counted from the origin.
+func (n Normalized) straightened(omega float64) (Standing, float64) {
+	omega -= n.Origin
+	if n.squared {
+		return Standing{Mean: n.Mean * n.Mean, Gini: n.Gini}, omega * math.Abs(omega)
+	}
+	return Standing{Mean: n.Mean, Gini: n.Gini}, omega
+}
+
+// Order returns a number that ranks tables as their measure does at a maximal lifespan. It is NaN unless
+// that is above the mean.
+func (n Normalized) Order(omega float64) float64 {
+	s, omega := n.straightened(omega)
+	return s.GiniNorm(omega)
+}
+
+// Crossing returns the maximal lifespan, from omega up, at which n and another table with the same
+// origin swap rank. It is NaN if there is none.
+func (n Normalized) Crossing(other Normalized, omega float64) float64 {
+	a, from := n.straightened(omega)
+	b, _ := other.straightened(omega)
+	at := Crossing(a, b, from)
+	if n.squared {
+		at = math.Sqrt(at)
+	}
+	if n.Origin != other.Origin {
+		return math.NaN()
+	}
+	return n.Origin + at
+}

@@ -15,6 +15,9 @@ type Origin struct {
 	// Variance returns the sampling variance of a measure f from m·∂f/∂m at each of the table's
 	// ages, which it may overwrite. It is nil if the number of deaths is not known.
 	Variance func(gradient []float64) float64
+	// Observed holds the rates from the table's first age on, as they were before a curve took the place of the oldest, or is nil.
+	// The modal age goes by them, as that curve would decide it.
+	Observed []float64
 }
 
 // An OpenGroup is what was observed above a table's open age. The zero value is nothing at all,

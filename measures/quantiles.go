@@ -11,33 +11,40 @@ type survival struct {
 	open    float64 // life expectancy at the last age; 0 if everyone dies there
 }
 
-// quantiles returns the median remaining life, the interquartile range and the shortest half.
-func (s *survival) quantiles() (median, iqr, c50 float64) {
+// setQuantiles sets the quartiles of remaining life, their range and the shortest half.
+func (s *survival) setQuantiles(v *Values) {
 	if !(s.lx[0] > 0) {
-		return math.NaN(), math.NaN(), math.NaN()
+		for _, m := range [...]Measure{Q25, Median, Q75, IQR, C50} {
+			v[m] = math.NaN()
+		}
+		return
 	}
 	quartile := func(level float64) float64 {
 		level *= s.lx[0]
 		age, _ := s.ageAt(level, sort.Search(len(s.lx), func(i int) bool { return s.lx[i] <= level })-1)
 		return age
 	}
-	median = quartile(0.5)
-	iqr = quartile(0.25) - quartile(0.75)
-	c50 = s.shortestHalf(median, iqr)
-	if s.open == 0 {
-		// A range's survivors all die at its end, so the span from the median to there holds half.
-		// Where they alone fill a quantile, it says nothing about those who die in the range.
-		last := len(s.age) - 1
-		c50 = min(c50, s.age[last]-median)
-		survivors := s.lx[last] / s.lx[0]
-		if survivors > 0.5 {
-			median, c50 = math.NaN(), math.NaN()
-		}
-		if survivors > 0.75 {
-			iqr = math.NaN()
-		}
+	lower, median, upper := quartile(0.75), quartile(0.5), quartile(0.25)
+	v[Q25], v[Median], v[Q75] = lower-s.age[0], median-s.age[0], upper-s.age[0]
+	v[IQR] = upper - lower
+	v[C50] = s.shortestHalf(median, v[IQR])
+	if s.open != 0 {
+		return
 	}
-	return median - s.age[0], iqr, c50
+	// A range's survivors all die at its end, so the span from the median to there holds half.
+	// Where they alone fill a quantile, it says nothing about those who die in the range.
+	last := len(s.age) - 1
+	v[C50] = min(v[C50], s.age[last]-median)
+	survivors := s.lx[last] / s.lx[0]
+	if survivors > 0.25 {
+		v[Q75] = math.NaN()
+	}
+	if survivors > 0.5 {
+		v[Median], v[C50] = math.NaN(), math.NaN()
+	}
+	if survivors > 0.75 {
+		v[Q25], v[IQR] = math.NaN(), math.NaN()
+	}
 }
 
 // ageAt returns the first age at which l falls to a level, and its interval.

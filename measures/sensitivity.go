@@ -1,8 +1,6 @@
 package measures
 
 import (
-	"math"
-
 	"lifespan/measures/internal/kernel"
 )
 
@@ -22,62 +20,23 @@ func (e *Evaluation) Sensitivity(dst []float64, f Measure) []float64 {
 		return dst
 	}
 	if !c.hasGradient {
-		// Moving each rate by its own size gives m·∂f/∂m.
-		b := &c.block
-		n := len(s.Age)
-		copy(b.DMx[:n], b.Mx[:n])
-		b.Derive()
-		for j := range c.gradient {
-			clear(c.gradient[j][:n])
-		}
-		b.Chain(c.gradient[:], kernel.Core, fall)
+		differentiate(&c.gradient, &c.block)
 		c.hasGradient = true
 	}
-	s.Fold(dst, &c.gradient[f], e.lane)
+	s.Fold(dst, &c.gradient[f], e.lane, 0)
 	return dst
 }
 
-// StandardErrors returns the core measures' standard errors if deaths are Poisson, given
-// the person-years of exposure at each age of the table:
-//
-//	Var f = Σ (m·∂f/∂m)² / (m·E)
-//
-// Ages with no exposure or no deaths add nothing. All are NaN unless each age has an exposure of 0
-// or more. For a table with an [Origin], that gives the variance, and exposure is not used.
-func (e *Evaluation) StandardErrors(exposure []float64) (se CoreValues) {
-	known := len(exposure) >= len(e.mx) && allCounts(exposure[:len(e.mx)])
-	if e.origin != nil {
-		known = e.origin.Variance != nil
+// differentiate fills dst with the sensitivities of a block on which Forward has run.
+func differentiate(dst *[NumCore]kernel.Column, b *kernel.Block) {
+	// Moving each rate by its own size gives m·∂f/∂m.
+	n := len(b.Schedules[0].Age)
+	copy(b.DMx[:n], b.Mx[:n])
+	b.Derive()
+	for j := range dst {
+		clear(dst[j][:n])
 	}
-	for f := range NumCore {
-		se[f] = math.NaN()
-		if known {
-			se[f] = math.Sqrt(e.variance(e.Sensitivity(e.c.scratch[:0], f), exposure)) / -fall
-		}
-	}
-	return se
-}
-
-// variance returns the sampling variance of a measure from its derivatives in the log rates.
-func (e *Evaluation) variance(gradient, exposure []float64) (sum float64) {
-	if e.origin != nil {
-		return e.origin.Variance(gradient)
-	}
-	for i, g := range gradient {
-		if deaths := e.mx[i] * exposure[i]; deaths != 0 {
-			sum += g * g * (1 / deaths)
-		}
-	}
-	return sum
-}
-
-// DifferenceErrors returns the standard errors of the differences between two tables' measures,
-// √(a² + b²), from those of the tables. It holds if no death counts in both tables.
-func DifferenceErrors(a, b CoreValues) (se CoreValues) {
-	for m := range se {
-		se[m] = math.Hypot(a[m], b[m])
-	}
-	return se
+	b.Chain(dst[:], kernel.Core, fall)
 }
 
 // resize returns n values in the memory of s if that has the capacity, else in new memory.

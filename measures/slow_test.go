@@ -71,7 +71,7 @@ func slowValues(table measures.Table, o measures.Options, span measures.Span) (v
 	} else {
 		omega -= s
 	}
-	mean, meanLog := e+shift, 0.0
+	mean, meanLog, meanRoot := e+shift, 0.0, 0.0
 	for i := range t {
 		life := t[i] + shift
 		variance += d[i] * (t[i] - e) * (t[i] - e)
@@ -80,7 +80,9 @@ func slowValues(table measures.Table, o measures.Options, span measures.Span) (v
 		v[measures.MLD] += d[i] * math.Log(mean/life)
 		v[measures.VarLog] += d[i] * math.Log(life) * math.Log(life)
 		meanLog += d[i] * math.Log(life)
+		meanRoot += d[i] * math.Sqrt(life/mean)
 	}
+	v[measures.Atkinson] = 1 - meanRoot*meanRoot
 	v[measures.VarLog] -= meanLog * meanLog
 	sd := math.Sqrt(variance)
 	v[measures.Ex], v[measures.SharedEx], v[measures.AID], v[measures.Gini], v[measures.Drewnowski] = e, e-aid, aid, aid/mean, 1-aid/mean
@@ -110,14 +112,18 @@ func slowValues(table measures.Table, o measures.Options, span measures.Span) (v
 		}
 	}
 	v[measures.C50] = min(v[measures.C50], v[measures.IQR])
+	v[measures.Q25], v[measures.Q75] = quantile(0.75)-s, quantile(0.25)-s
 	if span.To > 0 {
+		if l[last] > 0.25 {
+			v[measures.Q75] = math.NaN()
+		}
 		// A span that ends at the range's end takes in all who are alive there.
 		v[measures.C50] = min(v[measures.C50], span.To-quantile(0.5))
 		if l[last] > 0.5 {
 			v[measures.Median], v[measures.C50] = math.NaN(), math.NaN()
 		}
 		if l[last] > 0.75 {
-			v[measures.IQR] = math.NaN()
+			v[measures.IQR], v[measures.Q25] = math.NaN(), math.NaN()
 		}
 	}
 	return v

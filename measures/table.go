@@ -50,10 +50,21 @@ func (t Table) plain() kernel.Table {
 type Options struct {
 	GiniRule string // Parabola, Shkolnikov or Discrete; empty means Parabola
 	Achieved bool   // count lifespans from birth, not from the start age
+	// Aversion is the ε of Atkinson's index, up to MaxAversion; 0 means DefaultAversion.
+	Aversion float64
 }
 
-// Validate reports an unknown rule.
+// The default and the highest Options.Aversion. Above 1, the few who die in their first weeks decide the index.
+const (
+	DefaultAversion = 0.5
+	MaxAversion     = 10
+)
+
+// Validate reports an unknown rule, or an aversion out of range.
 func (o Options) Validate() error {
+	if !(o.Aversion >= 0 && o.Aversion <= MaxAversion) {
+		return fmt.Errorf("expected an aversion from 0 to %d, found %g", MaxAversion, o.Aversion)
+	}
 	switch o.GiniRule {
 	case "", Parabola, Shkolnikov, Discrete:
 		return nil
@@ -137,4 +148,37 @@ func (t Table) Regroup(ages []float64) (Table, error) {
 	s := kernel.Schedule{Table: t.plain()}
 	s.Collapse(ages)
 	return Table{Age: s.Age, Mx: s.Mx, Ax: s.Ax, Sex: t.Sex, Omega: t.Omega}, nil
+}
+
+// Outlives returns the chance that a member of t outlives a member of other, both being alive at the
+// span's start. Two who die in one interval, or both outlive the span, have even chances. It is NaN
+// unless both tables are valid and have the span's ends.
+func (t Table) Outlives(other Table, span Span) float64 {
+	var own, others kernel.Schedule
+	if t.Validate() != nil || other.Validate() != nil {
+		return math.NaN()
+	}
+	own.Set(t.plain(), kernel.Options{})
+	others.Set(other.plain(), kernel.Options{})
+	if !own.Cut(span.From, span.To) || !others.Cut(span.From, span.To) {
+		return math.NaN()
+	}
+	if !slices.Equal(own.Age, others.Age) {
+		grid := slices.DeleteFunc(slices.Clone(own.Age), func(x float64) bool { return !slices.Contains(others.Age, x) })
+		own.Collapse(grid)
+		others.Collapse(grid)
+	}
+	chance, both := 0.0, 1.0 // both are alive
+	for i := range own.Age {
+		q, otherQ := own.Probability(i), others.Probability(i)
+		chance += both * otherQ * (1 - q/2)
+		both *= (1 - q) * (1 - otherQ)
+	}
+	return chance
+}
+
+// Probability returns the q of a valid table's i-th interval, which is 1 for the last.
+func (t Table) Probability(i int) float64 {
+	s := kernel.Schedule{Table: t.plain()}
+	return s.Probability(i)
 }

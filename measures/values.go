@@ -11,8 +11,8 @@ import (
 func (e *Evaluation) Values() Values { return e.values(&e.c.block, 0) }
 
 // Over returns every measure over a span. It reports false unless the span's ends are
-// interval starts of the table. Over a range, Median and C50 are NaN unless half die in it, and IQR
-// unless a quarter do.
+// interval starts of the table. Over a range, Median and C50 are NaN unless half die in it, IQR and Q25
+// unless a quarter do, and Q75 unless three quarters do. Mode is the table's, or NaN if it lies outside the span.
 func (e *Evaluation) Over(span Span) (Values, bool) {
 	b, i, ok := e.locate(span)
 	if !ok {
@@ -32,20 +32,26 @@ func (e *Evaluation) locate(span Span) (b *kernel.Block, i int, ok bool) {
 	if j, ok := s.Index(span.To); !ok || j <= i {
 		return nil, 0, false
 	}
-	if c.rangedSpan != span {
-		var lanes [kernel.Lanes]*kernel.Schedule
-		for k, whole := range c.block.Schedules {
-			lanes[k] = &c.cuts[k]
-			*lanes[k] = *whole
-			lanes[k].Given = s.Given // so that every lane can be cut where this one is
-			lanes[k].Cut(span.From, span.To)
-		}
-		c.ranged.Load(lanes[:len(c.block.Schedules)])
-		c.ranged.Backward()
-		c.ranged.Forward()
-		c.rangedSpan = span
-	}
+	c.cutTo(span, s.Given)
 	return &c.ranged, 0, true
+}
+
+// cutTo makes c.ranged the block's tables over a span, which lies within the first given ages.
+func (c *Calculator) cutTo(span Span, given int) {
+	if c.hasRanged && c.rangedSpan == span {
+		return
+	}
+	var lanes [kernel.Lanes]*kernel.Schedule
+	for k, whole := range c.block.Schedules {
+		lanes[k] = &c.cuts[k]
+		*lanes[k] = *whole
+		lanes[k].Given = given // so that every lane can be cut at the same places
+		lanes[k].Cut(span.From, span.To)
+	}
+	c.ranged.Load(lanes[:len(c.block.Schedules)])
+	c.ranged.Backward()
+	c.ranged.Forward()
+	c.rangedSpan, c.hasRanged = span, true
 }
 
 // values returns every measure of those alive at one age of a block.
@@ -77,7 +83,15 @@ func (e *Evaluation) values(b *kernel.Block, start int) (v Values) {
 		v[MAD] = 2 * deaths.Lx[i] / alive * (s.Age[i] + b.Sum(kernel.SumE, i, k) - mean)
 	}
 	curve := survival{age: s.Age[start:], lx: deaths.Lx[start:], open: b.Ax[len(s.Age)-1][k]}
-	v[Median], v[IQR], v[C50] = curve.quantiles()
+	curve.setQuantiles(&v)
+	v[Atkinson] = 1 - math.Exp(-v[MLD]) // the limit at an aversion of 1
+	if Options(c.options).aversion() != 1 {
+		v[Atkinson] = 1 - deaths.PowerMean(c.power, start, frame)/(v[Ex]+frame.Shift)
+	}
+	v[Mode] = e.modalAge()
+	if v[Mode] < s.Age[start] || s.Truncated && v[Mode] > s.Age[len(s.Age)-1] {
+		v[Mode] = math.NaN()
+	}
 	v.keepInRange()
 	return v
 }

@@ -48,6 +48,8 @@ type Table struct {
 	Columns   []Column
 	// Order lists the columns that the rows are sorted by. Nulls come last.
 	Order []int
+	// Extra says that the table is written only when the settings ask for it.
+	Extra bool
 
 	schema func() *arrow.Schema
 	// added counts the columns at the end that the table's first release lacked.
@@ -58,6 +60,12 @@ type Table struct {
 // that fills the table may leave them out, and they are then null.
 func (t *Table) addedFrom(name string) *Table {
 	t.added = len(t.Columns) - slices.IndexFunc(t.Columns, func(c Column) bool { return c.Name == name })
+	return t
+}
+
+func (t *Table) extra() *Table {
+	t.Extra = true
+	t.Doc += " It is written only if output.extra names it."
 	return t
 }
 

@@ -16,9 +16,10 @@ import (
 // Tables returns all tables, in the order of the manual.
 func Tables() []*Table {
 	return []*Table{
-		Measures, MeasuresByAge, LifeTables, Thresholds, Sensitivities, StandardErrors,
-		Decompositions, Changes, CauseDecompositions, CauseElimination, SubgroupDecompositions, BetweenWithin, Comparisons,
-		Correlations, JointChanges, BestPractice, OmegaCrossings, OmegaRobustness, OmegaRanks,
+		Measures, MeasuresByAge, LifeTables, Thresholds, ThresholdFunctions, Sensitivities, StandardErrors, StandardErrorsByAge,
+		Decompositions, Changes, CauseDecompositions, CauseElimination, SubgroupDecompositions, BetweenWithin,
+		Gaps, GapDecompositions, GapCauseDecompositions, Comparisons,
+		Correlations, JointChanges, BestPractice, OmegaCrossings, OmegaRobustness, OmegaRanks, NormCrossings, NormRobustness,
 		ForecastRates, ForecastMeasures, Populations, Problems,
 	}
 }
@@ -42,6 +43,7 @@ var (
 	year       = Column{"year", Integer, "", "the calendar year, or year of birth for a cohort; the first of a span"}
 	age        = Column{"age", Integer, years, "the start of the age interval"}
 	splitAge   = Column{"age", Integer, years, "the start of the age interval; null for what no age accounts for"}
+	splitCause = Column{"cause", Text, "", "the cause of death; null where the age is"}
 	measure    = Column{"measure", Text, "", "the measure's name"}
 	cause      = Column{"cause", Text, "", "the cause of death"}
 	yearFrom   = cols{{"year_from", Integer, "", "the year that the change is from"}}

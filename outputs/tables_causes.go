@@ -3,7 +3,7 @@ package outputs
 // The tables by cause of death.
 var (
 	CauseDecompositions = declare("cause_decompositions", "Each age's and cause's contribution to the change since the year before.",
-		key(splitAge, Column{"cause", Text, "", "the cause of death; null where the age is"}),
+		key(splitAge, splitCause),
 		yearFrom, contributions)
 
 	CauseElimination = declare("cause_elimination", "What would change if a cause of death were gone.",

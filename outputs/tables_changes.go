@@ -7,11 +7,15 @@ var (
 
 	Changes = declare("changes", "The change in each core measure since the year before, and its early and late parts.",
 		key(measure), yearFrom,
-		cols{
-			{"change", Double, asMeasure, "the change"},
-			{"early", Double, asMeasure, "the part from below the threshold age; null for ex"},
-			{"late", Double, asMeasure, "the part from above the threshold age; null for ex"},
-			{"standard_error", Double, asMeasure, "the standard error of the change; null without exposures"},
-			{"remainder", Double, asMeasure, "the part that no age accounts for, from a change of age groups or of omega; usually 0"},
-		})
+		cols{{"change", Double, asMeasure, "the change"}}, parts("change"))
 )
+
+// parts returns the columns that a change and a gap have alike.
+func parts(whole string) cols {
+	return cols{
+		{"early", Double, asMeasure, "the part from below the threshold age; null for ex"},
+		{"late", Double, asMeasure, "the part from above the threshold age; null for ex"},
+		{"standard_error", Double, asMeasure, "the standard error of the " + whole + "; null without exposures, or if some deaths count in both tables"},
+		{"remainder", Double, asMeasure, "the part that no age accounts for, from different age groups or omegas; usually 0"},
+	}
+}

@@ -11,13 +11,12 @@ var (
 			{"age", Integer, years, "the table's first age"},
 		},
 		measureRange(measures.Ex, measures.C50),
-		cols{{"flags", Text, "", "the checks that the table failed, separated by commas; null for a table that can be believed"}}).addedFrom("flags")
+		cols{{"flags", Text, "", "the checks that the table failed, separated by commas; null for a table that can be believed"}},
+		measureRange(measures.Mode, measures.Atkinson)).addedFrom("flags")
 
 	MeasuresByAge = declare("measures_by_age", "Every measure from other start ages, and over ranges of age.",
-		key(
-			Column{"age", Integer, years, "the start age"},
-			Column{"age_to", Integer, years, "the end of the range; null if it is open"}),
-		measureRange(measures.Ex, measures.C50))
+		key(span...),
+		measureRange(measures.Ex, measures.C50), measureRange(measures.Q25, measures.Atkinson)).addedFrom("q25")
 
 	LifeTables = declare("life_tables", "The life tables and their Lorenz curves.",
 		key(age),
@@ -41,7 +40,26 @@ var (
 
 	StandardErrors = declare("standard_errors", "Poisson standard errors, where exposures are known.",
 		key(), core("the standard error of %s"))
+
+	StandardErrorsByAge = declare("standard_errors_by_age", "The same for the rows of measures_by_age.",
+		key(span...), core("the standard error of %s"))
+
+	ThresholdFunctions = declare("threshold_functions", "The curves behind the threshold ages, at the start of each interval.",
+		key(age),
+		cols{
+			{"rho", Double, "per year", "ρ, the rate at which the death rate has fallen since the table before; null without one"},
+			{"w", Double, "", "w = m·l·e, the weight of ρ in the change of ex"},
+			{"big_w", Double, "per year", "W = (2·d − drewnowski)/ex; times w, the weight of ρ in the change of drewnowski"},
+			{"d", Double, "", "D, the integral of l² from this age on, over T"},
+			{"h", Double, "", "H, the cumulative hazard plus the entropy above this age"},
+			{"mean_age", Double, years, "ā, the mean age of the living above this age"},
+		}).extra()
 )
+
+var span = cols{
+	{"age", Integer, years, "the start age"},
+	{"age_to", Integer, years, "the end of the range; null if it is open"},
+}
 
 // measureColumns holds each measure's unit and meaning.
 var measureColumns = [measures.NumMeasures]Column{
@@ -65,6 +83,10 @@ var measureColumns = [measures.NumMeasures]Column{
 	measures.IQR:         {Unit: years, Doc: "the interquartile range of lifespans; null over a range in which fewer than a quarter die"},
 	measures.MAD:         {Unit: years, Doc: "the mean absolute deviation of lifespans"},
 	measures.C50:         {Unit: years, Doc: "the shortest span of ages that holds half of the deaths; null where the median is"},
+	measures.Mode:        {Unit: years, Doc: "the modal age at death, from a smooth curve; null without a peak above age 30"},
+	measures.Q25:         {Unit: years, Doc: "the remaining life by which a quarter have died; null over a range in which fewer do"},
+	measures.Q75:         {Unit: years, Doc: "the remaining life by which three quarters have died; null over a range in which fewer do"},
+	measures.Atkinson:    {Doc: "Atkinson's index, with measures.atkinson_aversion"},
 }
 
 // MeasureUnit returns the unit of a measure. It is empty for a pure number, and for a value that

@@ -1,6 +1,7 @@
 package transform
 
 import (
+	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -17,6 +18,9 @@ func (y *builtYear) shares(names []string) [][]float64 {
 	t := y.source
 	if t.Causes == nil {
 		return nil
+	}
+	if y.narrowed != nil {
+		return y.narrowShares(names)
 	}
 	shares := make([][]float64, len(names))
 	for c := range shares {
@@ -40,17 +44,21 @@ func (y *builtYear) shares(names []string) [][]float64 {
 }
 
 // groups returns the range of the input's age groups that the table's interval i stands for. Counts
-// that were pooled into the open interval are all its own, but rates cannot be added up.
+// of finer groups are all its own, but rates cannot be added up.
 func (y *builtYear) groups(i int) (first, end int) {
 	t := y.source
 	first, exact := slices.BinarySearch(t.Age, y.Age[i])
 	if !exact {
 		first--
 	}
-	if i == len(y.Age)-1 && t.Values[parsed.Deaths] != nil {
-		return first, len(t.Age)
+	if t.Values[parsed.Deaths] == nil {
+		return first, first + 1
 	}
-	return first, first + 1
+	end = len(t.Age)
+	if i+1 < len(y.Age) {
+		end, _ = slices.BinarySearch(t.Age, y.Age[i+1])
+	}
+	return first, end
 }
 
 func causesSum(causes []parsed.Cause, first, end int) (sum float64) {
@@ -58,4 +66,51 @@ func causesSum(causes []parsed.Cause, first, end int) (sum float64) {
 		sum += floats.Sum(cause.Values[first:end])
 	}
 	return sum
+}
+
+// noteRevisions says where the classification of causes changes.
+func (d *draft) noteRevisions() {
+	before := ""
+	for _, y := range d.years {
+		if now := y.source.Classification; now != "" {
+			if before != "" && before != now {
+				d.report(parsed.Note, y.source, 0, "causes change from %s to %s, which moves some deaths between groups", before, now)
+			}
+			before = now
+		}
+	}
+}
+
+// borrow lays the draft's causes on the life tables of the lender with the same subgroup and sex.
+func (d *draft) borrow(lenders []*draft) {
+	causes := slices.DeleteFunc(slices.Concat(d.Deaths, d.Tables), func(t parsed.Table) bool { return t.Causes == nil })
+	slices.SortStableFunc(causes, byFirstYear)
+	var lent []builtYear
+	if i := slices.IndexFunc(lenders, func(l *draft) bool { return l.Subgroup == d.Subgroup && l.Sex == d.Sex }); i >= 0 && !d.unselected {
+		lenders[i].build() // its own batch reports its problems
+		lent = lenders[i].years
+	}
+	var lacking []parsed.Table
+	for _, y := range lent {
+		source, ok := exposuresFor(causes, y.source) // which adds up any counts over the table's years
+		if !ok || source.Age[0] > y.Age[0] {
+			lacking = append(lacking, *y.source)
+			continue
+		}
+		source.Year, source.LastYear = y.source.Year, y.source.LastYear
+		y.source = &source
+		d.years = append(d.years, y)
+	}
+	for _, t := range causes {
+		if !slices.ContainsFunc(d.years, func(y builtYear) bool { return t.Overlaps(*y.source) }) {
+			d.report(parsed.Note, &t, 0, "skipped the year, as the input has no life table of the HMD to lay its causes on")
+		}
+	}
+	if lacking != nil {
+		d.record(parsed.Problem{Severity: parsed.Note, Key: d.Key, Message: fmt.Sprintf(
+			"%d of the HMD's years, from %d to %d, have no causes in this source, and so no table under it", len(lacking), lacking[0].Year, lacking[len(lacking)-1].LastYear)})
+	}
+	if d.years != nil {
+		d.once("causes laid on the HMD's life tables", parsed.Note, d.years[0].source, "the life tables are the HMD's, and only the causes' shares are this source's")
+	}
 }

@@ -27,6 +27,10 @@ type Series struct {
 	// OtherSexes holds the same subgroup's women and men, but for this series itself. They are
 	// there even if they were not selected, as long as the input has their counts.
 	OtherSexes []*Series
+	// Level is that of the population.
+	Level parsed.Level
+	// Siblings holds all the population's series that have results, this one among them.
+	Siblings []*Series
 
 	details map[int]detail // by year
 }
@@ -131,12 +135,16 @@ func (d *draft) pack() *Series {
 func (d *draft) packUngrouped() arrow.Record {
 	var tables []parsed.Table
 	for _, y := range d.years {
+		first := y.Age[0]
+		if y.narrowed != nil {
+			y = *y.narrowed
+		}
 		if !slices.Contains(y.Steps, estimate.Smoothed) {
 			return nil
 		}
 		t := parsed.Table{Year: y.source.Year, LastYear: y.source.LastYear, Age: y.Age}
 		t.Values[parsed.Deaths], t.Values[parsed.Exposure] = y.Deaths, y.Exposure
-		tables = append(tables, t)
+		tables = append(tables, countsFrom(t, slices.Index(t.Age, first)))
 	}
 	if tables == nil {
 		return nil

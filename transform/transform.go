@@ -25,6 +25,10 @@ type Options struct {
 	// PoolFrom. If that is 0, they count from a population's first year in the user's own tables, and
 	// start at multiples of PoolYears in a database.
 	PoolYears, PoolFrom int
+	// FromAge drops the ages below it from every finished table, published or not.
+	FromAge int
+	// AbridgeTo, if above 0, then groups each table to 0, 1-4, 5-9 and so on, up to that open age.
+	AbridgeTo int
 }
 
 // Population is [Options.Population] with the default options.
@@ -38,21 +42,12 @@ func Population(p parsed.Population) (series []*Series, problems []parsed.Proble
 // Each table of p needs rising ages, and a value for each age in every column that it has. A series
 // with an error is left out, and the problems say why.
 func (o Options) Population(p parsed.Population) (series []*Series, problems []parsed.Problem) {
-	var all []*draft
-	for i, s := range slices.Concat(p.Series, p.Unselected) {
-		d := &draft{Series: s, options: o, unselected: i >= len(p.Series)}
-		if d.wellFormed() {
-			d.gather()
-		}
-		all = append(all, d)
-	}
-	all = addPooled(all)
-	o.poolYears(all)
-	pairSexes(all)
+	all := o.drafts(p)
 	drafts := slices.DeleteFunc(slices.Clone(all), func(d *draft) bool { return d.unselected })
 	packed := map[*draft]*Series{}
 	for _, d := range drafts {
 		d.build()
+		d.narrow()
 		problems = append(problems, d.problems...)
 		if d.errors == 0 && len(d.years)+len(d.counts)+len(d.births) > 0 {
 			packed[d] = d.pack()
@@ -61,6 +56,7 @@ func (o Options) Population(p parsed.Population) (series []*Series, problems []p
 	for _, d := range all {
 		if d.unselected && d.Sex != parsed.Total && len(d.counts) > 0 {
 			d.build() // which drops impossible years, and ungroups
+			d.narrow()
 			packed[d] = d.pack()
 		}
 	}
@@ -78,7 +74,33 @@ func (o Options) Population(p parsed.Population) (series []*Series, problems []p
 			series = append(series, s)
 		}
 	}
+	for _, s := range series {
+		s.Siblings, s.Level = series, p.Level
+	}
 	return series, problems
+}
+
+// drafts gathers what each of a population's series is to be made from.
+func (o Options) drafts(p parsed.Population) (all []*draft) {
+	var lenders []*draft
+	if p.Lender != nil {
+		lenders = o.drafts(*p.Lender)
+	}
+	for i, s := range slices.Concat(p.Series, p.Unselected) {
+		d := &draft{Series: s, options: o, unselected: i >= len(p.Series)}
+		switch {
+		case !d.wellFormed():
+		case p.Lender != nil:
+			d.borrow(lenders)
+		default:
+			d.gather()
+		}
+		all = append(all, d)
+	}
+	all = addPooled(all)
+	o.poolYears(all)
+	pairSexes(all)
+	return all
 }
 
 // A draft is a series being built.
@@ -108,6 +130,8 @@ type builtYear struct {
 	source          *parsed.Table
 	given           screen.Rates // the zero value for a published table
 	flags           []string
+	// narrowed is the table as it was before the options cut or abridged it, or nil.
+	narrowed *builtYear
 }
 
 // maxErrors bounds the errors reported for one series.
@@ -164,7 +188,6 @@ func (d *draft) record(p parsed.Problem) {
 
 // build makes the life table of each year that can have one.
 func (d *draft) build() {
-	classification := ""
 	for i := range d.sources {
 		t := &d.sources[i]
 		d.dropImplausible(t)
@@ -185,14 +208,9 @@ func (d *draft) build() {
 			d.report(parsed.Error, t, 0, "%v; correct the table", err)
 			continue
 		}
-		if t.Classification != "" {
-			if classification != "" && classification != t.Classification {
-				d.report(parsed.Note, t, 0, "causes change from %s to %s, which moves some deaths between groups", classification, t.Classification)
-			}
-			classification = t.Classification
-		}
 		d.years = append(d.years, y)
 	}
+	d.noteRevisions()
 	d.compareWithPrint()
 	d.reportImpossible()
 }

@@ -31,7 +31,7 @@ func TestWrongUsage(t *testing.T) {
 		"such as USA:male:1997":           append(keys, "USA:1997"),
 		"nearest are csv:Côte Test:male":  append(keys, "Côte Test:male:1990"),
 		"nearest are Côte Test:male:2001": append(keys, "Cote Test:male:2001"),
-		"median cannot be decomposed":     append(keys, "Côte Test:male:2001", "--measure", "median"),
+		"median cannot be decomposed":     append(keys, "Côte Test:male:2001", "--measure", "median", "--method", "horiuchi"),
 	} {
 		cmd := exec.Command(binary(), slices.Clone(args)...)
 		cmd.Dir = t.TempDir()
@@ -66,7 +66,7 @@ func TestSwappingFlipsEverySign(t *testing.T) {
 			return must(csv.NewReader(strings.NewReader(pipeline(args...).want(t, 0).stdout)).ReadAll())
 		}
 		there, back := rows("SYNTH_GROUPS:male:2015", "SYNTH_GROUPS:female:2020"), rows("SYNTH_GROUPS:female:2020", "SYNTH_GROUPS:male:2015")
-		if len(there) != len(back) || len(there) < 90 || strings.Join(there[0], ",") != "name,measure,age,cause,subgroup,effect,contribution" {
+		if len(there) != len(back) || len(there) < 90 || strings.Join(there[0][:7], ",") != "name,measure,age,cause,subgroup,effect,contribution" {
 			t.Fatalf("%d and %d rows under %v", len(there), len(back), there[0])
 		}
 		for i := 1; i < len(there); i++ {

@@ -130,7 +130,9 @@ func definedPanels(t *testing.T) duck {
 	d := withFormulas(t, run(t, first, second, "--config", write(filepath.Join(dir, "s.toml"), `
 		measures = {omega = "omega.csv", ages = [15, 65], ranges = ["20-65", "20-80", "20-90"]}
 		life_tables = {old_ages = "observed"}
-		summaries = {window = 3, periods = ["all"]}
+		summaries = {window = 3, periods = ["all"], omega_bounds = [150, 5000]}
+		gaps = {to = [{name = "to_b", population = "B"}, {name = "to_north", subgroup = "north"}]}
+		output = {extra = ["threshold_functions", "norm_crossings"]}
 		compare = [{name = "by_cause", from = "G:female:2000", to = "G:female:2001", by = "cause"},
 			{name = "by_subgroup", from = "G:female:2000", to = "G:female:2001", by = "subgroup"}]`)))
 	d.exec(fmt.Sprintf(`CREATE TABLE omegas AS FROM '%s';

@@ -67,7 +67,7 @@ func (d duck) numbers(query string, args ...any) (values []float64) {
 func (d duck) near(query string, tolerance float64, want ...float64) {
 	d.t.Helper()
 	got := d.numbers("%s", query)
-	if tolerance > 0 { // for the figures in docs/validation.md
+	if tolerance > 1e-9 { // for the figures in docs/validation.md
 		d.t.Logf("%.6g: %.110s", got, strings.Join(strings.Fields(query), " "))
 	}
 	for i := range max(len(got), len(want)) {

@@ -109,7 +109,7 @@ const (
 )
 
 var (
-	demoOutput = once("demo", "demo", "--set", "output.figures=svg,pdf")
+	demoOutput = once("demo", "demo", "--set", "output.figures=svg,pdf", "--set", "output.extra=threshold_functions,norm_crossings")
 	hmdOutput  = once("hmd", "run", hmdZip)
 )
 

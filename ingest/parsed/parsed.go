@@ -121,6 +121,9 @@ type Population struct {
 	// Unselected holds what the files had for the sexes that were not asked for. They get no results.
 	// But one sex's deaths bear on the other's life table, which must not depend on the selection.
 	Unselected []Series
+	// Lender, if set, is the same population in another source, on whose life tables this one's causes
+	// are to be laid. It has no series if that source lacks the population.
+	Lender *Population
 }
 
 // A Level says how a population stands to the others of its source.

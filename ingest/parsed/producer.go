@@ -43,6 +43,8 @@ type Producer struct {
 	// DeathsFillIn says that deaths make the life tables of the years that have no published one.
 	// Where published tables are smoothed, as the HMD's are, raw counts would not continue them.
 	DeathsFillIn bool
+	// HasCauses says that the producer is one of causes of death, which can be laid on the HMD's life tables.
+	HasCauses bool
 	// Modelled says that the producer's rates are those of its own life tables, old ages included.
 	Modelled bool
 	// Title is the producer's full name, for a file that names no other.
@@ -68,7 +70,7 @@ var producers = []Producer{
 	{Source: HMD, Name: "the HMD", Title: "Human Mortality Database", wholes: hmdWholes},
 	{
 		Source: WHO, Name: "the WHO files", Title: "WHO Mortality Database", wholes: hmdWholes,
-		LacksPopulations: true, ExposuresFrom: HMD, AsReported: true, CountsEveryone: true, DeathsFillIn: true,
+		LacksPopulations: true, ExposuresFrom: HMD, AsReported: true, CountsEveryone: true, DeathsFillIn: true, HasCauses: true,
 	},
 	{Source: HFD, Name: "the HFD", Title: "Human Fertility Database", wholes: hmdWholes},
 	{Source: CSV, Name: "your own tables", Title: "own table", Own: true, wholes: hmdWholes},
@@ -76,7 +78,7 @@ var producers = []Producer{
 	{Source: WPP, Name: "the UN's World Population Prospects", Title: "UN World Population Prospects", Modelled: true},
 	{Source: Eurostat, Name: "Eurostat", Title: "Eurostat", LacksPopulations: true, AsReported: true, wholes: eurostatWholes},
 	{Source: Wonder, Name: "CDC WONDER", Title: "CDC WONDER", AsReported: true},
-	{Source: HCD, Name: "the Human Cause-of-Death Database", Title: "Human Cause-of-Death Database", wholes: hmdWholes},
+	{Source: HCD, Name: "the Human Cause-of-Death Database", Title: "Human Cause-of-Death Database", HasCauses: true, wholes: hmdWholes},
 }
 
 // Producers returns the producer of every source.

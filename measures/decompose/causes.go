@@ -94,8 +94,12 @@ func (d *Decomposer) ByCause(from, to CauseTable) (*Result, [][][]float64, error
 				structure = x.structure[j]
 			}
 			rest := x.total[j][i] - structure - x.slope[j][i]*floats.Sum(change)
+			slope := x.slope[j][i]
+			if net := floats.Sum(change); d.options.Proportional && math.Abs(net) > 1e-12*(m0+m1) {
+				slope, rest, structure = x.total[j][i]/net, 0, 0
+			}
 			for c := range split {
-				split[c][j][row] += x.slope[j][i]*change[c] + rest*size[c] + structure*share[c]
+				split[c][j][row] += slope*change[c] + rest*size[c] + structure*share[c]
 			}
 		}
 	}
@@ -124,6 +128,9 @@ type drivers struct {
 // drivers returns those of the pair in the first lane.
 func (d *Decomposer) drivers() drivers {
 	l, k := &d.lanes[0], &d.links
+	if d.replacing != nil {
+		return d.replacedDrivers()
+	}
 	if !l.linked {
 		return drivers{
 			age: l.result.fineAge, rates: [2][]float64{l.common[0].Mx, l.common[1].Mx},
@@ -193,36 +200,4 @@ func sharesOn(grid []float64, t CauseTable, s *kernel.Schedule) [][]float64 {
 		}
 	}
 	return shares
-}
-
-// Eliminate returns, by cause and then by measure, the change if the cause were gone and the
-// others stayed as they are. With R the cause's share, 1 − q becomes (1 − q)^(1 − R) and the
-// open rate m·(1 − R). The change is NaN if that leaves no deaths in the open interval.
-func (d *Decomposer) Eliminate(t CauseTable) ([][]float64, error) {
-	if err := t.validate(); err != nil {
-		return nil, err
-	}
-	s := &d.lanes[0].own[0]
-	if err := d.prepare(s, t.Table); err != nil {
-		return nil, err
-	}
-	before := make([]float64, len(d.measures))
-	d.measure(before, s)
-	changes := matrix(len(t.Shares), len(d.measures))
-	without := *s
-	without.Mx = make([]float64, len(s.Mx))
-	w := len(s.Age) - 1
-	for c, change := range changes {
-		for i, x := range s.Age[:w] {
-			q := 1 - math.Pow(1-s.Probability(i), 1-t.Shares[c][interval(t.Age, x)])
-			without.Mx[i] = kernel.Rate(s.Age[i+1]-x, q, s.Ax[i])
-		}
-		without.Mx[w] = s.Mx[w] * (1 - t.Shares[c][interval(t.Age, s.Age[w])])
-		if without.Mx[w] == 0 {
-			without.Mx[w] = math.NaN()
-		}
-		d.measure(change, &without)
-		floats.Sub(change, before)
-	}
-	return changes, nil
 }

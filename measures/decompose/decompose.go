@@ -29,12 +29,19 @@ const (
 // tables' first age by Horiuchi's method.
 type Options struct {
 	measures.Options
-	Method   string
-	Measures []measures.Measure // all smooth
-	Span     *measures.Span     // its ends must be interval starts of both tables
+	Method string
+	// Measures must be smooth unless the method is Stepwise. One that is not makes all much slower.
+	Measures []measures.Measure
+	Span     *measures.Span // its ends must be interval starts of both tables
 	// Thorough refines Horiuchi's integral until only rounding is left. Otherwise it stops within
 	// 1e-10 of each measure's level.
 	Thorough bool
+	// Proportional splits an age's contribution among causes as their changes in rate are, as Shkolnikov
+	// et al. do. That has no bound where the changes cancel.
+	Proportional bool
+	// Conventional eliminates a cause from the open interval as it stands, with e = 1/m, and closes the
+	// table afterwards.
+	Conventional bool
 }
 
 // A Result splits the change in each of the measures asked for, in their order. The
@@ -69,6 +76,8 @@ type Decomposer struct {
 	integral []kernel.Column
 	trial    [][]float64 // one lane of it
 	links    links
+	// replacing is set if some measure is not smooth.
+	replacing *replacer
 }
 
 // New returns a Decomposer, or says what is wrong with the options.
@@ -81,15 +90,18 @@ func New(o Options) (*Decomposer, error) {
 	}
 	d := &Decomposer{options: o}
 	for _, m := range o.Measures {
+		if !m.Valid() || !m.Smooth() && o.Method != Stepwise {
+			return nil, fmt.Errorf("%s cannot be decomposed by Horiuchi's method, as it has no gradient; use %s", m, Stepwise)
+		}
 		if !m.Smooth() {
-			return nil, fmt.Errorf("%s cannot be decomposed, as it is not a smooth function of the rates", m)
+			d.replacing = &replacer{calculator: measures.NewCalculator(o.Options)}
 		}
 		d.measures = append(d.measures, int(m))
 	}
 	if d.measures == nil {
 		d.measures = kernel.Core
 	}
-	logs := slices.ContainsFunc(d.measures, kernel.NeedsLogs)
+	logs := d.replacing == nil && slices.ContainsFunc(d.measures, kernel.NeedsLogs)
 	d.from.Logs = logs
 	d.to.Logs = logs
 	d.path.Logs = logs
@@ -114,6 +126,14 @@ func (d *Decomposer) ByAge(from, to measures.Table) (*Result, error) {
 // Result holds until visit returns. It stops at the first pair that cannot be decomposed.
 func (d *Decomposer) Each(pairs []Pair, visit func(i int, r *Result)) error {
 	for done := 0; done < len(pairs); {
+		if d.replacing != nil {
+			if err := d.replace(pairs[done]); err != nil {
+				return err
+			}
+			visit(done, &d.lanes[0].result)
+			done++
+			continue
+		}
 		n, err := d.fill(pairs[done:])
 		if err != nil {
 			return err

@@ -45,6 +45,9 @@ type Effects struct {
 // shares and then rates, and averages. The mortality effect goes to the subgroups by Shapley
 // values. At every step a follows the pooled rates.
 func (d *Decomposer) BySubgroup(from, to Mixture) (*Effects, error) {
+	if d.replacing != nil {
+		return nil, errNotSmooth
+	}
 	if len(from.Subgroups) != len(to.Subgroups) {
 		return nil, errors.New("the two mixtures must list the same subgroups")
 	}

@@ -76,10 +76,12 @@ func Table(data Data, o Options) (Result, error) {
 	if !o.Observed {
 		d.dropUnobservedTop()
 	}
+	observed := slices.Clone(d.Mx)
 	switch {
 	case o.Smooth:
 		err = d.smooth()
 	case !o.Observed && d.fitOldAges():
+		d.origin.Observed = observed
 	default:
 		err = d.poolTop()
 	}

@@ -1,10 +1,9 @@
 package summary
 
 import (
+	"cmp"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"lifespan/measures"
 )
@@ -30,19 +29,52 @@ func Crossings(standings []measures.Standing, omega float64, visit func(a int, p
 }
 
 // Robustness returns the number of pairs and, for each upper bound, the share of them that
-// keep their order at every maximal lifespan from omega to that bound.
+// keep their order on the normalized Gini at every maximal lifespan from omega to that bound.
 func Robustness(standings []measures.Standing, omega float64, bounds []float64) (pairs int, robust []float64) {
-	robust = make([]float64, len(bounds))
-	Crossings(standings, omega, func(_ int, _ []int, crossings []float64) {
-		pairs += len(crossings)
-		for i, bound := range bounds {
-			robust[i] += float64(floats.Count(func(at float64) bool { return !(at <= bound) }, crossings))
+	places := make([]measures.Normalized, len(standings))
+	for i, s := range standings {
+		places[i].Standing = s
+	}
+	return RobustnessOf(places, omega, bounds)
+}
+
+// RobustnessOf is Robustness for any normalized measure. A pair swaps rank at most once, so it counts
+// the pairs that the two ends order differently, without forming any.
+func RobustnessOf(places []measures.Normalized, omega float64, bounds []float64) (pairs int, robust []float64) {
+	places = slices.DeleteFunc(slices.Clone(places), func(n measures.Normalized) bool { return !defined(n.Order(omega)) })
+	pairs = len(places) * (len(places) - 1) / 2
+	orders, atBound := make([][2]float64, len(places)), make([]float64, len(places))
+	for _, bound := range bounds {
+		for i, n := range places {
+			orders[i] = [2]float64{n.Order(omega), n.Order(max(bound, omega))}
 		}
-	})
-	for i := range robust {
-		robust[i] /= float64(pairs)
+		slices.SortFunc(orders, func(a, b [2]float64) int { return cmp.Or(cmp.Compare(a[0], b[0]), cmp.Compare(a[1], b[1])) })
+		for i, order := range orders {
+			atBound[i] = order[1]
+		}
+		robust = append(robust, float64(pairs-inversions(atBound, make([]float64, len(places))))/float64(pairs))
 	}
 	return pairs, robust
+}
+
+// inversions sorts values by merging, and returns the number of pairs that were out of order.
+func inversions(values, spare []float64) int {
+	if len(values) < 2 {
+		return 0
+	}
+	left, right := values[:len(values)/2], values[len(values)/2:]
+	count := inversions(left, spare) + inversions(right, spare)
+	merged := spare[:0]
+	for len(left) > 0 && len(right) > 0 {
+		if right[0] < left[0] {
+			count += len(left) // it belongs before all that are left there
+			merged, right = append(merged, right[0]), right[1:]
+		} else {
+			merged, left = append(merged, left[0]), left[1:]
+		}
+	}
+	copy(values, append(merged, left...))
+	return count
 }
 
 // Ranks ranks standings by their normalized Gini at omega, 1 being the most equal. Ties share

@@ -30,7 +30,7 @@ CREATE MACRO smooth_measures_of(rates) AS TABLE
 WITH sums AS (
   SELECT id, any_value(e0) AS ex, any_value(horizon) AS w, sum(l_squared) AS shared_ex, sum(dx * (t - e0) ^ 2) AS variance,
     sum(dx * e_at_death) AS edagger, sum(dx * t / e0 * ln(t / e0)) AS theil, sum(dx * ln(e0 / t)) AS mld,
-    sum(dx * ln(t) ^ 2) - sum(dx * ln(t)) ^ 2 AS varlog, sum(dx * abs(t - e0)) AS mad
+    sum(dx * ln(t) ^ 2) - sum(dx * ln(t)) ^ 2 AS varlog, sum(dx * abs(t - e0)) AS mad, 1 - sum(dx * sqrt(t / e0)) ^ 2 AS atkinson
   FROM columns_of(rates) GROUP BY id)
 SELECT *, ex - shared_ex AS aid, aid / ex AS gini, 1 - gini AS drewnowski, sqrt(variance) AS sd, sd / ex AS cv, edagger / ex AS entropy,
   aid * w / (ex * (w - ex)) AS gini_norm, sd / sqrt(ex * (w - ex)) AS sd_norm, 2 * w * edagger / (w ^ 2 - ex ^ 2) AS edagger_norm
@@ -53,22 +53,24 @@ reached AS (
   FROM levels JOIN c USING (id) WHERE level <= lx AND level > l_next),
 quantiles AS (
   SELECT id, max(years) FILTER (one_end IS NULL AND level = 0.5) AS median,
-    max(years) FILTER (one_end IS NULL) - min(years) FILTER (one_end IS NULL) AS iqr, min(abs(years - one_end)) AS c50
+    min(years) FILTER (one_end IS NULL) AS q25, max(years) FILTER (one_end IS NULL) AS q75, q75 - q25 AS iqr, min(abs(years - one_end)) AS c50
   FROM reached GROUP BY id)
-SELECT * EXCLUDE (survivors) REPLACE (IF(survivors > 0.5, NULL, median) AS median, IF(survivors > 0.75, NULL, iqr) AS iqr, IF(survivors > 0.5, NULL, c50) AS c50)
+SELECT * EXCLUDE (survivors) REPLACE (IF(survivors > 0.5, NULL, median) AS median, IF(survivors > 0.75, NULL, iqr) AS iqr, IF(survivors > 0.5, NULL, c50) AS c50,
+  IF(survivors > 0.75, NULL, q25) AS q25, IF(survivors > 0.25, NULL, q75) AS q75)
 FROM smooth_measures_of(rates) JOIN quantiles USING (id) LEFT JOIN (SELECT id, lx AS survivors FROM c WHERE ax = 0) USING (id);
+
+CREATE MACRO curves_of(rates) AS TABLE
+SELECT id, age, -ln(lx) + sum(dx * e_at_death) OVER above / tx AS h,
+  (sum(dx * t ^ 2) OVER above - lx * x ^ 2) / (2 * tx) AS mean_age, sum(l_squared) OVER above / tx AS d
+FROM columns_of(rates) WINDOW above AS (PARTITION BY id ORDER BY age DESC);
 
 -- A row for each id and measure that has a threshold age.
 CREATE MACRO thresholds_of(rates) AS TABLE
-WITH curves AS (
-  SELECT id, age, -ln(lx) + sum(dx * e_at_death) OVER above / tx AS h,
-    (sum(dx * t ^ 2) OVER above - lx * x ^ 2) / (2 * tx) AS mean_age, sum(l_squared) OVER above / tx AS d
-  FROM columns_of(rates) WINDOW above AS (PARTITION BY id ORDER BY age DESC)),
-g AS (UNPIVOT (
+WITH g AS (UNPIVOT (
   SELECT id, age, h - 1 AS edagger, h - 1 - m.entropy AS entropy, h - 1 + 2 * ex * m.edagger / (w ^ 2 - ex ^ 2) AS edagger_norm,
     mean_age - ex AS sd, mean_age - ex - variance / ex AS cv, mean_age - ex - variance * (w - 2 * ex) / (2 * ex * (w - ex)) AS sd_norm,
     1 - 2 * d AS aid, drewnowski - 2 * d AS gini, drewnowski + m.aid / (w - ex) - 2 * d AS gini_norm
-  FROM curves JOIN smooth_measures_of(rates) m USING (id)) ON COLUMNS(* EXCLUDE (id, age)) INTO NAME measure VALUE g)
+  FROM curves_of(rates) JOIN smooth_measures_of(rates) m USING (id)) ON COLUMNS(* EXCLUDE (id, age)) INTO NAME measure VALUE g)
 SELECT id, measure, min(age + g / (g - g_next)) AS value
 FROM (SELECT *, lead(g) OVER (PARTITION BY id, measure ORDER BY age) AS g_next FROM g)
 WHERE g < 0 AND g_next >= 0 GROUP BY ALL;

@@ -191,19 +191,21 @@ func (s *Schedule) AddedSlopes(j int) (byLast, byOpen float64) {
 	return t.mx[j] * t.byLast[j] / t.last, t.mx[j] * t.byOpen[j] / t.fitted.openRate
 }
 
-// Fold copies lane k of a column of derivatives in ln m to dst, one for each of the
-// input's own ages. Those of added ages go to the two rates that they were drawn from.
-func (s *Schedule) Fold(dst []float64, c *Column, k int) {
-	c.Lane(dst[:s.Given], k)
+// Fold copies lane k of a column of derivatives in ln m to dst, one for each of the input's own
+// ages. Those of added ages go to the two rates that they were drawn from. The column starts at the
+// input's age number first, and the ages below it must be 0 in dst.
+func (s *Schedule) Fold(dst []float64, c *Column, k, first int) {
+	c.Lane(dst[first:s.Given], k)
 	if s.Added() == 0 {
 		return
 	}
 	w := s.Given - 1
 	dst[w] = 0
 	for j := range s.tail.mx {
-		dst[w] += c[w+j][k] * s.tail.byOpen[j]
+		added := c[w-first+j][k]
+		dst[w] += added * s.tail.byOpen[j]
 		if w > 0 {
-			dst[w-1] += c[w+j][k] * s.tail.byLast[j]
+			dst[w-1] += added * s.tail.byLast[j]
 		}
 	}
 }

@@ -95,6 +95,41 @@ func (d *Deaths) LogSums(sums *Sums, i int, f Frame) {
 	sums[SumTLn] = total[2] / d.lx[i]
 }
 
+// A Power raises lifespans to one exponent, and remembers the results for ½, 1½, 2½ and so on.
+type Power struct {
+	exponent float64
+	midYear  [MaxAges]float64
+}
+
+// NewPower returns the Power of an exponent.
+func NewPower(exponent float64) *Power {
+	p := &Power{exponent: exponent}
+	for j := range p.midYear {
+		p.midYear[j] = math.Pow(float64(j)+0.5, exponent)
+	}
+	return p
+}
+
+// PowerMean returns the power mean of the lifespans of those alive at age i. Its exponent must not be 0.
+func (d *Deaths) PowerMean(p *Power, i int, f Frame) float64 {
+	origin := d.age[i] - f.Shift
+	first := min(int(math.Ceil(d.age[i])), d.years)
+	var sum float64
+	if deaths := d.regular[first:d.years]; origin != math.Floor(origin) {
+		for j, n := range deaths {
+			sum += n * math.Pow(float64(first+j)+0.5-origin, p.exponent)
+		}
+	} else if len(deaths) > 0 {
+		sum = floats.Dot(deaths, p.midYear[first-int(origin):][:len(deaths)])
+	}
+	for _, j := range d.others {
+		if j >= i && d.dx[j] != 0 {
+			sum += d.dx[j] * math.Pow(d.at[j]-origin, p.exponent)
+		}
+	}
+	return math.Pow(sum/d.lx[i], 1/p.exponent)
+}
+
 // FirstAbove returns the first interval whose deaths come, on average, above an age.
 func (d *Deaths) FirstAbove(age float64) int {
 	return sort.Search(len(d.age), func(i int) bool { return d.at[i] > age })

@@ -40,6 +40,10 @@ const (
 	IQR
 	MAD
 	C50
+	Mode
+	Q25
+	Q75
+	Atkinson
 	NumMeasures
 )
 

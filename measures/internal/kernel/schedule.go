@@ -16,6 +16,7 @@ type Table struct {
 type Options struct {
 	GiniRule string
 	Achieved bool
+	Aversion float64
 }
 
 // A Schedule is a table as the recursions take it: closed, and perhaps cut to some ages.

@@ -28,7 +28,8 @@ func (a *app) compareCommand() *cobra.Command {
 	cmd.Flags().StringVar(&c.From, "from", "", "the `KEY` of the table to start from")
 	cmd.Flags().StringVar(&c.To, "to", "", "the `KEY` of the table to arrive at")
 	cmd.Flags().StringVar(&c.By, "by", compare.ByAge, "split by `age, cause or subgroup`")
-	cmd.Flags().StringVar(&c.Method, "method", "", "`horiuchi or stepwise` (default: decomposition.method)")
+	cmd.Flags().StringVar(&c.Method, "method", "", "`horiuchi, stepwise or arriaga` (default: decomposition.method)")
+	cmd.Flags().IntSliceVar(&c.Groups, "groups", nil, "add the ages up in groups that start at these `AGES`, such as 0,1,15,40,65")
 	cmd.Flags().StringSliceVar(&c.Measures, "measure", nil, "a `LIST` of measures, or all (default: ex,gini as a table, else the ten core measures)")
 	cmd.Flags().StringVar(&c.Ages, "ages", "", "a range such as 20-65, or a start such as 15+ (default: all `AGES`)")
 	cmd.Flags().StringVar(&format, "format", "table", "`table, csv or json`")
@@ -41,7 +42,7 @@ func (a *app) compareCommand() *cobra.Command {
 			return usagef("--format: expected table, csv or json, found %q", format)
 		case c.From == "" || c.To == "":
 			return usagef("compare needs --from and --to, each a key such as USA:male:1997")
-		case format == "table" && c.Measures == nil:
+		case format == "table" && c.Measures == nil && c.Method != compare.Arriaga:
 			c.Measures = []string{"ex", "gini"}
 		}
 		result, err := a.compare(cmd, &f, paths, c)

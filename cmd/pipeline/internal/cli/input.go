@@ -63,9 +63,11 @@ func (f *inputFlags) settings() (*configs.Settings, error) {
 	for _, t := range outputs.Tables() {
 		tables = append(tables, t.Name)
 	}
-	for _, name := range s.Output.Tables {
-		if !slices.Contains(tables, name) {
-			return nil, fmt.Errorf("output.tables: unknown table %q; did you mean %s?", name, configs.Nearest(name, tables, 1)[0])
+	for key, names := range map[string][]string{"tables": s.Output.Tables, "skip": s.Output.Skip, "extra": s.Output.Extra} {
+		for _, name := range names {
+			if !slices.Contains(tables, name) {
+				return nil, fmt.Errorf("output.%s: unknown table %q; did you mean %s?", key, name, configs.Nearest(name, tables, 1)[0])
+			}
 		}
 	}
 	for _, c := range s.Compare {

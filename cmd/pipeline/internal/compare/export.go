@@ -17,6 +17,7 @@ func (r *Result) cells(row Row) (cells []any) {
 	byName := map[string]any{
 		"name": r.Name, "measure": row.Measure.String(), "age": nil,
 		"cause": row.Cause, "subgroup": row.Subgroup, "effect": row.Effect, "contribution": row.Contribution,
+		"standard_error": row.StandardError, "total_standard_error": r.TotalErrors[row.Measure], "outlives": r.Outlives,
 	}
 	if row.Age != nil {
 		byName["age"] = *row.Age

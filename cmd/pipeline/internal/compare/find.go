@@ -16,9 +16,8 @@ var ErrKey = errors.New("cannot compare")
 
 // A side is one of the two tables.
 type side struct {
-	Key
+	study.Side
 	series *transform.Series
-	table  transform.Year
 }
 
 // Input is what keys are looked up in.
@@ -38,13 +37,13 @@ func (in Input) find(design *study.Design, wish Wish) (side, error) {
 		if !slices.ContainsFunc(wish, func(k Key) bool { return strings.EqualFold(s.Population, k.Population) }) {
 			continue
 		}
-		years := design.Years(s)
+		years := design.Sides(s)
 		if len(years) == 0 {
 			continue
 		}
-		distance := func(y transform.Year) int { return max(y.Year-key.Year, key.Year-y.Year) }
-		y := slices.MinFunc(years, func(a, b transform.Year) int { return distance(a) - distance(b) })
-		candidate := side{Key{s.Key, y.Year}, s, y}
+		distance := func(y study.Side) int { return max(y.Year-key.Year, key.Year-y.Year) }
+		y := slices.MinFunc(years, func(a, b study.Side) int { return distance(a) - distance(b) })
+		candidate := side{y, s}
 		names := func(same func(a, b string) bool) bool {
 			return slices.ContainsFunc(wish, func(k Key) bool {
 				return same(s.Population, k.Population) && same(s.Subgroup, k.Subgroup) && (k.Source == "" || k.Source == s.Source)
@@ -56,7 +55,7 @@ func (in Input) find(design *study.Design, wish Wish) (side, error) {
 				exact = append(exact, candidate)
 			}
 		}
-		near = append(near, candidate.String())
+		near = append(near, candidate.Name().String())
 	}
 	switch {
 	case len(found) == 1:
@@ -64,7 +63,7 @@ func (in Input) find(design *study.Design, wish Wish) (side, error) {
 	case len(exact) == 1:
 		return exact[0], nil
 	case len(found) > 1:
-		return side{}, fmt.Errorf("%w: %s names several tables; write %s or %s", ErrKey, key, found[0].Key, found[1].Key)
+		return side{}, fmt.Errorf("%w: %s names several tables; write %s or %s", ErrKey, key, found[0].Name(), found[1].Name())
 	case near == nil:
 		for _, code := range in.Populations {
 			other := key

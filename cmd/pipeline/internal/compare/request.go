@@ -3,11 +3,13 @@ package compare
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 
+	"lifespan/cmd/pipeline/internal/study"
 	"lifespan/configs"
 	"lifespan/ingest"
 	"lifespan/ingest/parsed"
@@ -22,11 +24,11 @@ const (
 	BySubgroup = "subgroup"
 )
 
-// A Key names one life table. Its source may be empty.
-type Key struct {
-	parsed.Key
-	Year int
-}
+// Arriaga is the method that gives the direct and indirect parts of ex.
+const Arriaga = "arriaga"
+
+// A Key names one life table.
+type Key = study.Key
 
 // A Wish is a key as the user wrote it. Names may have colons in them, so it can stand for several keys.
 type Wish []Key
@@ -39,14 +41,6 @@ func (w Wish) Populations() (codes []string) {
 		codes = append(codes, k.Population)
 	}
 	return codes
-}
-
-func (k Key) String() string {
-	parts := []string{k.Source, k.Population, k.Subgroup, k.Sex, strconv.Itoa(k.Year)}
-	if k.Subgroup == parsed.All {
-		parts[2] = ""
-	}
-	return strings.Join(slices.DeleteFunc(parts, func(p string) bool { return p == "" }), ":")
 }
 
 // parseKey reads [source:]population[:subgroup]:sex:year in every way that it can be read, the plainest first.
@@ -84,11 +78,13 @@ type Request struct {
 	Method   string
 	Measures []measures.Measure
 	Ages     *configs.Ages
+	// Groups are the ages that contributions are added up from; nil keeps every age.
+	Groups []int
 }
 
 // NewRequest checks a comparison. What it leaves open is by age, the settings' method and the core measures.
 func NewRequest(c configs.Comparison, s *configs.Settings) (r Request, err error) {
-	r = Request{Name: c.Name, By: cmp.Or(c.By, ByAge), Method: cmp.Or(c.Method, s.Decomposition.Method)}
+	r = Request{Name: c.Name, By: cmp.Or(c.By, ByAge), Method: cmp.Or(c.Method, s.Decomposition.Method), Groups: c.Groups}
 	r.From, err = parseKey(c.From)
 	if err != nil {
 		return r, err
@@ -107,15 +103,37 @@ func NewRequest(c configs.Comparison, s *configs.Settings) (r Request, err error
 		}
 		r.Ages = &ages
 	}
+	if !slices.IsSorted(r.Groups) || len(slices.Compact(slices.Clone(r.Groups))) < len(r.Groups) {
+		return r, fmt.Errorf("groups: expected rising ages such as 0,1,15,40,65, found %v", r.Groups)
+	}
+	if r.Method == Arriaga && c.Measures == nil {
+		c.Measures = []string{measures.Ex.String()}
+	}
 	r.Measures, err = parseMeasures(c.Measures)
 	if err != nil {
 		return r, err
 	}
-	_, err = decompose.New(decompose.Options{Method: r.Method, Measures: r.Measures})
-	if err == nil && r.By == BySubgroup {
+	return r, r.settleMethod(c.Method != "")
+}
+
+// settleMethod checks the method, or chooses stepwise where only that will do.
+func (r *Request) settleMethod(chosen bool) error {
+	rough := slices.IndexFunc(r.Measures, func(m measures.Measure) bool { return !m.Smooth() })
+	switch {
+	case r.Method == Arriaga && (r.By != ByAge || !slices.Equal(r.Measures, []measures.Measure{measures.Ex})):
+		return errors.New("the method arriaga splits only ex, and only by age")
+	case r.Method == Arriaga:
+		return nil
+	case rough >= 0 && r.By == BySubgroup:
+		return fmt.Errorf("%s cannot be decomposed by subgroup, as it has no gradient", r.Measures[rough])
+	case rough >= 0 && !chosen:
 		r.Method = decompose.Stepwise
 	}
-	return r, err
+	_, err := decompose.New(decompose.Options{Method: r.Method, Measures: r.Measures})
+	if r.By == BySubgroup {
+		r.Method = decompose.Stepwise
+	}
+	return err
 }
 
 func parseMeasures(names []string) (list []measures.Measure, err error) {

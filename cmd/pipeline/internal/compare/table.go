@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/rivo/uniseg"
-	"gonum.org/v1/gonum/floats"
 
 	"lifespan/cmd/pipeline/internal/display"
 	"lifespan/measures"
@@ -37,7 +36,7 @@ func (r *Result) WriteTable(w io.Writer) error {
 	return err
 }
 
-// Remarks says whether one Lorenz curve dominates, and at which omega the two swap rank.
+// Remarks says who is likely to outlive whom, whether one Lorenz curve dominates, and at which omega the two swap rank.
 func (r *Result) Remarks() []string {
 	lorenz := "Neither Lorenz curve dominates the other, so relative measures may disagree on which is more equal."
 	if r.Dominant >= 0 {
@@ -52,105 +51,121 @@ func (r *Result) Remarks() []string {
 	case math.IsNaN(r.Crossing):
 		omega = fmt.Sprintf("On gini_norm the two never swap rank at any omega from %g up.", r.Omega)
 	}
-	return []string{lorenz, omega}
+	outlives := fmt.Sprintf("A member of %s outlives one of %s with a chance of %.1f%%.", display.Line(r.To.String()), display.Line(r.From.String()), 100*r.Outlives)
+	return []string{outlives, lorenz, omega}
 }
 
-// ageGroups returns the starts and the labels of the printed age groups.
-func (r *Result) ageGroups() (starts []int, labels []string) {
-	for _, row := range r.Rows {
-		if row.Age != nil && !slices.Contains(starts, *row.Age) && (starts == nil || slices.Contains(broadAges, *row.Age)) {
-			starts = append(starts, *row.Age)
-		}
+// label names a group of ages.
+func (r *Result) label(s *split, g group) string {
+	start, end := int(s.ages[g.first]), int(r.Span.To)
+	if g.end < len(s.ages) {
+		end = int(s.ages[g.end])
 	}
-	for i, start := range starts {
-		end := int(r.Span.To)
-		if i+1 < len(starts) {
-			end = starts[i+1]
-		}
-		labels = append(labels, display.Years(start, end-1))
-		if end == 0 {
-			labels[i] = fmt.Sprint(start, "+")
-		}
+	if end == 0 {
+		return fmt.Sprint(start, "+")
 	}
-	return starts, labels
+	return display.Years(start, end-1)
 }
 
-// A line holds the contributions of one cause or subgroup, by age group.
-type line struct {
-	label  string
-	values []float64
+// z95 is the number of standard errors from the middle of a 95% interval to its end.
+const z95 = 1.959963984540054
+
+// A scale prints one measure's contributions.
+type scale struct {
+	factor, whole float64
+	decimals      int
+	intervals     bool
+}
+
+func (s scale) number(x float64) string { return rounded(s.factor*x, s.decimals) }
+
+func (s scale) interval(x, standardError float64) string {
+	if math.IsNaN(standardError) {
+		return "-"
+	}
+	return s.number(x-z95*standardError) + " to " + s.number(x+z95*standardError)
+}
+
+// lastCells ends a line of the table: with a sum, its interval if there are any, and its share of the whole.
+func (s scale) lastCells(sum, standardError float64) []string {
+	cells := []string{s.number(sum), rounded(100*sum/s.whole, 1) + "%"}
+	if s.intervals {
+		cells = append(cells, s.interval(sum, standardError))
+	}
+	return cells
 }
 
 func (r *Result) writeMeasure(text *strings.Builder, m measures.Measure) {
-	title := fmt.Sprintf("%s (%s)", m, outputs.MeasureUnit(m))
-	scale := 1.0
+	from, to := r.Values[0][m], r.Values[1][m]
+	title, unit := fmt.Sprintf("%s (%s)", m, outputs.MeasureUnit(m)), scale{factor: 1, whole: to - from, decimals: 2, intervals: !math.IsNaN(r.TotalErrors[m])}
 	if outputs.MeasureUnit(m) == "" {
-		title = "100 × " + m.String()
-		scale = 100
+		title, unit.factor = "100 × "+m.String(), 100
 	}
-	from := scale * r.Values[0][m]
-	to := scale * r.Values[1][m]
-	decimals := 2
-	if size := math.Abs(to - from); size > 0 {
-		decimals = min(max(2, 1-int(math.Floor(math.Log10(size)))), 6)
+	if size := unit.factor * math.Abs(to-from); size > 0 {
+		unit.decimals = min(max(2, 1-int(math.Floor(math.Log10(size)))), 6)
 	}
-	number := func(x float64) string { return rounded(x, decimals) }
-	share := func(x float64) string { return rounded(100*x/(to-from), 1) + "%" }
-	fmt.Fprintf(text, "\n%s: %s to %s, a difference of %s\n", title, number(from), number(to), number(to-from))
+	fmt.Fprintf(text, "\n%s: %s to %s, a difference of %s\n", title, unit.number(from), unit.number(to), unit.number(to-from))
 
-	starts, labels := r.ageGroups()
-	var lines []line
-	total := make([]float64, len(starts))
-	remainder := math.NaN()
-	for _, row := range r.Rows {
-		label := cmp.Or(row.Cause, row.Subgroup)
-		switch {
-		case row.Measure != m:
-		case row.Age == nil:
-			remainder = scale * row.Contribution
-		default:
-			if row.Effect != "" {
-				label = strings.TrimSuffix(row.Effect+", "+label, ", all")
-			}
-			i := slices.IndexFunc(lines, func(l line) bool { return l.label == label })
-			if i < 0 {
-				i = len(lines)
-				lines = append(lines, line{label, make([]float64, len(starts))})
-			}
-			group, _ := slices.BinarySearch(starts, *row.Age+1)
-			lines[i].values[group-1] += scale * row.Contribution
-			total[group-1] += scale * row.Contribution
-		}
+	s, j := r.splitOf(m)
+	groups := s.groups(broadAges)
+	if r.Groups != nil {
+		groups = s.groups(r.Groups)
 	}
-	slices.SortStableFunc(lines, func(a, b line) int {
-		return cmp.Compare(math.Abs(floats.Sum(b.values)), math.Abs(floats.Sum(a.values)))
-	})
+	header, lines, totals := r.ageLines(s, j, groups, unit)
+	if r.By != ByAge || r.Method == Arriaga {
+		header, lines, totals = r.partLines(s, j, groups, unit)
+	}
+	if s.remainder != nil && unit.number(s.remainder[j]) != unit.number(0) {
+		lines = append(lines, slices.Concat([]string{remainderLabel}, make([]string, len(totals)), unit.lastCells(s.sign*s.remainder[j], math.NaN())))
+	}
+	header = append(header, "share")
+	if unit.intervals {
+		header = append(header, "95% interval")
+	}
+	total := slices.Concat([]string{"total"}, totals, unit.lastCells(to-from, r.TotalErrors[m]))
+	writeGrid(text, slices.Concat([][]string{header}, lines, [][]string{total}))
+}
 
-	grid := [][]string{slices.Concat([]string{r.By}, labels, []string{"all ages", "share"})}
-	if r.By == ByAge {
-		grid = [][]string{{"age", "contribution", "share"}}
-		lines = nil
-		for i, label := range labels {
-			grid = append(grid, []string{label, number(total[i]), share(total[i])})
+// ageLines returns a line for each age group.
+func (r *Result) ageLines(s *split, j int, groups []group, unit scale) (header []string, lines [][]string, totals []string) {
+	for _, g := range groups {
+		row := s.row(0, j, g)
+		lines = append(lines, append([]string{r.label(s, g)}, unit.lastCells(row.Contribution, row.StandardError)...))
+	}
+	return []string{"age", "contribution"}, lines, nil
+}
+
+// partLines returns a line for each cause, subgroup or effect, the largest first, with the age groups across.
+func (r *Result) partLines(s *split, j int, groups []group, unit scale) (header []string, lines [][]string, totals []string) {
+	header = []string{r.By}
+	if r.Method == Arriaga {
+		header[0] = "effect"
+	}
+	order := make([]int, len(s.parts))
+	for part := range order {
+		order[part] = part
+	}
+	size := func(part int) float64 { return math.Abs(s.row(part, j, s.allAges()).Contribution) }
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(size(b), size(a)) })
+	sums := make([]float64, len(groups))
+	for _, part := range order {
+		all := s.row(part, j, s.allAges())
+		label := cmp.Or(all.Cause, all.Effect)
+		if all.Effect == Mortality {
+			label += ", " + all.Subgroup
 		}
-		total = nil
-	}
-	add := func(label string, values []float64, sum float64) {
-		cells := make([]string, 1+len(total))
-		cells[0] = display.Line(label)
-		for i, value := range values {
-			cells[1+i] = number(value)
+		cells := []string{display.Line(label)}
+		for n, g := range groups {
+			contribution := s.row(part, j, g).Contribution
+			cells = append(cells, unit.number(contribution))
+			sums[n] += contribution
 		}
-		grid = append(grid, append(cells, number(sum), share(sum)))
+		lines = append(lines, append(cells, unit.lastCells(all.Contribution, all.StandardError)...))
 	}
-	for _, l := range lines {
-		add(l.label, l.values, floats.Sum(l.values))
+	for n, g := range groups {
+		header, totals = append(header, r.label(s, g)), append(totals, unit.number(sums[n]))
 	}
-	if !math.IsNaN(remainder) && number(remainder) != number(0) {
-		add(remainderLabel, nil, remainder)
-	}
-	add("total", total, to-from)
-	writeGrid(text, grid)
+	return append(header, "all ages"), lines, totals
 }
 
 func rounded(x float64, decimals int) string {

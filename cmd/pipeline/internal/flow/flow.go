@@ -23,6 +23,8 @@ type Stages[R any] struct {
 	Transform transform.Options
 	// NewWorker returns the function by which one goroutine computes.
 	NewWorker func() func(*transform.Series) R
+	// Wants, if set, says which populations to load.
+	Wants func(source, population string) bool
 	// Collect receives the results one at a time, in an order that does not depend on Workers.
 	Collect func(R) error
 	// Forget says that all results so far are void, and will come again.
@@ -73,7 +75,12 @@ func (s Stages[R]) pass(ctx context.Context, catalog *ingest.Catalog, progress f
 	batches := make(chan *ingest.Batch)
 	group.Go(func() error {
 		defer close(batches)
-		return catalog.Batches(ctx, func(b *ingest.Batch) error { return send(ctx, batches, b) })
+		return catalog.Batches(ctx, func(b *ingest.Batch) error {
+			if s.Wants != nil && !s.Wants(b.Population()) {
+				return nil
+			}
+			return send(ctx, batches, b)
+		})
 	})
 	populations := InOrder(ctx, group, s.Workers, 1, batches, func() func(*ingest.Batch) loaded {
 		return func(b *ingest.Batch) loaded { return s.load(ctx, b) }

@@ -97,9 +97,7 @@ func (j *Job) Load(ctx context.Context, keep func(*transform.Series) bool) (seri
 	}
 	defer catalog.Close()
 	_, err = pass(ctx, j, catalog, r, flow.Stages[*transform.Series]{
-		NewWorker: func() func(*transform.Series) *transform.Series {
-			return func(s *transform.Series) *transform.Series { return s }
-		},
+		NewWorker: unchanged,
 		Collect: func(s *transform.Series) error {
 			if keep(s) {
 				series = append(series, s)
@@ -112,6 +110,11 @@ func (j *Job) Load(ctx context.Context, keep func(*transform.Series) bool) (seri
 		err = ErrInput
 	}
 	return series, r, err
+}
+
+// unchanged is the compute stage of a pass that only loads.
+func unchanged() func(*transform.Series) *transform.Series {
+	return func(s *transform.Series) *transform.Series { return s }
 }
 
 // NothingFound explains an input that gave no series.

@@ -73,9 +73,17 @@ func (r *run) execute(ctx context.Context) error {
 		return err
 	}
 	defer catalog.Close()
+	benchmarks, err := r.findBenchmarks(ctx, catalog)
+	if err != nil {
+		return err
+	}
 	places, err := pass(ctx, r.Job, catalog, &r.Reading, flow.Stages[panels.Result]{
-		NewWorker: func() func(*transform.Series) panels.Result { return panels.NewWorker(r.Design, r.Meter).Series },
-		Collect:   r.collect,
+		NewWorker: func() func(*transform.Series) panels.Result {
+			w := panels.NewWorker(r.Design, r.Meter)
+			w.Benchmarks = benchmarks
+			return w.Series
+		},
+		Collect: r.collect,
 		Forget: func() error {
 			r.collection = panels.Collection{}
 			r.compared = nil
@@ -87,7 +95,7 @@ func (r *run) execute(ctx context.Context) error {
 		return err
 	}
 	r.collection.Places = places
-	r.add(slices.Concat(r.fromSeries, r.unusedSettings(), r.collection.SexOrder())...)
+	r.add(slices.Concat(r.fromSeries, r.unusedSettings(), r.unusedGaps(benchmarks), r.collection.SexOrder())...)
 	r.LifeTables, r.Flagged = r.collection.LifeTables()
 	coverage := r.collection.Coverage()
 	if r.Count(parsed.Error) > 0 && (!r.KeepGoing || coverage == nil) {

@@ -1,27 +1,30 @@
 package panels
 
 import (
-	"math"
 	"slices"
 	"strings"
 
 	"lifespan/ingest/parsed"
 	"lifespan/measures"
-	"lifespan/measures/decompose"
 	"lifespan/outputs"
 )
 
 type decompositionsTable struct {
-	keyed
-	Age, YearFrom outputs.IntColumn
-	Measures      outputs.MeasureColumns
+	byAge
+	YearFrom outputs.IntColumn
 }
 
+func (t *decompositionsTable) label(d *difference) { t.YearFrom.Set(d.from.Year) }
+
 type changesTable struct {
-	keyed
-	Measure                                       outputs.TextColumn
-	YearFrom                                      outputs.IntColumn
-	Change, Early, Late, StandardError, Remainder outputs.FloatColumn
+	byMeasure
+	YearFrom outputs.IntColumn
+	Change   outputs.FloatColumn
+}
+
+func (t *changesTable) label(d *difference, size float64) {
+	t.YearFrom.Set(d.from.Year)
+	t.Change.Set(size)
 }
 
 // byName returns measures in the order of their names, which is that of rows.
@@ -36,8 +39,9 @@ func byName(end measures.Measure, keep func(measures.Measure) bool) (list []meas
 }
 
 var (
-	coreByName       = byName(measures.NumCore, nil)
-	inequalityByName = byName(measures.NumMeasures, measures.Measure.Inequality)
+	coreByName = byName(measures.NumCore, nil)
+	// The summaries keep the rows that they were released with, which end before the mode.
+	inequalityByName = byName(measures.Mode, measures.Measure.Inequality)
 )
 
 // steps returns the indexes of the years whose change from the table before is decomposed.
@@ -46,7 +50,7 @@ func (w *Worker) steps(s *series) (steps []int) {
 		from := &s.years[i-1]
 		to := &s.years[i]
 		switch {
-		case to.Year > from.LastYear+1 && !w.Decomposition.BridgeGaps:
+		case !w.follows(from, to):
 		case from.Age[0] != to.Age[0]:
 			w.report(parsed.Warning, s.Key, to.Year, "the change is not decomposed, as the table starts at age %g and the one before at %g", to.Age[0], from.Age[0])
 		default:
@@ -59,71 +63,16 @@ func (w *Worker) steps(s *series) (steps []int) {
 	return steps
 }
 
-// changes fills the decompositions by age, and their early and late parts.
+// follows reports whether one of a series' tables is compared with the one before it.
+func (w *Worker) follows(from, to *measured) bool {
+	return to.Year <= from.LastYear+1 || w.Decomposition.BridgeGaps
+}
+
+// changes fills the tables of change for a series' steps.
 func (w *Worker) changes(s *series, steps []int) {
-	if !w.tables.decompositions.wanted && !w.tables.changes.wanted {
-		return
+	var list []difference
+	for _, i := range steps {
+		list = append(list, difference{from: &s.years[i-1], to: &s.years[i]})
 	}
-	pairs := make([]decompose.Pair, len(steps))
-	for n, i := range steps {
-		pairs[n] = decompose.Pair{From: s.years[i-1].Table, To: s.years[i].Table}
-	}
-	err := w.decomposer.Each(pairs, func(n int, r *decompose.Result) {
-		i := steps[n]
-		if r.Inexact {
-			w.report(parsed.Warning, s.Key, s.years[i].Year, "Horiuchi's integral did not settle, and what it misses has a null age; the stepwise method is exact")
-		}
-		w.contributions(s, i, r)
-		w.earlyAndLate(s, i, r)
-	})
-	if err != nil {
-		panic(err) // steps leaves out the only pairs that could fail
-	}
-}
-
-// contributions fills the rows of decompositions for the change that leads to the i-th year.
-func (w *Worker) contributions(s *series, i int, r *decompose.Result) {
-	t := &w.tables.decompositions
-	if !t.wanted {
-		return
-	}
-	from, to := s.years[i-1].Year, s.years[i].Year
-	t.add(s.Key, to, len(r.Age))
-	t.Age.SetEach(r.Age)
-	t.YearFrom.Set(from)
-	t.Measures.SetEach(r.Contribution)
-	if r.Remainder != nil {
-		t.add(s.Key, to, 1)
-		t.Age.Set(outputs.Null)
-		t.YearFrom.Set(from)
-		t.Measures.Set(r.Remainder)
-	}
-}
-
-// earlyAndLate fills the rows of changes for the change that leads to the i-th year.
-func (w *Worker) earlyAndLate(s *series, i int, r *decompose.Result) {
-	t := &w.tables.changes
-	if !t.wanted {
-		return
-	}
-	from, to := &s.observations[i-1], &s.observations[i]
-	standardErrors := measures.DifferenceErrors(s.errors[i-1], s.errors[i])
-	for _, m := range coreByName {
-		early, late := math.NaN(), math.NaN()
-		if m != measures.Ex {
-			early, late = r.EarlyLate(int(m), from.Thresholds[m], to.Thresholds[m])
-		}
-		remainder := 0.0
-		if r.Remainder != nil {
-			remainder = r.Remainder[m]
-		}
-		t.add(s.Key, to.Year, 1)
-		t.Measure.Set(m.String())
-		t.YearFrom.Set(from.Year)
-		t.Change.Set(to.Values[m] - from.Values[m])
-		t.Early.Set(early)
-		t.Late.Set(late)
-		t.StandardError.Set(standardErrors[m])
-		t.Remainder.Set(remainder)
-	}
+	w.differences(list, &w.tables.decompositions, &w.tables.changes, &w.tables.causeDecompositions)
 }

@@ -9,6 +9,7 @@ import (
 
 	"lifespan/configs"
 	"lifespan/ingest/parsed"
+	"lifespan/measures"
 	"lifespan/measures/forecast"
 	"lifespan/measures/summary"
 	"lifespan/outputs"
@@ -125,4 +126,20 @@ func (c *Collection) Groups(s configs.Summaries) (groups []*Group) {
 		}
 	}
 	return slices.DeleteFunc(groups, func(g *Group) bool { return g.observations == nil })
+}
+
+// Records returns, for each year of a group, the population with the highest life expectancy.
+func (g *Group) Records() map[int]string {
+	panel, records := summary.NewPanel(g.observations), map[int]string{}
+	for _, year := range panel.Years() {
+		if best := panel.BestPractice(measures.Ex, year); best != nil {
+			records[year] = best.Population
+		}
+	}
+	return records
+}
+
+// Has reports whether some series has a subgroup of that name.
+func (c *Collection) Has(subgroup string) bool {
+	return slices.ContainsFunc(c.keys(), func(k parsed.Key) bool { return strings.EqualFold(k.Subgroup, subgroup) })
 }

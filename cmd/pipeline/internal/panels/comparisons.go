@@ -7,9 +7,9 @@ import (
 
 type comparisonsTable struct {
 	table
-	Name, Measure, Cause, Subgroup, Effect outputs.TextColumn
-	Age                                    outputs.IntColumn
-	Contribution                           outputs.FloatColumn
+	Name, Measure, Cause, Subgroup, Effect                    outputs.TextColumn
+	Age                                                       outputs.IntColumn
+	Contribution, StandardError, TotalStandardError, Outlives outputs.FloatColumn
 }
 
 // Comparisons fills the table comparisons with the results of the settings' [[compare]] blocks.
@@ -32,6 +32,9 @@ func (w *Worker) Comparisons(results []*compare.Result) Output {
 			t.Subgroup.Set(row.Subgroup)
 			t.Effect.Set(row.Effect)
 			t.Contribution.Set(row.Contribution)
+			t.StandardError.Set(row.StandardError)
+			t.TotalStandardError.Set(r.TotalErrors[row.Measure])
+			t.Outlives.Set(r.Outlives)
 		}
 	}
 	return w.finish()

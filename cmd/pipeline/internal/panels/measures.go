@@ -50,35 +50,45 @@ type standardErrorsTable struct {
 	Measures outputs.MeasureColumns
 }
 
+type standardErrorsByAgeTable struct {
+	keyed
+	Age, AgeTo outputs.IntColumn
+	Measures   outputs.MeasureColumns
+}
+
+type thresholdFunctionsTable struct {
+	keyed
+	Age                         outputs.IntColumn
+	Rho, W, BigW, D, H, MeanAge outputs.FloatColumn
+}
+
 // unknown stands for standard errors that cannot be had.
 var unknown = measures.CoreValues(slices.Repeat([]float64{math.NaN()}, int(measures.NumCore)))
 
 // measure fills the tables that need one life table at a time, and keeps in s what later steps need.
 func (w *Worker) measure(s *series) {
-	tables := make([]measures.Table, len(s.years))
-	for i, y := range s.years {
-		tables[i] = y.Table
-	}
+	tables := tablesOf(s.years)
 	s.observations = make([]Observation, len(tables))
-	s.errors = make([]measures.CoreValues, len(tables))
 	var spans []measures.Span
 	var widths []float64
 	w.calculator.Each(tables, func(i int, e *measures.Evaluation) {
-		y, o := &s.years[i], &s.observations[i]
+		y, o := &s.years[i].LifeTable, &s.observations[i]
 		if i == 0 || !slices.Equal(y.Age, tables[i-1].Age) {
 			spans = w.spans(y.Age)
 			widths = widthsOf(y.Age)
 		}
-		o.Observation = summary.Observation{Population: s.Population, Year: y.Year, LastYear: y.LastYear, Values: e.Values(), Thresholds: e.Thresholds()}
+		o.Observation = summary.Observation{Population: s.Population, Year: y.Year, LastYear: y.LastYear, Values: s.years[i].take(e)}
+		o.Thresholds = s.years[i].thresholds
 		o.FirstAge, o.Flags = y.Age[0], y.Flags
 		w.levels(s.Key, o)
 		complete := w.checkNulls(s.Key, y, &o.Values, y.Age[0])
 		w.byAge(s.Key, y, e, spans, complete)
 		w.lifeTable(s.Key, y, e, widths)
 		w.sensitivities(s.Key, y, e)
-		s.errors[i] = w.standardErrors(s.Key, y, e)
+		w.standardErrors(&s.years[i], e, spans)
+		w.thresholdFunctions(s, i, e)
 	})
-	for _, y := range s.years {
+	for _, y := range s.observations {
 		if _, covered := w.Omega(y.Year); !covered {
 			w.report(parsed.Warning, s.Key, y.Year, "%s does not reach to this year, so the omega of its nearest year is used; likewise for other such years", w.Measures.OmegaFile)
 			break
@@ -135,18 +145,47 @@ func (w *Worker) sensitivities(key parsed.Key, y *transform.Year, e *measures.Ev
 	}
 }
 
-// standardErrors fills a life table's row of standard_errors, and returns it for the table changes.
-func (w *Worker) standardErrors(key parsed.Key, y *transform.Year, e *measures.Evaluation) measures.CoreValues {
-	t := &w.tables.standardErrors
-	if y.Exposure == nil || !t.wanted && !w.tables.changes.wanted {
-		return unknown
+// standardErrors fills a life table's rows of standard_errors and standard_errors_by_age.
+func (w *Worker) standardErrors(y *measured, e *measures.Evaluation, spans []measures.Span) {
+	if y.Exposure == nil {
+		return
 	}
-	errors := e.StandardErrors(y.Exposure)
-	if t.wanted {
-		t.add(key, y.Year, 1)
-		t.Measures.Set(errors[:])
+	if t := &w.tables.standardErrors; t.wanted {
+		t.add(y.Key, y.Year, 1)
+		t.Measures.Set(y.errors[:])
 	}
-	return errors
+	t := &w.tables.standardErrorsByAge
+	for _, span := range spans {
+		if !t.wanted {
+			break
+		}
+		if errors, ok := e.StandardErrorsOver(span, y.Exposure); ok {
+			t.add(y.Key, y.Year, 1)
+			t.Age.Set(int(span.From))
+			t.AgeTo.Set(cmp.Or(int(span.To), outputs.Null))
+			t.Measures.Set(errors[:])
+		}
+	}
+}
+
+func (w *Worker) thresholdFunctions(s *series, i int, e *measures.Evaluation) {
+	t, y := &w.tables.thresholdFunctions, &s.years[i].LifeTable
+	if !t.wanted {
+		return
+	}
+	var before transform.Year
+	if i > 0 && w.follows(&s.years[i-1], &s.years[i]) {
+		before = s.years[i-1].LifeTable
+	}
+	f := e.ThresholdFunctions()
+	t.add(s.Key, y.Year, len(y.Age))
+	t.Age.SetEach(y.Age)
+	t.Rho.SetEach(measures.Improvement(before.Table, y.Table, float64(y.Year+y.LastYear-before.Year-before.LastYear)/2))
+	t.W.SetEach(f.Weight)
+	t.BigW.SetEach(f.EqualityWeight)
+	t.D.SetEach(f.D)
+	t.H.SetEach(f.H)
+	t.MeanAge.SetEach(f.MeanAge)
 }
 
 // widthsOf returns the width of each age interval, and NaN for the open one.
@@ -199,7 +238,7 @@ func (w *Worker) byAge(key parsed.Key, y *transform.Year, e *measures.Evaluation
 
 // checkNulls reports whether every measure from an age has a value, and warns if not.
 func (w *Worker) checkNulls(key parsed.Key, y *transform.Year, v *measures.Values, from float64) bool {
-	if !floats.HasNaN(v[:]) {
+	if !floats.HasNaN(v[:measures.Mode]) { // a table may well have no mode
 		return true
 	}
 	if mean := from + v[measures.Ex]; mean >= y.Omega {
@@ -207,7 +246,7 @@ func (w *Worker) checkNulls(key parsed.Key, y *transform.Year, v *measures.Value
 		return false
 	}
 	var null []string
-	for m := range measures.NumMeasures {
+	for m := range measures.Mode {
 		if math.IsNaN(v[m]) {
 			null = append(null, m.String())
 		}

@@ -24,6 +24,16 @@ type omegaRobustnessTable struct {
 	ShareRobust          outputs.FloatColumn
 }
 
+type normCrossingsTable struct {
+	omegaCrossingsTable
+	Measure outputs.TextColumn
+}
+
+type normRobustnessTable struct {
+	omegaRobustnessTable
+	Measure outputs.TextColumn
+}
+
 type omegaRanksTable struct {
 	keyed
 	Omega, GiniNorm outputs.FloatColumn
@@ -67,14 +77,8 @@ func (w *Worker) crossings(g *Group, r ranking) {
 		for _, b := range partners {
 			others = append(others, r.populations[b])
 		}
-		t.add(g, len(at))
-		t.Year.Set(r.year)
-		t.PopulationA.Set(r.populations[a])
-		t.PopulationB.SetEach(others)
-		t.Omega.SetEach(at)
-		if t.rows.Len() >= chunkRows {
-			w.flush(&t.table)
-		}
+		t.fill(g, r.year, r.populations[a], others, at)
+		w.flushIfLarge(&t.table)
 	})
 }
 
@@ -83,15 +87,66 @@ func (w *Worker) robustness(g *Group, r ranking) {
 	if !t.wanted {
 		return
 	}
-	pairs, robust := summary.Robustness(r.standings, r.omega, r.bounds)
-	if pairs == 0 {
-		return
+	if pairs, robust := summary.Robustness(r.standings, r.omega, r.bounds); pairs > 0 {
+		t.fill(g, r.year, r.bounds, pairs, robust)
 	}
-	t.add(g, len(r.bounds))
-	t.Year.Set(r.year)
-	t.OmegaTo.SetEach(r.bounds)
+}
+
+var normalizedByName = []measures.Measure{measures.EDaggerNorm, measures.GiniNorm, measures.SDNorm}
+
+// norms fills a year's rows of norm_robustness and norm_crossings for one measure.
+func (w *Worker) norms(g *Group, m measures.Measure, year int, observations []*summary.Observation) {
+	omega, _ := w.Omega(year)
+	var places []measures.Normalized
+	var populations []string
+	for _, o := range observations {
+		if place := w.Options.Normalized(m, &o.Values, g.firstAge); !math.IsNaN(place.Order(omega)) {
+			places, populations = append(places, place), append(populations, o.Population)
+		}
+	}
+	var bounds []float64
+	for _, bound := range slices.Compact(slices.Sorted(slices.Values(w.Design.Summaries.OmegaBounds))) {
+		if float64(bound) > omega {
+			bounds = append(bounds, float64(bound))
+		}
+	}
+	if t := &w.tables.normRobustness; t.wanted && len(places) > 1 {
+		pairs, robust := summary.RobustnessOf(places, omega, bounds)
+		t.fill(g, year, bounds, pairs, robust)
+		t.Measure.Set(m.String())
+	}
+	t := &w.tables.normCrossings
+	for a := 0; t.wanted && a+1 < len(places); a++ {
+		var at []float64
+		for _, other := range places[a+1:] {
+			at = append(at, places[a].Crossing(other, omega))
+		}
+		t.fill(g, year, populations[a], populations[a+1:], at)
+		t.Measure.Set(m.String())
+		w.flushIfLarge(&t.table)
+	}
+}
+
+func (t *omegaCrossingsTable) fill(g *Group, year int, population string, others []string, at []float64) {
+	t.add(g, len(at))
+	t.Year.Set(year)
+	t.PopulationA.Set(population)
+	t.PopulationB.SetEach(others)
+	t.Omega.SetEach(at)
+}
+
+func (t *omegaRobustnessTable) fill(g *Group, year int, bounds []float64, pairs int, robust []float64) {
+	t.add(g, len(bounds))
+	t.Year.Set(year)
+	t.OmegaTo.SetEach(bounds)
 	t.Pairs.Set(pairs)
 	t.ShareRobust.SetEach(robust)
+}
+
+func (w *Worker) flushIfLarge(t *table) {
+	if t.rows.Len() >= chunkRows {
+		w.flush(t)
+	}
 }
 
 // A ranked is one life table's gini_norm and rank at several maximal lifespans.
@@ -140,9 +195,7 @@ func (w *Worker) Ranks(groups []*Group) Output {
 			t.Omega.SetEach(r.omega)
 			t.GiniNorm.SetEach(r.giniNorm)
 			t.Rank.SetEach(r.rank)
-			if t.rows.Len() >= chunkRows {
-				w.flush(&t.table)
-			}
+			w.flushIfLarge(&t.table)
 		}
 	})
 	return w.finish()

@@ -43,6 +43,11 @@ func (w *Worker) Summaries(g *Group) Output {
 			w.crossings(g, r)
 			w.robustness(g, r)
 		}
+		for _, m := range normalizedByName {
+			for _, year := range panel.Years() {
+				w.norms(g, m, year, panel.Year(year))
+			}
+		}
 	})
 	return w.finish()
 }

@@ -31,6 +31,13 @@ type tables struct {
 	omegaCrossings         omegaCrossingsTable
 	omegaRobustness        omegaRobustnessTable
 	omegaRanks             omegaRanksTable
+	standardErrorsByAge    standardErrorsByAgeTable
+	thresholdFunctions     thresholdFunctionsTable
+	gaps                   gapsTable
+	gapDecompositions      gapDecompositionsTable
+	gapCauseDecompositions gapCauseDecompositionsTable
+	normCrossings          normCrossingsTable
+	normRobustness         normRobustnessTable
 	forecastRates          forecastRatesTable
 	forecastMeasures       forecastMeasuresTable
 	populations            populationsTable
@@ -63,6 +70,13 @@ func newTables(output configs.Output) *tables {
 		outputs.OmegaCrossings:         &t.omegaCrossings,
 		outputs.OmegaRobustness:        &t.omegaRobustness,
 		outputs.OmegaRanks:             &t.omegaRanks,
+		outputs.StandardErrorsByAge:    &t.standardErrorsByAge,
+		outputs.ThresholdFunctions:     &t.thresholdFunctions,
+		outputs.Gaps:                   &t.gaps,
+		outputs.GapDecompositions:      &t.gapDecompositions,
+		outputs.GapCauseDecompositions: &t.gapCauseDecompositions,
+		outputs.NormCrossings:          &t.normCrossings,
+		outputs.NormRobustness:         &t.normRobustness,
 		outputs.ForecastRates:          &t.forecastRates,
 		outputs.ForecastMeasures:       &t.forecastMeasures,
 		outputs.Populations:            &t.populations,
@@ -75,13 +89,19 @@ func newTables(output configs.Output) *tables {
 		}
 		base := columns.base()
 		base.rows = outputs.NewRows(declared)
-		base.wanted = output.Tables == nil || slices.Contains(output.Tables, declared.Name)
+		base.wanted = Wanted(output, declared)
 		if err := base.rows.Bind(columns); err != nil {
 			panic(err)
 		}
 		t.all = append(t.all, base)
 	}
 	return t
+}
+
+// Wanted reports whether the settings ask for a table.
+func Wanted(output configs.Output, t *outputs.Table) bool {
+	named := slices.Contains(output.Tables, t.Name) || slices.Contains(output.Extra, t.Name)
+	return (named || output.Tables == nil && !t.Extra) && !slices.Contains(output.Skip, t.Name)
 }
 
 // Binding once at start-up finds a mismatch before any input is read.

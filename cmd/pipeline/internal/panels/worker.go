@@ -47,6 +47,8 @@ type Observation struct {
 // A Worker fills tables, reusing its buffers. It serves one goroutine.
 type Worker struct {
 	*study.Design
+	// Benchmarks are the tables that the settings' gaps to a population go to.
+	Benchmarks Benchmarks
 	meter      *flow.Meter
 	calculator *measures.Calculator
 	decomposer *decompose.Decomposer
@@ -59,7 +61,7 @@ type Worker struct {
 func NewWorker(design *study.Design, meter *flow.Meter) *Worker {
 	w := &Worker{Design: design, meter: meter, calculator: measures.NewCalculator(design.Options), tables: newTables(design.Output)}
 	var err error
-	w.decomposer, err = decompose.New(decompose.Options{Options: design.Options, Method: design.Decomposition.Method})
+	w.decomposer, err = decompose.New(design.DecomposeOptions())
 	if err != nil {
 		panic(err)
 	}
@@ -93,24 +95,55 @@ func (w *Worker) finish() (out Output) {
 	return out
 }
 
-// A series is a transform.Series with the results that later steps need, each indexed like years.
+// A series is a transform.Series with the results that later steps need.
 type series struct {
 	*transform.Series
-	years        []transform.Year
+	years        []measured
 	observations []Observation
-	errors       []measures.CoreValues // standard errors, or NaN
+}
+
+// A measured is a life table with the results that its differences from others need.
+type measured struct {
+	study.Side
+	values, thresholds measures.CoreValues
+	errors             measures.CoreValues // standard errors, or NaN
+}
+
+func (w *Worker) unmeasured(s *transform.Series) (years []measured) {
+	for _, side := range w.Sides(s) {
+		years = append(years, measured{Side: side})
+	}
+	return years
+}
+
+func tablesOf(years []measured) []measures.Table {
+	tables := make([]measures.Table, len(years))
+	for i := range years {
+		tables[i] = years[i].Table
+	}
+	return tables
+}
+
+// take sets the results from the table's evaluation, and returns all its measures.
+func (y *measured) take(e *measures.Evaluation) measures.Values {
+	values := e.Values()
+	y.values, y.thresholds, y.errors = measures.CoreValues(values[:measures.NumCore]), e.Thresholds(), unknown
+	if y.Exposure != nil {
+		y.errors = e.StandardErrors(y.Exposure)
+	}
+	return values
 }
 
 // Series fills every table that has rows for a single series.
 func (w *Worker) Series(one *transform.Series) Result {
-	s := &series{Series: one, years: w.Years(one)}
+	s := &series{Series: one, years: w.unmeasured(one)}
 	r := Result{Series: one}
 	w.meter.Time("measure", func() { w.measure(s) })
 	w.meter.Time("decompose", func() {
 		steps := w.steps(s)
 		w.changes(s, steps)
+		w.gaps(s)
 		w.eliminateCauses(s)
-		w.changesByCause(s, steps)
 		w.subgroups(s, steps)
 	})
 	if w.Forecast.Enabled && (w.tables.forecastRates.wanted || w.tables.forecastMeasures.wanted) {

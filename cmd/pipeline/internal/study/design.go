@@ -13,7 +13,9 @@ import (
 
 	"lifespan/configs"
 	"lifespan/ingest"
+	"lifespan/ingest/parsed"
 	"lifespan/measures"
+	"lifespan/measures/decompose"
 	"lifespan/measures/estimate"
 	"lifespan/transform"
 )
@@ -31,7 +33,7 @@ type Design struct {
 // New reads the tables of omega and of forecast targets, if the settings name any.
 func New(ctx context.Context, s *configs.Settings) (*Design, error) {
 	d := &Design{
-		Settings: s, Options: measures.Options{GiniRule: s.Measures.GiniRule, Achieved: s.Measures.Lifespan == "achieved"},
+		Settings: s, Options: measures.Options{GiniRule: s.Measures.GiniRule, Achieved: s.Measures.Lifespan == "achieved", Aversion: s.Measures.Aversion},
 		omega: func(float64) float64 { return s.Measures.Omega }, omegaYears: configs.AllYears,
 	}
 	if path := s.Measures.OmegaFile; path != "" {
@@ -79,7 +81,7 @@ func (d *Design) InputOptions(workers int) ingest.Options {
 	o := ingest.Options{
 		Populations: in.Populations, Sexes: in.Sexes, Cohort: in.Tables == "cohort", Layout: in.Layout, Population: in.Population, Sex: in.Sex,
 		Text: d.Text(), CauseGroups: d.CauseGroups, Forecast: d.Forecast.Enabled, Workers: workers,
-		Year: in.Year, Files: in.Files, Projections: in.Projections, RatePer: in.RatePer, PreferCounts: d.LifeTables.PoolYears > 1,
+		Year: in.Year, Files: in.Files, Projections: in.Projections, RatePer: in.RatePer, PreferCounts: d.LifeTables.PoolYears > 1, LendTables: d.Causes.LifeTables == parsed.HMD,
 	}
 	if in.Years != nil {
 		o.Years = func(year int) bool { return anyContains(in.Years, year) }
@@ -91,12 +93,20 @@ func (d *Design) InputOptions(workers int) ingest.Options {
 // first year that the settings select, if they name one.
 func (d *Design) TransformOptions() transform.Options {
 	t := d.LifeTables
-	o := transform.Options{Options: estimate.Options{Observed: t.OldAges == "observed", Smooth: t.Smooth}, PoolYears: t.PoolYears}
+	o := transform.Options{Options: estimate.Options{Observed: t.OldAges == "observed", Smooth: t.Smooth}, PoolYears: t.PoolYears, FromAge: t.FromAge, AbridgeTo: t.AbridgeTo}
 	if d.Input.Years != nil {
 		first := slices.MinFunc(d.Input.Years, func(a, b configs.Years) int { return cmp.Compare(a.First, b.First) }).First
 		o.PoolFrom = max(first, 0)
 	}
 	return o
+}
+
+// DecomposeOptions returns the options for decomposing the core measures.
+func (d *Design) DecomposeOptions() decompose.Options {
+	return decompose.Options{
+		Options: d.Options, Method: d.Decomposition.Method,
+		Proportional: d.Causes.Split == "proportional", Conventional: d.Causes.Elimination == "conventional",
+	}
 }
 
 // Omega returns a year's maximal lifespan. A table of it is interpolated; beyond its years the

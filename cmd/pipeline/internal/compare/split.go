@@ -1,0 +1,213 @@
+package compare
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"lifespan/cmd/pipeline/internal/study"
+	"lifespan/ingest/parsed"
+	"lifespan/measures"
+	"lifespan/measures/decompose"
+)
+
+// A pair is two tables in the order in which they are decomposed. sign is -1 if that is not the user's.
+type pair struct {
+	design *study.Design
+	sides  [2]side
+	span   measures.Span
+	sign   float64
+}
+
+func (p *pair) tables() decompose.Pair {
+	return decompose.Pair{From: p.sides[0].Table, To: p.sides[1].Table}
+}
+
+// A split holds contributions by part, measure and age. Each part has the labels of its Row.
+type split struct {
+	*pair
+	measures      []measures.Measure
+	ages          []float64
+	parts         []Row
+	contributions [][][]float64
+	remainder     []float64
+
+	// errors is about the numbers that byAge or byArriaga lists, and nil if they are not known.
+	errors *decompose.Errors
+	// variances holds, by part, measure and age, those of the causes' or subgroups' contributions.
+	variances [][][]float64
+}
+
+// split decomposes some of a request's measures.
+func (p *pair) split(r Request, list []measures.Measure) (s *split, err error) {
+	s = &split{pair: p, measures: list}
+	if r.Method == Arriaga {
+		return s, s.differentiate(s.byArriaga)
+	}
+	o := p.design.DecomposeOptions()
+	o.Method, o.Measures, o.Span, o.Thorough = r.Method, list, &p.span, true
+	d, err := decompose.New(o)
+	if err == nil {
+		err = s.differentiate(func(tables decompose.Pair) ([]float64, error) { return s.byAge(d, tables) })
+	}
+	switch {
+	case err != nil:
+	case r.By == ByCause:
+		err = s.byCause(d)
+	case r.By == BySubgroup:
+		err = s.bySubgroup(d)
+	}
+	return s, err
+}
+
+// differentiate finds the errors of a way to fill the split, and then fills it from the tables as they are.
+func (s *split) differentiate(fill func(decompose.Pair) ([]float64, error)) (err error) {
+	from, to := &s.sides[0].Side, &s.sides[1].Side
+	if from.Exposure != nil && to.Exposure != nil && study.Independent(from, to) {
+		s.errors, err = decompose.NewErrors(s.tables(), [2][]float64{from.Exposure, to.Exposure}, fill)
+	}
+	if err == nil {
+		_, err = fill(s.tables())
+	}
+	return err
+}
+
+// byAge fills the split, and lists each measure's contributions and then its whole difference.
+func (s *split) byAge(d *decompose.Decomposer, tables decompose.Pair) (numbers []float64, err error) {
+	r, err := d.ByAge(tables.From, tables.To)
+	if err != nil {
+		return nil, err
+	}
+	s.ages, s.parts, s.contributions, s.remainder = slices.Clone(r.Age), []Row{{}}, [][][]float64{nil}, r.Remainder
+	for j, contributions := range r.Contribution {
+		s.contributions[0] = append(s.contributions[0], slices.Clone(contributions))
+		numbers = append(append(numbers, contributions...), r.To[j]-r.From[j])
+	}
+	return numbers, nil
+}
+
+// byArriaga is byAge for ex alone, and then lists the direct and the indirect parts.
+func (s *split) byArriaga(tables decompose.Pair) ([]float64, error) {
+	a, err := decompose.ByArriaga(tables.From, tables.To, s.span)
+	if err != nil {
+		return nil, err
+	}
+	s.ages, s.parts, s.contributions = a.Age, []Row{{Effect: Direct}, {Effect: Indirect}}, [][][]float64{{a.Direct}, {a.Indirect}}
+	both := floats.AddTo(make([]float64, len(a.Age)), a.Direct, a.Indirect)
+	return slices.Concat(both, []float64{floats.Sum(both)}, a.Direct, []float64{0}, a.Indirect), nil
+}
+
+func (s *split) byCause(d *decompose.Decomposer) error {
+	for _, one := range s.sides {
+		if one.Shares == nil {
+			return fmt.Errorf("%s has no causes of death; compare by age", one.Name())
+		}
+	}
+	tables, names := study.WithCauses(&s.sides[0].Side, &s.sides[1].Side)
+	r, contributions, err := d.ByCause(tables[0], tables[1])
+	if err != nil {
+		return err
+	}
+	s.parts, s.contributions, s.remainder = nil, nil, r.Remainder
+	for c, name := range names {
+		if slices.Max(tables[0].Shares[c])+slices.Max(tables[1].Shares[c]) == 0 {
+			continue
+		}
+		s.parts, s.contributions = append(s.parts, Row{Cause: name}), append(s.contributions, contributions[c])
+		// A cause's rate is the age's times its share, and the share is binomial.
+		s.addVariances(func(side, i int, variance, gradient float64) float64 {
+			share, deaths := tables[side].Shares[c][i], s.sides[side].Mx[i]*s.sides[side].Exposure[i]
+			if deaths == 0 {
+				return 0
+			}
+			return share*share*variance + gradient*gradient*share*(1-share)/deaths
+		})
+	}
+	return nil
+}
+
+func (s *split) bySubgroup(d *decompose.Decomposer) error {
+	names := study.Union(study.Subgroups(s.sides[0].series), study.Subgroups(s.sides[1].series))
+	var mixtures [2]*decompose.Mixture
+	for i, one := range s.sides {
+		mixtures[i] = s.design.Mixtures(one.series, names)[one.Year]
+		if mixtures[i] == nil {
+			return fmt.Errorf("%s has no subgroups with deaths and exposures; compare by age", one.Name())
+		}
+	}
+	e, err := d.BySubgroup(*mixtures[0], *mixtures[1])
+	if err != nil {
+		return err
+	}
+	if !slices.Equal(e.Age, s.ages) {
+		s.errors = nil
+	}
+	s.ages, s.remainder = e.Age, e.Remainder
+	s.parts, s.contributions = []Row{{Subgroup: parsed.All, Effect: Composition}}, append([][][]float64{e.Composition}, e.Mortality...)
+	// Each effect is a weighted sum of the subgroups' rates: composition by half the change in their
+	// shares of the people, and a subgroup's mortality by the mean of its two.
+	s.addVariances(func(side, i int, variance, _ float64) (sum float64) {
+		for g := range names {
+			sum += variance * noiseOf(mixtures, side, g, s.sides[side].Age, i, func(own, other float64) float64 { return (own - other) / 2 })
+		}
+		return sum
+	})
+	for g, name := range names {
+		s.parts = append(s.parts, Row{Subgroup: name, Effect: Mortality})
+		s.addVariances(func(side, i int, variance, _ float64) float64 {
+			return variance * noiseOf(mixtures, side, g, s.sides[side].Age, i, func(own, other float64) float64 { return (own + other) / 2 })
+		})
+	}
+	return nil
+}
+
+// noiseOf returns the variance of a subgroup's rate times a weight, as a share of the variance of the
+// pooled rate, in the i-th of some age intervals. The weight follows from its shares of the people on this side and on the other.
+func noiseOf(mixtures [2]*decompose.Mixture, side, g int, ages []float64, i int, weight func(own, other float64) float64) float64 {
+	var people, deaths [2]float64 // the subgroup's shares, by side
+	for k, m := range mixtures {
+		var allPeople, allDeaths float64
+		for n, c := range m.Subgroups {
+			for a, x := range c.Age {
+				covers := x <= ages[i] && (a+1 == len(c.Age) || c.Age[a+1] > ages[i])
+				if !covers && (x < ages[i] || i+1 < len(ages) && x >= ages[i+1]) {
+					continue
+				}
+				allPeople, allDeaths = allPeople+c.Exposure[a], allDeaths+c.Deaths[a]
+				if n == g {
+					people[k], deaths[k] = people[k]+c.Exposure[a], deaths[k]+c.Deaths[a]
+				}
+			}
+		}
+		people[k], deaths[k] = people[k]/allPeople, deaths[k]/allDeaths
+	}
+	ratio := weight(people[side], people[1-side]) / people[side]
+	if noise := ratio * ratio * deaths[side]; !math.IsNaN(noise) && !math.IsInf(noise, 0) {
+		return noise
+	}
+	return 0 // nobody is there, or nobody died
+}
+
+// addVariances adds those of the next part. own gives what it gets from the i-th rate of one side,
+// from the variance that the whole age gets from that rate and its m·∂/∂m.
+func (s *split) addVariances(own func(side, i int, variance, gradient float64) float64) {
+	if s.errors == nil {
+		return
+	}
+	byMeasure := make([][]float64, len(s.measures))
+	for j := range byMeasure {
+		byMeasure[j] = make([]float64, len(s.ages))
+		for side, one := range s.sides {
+			for i, x := range one.Age {
+				if x >= s.ages[0] {
+					above, _ := slices.BinarySearch(s.ages, x+0.5)
+					variance, gradient := s.errors.OwnVariance(s.number(j, above-1), side, i)
+					byMeasure[j][above-1] += own(side, i, variance, gradient)
+				}
+			}
+		}
+	}
+	s.variances = append(s.variances, byMeasure)
+}

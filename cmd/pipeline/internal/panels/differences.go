@@ -1,0 +1,156 @@
+package panels
+
+import (
+	"math"
+
+	"lifespan/cmd/pipeline/internal/study"
+	"lifespan/ingest/parsed"
+	"lifespan/measures"
+	"lifespan/measures/decompose"
+	"lifespan/outputs"
+)
+
+// A difference is one life table less another: a change since the year before, or a gap. Its rows
+// have the key of to.
+type difference struct {
+	from, to *measured
+	// Only a gap has these.
+	gap, versus string
+	outlives    float64
+}
+
+// Changes and gaps each have three tables, with these columns and some that say what the difference is from.
+
+type byAge struct {
+	keyed
+	Age      outputs.IntColumn
+	Measures outputs.MeasureColumns
+}
+
+type byCause struct {
+	byAge
+	Cause outputs.TextColumn
+}
+
+type byMeasure struct {
+	keyed
+	Measure                               outputs.TextColumn
+	Early, Late, StandardError, Remainder outputs.FloatColumn
+}
+
+func (t *byAge) ages() *byAge             { return t }
+func (t *byCause) causes() *byCause       { return t }
+func (t *byMeasure) measures() *byMeasure { return t }
+
+// Each label method fills a table's own columns for the current rows.
+type (
+	tableByAge interface {
+		ages() *byAge
+		label(*difference)
+	}
+	tableByCause interface {
+		causes() *byCause
+		label(*difference)
+	}
+	tableByMeasure interface {
+		measures() *byMeasure
+		label(d *difference, size float64)
+	}
+)
+
+// differences decomposes pairs of tables that start at the same age.
+func (w *Worker) differences(list []difference, ages tableByAge, totals tableByMeasure, causes tableByCause) {
+	if ages.ages().wanted || totals.measures().wanted {
+		pairs := make([]decompose.Pair, len(list))
+		for n, d := range list {
+			pairs[n] = decompose.Pair{From: d.from.Table, To: d.to.Table}
+		}
+		err := w.decomposer.Each(pairs, func(n int, r *decompose.Result) {
+			d := &list[n]
+			if r.Inexact {
+				w.report(parsed.Warning, d.to.Key, d.to.Year, "Horiuchi's integral did not settle, and what it misses has a null age; the stepwise method is exact")
+			}
+			d.fillAges(ages, r)
+			d.fillMeasures(totals, r)
+		})
+		if err != nil {
+			panic(err) // only tables that start at different ages could fail
+		}
+	}
+	for n := range list {
+		if d := &list[n]; causes.causes().wanted && d.from.Shares != nil && d.to.Shares != nil {
+			w.fillCauses(d, causes)
+		}
+	}
+}
+
+func (d *difference) fillAges(table tableByAge, r *decompose.Result) {
+	t := table.ages()
+	if !t.wanted {
+		return
+	}
+	t.add(d.to.Key, d.to.Year, len(r.Age))
+	table.label(d)
+	t.Age.SetEach(r.Age)
+	t.Measures.SetEach(r.Contribution)
+	if r.Remainder != nil {
+		t.add(d.to.Key, d.to.Year, 1)
+		table.label(d)
+		t.Age.Set(outputs.Null)
+		t.Measures.Set(r.Remainder)
+	}
+}
+
+func (d *difference) fillMeasures(table tableByMeasure, r *decompose.Result) {
+	t := table.measures()
+	if !t.wanted {
+		return
+	}
+	standardErrors := unknown
+	if study.Independent(&d.from.Side, &d.to.Side) {
+		standardErrors = measures.DifferenceErrors(d.from.errors, d.to.errors)
+	}
+	for _, m := range coreByName {
+		early, late := math.NaN(), math.NaN()
+		if m != measures.Ex {
+			early, late = r.EarlyLate(int(m), d.from.thresholds[m], d.to.thresholds[m])
+		}
+		remainder := 0.0
+		if r.Remainder != nil {
+			remainder = r.Remainder[m]
+		}
+		t.add(d.to.Key, d.to.Year, 1)
+		table.label(d, d.to.values[m]-d.from.values[m])
+		t.Measure.Set(m.String())
+		t.Early.Set(early)
+		t.Late.Set(late)
+		t.StandardError.Set(standardErrors[m])
+		t.Remainder.Set(remainder)
+	}
+}
+
+func (w *Worker) fillCauses(d *difference, table tableByCause) {
+	tables, names := study.WithCauses(&d.from.Side, &d.to.Side)
+	r, split, err := w.decomposer.ByCause(tables[0], tables[1])
+	if err != nil {
+		w.report(parsed.Warning, d.to.Key, d.to.Year, "the difference from %s is not split by cause: %v", d.from.Name(), err)
+		return
+	}
+	t := table.causes()
+	row := func(age int, cause string, contributions []float64) {
+		t.add(d.to.Key, d.to.Year, 1)
+		table.label(d)
+		t.Age.Set(age)
+		t.Cause.Set(cause)
+		t.Measures.Set(contributions)
+	}
+	for a, age := range r.Age {
+		for c, name := range names {
+			contributions := atAge(split[c], a)
+			row(int(age), name, contributions[:])
+		}
+	}
+	if r.Remainder != nil {
+		row(outputs.Null, "", r.Remainder)
+	}
+}

@@ -1,0 +1,88 @@
+package study
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"lifespan/ingest/parsed"
+	"lifespan/measures/decompose"
+	"lifespan/transform"
+)
+
+// A Key names one life table. Its source may be empty.
+type Key struct {
+	parsed.Key
+	Year int
+}
+
+// String returns the key as compare takes it.
+func (k Key) String() string {
+	parts := []string{k.Source, k.Population, k.Subgroup, k.Sex, strconv.Itoa(k.Year)}
+	if k.Subgroup == parsed.All {
+		parts[2] = ""
+	}
+	return strings.Join(slices.DeleteFunc(parts, func(p string) bool { return p == "" }), ":")
+}
+
+// A LifeTable is one year of a series.
+type LifeTable = transform.Year
+
+// A Side is one of two life tables that are compared.
+type Side struct {
+	parsed.Key
+	LifeTable
+	// Causes names the rows of Shares.
+	Causes []string
+	Level  parsed.Level
+}
+
+// Sides returns a series' life tables.
+func (d *Design) Sides(s *transform.Series) (sides []Side) {
+	causes := s.Causes()
+	for _, y := range d.Years(s) {
+		sides = append(sides, Side{Key: s.Key, LifeTable: y, Causes: causes, Level: s.Level})
+	}
+	return sides
+}
+
+// Name returns the table's key.
+func (s *Side) Name() Key { return Key{s.Key, s.Year} }
+
+// Independent reports whether, for all that is known, no death counts in both tables.
+func Independent(a, b *Side) bool {
+	otherYears := a.LastYear < b.Year || b.LastYear < a.Year
+	otherSexes := a.Sex != b.Sex && a.Sex != parsed.Total && b.Sex != parsed.Total
+	if otherYears || otherSexes {
+		return true
+	}
+	if a.Population == b.Population {
+		return a.Subgroup != b.Subgroup && a.Subgroup != parsed.All && b.Subgroup != parsed.All
+	}
+	partOf := func(part, whole *Side) bool {
+		return whole.Level == parsed.Aggregate || part.Level == parsed.Subnational && whole.Level == parsed.Country && part.Source == whole.Source ||
+			slices.Contains(parsed.ProducerOf(part.Source).Wholes(part.Population), whole.Population)
+	}
+	return !partOf(a, b) && !partOf(b, a)
+}
+
+// WithCauses returns two tables with the shares of all the causes that either lists, and those causes' names.
+func WithCauses(from, to *Side) (tables [2]decompose.CauseTable, names []string) {
+	names = Union(from.Causes, to.Causes)
+	for i, s := range [2]*Side{from, to} {
+		tables[i].Table = s.Table
+		for _, name := range names {
+			if c, listed := slices.BinarySearch(s.Causes, name); listed {
+				tables[i].Shares = append(tables[i].Shares, s.Shares[c])
+			} else {
+				tables[i].Shares = append(tables[i].Shares, make([]float64, len(s.Age)))
+			}
+		}
+	}
+	return tables, names
+}
+
+// Union returns the names that are in either list, sorted.
+func Union(a, b []string) []string {
+	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(a, b))))
+}

@@ -1,0 +1,116 @@
+package transform
+
+import (
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"lifespan/ingest/parsed"
+	"lifespan/measures"
+	"lifespan/measures/estimate"
+)
+
+// narrow cuts the finished tables at Options.FromAge, and abridges them to Options.AbridgeTo.
+func (d *draft) narrow() {
+	from, open := float64(d.options.FromAge), float64(d.options.AbridgeTo)
+	if from == 0 && open == 0 {
+		return
+	}
+	var kept []builtYear
+	for _, y := range d.years {
+		first, found := slices.BinarySearch(y.Age, from)
+		if !found && from != 0 {
+			d.report(parsed.Warning, y.source, 0, "skipped the year, as no age group starts at life_tables.from_age, %g", from)
+			continue
+		}
+		ages := y.Age[first:]
+		if open > 0 {
+			ages = slices.DeleteFunc(slices.Clone(ages), func(x float64) bool { return x != ages[0] && (x > open || x != 1 && int(x)%5 != 0) })
+			if last := ages[len(ages)-1]; last < open {
+				d.once("", parsed.Warning, y.source, fmt.Sprintf("some tables end with %g+, below life_tables.abridge_to, and stay so", last))
+			}
+		}
+		kept = append(kept, y.on(first, ages))
+	}
+	d.years = kept
+	for i, t := range d.counts {
+		if first, found := slices.BinarySearch(t.Age, from); found {
+			d.counts[i] = countsFrom(t, first)
+		}
+	}
+}
+
+// countsFrom returns a table's deaths and exposures from a position on.
+func countsFrom(t parsed.Table, first int) parsed.Table {
+	cut := parsed.Table{Year: t.Year, LastYear: t.LastYear, File: t.File, Age: t.Age[first:], End: t.End}
+	cut.Values[parsed.Deaths], cut.Values[parsed.Exposure] = t.Values[parsed.Deaths][first:], t.Values[parsed.Exposure][first:]
+	return cut
+}
+
+// on returns the year's table on some of its ages, of which the first has a position. Survival and person-years are kept.
+func (y builtYear) on(first int, ages []float64) builtYear {
+	cut := measures.Table{Age: y.Age[first:], Mx: y.Mx[first:], Ax: y.Ax[first:], Sex: y.Sex}
+	table, err := cut.Regroup(ages)
+	if err != nil {
+		panic(err) // the table is valid, and the ages are its own
+	}
+	result := builtYear{Result: estimate.Result{Table: table}, source: y.source, flags: y.flags, narrowed: &y}
+	if y.Exposure != nil {
+		result.Exposure = regroup(y.Exposure[first:], cut.Age, ages)
+	}
+	if y.Origin == nil {
+		return result
+	}
+	result.Origin = &measures.Origin{}
+	if n := len(ages); n > 1 && slices.Equal(ages[n-2:], y.Age[len(y.Age)-2:]) {
+		result.Origin.Open = y.Origin.Open
+	}
+	if len(ages) == len(cut.Age) && first < len(y.Origin.Observed) {
+		result.Origin.Observed = y.Origin.Observed[first:]
+	}
+	if y.Origin.Variance != nil {
+		// A group's log rate moves with each of its ages' by that age's share of the deaths.
+		groups, shares := result.deathShares()
+		result.Origin.Variance = func(gradient []float64) float64 {
+			whole := make([]float64, len(y.Age))
+			for i, g := range groups {
+				whole[first+i] = gradient[g] * shares[i]
+			}
+			return y.Origin.Variance(whole)
+		}
+	}
+	return result
+}
+
+// deathShares returns, for each age that a narrowed table has kept, its group and its share of that
+// group's deaths in the life table.
+func (y *builtYear) deathShares() (groups []int, shares []float64) {
+	whole := y.narrowed
+	first, _ := slices.BinarySearch(whole.Age, y.Age[0])
+	for g := range y.Age {
+		start, alive := len(shares), 1.0
+		for i := first + start; i < len(whole.Age) && (g+1 == len(y.Age) || whole.Age[i] < y.Age[g+1]); i++ {
+			deaths := alive * whole.Probability(i)
+			alive -= deaths
+			groups, shares = append(groups, g), append(shares, deaths)
+		}
+		if sum := floats.Sum(shares[start:]); sum > 0 {
+			floats.Scale(1/sum, shares[start:])
+		}
+	}
+	return groups, shares
+}
+
+// narrowShares is shares for a narrowed table.
+func (y *builtYear) narrowShares(names []string) (shares [][]float64) {
+	groups, weights := y.deathShares()
+	for _, whole := range y.narrowed.shares(names) {
+		merged, kept := make([]float64, len(y.Age)), whole[len(whole)-len(groups):]
+		for i, g := range groups {
+			merged[g] = min(merged[g]+weights[i]*kept[i], 1)
+		}
+		shares = append(shares, merged)
+	}
+	return shares
+}
