@@ -135,14 +135,21 @@ type Forecast struct {
 	KnotSpacing, LambdaAge, LambdaYear float64
 }
 
+// Split is the encoding of doubles that gives smaller files, which not every reader opens.
+const Split = "split"
+
 // Output says what to write.
 type Output struct {
 	Tables []string
 	// Skip leaves tables out, and Extra adds those that are written only when asked for.
 	Skip, Extra []string
 	Compression string
-	Report      bool
-	Figures     []string
+	// Encoding is that of doubles: plain or [Split].
+	Encoding string
+	// WarnAbove is the revision of a life table, in years, beyond which a rerun warns.
+	WarnAbove float64
+	Report    bool
+	Figures   []string
 	// Populations are shown in detail in the report; nil leaves the choice to it.
 	Populations []string
 }

@@ -82,6 +82,8 @@ func (s *Settings) setters() map[string]setter {
 		"output.skip":        into(&out.Skip, listOf(value.text)),
 		"output.extra":       into(&out.Extra, listOf(value.text)),
 		"output.compression": into(&out.Compression, oneOf("snappy", "zstd", "none")),
+		"output.encoding":    into(&out.Encoding, oneOf("plain", Split)),
+		"output.warn_above":  into(&out.WarnAbove, between(0, 1000)),
 		"output.report":      into(&out.Report, value.boolean),
 		"output.figures":     into(&out.Figures, listOf(oneOf("svg", "pdf"))),
 		"report.populations": into(&out.Populations, or("auto", nil, filled(listOf(value.text)))),

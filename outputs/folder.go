@@ -15,7 +15,6 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"lifespan/outputs/internal/parquet"
 	"lifespan/outputs/internal/publish"
 )
 
@@ -81,26 +80,6 @@ func (f *Folder) finish(h *hashedFile) File {
 	return File{Path: h.name, Size: h.size, SHA256: hex.EncodeToString(h.hash.Sum(nil))}
 }
 
-// A panel is a table's file while it is written.
-type panel struct {
-	file   *hashedFile
-	writer *parquet.Writer
-	keys   [][]cell // the first of each row group
-}
-
-func (f *Folder) newPanel(t *Table) (*panel, error) {
-	file, err := f.create(t.File())
-	if err != nil {
-		return nil, err
-	}
-	p := &panel{file: file}
-	p.writer, err = parquet.NewWriter(file, t.schema())
-	if err != nil {
-		file.Abandon()
-	}
-	return p, err
-}
-
 // Append adds a chunk to its table's file; an empty one only makes sure that the file exists.
 // Chunks may come in any order, but the order of their keys spares Finish a copy.
 func (f *Folder) Append(c Chunk) (err error) {
@@ -115,14 +94,10 @@ func (f *Folder) Append(c Chunk) (err error) {
 		}
 		f.panels[c.table] = p
 	}
-	if c.group == nil {
+	if c.first == nil {
 		return nil
 	}
-	if len(p.keys) > 0 && compareKeys(p.keys[len(p.keys)-1], c.first) > 0 {
-		p.file.Scratch = true
-	}
-	p.keys = append(p.keys, c.first)
-	return p.writer.Append(c.group)
+	return p.append(c)
 }
 
 // Finish completes the tables' files, sorting those whose chunks came out of order, and writes
@@ -150,6 +125,9 @@ func (f *Folder) finishPanel(ctx context.Context, t *Table) (File, error) {
 	if p.file.Scratch {
 		unsorted := p
 		aside := f.folder.Staged(t.Name + ".unsorted")
+		if err := unsorted.close(); err != nil {
+			return File{}, err
+		}
 		unsorted.file.Abandon()
 		if err := os.Rename(f.folder.Staged(t.File()), aside); err != nil {
 			return File{}, err
@@ -164,32 +142,15 @@ func (f *Folder) finishPanel(ctx context.Context, t *Table) (File, error) {
 			return File{}, err
 		}
 	}
-	err := p.writer.Close()
+	err := p.close()
 	file := f.finish(p.file)
 	file.Rows = new(p.writer.Rows())
 	return file, err
 }
 
-// copySorted appends the row groups of an unsorted file in the order of their keys, without
-// decoding them.
-func (p *panel) copySorted(ctx context.Context, from *panel, path string) error {
-	source, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	defer source.Close()
-	order := make([]int, len(from.keys))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortFunc(order, func(i, j int) int { return compareKeys(from.keys[i], from.keys[j]) })
-	buffer := make([]byte, 512<<10)
-	for _, i := range order {
-		if err := errors.Join(ctx.Err(), p.writer.Copy(from.writer, source, i, buffer)); err != nil {
-			return err
-		}
-	}
-	return nil
+// Files returns the files that are finished, by name.
+func (f *Folder) Files() []File {
+	return slices.SortedFunc(slices.Values(f.files), func(a, b File) int { return strings.Compare(a.Path, b.Path) })
 }
 
 // WriteFile adds a file that is not a table. Its name must be a plain one, without a folder.
@@ -211,7 +172,7 @@ func (f *Folder) WriteFile(name string, content []byte) error {
 // folder as it was.
 func (f *Folder) Publish(m *Manifest, commit func() error) error {
 	m.Program, m.FormatVersion = program, FormatVersion
-	m.Outputs = slices.SortedFunc(slices.Values(f.files), func(a, b File) int { return strings.Compare(a.Path, b.Path) })
+	m.Outputs = f.Files()
 	content, err := json.MarshalIndent(m, "", "  ")
 	if err := errors.Join(err, f.flushing.Wait()); err != nil {
 		return err

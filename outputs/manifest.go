@@ -2,7 +2,12 @@ package outputs
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"syscall"
 	"time"
 )
 
@@ -26,7 +31,7 @@ type Manifest struct {
 	IgnoredFiles   int            `json:"ignored_files"`
 	Outputs        []File         `json:"outputs"`
 	Coverage       []Coverage     `json:"coverage"`
-	// SincePrevious says what went missing, and which inputs changed, since the run before.
+	// SincePrevious says what went missing, which numbers moved and why, since the run before.
 	// That is no part of the tables, which depend on the input and the settings alone.
 	SincePrevious []string `json:"since_previous"`
 }
@@ -49,6 +54,21 @@ type Coverage struct {
 	Subgroup   string   `json:"subgroup"`
 	Sex        string   `json:"sex"`
 	Years      [][2]int `json:"years"`
+}
+
+// ReadManifest returns the manifest of a published folder of any released format.
+func ReadManifest(dir string) (*Manifest, error) {
+	content, err := os.ReadFile(filepath.Join(dir, ManifestName))
+	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
+		return nil, fmt.Errorf("%s has no %s; name a folder that pipeline run wrote", dir, ManifestName)
+	} else if err != nil {
+		return nil, err
+	}
+	m, err := parseManifest(content)
+	if err != nil {
+		return nil, fmt.Errorf("cannot read %s: %w", dir, err)
+	}
+	return m, nil
 }
 
 func parseManifest(content []byte) (*Manifest, error) {

@@ -48,9 +48,10 @@ func (r *results) choose() {
 		r.summarized[key] = p.number("in_summaries") == 1
 	}
 	tables := map[string]int{}
-	r.all = r.store.series(outputs.Measures, nil)
-	for i, s := range r.all {
-		r.measures[s] = r.store.group(outputs.Measures, i, "year", "last_year", "age", "ex", "aid", "gini", "gini_norm")
+	for _, rows := range split(r.store.rows(outputs.Measures, nil, append([]string{"year", "last_year", "age", "ex", "aid", "gini", "gini_norm"}, seriesColumns...)...), seriesOf) {
+		s := seriesOf(rows[0])
+		r.all = append(r.all, s)
+		r.measures[s] = rows
 		tables[s.source] += len(r.measures[s])
 		if tables[s.source] > tables[r.source] {
 			r.source = s.source

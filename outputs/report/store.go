@@ -109,24 +109,18 @@ func (s *store) rows(t *outputs.Table, match where, names ...string) (rows []row
 	return rows
 }
 
-// series lists the series in a table that has a row group for each.
+// series lists the series in a table.
 func (s *store) series(t *outputs.Table, match where) (list []series) {
-	table := s.open(t)
-	for group := 0; table != nil && group < table.Groups(); group++ {
-		first := func(name string) string {
-			least, _ := table.Bounds(group, indexOf(t, name))
-			return least
-		}
-		matches := true
-		for name, value := range match {
-			least, most := table.Bounds(group, indexOf(t, name))
-			matches = matches && (value == least || value == most)
-		}
-		if matches {
-			list = append(list, series{first("source"), first("population"), first("subgroup"), first("sex")})
-		}
+	for _, rows := range split(s.rows(t, match, seriesColumns...), seriesOf) {
+		list = append(list, seriesOf(rows[0]))
 	}
 	return list
+}
+
+var seriesColumns = []string{"source", "population", "subgroup", "sex"}
+
+func seriesOf(r row) series {
+	return series{r.text("source"), r.text("population"), r.text("subgroup"), r.text("sex")}
 }
 
 // split cuts rows into the runs that have the same label, in order.

@@ -78,6 +78,9 @@ func recycle(b []byte) {
 
 // An Encoder encodes records. It serves one goroutine.
 type Encoder struct {
+	// Split writes doubles as byte streams, which compress better but which some readers lack.
+	Split bool
+
 	codec    format.CompressionCodec
 	zstd     *zstd.Encoder
 	header   *thrift.TMemoryBuffer
@@ -111,6 +114,8 @@ func (e *Encoder) Encode(record arrow.Record) *RowGroup {
 		size += 100 // about a page's header
 		if column.DataType().ID() == arrow.FLOAT64 {
 			size += 8 * column.Len()
+		} else if column.DataType().ID() == arrow.INT32 {
+			size += column.Len()
 		}
 	}
 	g.data = buffer(size)
@@ -129,9 +134,12 @@ func (e *Encoder) encodeColumn(g *RowGroup, c *chunk, column arrow.Array) {
 	page := appendPresence(e.page[:0], column)
 	switch column := column.(type) {
 	case *array.Float64:
-		if !empty {
+		values := present(column, column.Float64Values(), &e.floats)
+		if e.Split && !empty {
 			c.encoding = format.Encoding_BYTE_STREAM_SPLIT
-			page = appendSplit(page, present(column, column.Float64Values(), &e.floats))
+			page = appendSplit(page, values)
+		} else {
+			page = appendDoubles(page, values)
 		}
 	case *array.Int32:
 		values := present(column, column.Int32Values(), &e.ints)
@@ -236,6 +244,16 @@ func appendInts(page []byte, values []int32) []byte {
 	}
 	for _, v := range values {
 		page = binary.LittleEndian.AppendUint32(page, uint32(v))
+	}
+	return page
+}
+
+func appendDoubles(page []byte, values []float64) []byte {
+	if !endian.IsBigEndian {
+		return append(page, arrow.Float64Traits.CastToBytes(values)...)
+	}
+	for _, v := range values {
+		page = binary.LittleEndian.AppendUint64(page, math.Float64bits(v))
 	}
 	return page
 }

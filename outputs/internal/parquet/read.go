@@ -108,7 +108,7 @@ func (r *Reader) Read(dst *Column, group, column int) (err error) {
 		}
 		data = data[header.CompressedPageSize:]
 		if header.Type == format.PageType_DATA_PAGE {
-			dst.appendPage(meta.Type, page, int(header.DataPageHeader.NumValues), words)
+			dst.appendPage(meta.Type, header.DataPageHeader, page, words)
 			continue
 		}
 		for len(page) > 0 {
@@ -118,6 +118,21 @@ func (r *Reader) Read(dst *Column, group, column int) (err error) {
 		}
 	}
 	return nil
+}
+
+// Whole returns all of a column, or nil if the file has none of that name.
+func (r *Reader) Whole(name string) (*Column, error) {
+	column := slices.Index(r.Names(), name)
+	if column < 0 {
+		return nil, nil
+	}
+	whole := &Column{}
+	for group := range r.Groups() {
+		if err := r.Read(whole, group, column); err != nil {
+			return nil, err
+		}
+	}
+	return whole, nil
 }
 
 func unpack(codec format.CompressionCodec, page []byte) ([]byte, error) {
@@ -134,13 +149,15 @@ func unpack(codec format.CompressionCodec, page []byte) ([]byte, error) {
 	return page, nil
 }
 
-func (c *Column) appendPage(kind format.Type, page []byte, rows int, words []string) {
+func (c *Column) appendPage(kind format.Type, header *format.DataPageHeader, page []byte, words []string) {
+	rows := int(header.NumValues)
 	end := 4 + binary.LittleEndian.Uint32(page)
 	run, used := binary.Uvarint(page[4:])
 	bitmap := page[4+used : end]
 	values := page[end:]
 	isNull := func(i int) bool { return run&1 == 1 && bitmap[i>>3]>>(i&7)&1 == 0 }
 	if kind == format.Type_BYTE_ARRAY {
+		c.Text = slices.Grow(c.Text, rows)
 		c.appendText(values, rows, words, isNull)
 		return
 	}
@@ -150,14 +167,16 @@ func (c *Column) appendPage(kind format.Type, page []byte, rows int, words []str
 			c.Numbers = append(c.Numbers, math.NaN())
 			continue
 		}
-		switch kind {
-		case format.Type_DOUBLE:
+		switch {
+		case kind == format.Type_DOUBLE && header.Encoding == format.Encoding_PLAIN:
+			c.Numbers = append(c.Numbers, math.Float64frombits(binary.LittleEndian.Uint64(values[8*n:])))
+		case kind == format.Type_DOUBLE:
 			var word uint64
 			for b := range 8 {
 				word |= uint64(values[b*(len(values)/8)+n]) << (8 * b)
 			}
 			c.Numbers = append(c.Numbers, math.Float64frombits(word))
-		case format.Type_INT32:
+		case kind == format.Type_INT32:
 			c.Numbers = append(c.Numbers, float64(int32(binary.LittleEndian.Uint32(values[4*n:]))))
 		default:
 			c.Numbers = append(c.Numbers, float64(values[n/8]>>(n%8)&1))

@@ -12,6 +12,10 @@ import (
 
 const magic = "PAR1"
 
+// createdBy has the form that parquet.thrift gives. It names this writer's version and not the
+// program's, so that an unchanged table keeps its bytes from one build to the next.
+const createdBy = "lifespan version 1.1.0 (build stable)"
+
 // A Writer appends row groups to a file.
 type Writer struct {
 	out    io.Writer
@@ -74,7 +78,7 @@ func physicalType(t arrow.DataType) format.Type {
 // Close writes the footer.
 func (w *Writer) Close() error {
 	meta := &format.FileMetaData{
-		Version: 2, NumRows: w.Rows(), CreatedBy: new("lifespan"), RowGroups: []*format.RowGroup{},
+		Version: 1, NumRows: w.Rows(), CreatedBy: new(createdBy), RowGroups: []*format.RowGroup{},
 		Schema: []*format.SchemaElement{{Name: "schema", NumChildren: new(int32(w.schema.NumFields()))}},
 	}
 	for _, field := range w.schema.Fields() {

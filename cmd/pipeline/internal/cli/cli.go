@@ -58,7 +58,7 @@ func Main(args []string, stdout, stderr io.Writer) int {
 		},
 		PersistentPreRun: func(*cobra.Command, []string) { a.started = true },
 	}
-	root.AddCommand(a.demoCommand(), a.runCommand(), a.checkCommand(), a.compareCommand(), a.verifyCommand(), a.backtestCommand(),
+	root.AddCommand(a.demoCommand(), a.runCommand(), a.checkCommand(), a.compareCommand(), a.diffCommand(), a.verifyCommand(), a.backtestCommand(),
 		a.printCommand("config", "Print the default settings as commented TOML", configs.Defaults()),
 		a.printCommand("version", "Print the program's version", "lifespan "+version()+"\n"))
 	root.SetArgs(args)
@@ -93,16 +93,21 @@ func (a *app) printCommand(name, short, text string) *cobra.Command {
 	}}
 }
 
-const release = "0.1.0"
+const release = "0.2.0"
 
-// version adds the commit, where the build knows it.
+// version adds the commit, where the build knows it, and says if the tree had changes beyond it.
 func version() string {
+	stamp := map[string]string{}
 	if info, ok := debug.ReadBuildInfo(); ok {
 		for _, s := range info.Settings {
-			if s.Key == "vcs.revision" {
-				return fmt.Sprintf("%s+%.12s", release, s.Value)
-			}
+			stamp[s.Key] = s.Value
 		}
 	}
-	return release
+	switch {
+	case stamp["vcs.revision"] == "":
+		return release
+	case stamp["vcs.modified"] == "true":
+		return fmt.Sprintf("%s+%.12s.dirty", release, stamp["vcs.revision"])
+	}
+	return fmt.Sprintf("%s+%.12s", release, stamp["vcs.revision"])
 }

@@ -77,6 +77,10 @@ func (a *app) run(cmd *cobra.Command, f *runFlags, paths []string) error {
 	j.Progress = move
 	outcome, err := j.Run(cmd.Context(), job.Publishing{
 		Folder: f.out, KeepGoing: f.keepGoing, Version: version(), Comparisons: f.comparisons, Commit: a.signals.commit,
+		Warn: func(message string) {
+			remove()
+			a.log.warn(message)
+		},
 	})
 	remove()
 

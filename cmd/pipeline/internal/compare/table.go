@@ -111,7 +111,8 @@ func (r *Result) writeMeasure(text *strings.Builder, m measures.Measure) {
 	if r.Groups != nil {
 		groups = s.groups(r.Groups)
 	}
-	header, lines, totals := r.ageLines(s, j, groups, unit)
+	header, lines := r.ageLines(s, j, groups, unit)
+	var totals []string
 	if r.By != ByAge || r.Method == Arriaga {
 		header, lines, totals = r.partLines(s, j, groups, unit)
 	}
@@ -127,12 +128,12 @@ func (r *Result) writeMeasure(text *strings.Builder, m measures.Measure) {
 }
 
 // ageLines returns a line for each age group.
-func (r *Result) ageLines(s *split, j int, groups []group, unit scale) (header []string, lines [][]string, totals []string) {
+func (r *Result) ageLines(s *split, j int, groups []group, unit scale) (header []string, lines [][]string) {
 	for _, g := range groups {
 		row := s.row(0, j, g)
 		lines = append(lines, append([]string{r.label(s, g)}, unit.lastCells(row.Contribution, row.StandardError)...))
 	}
-	return []string{"age", "contribution"}, lines, nil
+	return []string{"age", "contribution"}, lines
 }
 
 // partLines returns a line for each cause, subgroup or effect, the largest first, with the age groups across.

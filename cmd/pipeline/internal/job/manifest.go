@@ -35,10 +35,5 @@ func (r *run) describe(ctx context.Context, catalog *ingest.Catalog, m *outputs.
 	m.Created = time.Now().UTC()
 	m.Settings = r.InEffect
 	m.IgnoredFiles = len(r.Files(ingest.Ignored))
-	if before := r.folder.Previous; before != nil {
-		r.Warnings = missing(before.Coverage, m.Coverage)
-		r.Notes = changedInputs(before.Inputs, m.Inputs)
-	}
-	m.SincePrevious = append(append([]string{}, r.Warnings...), r.Notes...)
 	return nil
 }

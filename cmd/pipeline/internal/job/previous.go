@@ -2,14 +2,13 @@ package job
 
 import (
 	"fmt"
-	"path"
-	"path/filepath"
 	"slices"
 	"strings"
 
 	"lifespan/cmd/pipeline/internal/display"
 	"lifespan/ingest/parsed"
 	"lifespan/outputs"
+	"lifespan/outputs/revisions"
 )
 
 // missing says what the previous output had and the new one lacks.
@@ -54,44 +53,24 @@ func lostYears(before, now [][2]int) (lost []string) {
 	return lost
 }
 
-// changedInputs says which inputs differ from those of the previous output. A file is known
-// again by its path or, as each download comes in a folder of a new name, by its own name.
-func changedInputs(before, now []outputs.File) (notes []string) {
-	before = slices.Clone(before)
-	now = slices.Clone(now)
-	name := func(f outputs.File) string { return path.Base(filepath.ToSlash(f.Path)) }
-	for _, identity := range []func(outputs.File) string{
-		func(f outputs.File) string { return f.Path },
-		func(f outputs.File) string { return f.SHA256 },
-		name,
-	} {
-		unmatched := map[string][]int{}
-		for i, f := range before {
-			unmatched[identity(f)] = append(unmatched[identity(f)], i)
-		}
-		now = slices.DeleteFunc(now, func(f outputs.File) bool {
-			candidates := unmatched[identity(f)]
-			if len(candidates) == 0 {
-				return false
-			}
-			if old := before[candidates[0]]; old.SHA256 != f.SHA256 {
-				note := "input changed since the previous output: " + f.Path
-				if old.Revised != f.Revised && old.Revised != "" && f.Revised != "" {
-					note += fmt.Sprintf(" (revised %s, was %s)", f.Revised, old.Revised)
-				}
-				notes = append(notes, note)
-			}
-			unmatched[identity(f)] = candidates[1:]
-			before[candidates[0]].Path = ""
-			return true
-		})
-		before = slices.DeleteFunc(before, func(f outputs.File) bool { return f.Path == "" })
+// sincePrevious says what the finished tables change in the output that they replace.
+func (r *run) sincePrevious(m *outputs.Manifest) {
+	m.SincePrevious = []string{}
+	before := r.folder.Previous
+	if before == nil {
+		return
 	}
-	for _, f := range now {
-		notes = append(notes, "input added since the previous output: "+f.Path)
+	r.Warnings = missing(before.Coverage, m.Coverage)
+	now := *m
+	now.Outputs = r.folder.Files()
+	diff, err := revisions.Compare(revisions.Output{Folder: r.folder.Path(), Manifest: before}, revisions.Output{Folder: r.folder.Staging(), Manifest: &now})
+	if err != nil {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the previous output's numbers could not be compared with the new ones: %v", err))
 	}
-	for _, f := range before {
-		notes = append(notes, "input no longer read since the previous output: "+f.Path)
+	if large := diff.Beyond(r.Output.WarnAbove); large > 0 {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("%s moved by more than %g years (output.warn_above) since the previous output, most of all %s",
+			display.Count(large, "life table"), r.Output.WarnAbove, diff.Tables[0]))
 	}
-	return notes
+	r.Notes = diff.Summary()
+	m.SincePrevious = append(append(m.SincePrevious, r.Warnings...), r.Notes...)
 }

@@ -25,6 +25,8 @@ type Publishing struct {
 	Comparisons []compare.Request
 	// Commit is called once before the switch, after which the run can no longer be called off.
 	Commit func() error
+	// Warn, if set, says at once what the user may want to stop the run for.
+	Warn func(message string)
 }
 
 // An Outcome is what a run did, as far as it got.
@@ -148,40 +150,11 @@ func (r *run) compare() (results []*compare.Result) {
 	return results
 }
 
-// summarize starts the goroutines that write the tables over all series.
-func (r *run) summarize(ctx context.Context, group *errgroup.Group, comparisons []*compare.Result) {
-	type task = func(*panels.Worker) panels.Output
-	groups := r.collection.Groups(r.Summaries)
-	tasks := make(chan task, 2*len(groups)+3)
-	for first, i := 0, 0; i < len(groups); i++ {
-		tasks <- func(w *panels.Worker) panels.Output { return w.Summaries(groups[i]) }
-		if i+1 == len(groups) || groups[i+1].Source != groups[i].Source {
-			source := groups[first : i+1]
-			tasks <- func(w *panels.Worker) panels.Output { return w.Ranks(source) }
-			first = i + 1
-		}
-	}
-	tasks <- func(w *panels.Worker) panels.Output { return w.Populations(&r.collection, groups) }
-	tasks <- func(w *panels.Worker) panels.Output { return w.Comparisons(comparisons) }
-	tasks <- func(w *panels.Worker) panels.Output { return w.Problems(r.Problems) }
-	close(tasks)
-	results := flow.InOrder(ctx, group, r.Workers, 1, tasks, func() func(task) panels.Output {
-		w := panels.NewWorker(r.Design, r.Meter)
-		return func(t task) panels.Output { return t(w) }
-	})
-	group.Go(func() (err error) {
-		for out := range results {
-			r.Meter.Time("write", func() { err = r.write(out) })
-			if err != nil {
-				return err
-			}
-		}
-		return ctx.Err()
-	})
-}
-
 func (r *run) publish(ctx context.Context, manifest *outputs.Manifest) (err error) {
 	r.Meter.Time("write", func() { err = r.folder.Finish(ctx) })
+	if err == nil {
+		r.Meter.Time("publish", func() { r.sincePrevious(manifest) })
+	}
 	if err == nil && (r.Output.Report || r.Output.Figures != nil) {
 		err = r.writeReport(ctx, manifest)
 	}

@@ -68,7 +68,7 @@ func (w *Worker) ranking(g *Group, year int, observations []*summary.Observation
 
 func (w *Worker) crossings(g *Group, r ranking) {
 	t := &w.tables.omegaCrossings
-	if !t.wanted {
+	if !t.wanted || w.calledOff {
 		return
 	}
 	var others []string
@@ -116,7 +116,7 @@ func (w *Worker) norms(g *Group, m measures.Measure, year int, observations []*s
 		t.Measure.Set(m.String())
 	}
 	t := &w.tables.normCrossings
-	for a := 0; t.wanted && a+1 < len(places); a++ {
+	for a := 0; t.wanted && !w.calledOff && a+1 < len(places); a++ {
 		var at []float64
 		for _, other := range places[a+1:] {
 			at = append(at, places[a].Crossing(other, omega))
@@ -146,7 +146,24 @@ func (t *omegaRobustnessTable) fill(g *Group, year int, bounds []float64, pairs 
 func (w *Worker) flushIfLarge(t *table) {
 	if t.rows.Len() >= chunkRows {
 		w.flush(t)
+		if w.Stream != nil {
+			w.calledOff = !w.Stream(w.output)
+			w.output = Output{}
+		}
 	}
+}
+
+// Pairs returns the number of pairs of populations in the groups' years, which is that of the
+// rows of omega_crossings.
+func Pairs(groups []*Group) (pairs int) {
+	for _, g := range groups {
+		populations := map[int]int{} // by year
+		for _, o := range g.observations {
+			pairs += populations[o.Year]
+			populations[o.Year]++
+		}
+	}
+	return pairs
 }
 
 // A ranked is one life table's gini_norm and rank at several maximal lifespans.

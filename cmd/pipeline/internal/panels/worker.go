@@ -9,6 +9,7 @@ import (
 
 	"lifespan/cmd/pipeline/internal/flow"
 	"lifespan/cmd/pipeline/internal/study"
+	"lifespan/configs"
 	"lifespan/ingest/parsed"
 	"lifespan/measures"
 	"lifespan/measures/decompose"
@@ -49,6 +50,10 @@ type Worker struct {
 	*study.Design
 	// Benchmarks are the tables that the settings' gaps to a population go to.
 	Benchmarks Benchmarks
+	// Stream, if set, takes the chunks of a large table as they are made, so that they do not pile up.
+	// It returns false once the run is called off.
+	Stream     func(Output) bool
+	calledOff  bool
 	meter      *flow.Meter
 	calculator *measures.Calculator
 	decomposer *decompose.Decomposer
@@ -68,6 +73,9 @@ func NewWorker(design *study.Design, meter *flow.Meter) *Worker {
 	w.encoder, err = outputs.NewEncoder(design.Output.Compression)
 	if err != nil {
 		panic(err)
+	}
+	if design.Output.Encoding == configs.Split {
+		w.encoder.SplitDoubles()
 	}
 	return w
 }
