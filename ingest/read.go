@@ -96,7 +96,9 @@ func (c *Catalog) read(ctx context.Context, e *entry, stream bool, emit func([]f
 }
 
 // readText parses a table of text. Nothing is passed on once it has an error.
-func readText(e *entry, content io.Reader, job format.Job) ([]parsed.Problem, error) {
+func readText(e *entry, source io.Reader, job format.Job) ([]parsed.Problem, error) {
+	content := &readAhead{source: source}
+	defer content.stop()
 	r, err := sheet.Open(content, e.File.Name, e.text)
 	if err != nil {
 		return nil, err

@@ -6,7 +6,7 @@ import "lifespan/outputs/internal/parquet"
 // has gatheredRows. Footers and memory then follow the number of rows, and not that of series.
 const (
 	smallRows    = 4096
-	gatheredRows = 32768
+	gatheredRows = 16384
 )
 
 // A Chunk is rows of one table, ready to be appended to its file. Chunks of a table must not

@@ -5,9 +5,10 @@ package main
 import (
 	"archive/zip"
 	"bufio"
-	"database/sql"
+	"crypto/sha256"
+	"errors"
 	"fmt"
-	"maps"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -18,57 +19,101 @@ import (
 	"time"
 )
 
-// BenchmarkTargets times whole runs beside DuckDB's copy of their output. The cases take turns,
-// so that a slow spell of the machine falls on all of them. Run it with -benchtime 1x.
+// A benchmarkCase is a run that is timed, and the case or the limit that it is held against.
+type benchmarkCase struct {
+	name, against, target string
+	args                  []string
+}
+
+// BenchmarkTargets times whole runs beside their limit. The cases take turns, so that a slow spell
+// of the machine falls on all of them. Run it with -benchtime 1x.
 func BenchmarkTargets(b *testing.B) {
-	const rounds = 5
+	const rounds = 3
 	dir := b.TempDir()
 	in := prepareInputs(dir)
+	const noPairs = "--set=output.skip=omega_crossings"
+	counties := generateTable(filepath.Join(dir, "3000.csv"), 3000, 20, countyAges)
+	cases := []benchmarkCase{
+		{"unzipped", "limit", "1.5 x, 400 MB", []string{in.folder}},
+		{"zip", "unzipped", "1.4 x", []string{in.zip}},
+		{"pooled", "unzipped", "1.4 x", []string{in.pooled}},
+		{"forecasts", "zip", "3 x", []string{in.zip, "--set", forecasting}},
+		{"table", "limit", "1.5 x, 600 MB", []string{generateTable(filepath.Join(dir, "table.csv"), 237, 150, singleAges())}},
+		{"300", "limit", "", []string{generateTable(filepath.Join(dir, "300.csv"), 300, 20, countyAges), noPairs}},
+		{"3000", "300", "11 x, 600 MB", []string{counties, noPairs}},
+		{"crossings", "3000", "600 MB", []string{counties}},
+		{"who", "limit", "both cores", []string{in.who}},
+	}
 	out, m := filepath.Join(dir, "out"), medians{}
-	timeRun := func(name string, inputs ...string) {
-		must(0, os.RemoveAll(out))
-		var r result
-		m.time(name, func() { r = pipeline(append([]string{"run", "--out", out, "--log-format", "json"}, inputs...)...) })
-		m.add(name+" cores", r.cpu.Seconds()/m[name][len(m[name])-1])
-		for _, line := range logLines(r.want(b, 0).stderr) {
-			if line.Stage != "" {
-				m.add(name+" "+line.Stage, line.CPU)
-			} else if line.Msg == "published" {
-				m.add(name+" memory", line.Memory)
+	for range rounds {
+		for _, c := range cases {
+			m.run(b, c, out)
+			if c.against == "limit" {
+				m.time(c.name+" limit", func() { reachLimit(out, filepath.Join(dir, "copy")) })
+				must(0, os.RemoveAll(filepath.Join(dir, "copy")))
 			}
 		}
-	}
-	for range rounds {
-		timeRun("unzipped", in.folder)
-		copyWithDuckDB(m, out, filepath.Join(dir, "copy"))
-		timeRun("zip", in.zip)
-		timeRun("forecasts", in.zip, "--set", forecasting)
-		timeRun("pooled", in.pooled)
-		timeRun("tenfold", in.tenfold)
-		timeRun("who", in.who)
 		m.time("compare", func() {
 			pipeline("compare", in.zip, "--from", in.two[0]+":male:2019", "--to", in.two[1]+":male:2019").want(b, 0)
 		})
 	}
 
+	stages := []string{"read", "transform", "measure", "decompose", "encode", "write", "summarize", "report"}
 	w := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(w, "\nMedians of %d, on %s\ncase\tseconds\tratio\tcores busy\tpeak MB\ttarget\n", rounds, in.name)
-	fmt.Fprintf(w, "DuckDB's copy\t%.2f\t\t\t\t\n", m.of("copy"))
-	for _, c := range [][3]string{
-		{"unzipped", "copy", "2.5 x copy, 500 MB"}, {"zip", "unzipped", "1.4 x unzipped"}, {"pooled", "unzipped", "1.4 x unzipped"},
-		{"forecasts", "zip", "3 x zip"}, {"tenfold", "unzipped", "11 x unzipped, 1000 MB"}, {"who", "copy", "10 s, 1000 MB"},
-	} {
-		fmt.Fprintf(w, "%s\t%.2f\t%.2f x %s\t%.2f\t%.0f\t%s\n", c[0], m.of(c[0]), m.of(c[0])/m.of(c[1]), c[1], m.of(c[0]+" cores"), m.of(c[0]+" memory"), c[2])
+	fmt.Fprintf(w, "\nMedians of %d, on %s\ncase\tseconds\tratio\tcores busy\tpeak MB\toutput MB\ttarget\t%s\n", rounds, in.name, strings.Join(stages, "\t"))
+	for _, c := range cases {
+		against := strings.Replace(c.against, "limit", c.name+" limit", 1)
+		fmt.Fprintf(w, "%s\t%.2f\t%.2f x %s\t%.2f\t%.0f\t%.0f\t%s", c.name, m.of(c.name), m.of(c.name)/m.of(against), c.against,
+			m.of(c.name+" cores"), m.of(c.name+" memory"), m.of(c.name+" output"), c.target)
+		for _, stage := range stages {
+			fmt.Fprintf(w, "\t%.2f", m.of(c.name+" "+stage))
+		}
+		fmt.Fprintln(w)
 	}
-	fmt.Fprintf(w, "compare\t%.2f\t\t\t\t0.5 s\n\nCPU seconds by stage, unzipped\n", m.of("compare"))
-	for _, name := range slices.Sorted(maps.Keys(m)) {
-		if stage, ok := strings.CutPrefix(name, "unzipped "); ok && stage != "memory" && stage != "cores" {
-			fmt.Fprintf(w, "%s\t%.2f\n", stage, m.of(name))
+	fmt.Fprintf(w, "compare\t%.2f\t\t\t\t\t0.5 s\n", m.of("compare"))
+	must(0, w.Flush())
+	b.ReportMetric(m.of("unzipped")/m.of("unzipped limit"), "run/limit")
+	b.ReportMetric(0, "ns/op")
+}
+
+// run times a case into an empty folder, and notes what its log says.
+func (m medians) run(b *testing.B, c benchmarkCase, out string) {
+	must(0, os.RemoveAll(out))
+	var r result
+	m.time(c.name, func() { r = pipeline(append([]string{"run", "--out", out, "--log-format", "json"}, c.args...)...) })
+	m.add(c.name+" cores", r.cpu.Seconds()/m[c.name][len(m[c.name])-1])
+	for _, line := range logLines(r.want(b, 0).stderr) {
+		if line.Stage != "" {
+			m.add(c.name+" "+line.Stage, line.CPU)
+		} else if line.Msg == "published" {
+			m.add(c.name+" memory", line.Memory)
 		}
 	}
-	must(0, w.Flush())
-	b.ReportMetric(m.of("unzipped")/m.of("copy"), "run/copy")
-	b.ReportMetric(0, "ns/op")
+	var size int64
+	for _, f := range manifestOf(out).Outputs {
+		size += f.Size
+	}
+	m.add(c.name+" output", float64(size)/1e6)
+}
+
+// reachLimit does only what no run can avoid, one file after another: it hashes the input that was
+// read, and copies, hashes and syncs the output.
+func reachLimit(out, to string) {
+	manifest, buffer := manifestOf(out), make([]byte, 1<<20)
+	pour := func(path string, into io.Writer) {
+		file := must(os.Open(path))
+		defer file.Close()
+		must(io.CopyBuffer(into, struct{ io.Reader }{file}, buffer))
+	}
+	for _, f := range manifest.Inputs {
+		pour(f.Path, sha256.New())
+	}
+	must(0, os.MkdirAll(to, 0o777))
+	for _, f := range manifest.Outputs {
+		file := must(os.Create(filepath.Join(to, f.Path)))
+		pour(filepath.Join(out, f.Path), io.MultiWriter(file, sha256.New()))
+		must(0, errors.Join(file.Sync(), file.Close()))
+	}
 }
 
 type medians map[string][]float64
@@ -85,37 +130,22 @@ func (m medians) time(name string, work func()) {
 	m.add(name, time.Since(start).Seconds())
 }
 
-// copyWithDuckDB times the copying alone, with DuckDB's own defaults.
-func copyWithDuckDB(m medians, from, to string) {
-	must(0, os.MkdirAll(to, 0o777))
-	db := must(sql.Open("duckdb", ""))
-	must(0, db.Ping())
-	m.time("copy", func() {
-		for _, table := range must(filepath.Glob(filepath.Join(from, "*.parquet"))) {
-			must(db.Exec(fmt.Sprintf("COPY (FROM '%s') TO '%s'", table, filepath.Join(to, filepath.Base(table)))))
-		}
-	})
-	must(0, db.Close())
-	must(0, os.RemoveAll(to))
-}
-
 type inputs struct {
-	name                              string
-	folder, zip, pooled, tenfold, who string
-	two                               [2]string
+	name                     string
+	folder, zip, pooled, who string
+	two                      [2]string
 }
 
 func prepareInputs(dir string) inputs {
 	in := inputs{
 		name: "the shared HMD", zip: hmdZip, two: [2]string{"USA", "JPN"},
-		folder: filepath.Join(dir, "hmd"), pooled: filepath.Join(dir, "pooled"), tenfold: filepath.Join(dir, "tenfold"), who: filepath.Join(dir, "who"),
+		folder: filepath.Join(dir, "hmd"), pooled: filepath.Join(dir, "pooled"), who: filepath.Join(dir, "who"),
 	}
 	// The HMD has 50 populations of 98 years on average.
-	codes := make([]string, 500)
+	codes := make([]string, 50)
 	for i := range codes {
 		codes[i] = fmt.Sprintf("P%03d", i)
 	}
-	generated(in.tenfold, 0, 98, codes...)
 	pattern := "*/*/*/*_1x1.txt"
 	if hasShared() {
 		archive := must(zip.OpenReader(hmdZip))
@@ -123,7 +153,7 @@ func prepareInputs(dir string) inputs {
 		must(0, os.CopyFS(in.folder, archive))
 	} else {
 		in.name, in.zip, in.two, pattern = "generated data", filepath.Join(dir, "hmd.zip"), [2]string{"P001", "P040"}, "*.txt"
-		generated(in.folder, 0, 98, codes[:50]...)
+		generated(in.folder, 0, 98, codes...)
 		file := must(os.Create(in.zip))
 		archive := zip.NewWriter(file)
 		must(0, archive.AddFS(os.DirFS(in.folder)))

@@ -3,7 +3,9 @@
 package main
 
 import (
+	"flag"
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -75,17 +77,19 @@ func (s *site) recovers() {
 	}
 }
 
+var kills = flag.Int("kills", 60, "how many runs TestKillsLeaveAWholeResult kills")
+
 func TestKillsLeaveAWholeResult(t *testing.T) {
 	s := newSite(t, 40)
 	start := time.Now()
 	pipeline(s.args[0]...).want(t, 0)
 	took, killed, switched := time.Since(start), 0, 0
-	for i := 0; killed < 60; i++ {
+	for killed < *kills {
 		before := s.whole()
 		cmd := exec.Command(binary(), s.args[1-before]...)
 		must(0, cmd.Start())
 		// The moments spread over the whole run; how long it takes decides nothing else.
-		time.Sleep(took * time.Duration(i*37%100) / 95)
+		time.Sleep(took * time.Duration(rand.IntN(1000)) / 950)
 		_ = cmd.Process.Kill() // it may have ended
 		if cmd.Wait() != nil {
 			killed++

@@ -127,7 +127,7 @@ type sample struct {
 }
 
 func (r Rates) in(b band) (s sample) {
-	var rates []float64
+	rates := make([]float64, 0, 128) // which stays on the stack
 	for i, x := range r.Age {
 		m := r.Mx[i]
 		if x < b.from || b.to != 0 && x >= b.to || math.IsNaN(m) || math.IsInf(m, 0) {
@@ -140,7 +140,7 @@ func (r Rates) in(b band) (s sample) {
 			s.exposure += r.Exposure[i]
 		}
 	}
-	if rates == nil {
+	if len(rates) == 0 {
 		return s
 	}
 	if r.Exposure == nil {

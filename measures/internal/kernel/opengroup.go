@@ -52,12 +52,20 @@ func fitOpenGroup(openAge, width, lastRate, observed, exposureRatio float64) *op
 
 	// A higher tilt leaves fewer alive, which takes a lower r to keep the exposure. Both raise the
 	// group's rate, so there is one root. The secant stands in for the derivative.
-	previousTilt, previousMiss := math.NaN(), 0.0
+	previousTilt, previousMiss, growthPerTilt := math.NaN(), 0.0, 0.0
 	newton(usualSlope(openAge), -widestTilt, widestTilt, func(tilt float64) (miss, derivative float64) {
 		g.populate(tilt)
-		g.grow(exposureRatio)
-		exposure, deaths, _ := g.totals()
-		miss = math.Log(observed * exposure / deaths)
+		previousGrowth := g.r
+		if !math.IsNaN(previousTilt) && tilt != previousTilt { // r starts on the line through its last two values
+			g.r = min(max(g.r+growthPerTilt*(tilt-previousTilt), leastGrowth), mostGrowth)
+		}
+		miss = math.Log(observed / g.grow(exposureRatio))
+		if !math.IsNaN(previousTilt) && tilt != previousTilt {
+			growthPerTilt = (g.r - previousGrowth) / (tilt - previousTilt)
+		}
+		if math.Abs(miss) < 3e-14 { // the sums' own rounding, in which a secant has no direction
+			return 0, 0
+		}
 		derivative = (miss - previousMiss) / (tilt - previousTilt)
 		if !(derivative < 0) {
 			derivative = -6 // about right for 85+
@@ -87,26 +95,30 @@ func (g *openGroup) populate(tilt float64) {
 }
 
 // totals returns the group's exposure and deaths for each unit of exposure in the last closed group,
-// and its people's mean reach.
-func (g *openGroup) totals() (exposure, deaths, reach float64) {
+// and the mean reach of its people and of its deaths.
+func (g *openGroup) totals() (exposure, deaths, reach, deathsReach float64) {
 	for j, lived := range g.lived {
-		people := lived * math.Exp(-g.r*g.reach[j]) / g.before
+		people := lived * math.Exp(-g.r*g.reach[j])
 		exposure += people
 		deaths += people * g.mx[j]
 		reach += people * g.reach[j]
+		deathsReach += people * g.mx[j] * g.reach[j]
 	}
-	return exposure, deaths, reach / exposure
+	return exposure / g.before, deaths / g.before, reach / exposure, deathsReach / deaths
 }
 
-// grow sets the r, within its bounds, that gives the group an exposure. ln exposure is convex
-// and falls with r, so Newton's method needs no bracket.
-func (g *openGroup) grow(want float64) {
+// grow sets the r, within its bounds, that gives the group an exposure, and returns the group's death
+// rate then. ln exposure is convex and falls with r, so Newton's method needs no bracket.
+func (g *openGroup) grow(want float64) (rate float64) {
 	for range 50 {
-		exposure, _, reach := g.totals()
+		exposure, deaths, reach, deathsReach := g.totals()
 		before := g.r
 		g.r = min(max(g.r+math.Log(exposure/want)/reach, leastGrowth), mostGrowth)
-		if math.Abs(g.r-before) < 1e-9 { // the error after such a step is near its square
-			return
+		// The rate follows the last step to first order. The errors of both are near the step's square.
+		rate = deaths / exposure * (1 - (g.r-before)*(deathsReach-reach))
+		if math.Abs(g.r-before) < 1e-8 {
+			break
 		}
 	}
+	return rate
 }

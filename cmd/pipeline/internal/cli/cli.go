@@ -2,10 +2,10 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"runtime/debug"
 
 	"github.com/spf13/cobra"
@@ -39,13 +39,12 @@ type app struct {
 
 // Main runs a command and returns its exit status.
 func Main(args []string, stdout, stderr io.Writer) int {
-	if os.Getenv("GOGC") == "" {
-		// Little stays alive between series, so the default would collect hundreds of times a run.
-		debug.SetGCPercent(200)
-	}
 	a := &app{out: stdout, log: &logger{out: stderr}}
 	a.signals = watchSignals(a.log)
 	defer a.signals.stop()
+	running, done := context.WithCancel(context.Background())
+	defer done()
+	paceCollections(running)
 	root := &cobra.Command{
 		Use:           "pipeline",
 		Short:         "Lifespan inequality for every population, sex and year, as Parquet panels",
