@@ -4,6 +4,7 @@ import (
 	"image/color"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
@@ -35,19 +36,24 @@ var (
 // A chart is one pair of axes with what is drawn on them.
 type chart struct {
 	title, xLabel, yLabel string
+	valueLabel            string      // what the shades of a heat map stand for
 	xTicks, yTicks        plot.Ticker // nil for round numbers
-	flipY, tight          bool
+	flipY, tight, logY    bool
 
 	x, y   extent
 	layers []layer
 	legend []entry
 	marks  int // points, bars or cells of data
+	// traces and bandEnds hold the data that is drawn. Where two points coincide, the earlier is named.
+	traces, bandEnds []trace
+	// at is where a point lies on the canvas, once the chart is drawn.
+	at func(x, y float64) vg.Point
 }
 
 // A layer draws, given where a point of the data lies on the canvas.
 type layer func(c draw.Canvas, at func(x, y float64) vg.Point)
 
-// An entry of the legend has a line or, if its width is 0, a dot.
+// An entry of the legend has a line or, if its width is 0, a dot. One without a colour is only words.
 type entry struct {
 	label string
 	style draw.LineStyle
@@ -100,6 +106,7 @@ func (c *chart) line(label string, style draw.LineStyle, x, y []float64) {
 		return
 	}
 	c.explain(label, style)
+	c.traces = append(c.traces, trace{label: label, x: x, y: y})
 	c.layers = append(c.layers, func(canvas draw.Canvas, at func(x, y float64) vg.Point) {
 		var points []vg.Point
 		for i := 0; i <= len(x); i++ {
@@ -117,30 +124,33 @@ func (c *chart) line(label string, style draw.LineStyle, x, y []float64) {
 	})
 }
 
-// overTime draws a value by year, and leaves open a gap of well over the usual step.
+// overTime draws a value by year, and leaves open the years that are missing.
 func (c *chart) overTime(label string, style draw.LineStyle, years, values []float64) {
-	step := math.Inf(1)
-	for i := 1; i < len(years); i++ {
-		step = min(step, years[i]-years[i-1])
-	}
-	var x, y []float64
-	for i, year := range years {
-		if i > 0 && year-years[i-1] > 5*step {
-			x = append(x, year)
-			y = append(y, math.NaN())
-		}
-		x = append(x, year)
-		y = append(y, values[i])
-	}
 	c.xTicks = wholeTicks{}
-	c.line(label, style, x, y)
+	c.line(label, style, withBreaks(years, years), withBreaks(years, values))
+}
+
+// withBreaks puts NaN between the values wherever the years skip more than their usual step.
+func withBreaks(years, values []float64) (broken []float64) {
+	var steps []float64
+	for i := 1; i < len(years); i++ {
+		steps = append(steps, years[i]-years[i-1])
+	}
+	slices.Sort(steps)
+	for i, value := range values {
+		if i > 0 && years[i]-years[i-1] > 1.5*steps[(len(steps)-1)/2] {
+			broken = append(broken, math.NaN())
+		}
+		broken = append(broken, value)
+	}
+	return broken
 }
 
 // guide draws a line that is not data, and does not count as such.
 func (c *chart) guide(label string, x, y []float64) {
-	marks := c.marks
+	marks, traces := c.marks, c.traces
 	c.line(label, guidePen, x, y)
-	c.marks = marks
+	c.marks, c.traces = marks, traces
 }
 
 // zero marks 0 on the vertical axis, or on the horizontal one.
@@ -161,11 +171,12 @@ func (c *chart) zero(vertical bool) {
 }
 
 // cloud draws many points as one path. Of those that would cover each other it draws one, which
-// bounds the size of the page whatever the size of the input.
-func (c *chart) cloud(label string, colour color.Color, x, y []float64) {
+// bounds the size of the page whatever the size of the input. name, if set, names each point.
+func (c *chart) cloud(label string, colour color.Color, x, y []float64, name func(i int) string) {
 	if !c.take(x, y) {
 		return
 	}
+	c.traces = append(c.traces, trace{label: label, x: x, y: y, name: name})
 	c.explain(label, draw.LineStyle{Color: colour})
 	c.layers = append(c.layers, func(canvas draw.Canvas, at func(x, y float64) vg.Point) {
 		const cell = 2.2
@@ -197,7 +208,7 @@ const maxBars = 14
 func (c *chart) bars(labels []string, values []float64) {
 	var ticks plot.ConstantTicks
 	for i, label := range labels {
-		ticks = append(ticks, plot.Tick{Value: float64(i), Label: shorten(label, 22)})
+		ticks = append(ticks, plot.Tick{Value: float64(i), Label: shorten(label, 22) + strings.Repeat(" ", min(len(label), 22)/4)}) // room for a wider font
 		if c.take([]float64{values[i], values[i]}, []float64{float64(i) - 0.5, float64(i) + 0.5}) {
 			c.layers = append(c.layers, func(canvas draw.Canvas, at func(x, y float64) vg.Point) {
 				y := float64(i)
@@ -205,6 +216,11 @@ func (c *chart) bars(labels []string, values []float64) {
 			})
 		}
 	}
+	places := make([]float64, len(labels))
+	for i := range places {
+		places[i] = float64(i)
+	}
+	c.traces = append(c.traces, trace{x: values[:len(labels)], y: places, name: func(i int) string { return labels[i] }})
 	c.yTicks, c.flipY = ticks, true
 	c.zero(false)
 }

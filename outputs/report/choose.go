@@ -2,11 +2,9 @@ package report
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 
-	"lifespan/measures"
 	"lifespan/outputs"
 )
 
@@ -26,6 +24,10 @@ func (s series) where() where {
 type results struct {
 	Run
 	store *store
+	// remarks say what was wrong with the choice, and what is shown in its place.
+	remarks []string
+	// queries are those of one drawing, which has its own copy of the results.
+	queries []query
 
 	all        []series
 	measures   map[series][]row
@@ -35,9 +37,13 @@ type results struct {
 	source string
 	sexes  []string
 	chosen []series
+	// core is the chosen measure if it has decompositions, and else the Gini.
+	core   string
+	versus *versus
 }
 
-func (r *results) choose() {
+// load reads what all figures share: the populations' names and the table measures.
+func (r *results) load() {
 	r.measures = map[series][]row{}
 	r.names = map[[2]string]string{}
 	r.summarized = map[[2]string]bool{}
@@ -47,25 +53,32 @@ func (r *results) choose() {
 		r.names[key] = p.text("name")
 		r.summarized[key] = p.number("in_summaries") == 1
 	}
+	columns := slices.Concat(seriesColumns, []string{"year", "last_year", "age", "flags", "ex", r.Measure})
+	for _, f := range families {
+		columns = append(columns, f.measures...)
+	}
 	tables := map[string]int{}
-	for _, rows := range split(r.store.rows(outputs.Measures, nil, append([]string{"year", "last_year", "age", "ex", "aid", "gini", "gini_norm"}, seriesColumns...)...), seriesOf) {
+	for _, rows := range split(r.store.rows(outputs.Measures, nil, columns...), seriesOf) {
 		s := seriesOf(rows[0])
 		r.all = append(r.all, s)
 		r.measures[s] = rows
-		tables[s.source] += len(r.measures[s])
+		tables[s.source] += len(rows)
 		if tables[s.source] > tables[r.source] {
 			r.source = s.source
 		}
-		key := [2]string{s.source, s.population}
 		if populations == nil {
-			r.summarized[key] = true
+			r.summarized[[2]string{s.source, s.population}] = true
 		}
 	}
-	for _, sex := range []string{measures.Female, measures.Male, measures.Total} {
-		if slices.ContainsFunc(r.all, func(s series) bool { return s.source == r.source && s.sex == sex }) && (sex != measures.Total || r.sexes == nil) {
-			r.sexes = append(r.sexes, sex)
-		}
-	}
+}
+
+// choose settles what the figures show.
+func (r *results) choose() {
+	r.settleMeasure()
+	r.load()
+	r.settleSource()
+	r.settleSexes()
+	r.settlePopulations()
 	for _, code := range r.Populations {
 		named := slices.DeleteFunc(slices.Clone(r.all), func(s series) bool { return !strings.EqualFold(s.population, code) })
 		if len(named) > 0 && len(r.chosen) < maxChosen {
@@ -75,13 +88,18 @@ func (r *results) choose() {
 	if r.chosen == nil && r.all != nil {
 		r.chooseSome()
 	}
+	if r.chosen != nil {
+		r.settleYears()
+		r.settleVersus()
+		r.keepYears()
+	}
 }
 
 // prefer orders series from the most to the least suited to stand for their population.
 func (r *results) prefer(a, b series) int {
 	// Each difference is one bit, so an earlier one outweighs all later ones.
 	unlike := func(s series) (n int) {
-		for _, differs := range []bool{s.subgroup != everyone, s.sex != r.sexes[0], s.source != r.source} {
+		for _, differs := range []bool{r.Source != "" && s.source != r.source, s.subgroup != everyone, s.sex != r.sexes[0], s.source != r.source} {
 			n *= 2
 			if differs {
 				n++
@@ -89,14 +107,21 @@ func (r *results) prefer(a, b series) int {
 		}
 		return n
 	}
-	return cmp.Or(unlike(a)-unlike(b), len(r.measures[b])-len(r.measures[a]))
+	outside := func(s series) int { // of the summaries, as a region of the world is
+		if r.summarized[[2]string{s.source, s.population}] {
+			return 0
+		}
+		return 1
+	}
+	return cmp.Or(unlike(a)-unlike(b), outside(a)-outside(b), len(r.measures[b])-len(r.measures[a]))
 }
 
 // chooseSome takes the longest series and, of those of some length, the ones with the highest,
 // the lowest and the middle life expectancy in their last year.
 func (r *results) chooseSome() {
-	longest := slices.MinFunc(r.all, r.prefer)
-	peers := slices.DeleteFunc(slices.Clone(r.all), func(s series) bool {
+	candidates := slices.DeleteFunc(slices.Clone(r.all), func(s series) bool { return s.source != r.source })
+	longest := slices.MinFunc(candidates, r.prefer)
+	peers := slices.DeleteFunc(candidates, func(s series) bool {
 		return s.source != longest.source || s.sex != longest.sex || (s.subgroup == everyone) != (longest.subgroup == everyone) ||
 			s.subgroup == everyone && !r.summarized[[2]string{s.source, s.population}] || len(r.measures[s]) < min(10, len(r.measures[longest]))
 	})
@@ -124,6 +149,32 @@ func (r *results) collection(sex string) (list []series) {
 	return list
 }
 
+// believable returns the rows of the collection that have no flag, of which a figure uses some columns.
+func (r *results) believable(sex string, names ...string) (rows []row) {
+	for _, s := range r.collection(sex) {
+		for _, one := range r.measures[s] {
+			if one.text("flags") == "" {
+				rows = append(rows, one)
+			}
+		}
+	}
+	if rows != nil {
+		r.note(outputs.Measures, where{"source": r.source, "sex": sex}, append([]string{"population", "subgroup", "year", "flags"}, names...))
+	}
+	return rows
+}
+
+// pair returns life expectancy and a measure of inequality.
+func pair(measure string) []string {
+	if measure == "ex" {
+		return []string{"ex", "gini"}
+	}
+	return []string{"ex", measure}
+}
+
+// point names a row of the table measures.
+func (r *results) point(one row) string { return r.fullName(seriesOf(one)) + ", " + yearsOf(one) }
+
 // among picks up to n of the series that a table has: the chosen ones, or else the best suited.
 func (r *results) among(list []series, n int) (picked []series) {
 	for _, s := range r.chosen {
@@ -137,7 +188,7 @@ func (r *results) among(list []series, n int) (picked []series) {
 			picked = append(picked, list[i])
 		}
 	}
-	if picked == nil && len(list) > 0 {
+	if picked == nil && len(list) > 0 && r.Choice.Populations == nil { // what was asked for has no stand-in
 		if r.sexes == nil {
 			return list[:1]
 		}
@@ -146,57 +197,30 @@ func (r *results) among(list []series, n int) (picked []series) {
 	return picked[:min(n, len(picked))]
 }
 
-// name returns a series' name without its sex, unless that is not the usual one.
-func (r *results) name(s series) string {
+// placeName returns the name of a series' population and subgroup, and its source unless that is the usual one.
+func (r *results) placeName(s series) string {
 	name := cmp.Or(r.names[[2]string{s.source, s.population}], s.population)
-	if len([]rune(name)) > 26 {
+	if len([]rune(name)) > 26 && strings.Trim(s.population, "0123456789") != "" { // a number would tell nothing
 		name = s.population
+	}
+	if s.source != r.source && r.source != "" {
+		name += " (" + strings.ToUpper(s.source) + ")"
 	}
 	if s.subgroup != everyone {
 		name += ", " + s.subgroup
 	}
-	if r.sexes == nil || s.sex != r.sexes[0] {
-		name += ", " + people[s.sex]
-	}
 	return name
+}
+
+// name returns a series' name without its sex, unless that is not the usual one.
+func (r *results) name(s series) string {
+	if r.sexes == nil || s.sex != r.sexes[0] {
+		return r.fullName(s)
+	}
+	return r.placeName(s)
 }
 
 // fullName returns a series' name with its sex.
 func (r *results) fullName(s series) string {
-	return strings.TrimSuffix(r.name(s), ", "+people[s.sex]) + ", " + people[s.sex]
-}
-
-var people = map[string]string{measures.Female: "women", measures.Male: "men", measures.Total: "both sexes"}
-
-var measureNames = map[string]string{
-	"ex": "Life expectancy", "aid": "Absolute Gini", "gini": "Gini", "gini_norm": "Normalized Gini", "sd": "Standard deviation", "edagger": "Life disparity",
-	"tfr": "Total fertility", "mab": "Mean age at birth", "vab": "Variance of age at birth",
-}
-
-// unit returns what a measure is counted in.
-func unit(measure string) string {
-	if m, ok := measures.Parse(measure); ok {
-		return cmp.Or(outputs.MeasureUnit(m), "index")
-	}
-	return map[string]string{"tfr": "births per woman", "mab": "years", "vab": "years²"}[measure]
-}
-
-// axis labels an axis that shows a measure.
-func axis(measure string) string {
-	return fmt.Sprintf("%s (%s)", measureNames[measure], unit(measure))
-}
-
-// changeAxis labels an axis that shows a change in a measure, and returns the factor that makes it readable.
-func changeAxis(what, measure string) (label string, factor float64) {
-	if unit(measure) == "index" {
-		return fmt.Sprintf("%s %s (index × 100)", what, measure), 100
-	}
-	return fmt.Sprintf("%s %s (%s)", what, measure, unit(measure)), 1
-}
-
-func span(first, last float64) string {
-	if first == last {
-		return fmt.Sprint(first)
-	}
-	return fmt.Sprint(first, "-", last)
+	return r.placeName(s) + ", " + people[s.sex]
 }

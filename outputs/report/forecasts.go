@@ -12,11 +12,7 @@ import (
 )
 
 func variantPen(variant string) draw.LineStyle {
-	style := pen(slices.Index([]string{"constrained", "plain", "low", "high"}, variant))
-	if variant == "low" || variant == "high" {
-		style.Width = 0.9
-	}
-	return style
+	return pen(slices.Index([]string{"constrained", "plain"}, variant))
 }
 
 func logarithms(values []float64) []float64 {
@@ -36,7 +32,7 @@ func forecasts(r *results) (figures []figure) {
 				Tables: []*outputs.Table{outputs.ForecastMeasures, outputs.ForecastRates, outputs.LifeTables}[:map[string]int{"mortality": 3, "fertility": 2}[kind]],
 				charts: append(r.forecastMeasures(match), r.forecastRates(s, match)...),
 				Caption: "The plain forecast continues the recent past. The constrained one departs from it to meet the targets for the summary measures. " +
-					"Low and high follow the ends of the 80% interval of the first measure; they are scenarios, not prediction intervals of the rates.",
+					"The band runs from the low to the high scenario, which follow the ends of the 80% interval of the first measure; they are scenarios, not prediction intervals of the rates.",
 			})
 		}
 	}
@@ -44,18 +40,24 @@ func forecasts(r *results) (figures []figure) {
 }
 
 func (r *results) forecastMeasures(match where) (charts []*chart) {
-	all := r.store.rows(outputs.ForecastMeasures, match, "year", "variant", "measure", "value", "observed")
+	all := r.rows(outputs.ForecastMeasures, match, "year", "variant", "measure", "value", "observed")
 	for _, measure := range []string{"ex", "edagger", "gini", "sd", "tfr", "mab", "vab"} {
-		c := newChart(measureNames[measure], "Year", axis(measure))
-		for _, variant := range []string{"plain", "constrained", "low", "high"} {
-			rows := filter(all, func(one row) bool { return one.text("measure") == measure && one.text("variant") == variant })
+		c := newChart(title(measure), "Year", axis(measure))
+		of := func(variant string) []row {
+			return filter(all, func(one row) bool { return one.text("measure") == measure && one.text("variant") == variant })
+		}
+		// The scenarios share the other measures' targets, so only the first has a band.
+		if low := of("low"); low != nil && (measure == "ex" || measure == "tfr") {
+			years := column(low, "year")
+			c.band("low to high", variantPen("constrained").Color, years, column(low, "value"), inYears(years, of("high"), "value"))
+			c.explain("low to high", draw.LineStyle{Color: rgb(0xf6dcc7), Width: 8})
+		}
+		for _, variant := range []string{"plain", "constrained"} {
+			rows := of(variant)
 			if variant == "plain" {
-				c.cloud("observed", ink, column(rows, "year"), column(rows, "observed"))
+				c.cloud("observed", ink, column(rows, "year"), column(rows, "observed"), nil)
 			}
-			// The scenarios share the other measures' targets, and would only cover that line.
-			if measure == "ex" || measure == "tfr" || variant == "plain" || variant == "constrained" {
-				c.overTime(variant, variantPen(variant), column(rows, "year"), column(rows, "value"))
-			}
+			c.overTime(variant, variantPen(variant), column(rows, "year"), column(rows, "value"))
 		}
 		charts = append(charts, c)
 	}
@@ -63,7 +65,7 @@ func (r *results) forecastMeasures(match where) (charts []*chart) {
 }
 
 func (r *results) forecastRates(s series, match where) []*chart {
-	all := r.store.rows(outputs.ForecastRates, match, "year", "variant", "age", "rate", "dx", "observed")
+	all := r.rows(outputs.ForecastRates, match, "year", "variant", "age", "rate", "dx", "observed")
 	observed := latest(filter(all, func(one row) bool { return !math.IsNaN(one.number("observed")) && one.text("variant") == "plain" }), 1)
 	if observed == nil {
 		return nil
@@ -75,13 +77,13 @@ func (r *results) forecastRates(s series, match where) []*chart {
 	if match["kind"] == "mortality" {
 		rates.yLabel = "Deaths per person-year (log scale)"
 		rates.yTicks = plot.TickerFunc(powersOfTen)
-		scale = logarithms
-		table := filter(r.store.rows(outputs.LifeTables, s.where(), "year", "age", "width", "dx"), func(one row) bool {
+		rates.logY, scale = true, logarithms
+		table := filter(r.rows(outputs.LifeTables, s.where(), "year", "age", "width", "dx"), func(one row) bool {
 			return year(one) == year(observed[0]) && one.number("width") == 1
 		})
-		deaths.cloud(label, ink, column(table, "age"), scaled(100, column(table, "dx")))
+		deaths.cloud(label, ink, column(table, "age"), scaled(100, column(table, "dx")), nil)
 	}
-	rates.cloud(label, ink, column(observed, "age"), scale(column(observed, "observed")))
+	rates.cloud(label, ink, column(observed, "age"), scale(column(observed, "observed")), nil)
 	last := latest(all, 1)
 	for _, variant := range []string{"plain", "constrained"} {
 		rows := filter(last, func(one row) bool { return one.text("variant") == variant })

@@ -26,18 +26,25 @@ type cell struct {
 
 // heat colours cells by value. Each shade stands for three times the one before, as a single
 // scale must serve infants and centenarians.
-func (c *chart) heat(cells []cell) {
+func (c *chart) heat(valueLabel string, cells []cell) {
+	c.valueLabel = valueLabel
 	cells = slices.DeleteFunc(cells, func(one cell) bool { return math.IsNaN(one.value) })
 	if len(cells) == 0 {
 		return
 	}
 	sizes := make([]float64, 0, len(cells))
+	var middles trace
 	for i, one := range cells {
+		middles.x, middles.y = append(middles.x, (one.x.least+one.x.most)/2), append(middles.y, (one.y.least+one.y.most)/2)
+		middles.value = append(middles.value, one.value)
 		c.take([]float64{one.x.least, one.x.most}, []float64{one.y.least, one.y.most})
 		if i%(len(cells)/2000+1) == 0 {
 			sizes = append(sizes, math.Abs(one.value))
 		}
 	}
+	c.traces = append(c.traces, middles)
+	c.xTicks = wholeTicks{}
+	c.explain(valueLabel+":", draw.LineStyle{})
 	slices.Sort(sizes)
 	top := math.Pow(10, math.Round(math.Log10(max(sizes[len(sizes)*9/10], 1e-300))))
 	steps := []float64{top * 0.03, top * 0.1, top * 0.3, top}

@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"slices"
 	"strconv"
 
 	"gonum.org/v1/plot"
@@ -10,35 +9,12 @@ import (
 	"lifespan/outputs"
 )
 
-// omegaYear returns the last year in which the most chosen populations, and many others, are ranked.
-func (r *results) omegaYear() (best float64) {
-	chosen := map[float64]int{}
-	all := map[float64]int{}
-	most := 0
-	for _, s := range r.collection(r.sexes[0]) {
-		for _, one := range r.measures[s] {
-			all[year(one)]++
-			if slices.Contains(r.chosen, s) {
-				chosen[year(one)]++
-			}
-			most = max(most, all[year(one)])
-		}
-	}
-	score := func(y float64) float64 { return 1e5*float64(chosen[y]) + 1e4*float64(min(5*all[y]/(4*most), 1)) + y }
-	for y := range all {
-		if best == 0 || score(y) > score(best) {
-			best = y
-		}
-	}
-	return best
-}
-
 func omega(r *results) []figure {
-	if r.sexes == nil {
+	if r.chosen == nil {
 		return nil
 	}
 	sex := r.sexes[0]
-	when := r.omegaYear()
+	when := r.fullYear()
 	const xLabel = "Maximal lifespan, omega (years; steps not to scale)"
 	title := fmt.Sprintf(", %s, %g", people[sex], when)
 	level := newChart("Normalized Gini"+title, xLabel, axis("gini_norm"))
@@ -60,7 +36,7 @@ func omega(r *results) []figure {
 		}
 		return x
 	}
-	ranks := r.store.rows(outputs.OmegaRanks, where{"source": r.source, "sex": sex}, "population", "year", "omega", "gini_norm", "rank")
+	ranks := r.rows(outputs.OmegaRanks, where{"source": r.source, "sex": sex}, "population", "year", "omega", "gini_norm", "rank")
 	byPopulation := map[string][]row{}
 	for n, rows := range split(ranks, func(one row) string { return one.text("population") }) {
 		byPopulation[rows[0].text("population")] = rows
@@ -82,13 +58,13 @@ func omega(r *results) []figure {
 			set[year(rows[0])] = rows[0].number("omega")
 		}
 		var shares []float64
-		for _, one := range r.measures[s] {
+		for _, one := range r.own(s, "age", "ex") {
 			shares = append(shares, 100*(one.number("age")+one.number("ex"))/set[year(one)])
 		}
 		share.overTime(r.name(s), pen(i), column(r.measures[s], "year"), shares)
 	}
 	for i, sex := range r.sexes {
-		rows := r.store.rows(outputs.OmegaRobustness, where{"source": r.source, "sex": sex}, "year", "omega_to", "share_robust")
+		rows := r.rows(outputs.OmegaRobustness, where{"source": r.source, "sex": sex}, "year", "omega_to", "share_robust")
 		rows = filter(rows, func(one row) bool { return year(one) == when })
 		robust.line(people[sex], pen(i), steps(robust, column(rows, "omega_to")), scaled(100, column(rows, "share_robust")))
 	}
@@ -98,6 +74,6 @@ func omega(r *results) []figure {
 	}
 	return []figure{{ID: "omega", Title: "How much rests on the maximal lifespan", charts: []*chart{level, rank, robust, share},
 		Tables: []*outputs.Table{outputs.OmegaRanks, outputs.OmegaRobustness, outputs.Measures},
-		Caption: "The normalized Gini depends on omega, which nobody knows. Where two populations' lines cross, their order depends on it too; a pair is robust if that " +
-			"does not happen between the set omega and the bound. The nearer life expectancy comes to omega, the less room is left for inequality."}}
+		Caption: "The normalized Gini depends on ω, which nobody knows. Where two populations' lines cross, their order depends on it too; a pair is robust if that " +
+			"does not happen between the set ω and the bound. The nearer life expectancy comes to ω, the less room is left for inequality."}}
 }

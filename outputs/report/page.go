@@ -2,7 +2,6 @@ package report
 
 import (
 	"bytes"
-	"cmp"
 	_ "embed" // for the page's template
 	"html/template"
 	"slices"
@@ -18,6 +17,7 @@ var pageSource string
 
 var pageTemplate = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("page").Funcs(template.FuncMap{
+		"base":  baseName,
 		"inc":   func(i int) int { return i + 1 },
 		"short": func(text string) string { return shorten(text, 400) },
 	}).Parse(pageSource))
@@ -36,94 +36,84 @@ func firstOf[T any](items []T, most int) list[T] {
 	return list[T]{items[:min(len(items), most)], max(len(items)-most, 0)}
 }
 
-type inputKind struct {
-	Description    string
-	Files          int
-	Oldest, Newest string
-}
-
-type problemKind struct {
-	Severity, Message string
-	Count             int
-	Places            []string // the first few
-}
-
 type omission struct{ Subject, Needs string }
 
-func (r *results) page(drawn [][]rendered) ([]byte, error) {
-	data := struct {
-		*outputs.Manifest
-		Synthetic               bool
-		Populations, LifeTables int
-		Chosen                  string
-		Kinds                   []inputKind
-		Files                   list[outputs.File]
-		Ignored                 map[string]int
-		Problems                list[problemKind]
-		Since                   list[string]
-		Figures                 []rendered
-		Omitted                 []omission
-	}{
-		Manifest: r.Manifest, Kinds: inputKinds(r.Manifest.Inputs), Files: firstOf(r.Manifest.Inputs, maxListed), Ignored: r.Ignored,
-		Problems: firstOf(problemKinds(r.Problems), 25), Since: firstOf(r.Manifest.SincePrevious, 25), Figures: slices.Concat(drawn...),
+// A page is what the template shows. Only a served one has a Form.
+type page struct {
+	*outputs.Manifest
+	Form                    *form
+	Synthetic               bool
+	Populations, LifeTables int
+	Sentences               []string
+	Conventions, Chosen     string
+	Header                  []string
+	Latest                  [][]string
+	// Since and Warnings have the few lines that are open, and their Folded the rest.
+	Since, SinceFolded       []string
+	Warnings, WarningsFolded []problemKind
+	Figures                  []rendered
+	Omitted                  []omission
+	Notes                    list[problemKind]
+	Kinds                    []inputKind
+	Files                    list[outputs.File]
+	Ignored                  map[string]int
+}
+
+// fold cuts a list into the few that are shown at once, and those behind a click.
+func fold[T any](items []T, open int) (shown, folded []T) {
+	open = min(len(items), open)
+	return items[:open], items[open:min(len(items), maxListed)]
+}
+
+func (r *results) page(drawn [][]rendered, f *form) (content []byte, err error) {
+	var out bytes.Buffer
+	err = r.safely(func() {
+		p := r.describe()
+		p.Form, p.Figures = f, slices.Concat(drawn...)
+		for i, d := range drawings {
+			if drawn[i] == nil && d.subject != "" {
+				p.Omitted = append(p.Omitted, omission{d.subject, d.needs})
+			}
+		}
+		must(0, pageTemplate().Execute(&out, p))
+	})
+	return out.Bytes(), err
+}
+
+// describe returns all of a page but its figures.
+func (r *results) describe() page {
+	p := page{
+		Manifest: r.Manifest, Sentences: r.sentences(), Conventions: r.conventions(),
+		Kinds: inputKinds(r.Manifest.Inputs), Files: firstOf(r.Manifest.Inputs, maxListed), Ignored: r.Ignored,
 	}
+	p.Header, p.Latest = r.latestResults()
+	short := shortener(r.Manifest.Inputs)
+	grave, notes := problemKinds(r.problems())
+	for _, kinds := range [][]problemKind{grave, notes} {
+		for i := range kinds {
+			kinds[i].Message = short(kinds[i].Message)
+		}
+	}
+	p.Warnings, p.WarningsFolded = fold(grave, 3)
+	p.Notes = firstOf(notes, maxListed)
+	var since []string
+	for _, line := range firstOf(r.Manifest.SincePrevious, maxListed).Items {
+		since = append(since, short(line))
+	}
+	p.Since, p.SinceFolded = fold(since, 6)
 	for i, c := range r.Manifest.Coverage {
 		if before := r.Manifest.Coverage[max(i-1, 0)]; i == 0 || before.Source != c.Source || before.Population != c.Population {
-			data.Populations++
+			p.Populations++
 		}
-		data.Synthetic = data.Synthetic || parsed.ProducerOf(c.Source).Synthetic
+		p.Synthetic = p.Synthetic || parsed.ProducerOf(c.Source).Synthetic
 	}
-	for _, rows := range r.measures {
-		data.LifeTables += len(rows)
+	if table := r.store.open(outputs.Measures); table != nil {
+		p.LifeTables = int(table.Rows())
 	}
 	var names []string
 	for _, s := range r.chosen {
 		names = append(names, r.fullName(s))
 	}
-	data.Chosen = strings.Join(names, "; ")
-	for i, d := range drawings {
-		if drawn[i] == nil {
-			data.Omitted = append(data.Omitted, omission{d.subject, d.needs})
-		}
-	}
-	var page bytes.Buffer
-	err := pageTemplate().Execute(&page, data)
-	return page.Bytes(), err
-}
-
-func inputKinds(inputs []outputs.File) (kinds []inputKind) {
-	for _, in := range inputs {
-		i := slices.IndexFunc(kinds, func(k inputKind) bool { return k.Description == in.Description })
-		if i < 0 {
-			i = len(kinds)
-			kinds = append(kinds, inputKind{Description: in.Description})
-		}
-		k := &kinds[i]
-		k.Files++
-		if in.Revised != "" {
-			k.Oldest = min(cmp.Or(k.Oldest, in.Revised), in.Revised)
-			k.Newest = max(k.Newest, in.Revised)
-		}
-	}
-	return kinds
-}
-
-// problemKinds joins the problems that have the same message, the gravest and commonest first.
-func problemKinds(problems []Problem) (kinds []problemKind) {
-	index := map[[2]string]int{}
-	for _, p := range problems {
-		i, known := index[[2]string{p.Severity, p.Message}]
-		if !known {
-			i = len(kinds)
-			kinds = append(kinds, problemKind{Severity: p.Severity, Message: p.Message})
-			index[[2]string{p.Severity, p.Message}] = i
-		}
-		kinds[i].Count++
-		if len(kinds[i].Places) < 5 {
-			kinds[i].Places = append(kinds[i].Places, p.Place)
-		}
-	}
-	gravity := func(k problemKind) int { return slices.Index([]string{"error", "warning", "note"}, k.Severity) }
-	slices.SortStableFunc(kinds, func(a, b problemKind) int { return cmp.Or(gravity(a)-gravity(b), b.Count-a.Count) })
-	return kinds
+	p.Chosen = strings.Join(names, "; ")
+	return p
 }

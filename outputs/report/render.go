@@ -2,6 +2,7 @@ package report
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"html"
 	"html/template"
@@ -27,6 +28,9 @@ const (
 	legendLine  vg.Length = 14
 	swatchWidth vg.Length = 18
 )
+
+// widerFont leaves room for a browser that lacks the font and takes a wider one.
+const widerFont = 1.14
 
 func textStyle(size vg.Length) text.Style {
 	return text.Style{Color: ink, Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}, Handler: plot.DefaultTextHandler}
@@ -97,8 +101,9 @@ func setAxis(a *plot.Axis, label string, e extent, ticks plot.Ticker, margin flo
 // Plot draws the layers, for the plotting library.
 func (c *chart) Plot(canvas draw.Canvas, p *plot.Plot) {
 	toX, toY := p.Transforms(&canvas)
+	c.at = func(x, y float64) vg.Point { return vg.Point{X: toX(x), Y: toY(y)} }
 	for _, paint := range c.layers {
-		paint(canvas, func(x, y float64) vg.Point { return vg.Point{X: toX(x), Y: toY(y)} })
+		paint(canvas, c.at)
 	}
 }
 
@@ -106,7 +111,7 @@ func (c *chart) Plot(canvas draw.Canvas, p *plot.Plot) {
 func (c *chart) placeLegend() (places []vg.Point, height vg.Length) {
 	at := vg.Point{X: chartWidth}
 	for _, e := range c.legend {
-		width := swatchWidth + textStyle(10).Width(shorten(e.label, 56)) + 14
+		width := swatchWidth + widerFont*textStyle(10).Width(shorten(e.label, 56)) + 10
 		if at.X+width > chartWidth {
 			at = vg.Point{X: 10, Y: at.Y + legendLine}
 		}
@@ -144,9 +149,12 @@ func (c *chart) draw(canvas draw.Canvas) {
 		x := canvas.Min.X + places[i].X
 		y := base - places[i].Y + 2
 		line := e.style
-		if line.Width == 0 {
+		switch {
+		case line.Color == nil:
+			x -= swatchWidth
+		case line.Width == 0:
 			dot(canvas, line.Color, 4.2, vg.Point{X: x + swatchWidth - 6, Y: y})
-		} else {
+		default:
 			canvas.StrokeLine2(line, x, y, x+swatchWidth-2, y)
 		}
 		canvas.FillText(style, vg.Point{X: x + swatchWidth + 2, Y: y}, shorten(e.label, 56))
@@ -156,13 +164,14 @@ func (c *chart) draw(canvas draw.Canvas) {
 // A rendered figure has its charts as SVG for the page, and its files by format.
 type rendered struct {
 	figure
-	Charts  []template.HTML
-	Columns int
-	files   map[string][]byte
+	Charts []template.HTML
+	SQL    []string
+	files  map[string][]byte
 }
 
 func (f figure) render(page bool, formats []string) rendered {
-	r := rendered{figure: f, Columns: 3, files: map[string][]byte{}}
+	r := rendered{figure: f, files: map[string][]byte{}}
+	r.Columns = cmp.Or(f.Columns, 3)
 	if n := len(f.charts); n <= 2 || n == 4 {
 		r.Columns = 2
 	}

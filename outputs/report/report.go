@@ -1,5 +1,5 @@
-// Package report draws a run's results as one self-contained HTML page. It reads them back from
-// the finished Parquet files, so the figures show exactly what is published.
+// Package report draws a run's results as one self-contained HTML page, or serves them to a browser.
+// It reads them back from the finished Parquet files, so the figures show exactly what is published.
 package report
 
 import (
@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"golang.org/x/sync/errgroup"
 
@@ -22,11 +23,17 @@ type Run struct {
 	Folder   string
 	Manifest *outputs.Manifest
 	// Ignored counts the files by the reason for which they were ignored.
-	Ignored  map[string]int
+	Ignored map[string]int
+	// Problems are read from their table, if this is nil.
 	Problems []Problem
 	// Populations are shown in detail; nil picks some that suit the input.
 	Populations []string
-	// Bound returns the largest aid and gini that are possible with a life expectancy from an age.
+	// Choice says more of what to show. Unlike Populations, all that it names must be there.
+	Choice
+	// Compare, if set, splits by age the measures' differences between two life tables, which are
+	// named as source:population:subgroup:sex:year.
+	Compare func(from, to string, measures []string) ([]Contribution, error)
+	// Bound, if set, returns the largest aid and gini that are possible with a life expectancy from an age.
 	Bound func(age, ex float64, year int) (aid, gini float64)
 	// Page asks for the HTML page, and Formats for each figure as a file: svg, pdf or both.
 	Page    bool
@@ -43,7 +50,9 @@ type Problem struct{ Severity, Place, Message string }
 type figure struct {
 	ID, Title, Caption string
 	Tables             []*outputs.Table
-	charts             []*chart
+	// Columns is the number of charts in a row; 0 leaves it to their number.
+	Columns int
+	charts  []*chart
 }
 
 // A drawing makes the figures on one subject, or none if the results do not allow it.
@@ -54,53 +63,38 @@ type drawing struct {
 }
 
 var drawings = []drawing{
-	{"Life expectancy and inequality", "the table measures", levels},
-	{"Correlations", "three or more life tables within a few years", correlations},
-	{"Joint changes", "consecutive years", jointChanges},
-	{"Threshold ages", "the table thresholds", thresholds},
-	{"Sensitivity", "the table sensitivities", sensitivity},
+	{"Life expectancy and inequality over time", "the table measures", trends},
+	{"", "", against},
 	{"Age contributions", "consecutive years", contributions},
-	{"Lorenz curves and trends", "the table life_tables", lorenz},
-	{"The maximal lifespan", "the table omega_ranks", omega},
+	{"Gaps", "both sexes, or [[gaps.to]] blocks in the settings", gaps},
 	{"Causes of death", "input by cause", causes},
 	{"Subgroups", "input by subgroup", subgroups},
-	{"Comparisons", "[[compare]] blocks in the settings", comparisons},
 	{"Forecasts", "forecast.enabled = true, and 20 years of counts", forecasts},
+	{"Comparisons", "[[compare]] blocks in the settings", comparisons},
+	{"Populations side by side", "three or more in one year", places},
+	{"Inequality against life expectancy", "the table measures", levels},
+	{"Correlations", "three or more life tables within a few years", correlations},
+	{"Joint changes", "consecutive years", jointChanges},
+	{"Age contributions in each family", "consecutive years", familyContributions},
+	{"Threshold ages", "the table thresholds", thresholds},
+	{"Sensitivity", "the table sensitivities", sensitivity},
+	{"Lorenz curves and trends", "the table life_tables", lorenz},
+	{"The maximal lifespan", "the table omega_ranks", omega},
 }
 
 // Write draws every figure that the run's tables allow, and returns the page and the figures' files
-// by name. It writes nothing to disk.
+// by name. It writes nothing to disk. The error is an [ErrChoice] if the run's Choice cannot be met.
 func Write(ctx context.Context, run Run) (files map[string][]byte, err error) {
-	if run.Manifest == nil {
-		return nil, errors.New("a report needs the run's manifest")
-	}
-	if run.Meter == nil {
-		run.Meter = func(work func()) { work() }
-	}
-	r := &results{Run: run, store: &store{folder: run.Folder}}
-	defer r.store.close()
-	if err := r.safely(r.choose); err != nil {
+	r, err := open(run)
+	if err != nil {
 		return nil, err
 	}
-	drawn := make([][]rendered, len(drawings))
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(max(run.Workers, 1))
-	for i, d := range drawings {
-		group.Go(func() error {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			return r.safely(func() {
-				for _, f := range d.draw(r) {
-					f.charts = slices.DeleteFunc(f.charts, (*chart).empty)
-					if len(f.charts) > 0 {
-						drawn[i] = append(drawn[i], f.render(run.Page, run.Formats))
-					}
-				}
-			})
-		})
+	defer r.store.close()
+	if r.remarks != nil {
+		return nil, fmt.Errorf("%w. %s", ErrChoice, strings.Join(r.remarks, " "))
 	}
-	if err := group.Wait(); err != nil {
+	drawn, err := r.draw(ctx, func(f figure) rendered { return f.render(run.Page, run.Formats) })
+	if err != nil {
 		return nil, err
 	}
 	files = map[string][]byte{}
@@ -110,9 +104,54 @@ func Write(ctx context.Context, run Run) (files map[string][]byte, err error) {
 		}
 	}
 	if run.Page {
-		files[FileName], err = r.page(drawn)
+		files[FileName], err = r.page(drawn, nil)
 	}
 	return files, err
+}
+
+// open reads what all figures share, and settles the choice. The results' store must be closed.
+func open(run Run) (*results, error) {
+	if run.Manifest == nil {
+		return nil, errors.New("a report needs the run's manifest")
+	}
+	if run.Meter == nil {
+		run.Meter = func(work func()) { work() }
+	}
+	r := &results{Run: run, store: &store{folder: run.Folder}}
+	if err := r.safely(r.choose); err != nil {
+		r.store.close()
+		return nil, err
+	}
+	return r, nil
+}
+
+// draw makes each drawing's figures, and passes those that have a chart through render.
+func (r *results) draw(ctx context.Context, render func(figure) rendered) ([][]rendered, error) {
+	drawn := make([][]rendered, len(drawings))
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(max(r.Workers, 1))
+	for i, d := range drawings {
+		group.Go(func() error {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			own := *r
+			return r.safely(func() {
+				for _, f := range d.draw(&own) {
+					f.charts = slices.DeleteFunc(f.charts, (*chart).empty)
+					f.Tables = slices.DeleteFunc(f.Tables, func(t *outputs.Table) bool {
+						return !slices.ContainsFunc(own.queries, func(q query) bool { return q.table == t })
+					})
+					if len(f.charts) > 0 {
+						one := render(f)
+						one.SQL = own.sql(f)
+						drawn[i] = append(drawn[i], one)
+					}
+				}
+			})
+		})
+	}
+	return drawn, group.Wait()
 }
 
 // safely turns a panic into an error. Reading and drawing fail that way, as the plotting

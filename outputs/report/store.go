@@ -3,6 +3,7 @@ package report
 import (
 	"errors"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -59,17 +60,22 @@ type row struct {
 func (r row) text(column string) string    { return r.columns[column].Text[r.i] }
 func (r row) number(column string) float64 { return r.columns[column].Numbers[r.i] }
 
-// group reads some columns of one row group.
+// group reads some columns of one row group. One that an earlier release did not write is null.
 func (s *store) group(t *outputs.Table, group int, names ...string) []row {
 	table := s.open(t)
-	columns := map[string]*parquet.Column{}
-	n := 0
+	columns, written := map[string]*parquet.Column{}, table.Names()
+	rows := make([]row, table.GroupRows(group))
 	for _, name := range names {
+		if columns[name] != nil {
+			continue
+		}
 		c := &parquet.Column{}
-		columns[name] = must(c, table.Read(c, group, indexOf(t, name)))
-		n = len(c.Text) + len(c.Numbers)
+		if i := slices.Index(written, name); i >= 0 {
+			columns[name] = must(c, table.Read(c, group, i))
+		} else {
+			columns[name] = &parquet.Column{Text: make([]string, len(rows)), Numbers: slices.Repeat([]float64{math.NaN()}, len(rows))}
+		}
 	}
-	rows := make([]row, n)
 	for i := range rows {
 		rows[i] = row{columns, i}
 	}
@@ -111,10 +117,27 @@ func (s *store) rows(t *outputs.Table, match where, names ...string) (rows []row
 
 // series lists the series in a table.
 func (s *store) series(t *outputs.Table, match where) (list []series) {
-	for _, rows := range split(s.rows(t, match, seriesColumns...), seriesOf) {
-		list = append(list, seriesOf(rows[0]))
+	if match != nil {
+		for _, rows := range split(s.rows(t, match, seriesColumns...), seriesOf) {
+			list = append(list, seriesOf(rows[0]))
+		}
+		return list
 	}
-	return list
+	table := s.open(t)
+	for group := 0; table != nil && group < table.Groups(); group++ {
+		var least, most [4]string
+		for i, name := range seriesColumns {
+			least[i], most[i] = table.Bounds(group, indexOf(t, name))
+		}
+		if least == most { // the footer tells all
+			list = append(list, series{least[0], least[1], least[2], least[3]})
+			continue
+		}
+		for _, rows := range split(s.group(t, group, seriesColumns...), seriesOf) {
+			list = append(list, seriesOf(rows[0]))
+		}
+	}
+	return slices.Compact(list)
 }
 
 var seriesColumns = []string{"source", "population", "subgroup", "sex"}

@@ -60,6 +60,9 @@ func (r *Reader) Rows() int64 { return r.meta.NumRows }
 // Groups returns the number of row groups.
 func (r *Reader) Groups() int { return len(r.meta.RowGroups) }
 
+// GroupRows returns the number of rows in a row group.
+func (r *Reader) GroupRows(group int) int { return int(r.meta.RowGroups[group].NumRows) }
+
 // Names returns the columns' names.
 func (r *Reader) Names() (names []string) {
 	for _, element := range r.meta.Schema[min(1, len(r.meta.Schema)):] {

@@ -57,7 +57,7 @@ func Main(args []string, stdout, stderr io.Writer) int {
 		},
 		PersistentPreRun: func(*cobra.Command, []string) { a.started = true },
 	}
-	root.AddCommand(a.demoCommand(), a.runCommand(), a.checkCommand(), a.compareCommand(), a.diffCommand(), a.verifyCommand(), a.backtestCommand(),
+	root.AddCommand(a.demoCommand(), a.runCommand(), a.checkCommand(), a.compareCommand(), a.serveCommand(), a.reportCommand(), a.diffCommand(), a.verifyCommand(), a.backtestCommand(),
 		a.printCommand("config", "Print the default settings as commented TOML", configs.Defaults()),
 		a.printCommand("version", "Print the program's version", "lifespan "+version()+"\n"))
 	root.SetArgs(args)

@@ -60,6 +60,7 @@ func summary(o *job.Outcome, folder string, took time.Duration) (lines []string)
 	say("Wrote %s to %s: %s, %.1f MB, in %.1f s.", display.Count(tables, "table"), folder, display.Count(rows, "row"), float64(size)/1e6, took.Seconds())
 	if written[report.FileName] {
 		say("Report: %s", filepath.Join(folder, report.FileName))
+		say("For any other population: pipeline serve %s", folder)
 	}
 	for _, q := range []struct {
 		table *outputs.Table

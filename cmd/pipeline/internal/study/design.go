@@ -123,3 +123,9 @@ func (d *Design) Years(s *transform.Series) []transform.Year {
 	}
 	return years
 }
+
+// MaxInequality returns the largest aid and gini that are possible with a life expectancy from an age, in a year.
+func (d *Design) MaxInequality(age, ex float64, year int) (aid, gini float64) {
+	omega, _ := d.Omega(year)
+	return d.Options.MaxInequality(age, ex, omega)
+}

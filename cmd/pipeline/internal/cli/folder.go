@@ -1,0 +1,67 @@
+package cli
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"runtime"
+
+	"github.com/spf13/cobra"
+
+	"lifespan/cmd/pipeline/internal/study"
+	"lifespan/configs"
+	"lifespan/outputs"
+	"lifespan/outputs/report"
+)
+
+// finished describes a published folder for the report, under the settings that made it.
+func finished(cmd *cobra.Command, folder string) (report.Run, error) {
+	manifest, err := outputs.ReadManifest(folder)
+	if err != nil {
+		return report.Run{}, err
+	}
+	for _, f := range manifest.Outputs {
+		if _, err := os.Stat(filepath.Join(folder, f.Path)); err != nil && f.Rows != nil {
+			return report.Run{}, fmt.Errorf("%s lacks %s, which its manifest lists; run the pipeline again to replace it", folder, f.Path)
+		}
+	}
+	run := report.Run{Folder: folder, Manifest: manifest, Page: true, Workers: runtime.GOMAXPROCS(0)}
+	set := storedSettings(manifest)
+	run.Compare = func(from, to string, measures []string) (list []report.Contribution, err error) {
+		silent := &app{log: &logger{out: io.Discard}}
+		result, err := silent.compare(cmd, &inputFlags{set: set}, []string{folder}, configs.Comparison{From: from, To: to, Measures: measures})
+		if err != nil {
+			return nil, err
+		}
+		for _, row := range result.Rows {
+			if row.Age != nil {
+				list = append(list, report.Contribution{Measure: row.Measure.String(), Age: float64(*row.Age), Value: row.Contribution})
+			}
+		}
+		return list, nil
+	}
+	// A table of omegas may be gone by now. The figures then lack only the curve of the maximum.
+	if settings, err := configs.Load(nil, "", set); err == nil {
+		run.Populations = settings.Output.Populations
+		if design, err := study.New(cmd.Context(), settings); err == nil {
+			run.Bound = design.MaxInequality
+		}
+	}
+	return run, nil
+}
+
+// storedSettings returns those of a manifest's settings that bear on its figures, as --set takes them.
+func storedSettings(m *outputs.Manifest) (set []string) {
+	for _, key := range [][2]string{
+		{"measures", "gini_rule"}, {"measures", "lifespan"}, {"measures", "omega"}, {"measures", "atkinson_aversion"},
+		{"decomposition", "method"}, {"report", "populations"},
+	} {
+		section, _ := m.Settings[key[0]].(map[string]any)
+		if value, err := json.Marshal(section[key[1]]); err == nil && section[key[1]] != nil {
+			set = append(set, fmt.Sprintf("%s.%s=%s", key[0], key[1], value))
+		}
+	}
+	return set
+}

@@ -1,0 +1,93 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"lifespan/cmd/pipeline/internal/display"
+	"lifespan/configs"
+	"lifespan/outputs"
+	"lifespan/outputs/report"
+)
+
+func (a *app) reportCommand() *cobra.Command {
+	var choice report.Choice
+	var settings inputFlags
+	var out string
+	cmd := &cobra.Command{
+		Use: "report DIR", Short: "Draw the report of a finished folder again, for other populations", Args: cobra.ExactArgs(1),
+		Example: "  pipeline report out --population ISL,NOR --sex male --out nordic.html",
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&out, "out", report.FileName, "the `FILE` to write")
+	flags.StringArrayVar(&choice.Populations, "population", nil, "up to six `CODES` or names; repeatable")
+	flags.StringVar(&choice.Source, "source", "", "the `SOURCE`, if the folder has several")
+	flags.StringVar(&choice.Sex, "sex", "", "the `SEX` shown first: female, male or total")
+	flags.StringVar(&choice.Measure, "measure", "gini", "the `MEASURE` shown beside life expectancy")
+	flags.IntVar(&choice.From, "from", 0, "the first `YEAR` shown")
+	flags.IntVar(&choice.To, "to", 0, "the last `YEAR` shown")
+	flags.StringVar(&choice.Versus, "versus", "", "a population, or a `KEY` such as JPN:male:2019, to compare the first with")
+	flags.StringVar(&settings.config, "config", "", "a TOML `FILE` of settings, of which only report.populations counts")
+	flags.StringArrayVar(&settings.set, "set", nil, "a setting as `section.key=value`, likewise")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		s, err := configs.Load(nil, settings.config, settings.set)
+		if err != nil {
+			return usageError{err}
+		}
+		run, err := finished(cmd, args[0])
+		if err != nil {
+			return err
+		}
+		if err := checkTarget(out, run); err != nil {
+			return err
+		}
+		run.Choice = choice
+		run.Choice.Populations = append(choice.Populations, s.Output.Populations...)
+		files, err := report.Write(cmd.Context(), run)
+		if errors.Is(err, report.ErrChoice) {
+			return usageError{err}
+		} else if err != nil {
+			return fmt.Errorf("cannot draw the report of %s: %w; pipeline verify checks the folder", args[0], err)
+		}
+		if err := replaceFile(out, files[report.FileName]); err != nil {
+			return fmt.Errorf("cannot write %s: %w", out, err)
+		}
+		_, err = fmt.Fprintln(a.out, "Report:", display.Line(out))
+		return err
+	}
+	return cmd
+}
+
+// checkTarget refuses to write over a file of the published output, which its manifest vouches for.
+func checkTarget(out string, run report.Run) error {
+	target, err := os.Stat(out)
+	if err != nil {
+		return nil //nolint:nilerr // a new file is fine, and any other fault shows on writing
+	}
+	for _, f := range append(run.Manifest.Outputs, outputs.File{Path: outputs.ManifestName}) {
+		if published, err := os.Stat(filepath.Join(run.Folder, f.Path)); err == nil && os.SameFile(target, published) {
+			return usagef("%s is part of the published output; give --out another name", out)
+		}
+	}
+	return nil
+}
+
+// replaceFile writes a file whole or not at all. A device or a link is written through.
+func replaceFile(path string, content []byte) error {
+	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
+		return os.WriteFile(path, content, 0o666)
+	}
+	draft := fmt.Sprintf("%s.%d.draft", path, os.Getpid())
+	err := os.WriteFile(draft, content, 0o666)
+	if err == nil {
+		err = os.Rename(draft, path)
+	}
+	if err != nil {
+		_ = os.Remove(draft) // it may not have been made
+	}
+	return err
+}
