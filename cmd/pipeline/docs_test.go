@@ -5,6 +5,7 @@ package main
 import (
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -13,7 +14,7 @@ func manual() []string { return append(must(filepath.Glob("../../docs/*.md")), "
 
 func TestEverySQLRecipeGivesRows(t *testing.T) {
 	out, recipes := demoOutput(t), 0
-	for _, page := range manual() {
+	for _, page := range slices.DeleteFunc(manual(), func(page string) bool { return page == tutorial }) {
 		for _, block := range regexp.MustCompile("(?s)```sql\n(.*?)```").FindAllStringSubmatch(read(page), -1) {
 			// The recipes are written for the folder out, and what they export lands beside it.
 			query := strings.NewReplacer("'out/", "'"+out+"/", "TO '", "TO '"+t.TempDir()+"/").Replace(block[1])

@@ -10,14 +10,15 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/chromedp"
 )
 
 var demoFigures = []string{
-	"levels", "correlations", "joint_changes", "thresholds", "sensitivity", "contributions", "lorenz", "omega",
-	"causes", "subgroups", "comparison_1", "mortality_forecast_1", "fertility_forecast_1",
+	"trends", "contributions", "gap_1", "causes", "subgroups", "mortality_forecast_1", "fertility_forecast_1", "comparison_1", "places",
+	"levels", "levels_sd", "levels_edagger", "correlations", "joint_changes", "family_contributions", "thresholds", "sensitivity", "lorenz", "omega",
 }
 
 func browser(t *testing.T) context.Context {
@@ -35,6 +36,8 @@ func browser(t *testing.T) context.Context {
 		t.Cleanup(stop)
 		ctx, closeTab := chromedp.NewContext(allocator)
 		t.Cleanup(closeTab)
+		ctx, giveUp := context.WithTimeout(ctx, 25*time.Second) // so that a wait which never ends fails alone
+		t.Cleanup(giveUp)
 		return ctx
 	}
 	t.Skip("no Chromium on the PATH")
@@ -97,13 +100,13 @@ func TestReportSuitsTheInput(t *testing.T) {
 		figures int
 		text    string
 	}{
-		"one year":           {[]string{testdata("hmd"), "--set", "input.years=2000", "--set", "input.sexes=male"}, 5, "Testland, men"},
+		"one year":           {[]string{testdata("hmd"), "--set", "input.years=2000", "--set", "input.sexes=male"}, 8, "Testland, men"},
 		"one table":          {[]string{testdata("hmd"), "--set", "output.tables=thresholds"}, 0, "Not drawn"},
-		"a chosen one":       {[]string{testdata("hmd"), testdata("causes.csv"), "--set", "report.populations=côte test"}, 8, "Shown in detail: Côte Test, women."},
+		"a chosen one":       {[]string{testdata("hmd"), testdata("causes.csv"), "--set", "report.populations=côte test"}, 13, "Shown in detail: Côte Test (CSV), women."},
 		"only subgroups":     {[]string{rates}, 4, "Subgroups: X, both sexes"},
-		"omega far too low":  {[]string{testdata("hmd"), "--set", "measures.omega=30"}, 7, "omega, 30,"},
+		"omega far too low":  {[]string{testdata("hmd"), "--set", "measures.omega=30"}, 12, "omega, 30,"},
 		"only a few births":  {[]string{testdata("hfd"), "--set", "forecast.enabled=true"}, 0, "fewer than 20 years"},
-		"what was left over": {[]string{testdata("who")}, 8, "no population by age"},
+		"what was left over": {[]string{testdata("who")}, 13, "no population by age"},
 	} {
 		page := filepath.Join(run(t, c.args...), "report.html")
 		if !exists(page) {
@@ -115,7 +118,7 @@ func TestReportSuitsTheInput(t *testing.T) {
 }
 
 func TestReportOfTheHMD(t *testing.T) {
-	if page := read(filepath.Join(hmdOutput(t), "report.html")); len(page) > 10e6 || strings.Count(page, "<figure") != 8 || !strings.Contains(page, "2024-10-10") {
+	if page := read(filepath.Join(hmdOutput(t), "report.html")); len(page) > 10e6 || strings.Count(page, "<figure") != 14 || !strings.Contains(page, "2024-10-10") {
 		t.Errorf("%d bytes and %d figures", len(page), strings.Count(page, "<figure"))
 	}
 }

@@ -14,7 +14,8 @@ var errNotSmooth = errors.New("that needs measures with a gradient")
 
 // Eliminate returns, by cause and then by measure, the change if the cause were gone and the
 // others stayed as they are. With R the cause's share, 1 − q becomes (1 − q)^(1 − R) and the
-// open rate m·(1 − R). The change is NaN if that leaves no deaths in the open interval.
+// open rate m·(1 − R). The change is NaN if that leaves so few deaths at old ages that the mean
+// age at death passes 122, the longest life on record: the table then says nothing of what would follow.
 func (d *Decomposer) Eliminate(t CauseTable) ([][]float64, error) {
 	if d.replacing != nil {
 		return nil, errNotSmooth
@@ -43,10 +44,27 @@ func (d *Decomposer) Eliminate(t CauseTable) ([][]float64, error) {
 				continue
 			}
 		}
+		if !(meanAge(&without) <= longestLife) {
+			floats.AddConst(math.NaN(), change)
+			continue
+		}
 		d.measure(change, &without)
 		floats.Sub(change, before)
 	}
 	return changes, nil
+}
+
+const longestLife = 122
+
+// meanAge returns a schedule's mean age at death.
+func meanAge(s *kernel.Schedule) (mean float64) {
+	alive, w := 1.0, len(s.Age)-1
+	for i, x := range s.Age[:w] {
+		dying := alive * s.Probability(i)
+		mean += dying * (x + s.Ax[i])
+		alive -= dying
+	}
+	return mean + alive*(s.Age[w]+1/s.Mx[w])
 }
 
 // ratesWithout returns the rates of a schedule of t without one of its causes.

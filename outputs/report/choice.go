@@ -89,7 +89,7 @@ func (r *results) settleMeasure() {
 
 func (r *results) sourceOptions() (options []option) {
 	for _, s := range r.all {
-		options = append(options, option{s.source, sourceName(s.source)})
+		options = append(options, option{s.source, strings.ToUpper(s.source)})
 	}
 	return slices.Compact(options)
 }

@@ -149,7 +149,7 @@ func places(r *results) []figure {
 		for _, one := range named {
 			codes = append(codes, one.text("population"))
 		}
-		c.labels(codes, column(named, "ex"), column(named, measure))
+		c.labels(codes, column(named, "ex"), column(named, measure), len(r.chosen))
 		f.charts = append(f.charts, c)
 	}
 	return []figure{f}

@@ -31,7 +31,7 @@ func forecasts(r *results) (figures []figure) {
 				ID: fmt.Sprintf("%s_forecast_%d", kind, n+1), Title: fmt.Sprintf("Forecast of %s: %s", kind, r.fullName(s)),
 				Tables: []*outputs.Table{outputs.ForecastMeasures, outputs.ForecastRates, outputs.LifeTables}[:map[string]int{"mortality": 3, "fertility": 2}[kind]],
 				charts: append(r.forecastMeasures(match), r.forecastRates(s, match)...),
-				Caption: "The plain forecast continues the recent past. The constrained one departs from it to meet the targets for the summary measures. " +
+				Caption: "The plain forecast continues the recent past. The constrained one departs from it to meet the targets for the summary measures, and covers it where they agree. " +
 					"The band runs from the low to the high scenario, which follow the ends of the 80% interval of the first measure; they are scenarios, not prediction intervals of the rates.",
 			})
 		}

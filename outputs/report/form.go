@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"lifespan/ingest/parsed"
 )
 
 // The choice as a served page's address and form have it.
@@ -62,6 +64,11 @@ func (r *results) form(query url.Values) *form {
 	for _, s := range r.chosen { // which may be another source's
 		if !slices.ContainsFunc(options, func(o option) bool { return o.Value == s.population }) {
 			options = append(options, option{s.population, r.name(s)})
+		}
+	}
+	for i, o := range options {
+		if parsed.ProducerOf(r.source).Synthetic { // whose long names all start alike
+			options[i].Label = o.Value
 		}
 	}
 	slices.SortStableFunc(options, func(a, b option) int { return strings.Compare(strings.ToLower(a.Label), strings.ToLower(b.Label)) })

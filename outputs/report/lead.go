@@ -43,8 +43,8 @@ func (r *results) sentences() (said []string) {
 	name := func(one row) string { return r.name(seriesOf(one)) }
 	shortest, longest := ends("ex")
 	fairest, harshest := ends("gini")
-	return append(said, fmt.Sprintf("Among %s in %d populations in %g, life expectancy ran from %.1f years (%s) to %.1f (%s), and the Gini from %.3f (%s) to %.3f (%s).",
-		people[r.sexes[0]], len(peers), when, shortest.number("ex"), name(shortest), longest.number("ex"), name(longest),
+	return append(said, fmt.Sprintf("Among %s in %d populations in %s, life expectancy ran from %.1f years (%s) to %.1f (%s), and the Gini from %.3f (%s) to %.3f (%s).",
+		people[r.sexes[0]], len(peers), yearsOf(longest), shortest.number("ex"), name(shortest), longest.number("ex"), name(longest),
 		fairest.number("gini"), name(fairest), harshest.number("gini"), name(harshest)))
 }
 

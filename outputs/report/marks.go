@@ -100,29 +100,33 @@ func (c *chart) stack(edges []float64, parts []part) {
 	c.zero(true)
 }
 
-// labels writes names beside points, the earlier first, wherever one has room.
-func (c *chart) labels(names []string, x, y []float64) {
+// labels writes names beside points, the earlier first, wherever one covers no other name or point.
+// The first few are written even over points.
+func (c *chart) labels(names []string, x, y []float64, few int) {
 	c.layers = append(c.layers, func(canvas draw.Canvas, at func(x, y float64) vg.Point) {
-		const most = 60
-		var taken []vg.Rectangle
+		const mostTried = 400
+		var written, points []vg.Rectangle
+		for i := range names {
+			points = append(points, vg.Rectangle{Min: at(x[i], y[i]), Max: at(x[i], y[i])})
+		}
 		style := textStyle(8.5)
-		for i := 0; i < len(names) && len(taken) < most; i++ {
-			if !drawable(x[i], y[i]) {
-				continue
-			}
-			name := shorten(names[i], 14)
+		for i, name := range names[:min(len(names), mostTried)] {
+			name = shorten(name, 14)
 			size := vg.Point{X: widerFont * style.Width(name), Y: 8.5}
-			for _, offset := range []vg.Point{{X: 3, Y: 1}, {X: -3 - size.X, Y: -size.Y}} {
-				corner := at(x[i], y[i]).Add(offset)
-				box := vg.Rectangle{Min: corner, Max: corner.Add(size)}
-				if canvas.Contains(box.Min) && canvas.Contains(box.Max) && !slices.ContainsFunc(taken, func(other vg.Rectangle) bool {
-					return box.Min.X < other.Max.X && other.Min.X < box.Max.X && box.Min.Y < other.Max.Y && other.Min.Y < box.Max.Y
-				}) {
-					taken = append(taken, box)
-					canvas.FillText(style, corner, name)
+			for _, offset := range []vg.Point{{X: 3, Y: 1}, {X: -3 - size.X, Y: -size.Y}, {X: 3, Y: -size.Y}, {X: -3 - size.X, Y: 1}} {
+				box := vg.Rectangle{Min: points[i].Min.Add(offset), Max: points[i].Min.Add(offset).Add(size)}
+				if canvas.Contains(box.Min) && canvas.Contains(box.Max) && !covers(box, written) && (i < few || !covers(box, points)) {
+					written = append(written, box)
+					canvas.FillText(style, box.Min, name)
 					break
 				}
 			}
 		}
+	})
+}
+
+func covers(box vg.Rectangle, others []vg.Rectangle) bool {
+	return slices.ContainsFunc(others, func(other vg.Rectangle) bool {
+		return box.Min.X < other.Max.X && other.Min.X < box.Max.X && box.Min.Y < other.Max.Y && other.Min.Y < box.Max.Y
 	})
 }

@@ -65,6 +65,9 @@ func causes(r *results) (figures []figure) {
 		}
 		all := r.rows(outputs.CauseElimination, s.where(), append([]string{"year", "cause"}, shown...)...)
 		gone := latest(all, 1)
+		if slices.ContainsFunc(gone, func(one row) bool { return math.IsNaN(one.number("ex")) }) {
+			f.Caption += " A cause of nearly all deaths at old ages has no elimination."
+		}
 		for _, measure := range shown {
 			if gone != nil {
 				f.charts = append(f.charts, sumBars(fmt.Sprintf("%s without the cause, %g", title(measure), year(gone[0])), "Change", "Cause", measure, gone, measure, causeOf))

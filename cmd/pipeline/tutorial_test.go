@@ -1,0 +1,67 @@
+//go:build cgo
+
+package main
+
+import (
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+)
+
+const tutorial = "../../docs/tutorial.md"
+
+func squeezed(text string) string { return strings.Join(strings.Fields(text), " ") }
+
+// TestTheTutorial follows the page block by block, and finds all that it quotes.
+func TestTheTutorial(t *testing.T) {
+	dir, page, input := t.TempDir(), read(tutorial), read(testdata("tutorial.csv"))
+	write(filepath.Join(dir, "tutorial.csv"), input)
+	var printed, all string
+	commands := 0
+	for _, block := range regexp.MustCompile("(?s)```(\\w+)\n(.*?)```\n\n((?:\\|[^\n]*\n)*)").FindAllStringSubmatch(page, -1) {
+		switch kind, text := block[1], block[2]; kind {
+		case "toml":
+			write(filepath.Join(dir, "paper.toml"), text)
+		case "sh":
+			cmd := exec.Command(binary(), strings.Fields(text)[1:]...)
+			cmd.Dir = dir
+			printed = squeezed(finish(cmd).want(t, 0).stdout)
+			all += printed
+			commands++
+		case "text":
+			for line := range strings.Lines(text) {
+				if !strings.Contains(printed, squeezed(line)) {
+					t.Errorf("the command did not print %q, but %s", line, printed)
+				}
+			}
+		case "sql":
+			var want []float64
+			for _, cell := range regexp.MustCompile(`[\d.]+`).FindAllString(block[3], -1) {
+				want = append(want, must(strconv.ParseFloat(cell, 64)))
+			}
+			open(t, filepath.Join(dir, "results")).near(text, 1e-12, want...)
+		}
+	}
+	if commands != 4 || !strings.HasPrefix(read(filepath.Join(dir, regexp.MustCompile(`results/\w+.pdf`).FindString(page))), "%PDF") {
+		t.Errorf("ran %d commands, or the figure is no PDF", commands)
+	}
+	for _, row := range regexp.MustCompile(`(?m)^\| (Coast .*) \|$`).FindAllStringSubmatch(page, -1) {
+		if !strings.Contains(input, strings.ReplaceAll(row[1], " | ", ",")+"\n") {
+			t.Errorf("the file has no row %s", row[1])
+		}
+	}
+	sentence := strings.Join(regexp.MustCompile(`(?m)^> .*`).FindAllString(page, -1), " ")
+	numbers := regexp.MustCompile(`\d+\.\d+%?`).FindAllString(sentence, -1)
+	for _, number := range numbers {
+		if !strings.Contains(all, number) {
+			t.Errorf("the sentence's %s was never printed", number)
+		}
+	}
+	// The first row of its life table, by hand: q = m/(1 + (1 − a)·m), with an infant's a near 0.14.
+	infants := strings.Split(regexp.MustCompile(`Upland,male,2020,0,(.*)`).FindStringSubmatch(input)[1], ",")
+	m := must(strconv.ParseFloat(infants[0], 64)) / must(strconv.ParseFloat(infants[1], 64))
+	open(t, filepath.Join(dir, "results")).near("SELECT qx FROM life_tables WHERE population = 'Upland' AND year = 2020 AND age = 0", 1e-6, m/(1+0.86*m))
+}
