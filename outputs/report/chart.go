@@ -181,7 +181,9 @@ func (c *chart) cloud(label string, colour color.Color, x, y []float64, name fun
 	c.layers = append(c.layers, func(canvas draw.Canvas, at func(x, y float64) vg.Point) {
 		const cell = 2.2
 		radius := vg.Length(1.4)
-		if c.marks < 600 {
+		if len(x) == 1 {
+			radius = 3.6
+		} else if c.marks < 600 {
 			radius = 2.2
 		}
 		var path vg.Path

@@ -68,7 +68,7 @@ func levels(r *results) (figures []figure) {
 	}
 	for n, family := range families {
 		f := figure{ID: "levels" + family.id, Title: fmt.Sprint("Life expectancy against ", family), Tables: []*outputs.Table{outputs.Measures}, Caption: fmt.Sprintf(
-			"Each point is a life table of %s from age %g, of either sex, shaded by period. Flagged tables are left out, and of points that would overlap, one is drawn. "+
+			"Each point is a life table from %s, starting at age %g, of either sex, shaded by period. Flagged tables are left out, and of points that would overlap, one is drawn. "+
 				"The lines follow single populations (%s) through time, a long series by the means of ten years. "+
 				"The normalized measure is the share of the most inequality that a life expectancy allows if nobody outlives ω, so it is free of the fall that rising life expectancy forces.",
 			sourceName(r.source), age, people[r.sexes[0]])}
@@ -90,7 +90,6 @@ func levels(r *results) (figures []figure) {
 				}
 				c.guide("maximum", ex, most)
 			}
-			c.y.include(0)
 			f.charts = append(f.charts, c)
 		}
 		figures = append(figures, f)

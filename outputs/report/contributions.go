@@ -90,7 +90,11 @@ func unlabelled(row) string { return "" }
 func ageBars(heading, measure string, rows []row, name string, label func(row) string) *chart {
 	yLabel, factor := changeAxis("Contribution", measure)
 	c := newChart(heading, "Age (years)", yLabel)
-	c.stack(byAgeGroup(rows, name, factor, label))
+	edges, parts := byAgeGroup(rows, name, factor, label)
+	if edges != nil {
+		c.xLabel = fmt.Sprintf("Age (years; the last bar is %g and over)", edges[len(edges)-2])
+	}
+	c.stack(edges, parts)
 	return c
 }
 
@@ -127,7 +131,7 @@ func contributions(r *results) []figure {
 // familyContributions sets the chosen populations side by side in all nine measures of inequality.
 func familyContributions(r *results) []figure {
 	f := figure{ID: "family_contributions", Title: "The ages behind change, in each family of measures", Tables: []*outputs.Table{outputs.Decompositions},
-		Caption: "Each age group's yearly contributions, added up over the years named. Below zero, that group's change in mortality made lifespans more equal. " +
+		Caption: "Each age group's yearly contributions, added up over the years named; the last group is open, and so may stand out. Below zero, that group's change in mortality made lifespans more equal. " +
 			"The normalized measures also answer to the shrinking room below ω, so gains at old ages weigh more against them."}
 	all := slices.Concat(families[0].measures, families[1].measures, families[2].measures)
 	stretches := make([][][]row, len(r.chosen))

@@ -25,11 +25,12 @@ func (r *results) sentences() (said []string) {
 	}
 	said = append(said, fmt.Sprintf("%s: life expectancy %s was %.1f years, and the lifespans of two people differed by %.1f years on average, which makes a Gini of %.3f.",
 		r.point(last), from, last.number("ex"), 2*last.number("aid"), last.number("gini")))
-	if last.text("flags") != "" {
-		said = append(said, "That table is flagged as not believable.")
-	}
 	if before := nearestYear(rows, int(year(last))-10); year(before) < year(last) && before.number("age") == last.number("age") {
 		said = append(said, fmt.Sprintf("In %s life expectancy was %.1f years, and the Gini %.3f.", yearsOf(before), before.number("ex"), before.number("gini")))
+	}
+	if flagged := filter(rows, func(one row) bool { return one.text("flags") != "" }); flagged != nil {
+		said = append(said, fmt.Sprintf("Flagged as not believable: %d of its %d tables (%s), which puts their changes and gaps in doubt too.",
+			len(flagged), len(rows), span(year(flagged[0]), year(flagged[len(flagged)-1]))))
 	}
 	when := r.fullYear()
 	peers := filter(r.believable(r.sexes[0]), func(one row) bool { return year(one) == when && one.number("age") == last.number("age") })

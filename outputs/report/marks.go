@@ -57,7 +57,9 @@ func (c *chart) flagged(x, y []float64, name func(i int) string) {
 	c.layers = append(c.layers, func(canvas draw.Canvas, at func(x, y float64) vg.Point) {
 		for i := range x {
 			if drawable(x[i], y[i]) {
-				canvas.DrawGlyph(draw.GlyphStyle{Color: ink, Radius: 4, Shape: draw.CrossGlyph{}}, at(x[i], y[i]))
+				p := at(x[i], y[i])
+				canvas.StrokeLine2(inkPen, p.X-3, p.Y-3, p.X+3, p.Y+3)
+				canvas.StrokeLine2(inkPen, p.X-3, p.Y+3, p.X+3, p.Y-3)
 			}
 		}
 	})
