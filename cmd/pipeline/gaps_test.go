@@ -193,3 +193,14 @@ func TestErrorsOfCausesAndSubgroupsMatchSimulation(t *testing.T) {
 	d.near(`SELECT max(abs(standard_error / sd - 1)) FROM comparisons JOIN (SELECT age, subgroup, stddev(ex) AS sd FROM subgroup_decompositions GROUP BY ALL) USING (age, subgroup) WHERE measure = 'ex'`, 0.12, 0)
 	d.near(`SELECT max(abs(total_standard_error / sd - 1)) FROM comparisons JOIN (SELECT measure, stddev(change) AS sd FROM changes WHERE subgroup = 'all' GROUP BY ALL) USING (measure)`, 0.1, 0)
 }
+
+// From 110 on the rate m is constant, so life expectancy is 1/m, and 1/(m·(1 − R)) without a cause of share R.
+func TestEliminationGivesNoLifeBeyondTheLongestOnRecord(t *testing.T) {
+	input := write(filepath.Join(t.TempDir(), "causes.csv"), `population,sex,year,age,cause,mx
+A,female,2000,110+,few,0.01
+A,female,2000,110+,most,0.49
+`)
+	d := open(t, run(t, input, "--set", "life_tables.old_ages=observed"))
+	d.near("SELECT ex FROM cause_elimination WHERE cause = 'few'", 1e-9, 1/0.49-1/0.5)
+	d.near("SELECT count(*), count(ex), count(gini) FROM cause_elimination WHERE cause = 'most'", 0, 1, 0, 0) // and not 98 years
+}
