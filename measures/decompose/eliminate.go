@@ -7,7 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"lifespan/measures"
 	"lifespan/measures/internal/kernel"
+	"lifespan/measures/screen"
 )
 
 var errNotSmooth = errors.New("that needs measures with a gradient")
@@ -44,7 +46,8 @@ func (d *Decomposer) Eliminate(t CauseTable) ([][]float64, error) {
 				continue
 			}
 		}
-		if !(meanAge(&without) <= longestLife) {
+		left := measures.Table{Age: without.Age, Mx: without.Mx, Ax: without.Ax}
+		if !(screen.MeanAgeAtDeath(left) <= measures.DefaultOmega) {
 			floats.AddConst(math.NaN(), change)
 			continue
 		}
@@ -52,19 +55,6 @@ func (d *Decomposer) Eliminate(t CauseTable) ([][]float64, error) {
 		floats.Sub(change, before)
 	}
 	return changes, nil
-}
-
-const longestLife = 122
-
-// meanAge returns a schedule's mean age at death.
-func meanAge(s *kernel.Schedule) (mean float64) {
-	alive, w := 1.0, len(s.Age)-1
-	for i, x := range s.Age[:w] {
-		dying := alive * s.Probability(i)
-		mean += dying * (x + s.Ax[i])
-		alive -= dying
-	}
-	return mean + alive*(s.Age[w]+1/s.Mx[w])
 }
 
 // ratesWithout returns the rates of a schedule of t without one of its causes.

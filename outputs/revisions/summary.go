@@ -6,12 +6,14 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"lifespan/ingest/parsed"
 )
 
 // String names the life table.
 func (k Key) String() string {
 	name := k.Population
-	if k.Subgroup != "all" {
+	if k.Subgroup != parsed.All {
 		name += "/" + k.Subgroup
 	}
 	return fmt.Sprintf("%s %s %d (%s)", name, k.Sex, k.Year, k.Source)

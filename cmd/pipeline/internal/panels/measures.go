@@ -155,10 +155,10 @@ func (w *Worker) standardErrors(y *measured, e *measures.Evaluation, spans []mea
 		t.Measures.Set(y.errors[:])
 	}
 	t := &w.tables.standardErrorsByAge
+	if !t.wanted {
+		return
+	}
 	for _, span := range spans {
-		if !t.wanted {
-			break
-		}
 		if errors, ok := e.StandardErrorsOver(span, y.Exposure); ok {
 			t.add(y.Key, y.Year, 1)
 			t.Age.Set(int(span.From))
