@@ -241,10 +241,3 @@ func TestVerifyNamesWhatIsWrong(t *testing.T) {
 	pipeline("verify", out).want(t, 1, "measures.parquet: its SHA-256", "changes.parquet: its size", "populations.parquet: it has 1 rows", "views.sql: the file is missing", "4 of")
 	pipeline("verify", t.TempDir()).want(t, 1, "manifest.json")
 }
-
-func TestOutputOfFormat1StillOpens(t *testing.T) {
-	out := filepath.Join(t.TempDir(), "out")
-	must(0, os.CopyFS(out, os.DirFS(testdata("format1"))))
-	pipeline("verify", out).want(t, 0)
-	pipeline("run", testdata("causes.csv"), "--out", out).want(t, 0, "TST (hmd) was in the previous output")
-}

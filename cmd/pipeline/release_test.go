@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"go/types"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -193,4 +194,19 @@ func exitStatuses(t *testing.T) (lines []string) {
 		lines = append(lines, fmt.Sprintf("status %d: %s", finish(cmd).status, outcome))
 	}
 	return lines
+}
+
+func TestAReleasedOutputStillOpens(t *testing.T) {
+	for name, lost := range map[string]string{"format1": "TST (hmd)", "release_0.2.0": "Elders (csv)"} {
+		out := filepath.Join(t.TempDir(), "out")
+		must(0, os.CopyFS(out, os.DirFS(testdata(name))))
+		pipeline("verify", out).want(t, 0)
+		pipeline("report", out, "--out", filepath.Join(t.TempDir(), "report.html")).want(t, 0)
+		if exists(filepath.Join(out, outputs.LifeTables.File())) {
+			// Its life tables are input too, and give the measures that it holds.
+			pipeline("diff", out, run(t, out, "--set", "output.report=false")).want(t, 0, "0 removed, 0 added")
+			pipeline("compare", out, "--from", "Regions:female:2000", "--to", "Regions:female:2001").want(t, 0)
+		}
+		pipeline("run", testdata("causes.csv"), "--out", out).want(t, 0, lost+" was in the previous output")
+	}
 }
