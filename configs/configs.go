@@ -58,6 +58,8 @@ type LifeTables struct {
 	OldAges   string // modelled or observed
 	Smooth    bool
 	PoolYears int
+	// AddTotal says that women's and men's counts also give the sex total, where the input lacks it.
+	AddTotal bool
 	// FromAge is the age that all results are conditional on. AbridgeTo is an open age, or 0 for none.
 	FromAge, AbridgeTo int
 }

@@ -35,6 +35,7 @@ func (s *Settings) setters() map[string]setter {
 		"input.files":       in.setFiles,
 
 		"life_tables.old_ages":   into(&s.LifeTables.OldAges, oneOf("modelled", "observed")),
+		"life_tables.add_total":  into(&s.LifeTables.AddTotal, value.boolean),
 		"life_tables.smooth":     into(&s.LifeTables.Smooth, value.boolean),
 		"life_tables.pool_years": into(&s.LifeTables.PoolYears, whole(1, 100)),
 		"life_tables.from_age":   into(&s.LifeTables.FromAge, whole(0, 100)),

@@ -42,6 +42,8 @@ type Options struct {
 	RatePer float64
 	// PreferCounts takes deaths and exposures in place of a database's life tables, where it has both.
 	PreferCounts bool
+	// AddTotal reads the files of women and of men even if Sexes leaves them out, as they are to give the total.
+	AddTotal bool
 	// LendTables gives each population of a source of causes the HMD's as its parsed.Population.Lender.
 	LendTables bool
 	// CauseGroups is the path of a table that replaces the built-in groups of WHO's causes.

@@ -15,7 +15,8 @@ import (
 )
 
 // Load parses the batch's remaining files and merges all that it has into series. The problems
-// are those between files; those within one are the Catalog's. A series with an error is left out.
+// are those between files; those within one are the Catalog's. A series with an error is left out,
+// but a subgroup's stays without tables, so that the others are not taken for the whole.
 func (b *Batch) Load(ctx context.Context) (parsed.Population, []parsed.Problem) {
 	population := parsed.Population{Source: b.source, Code: b.population}
 	parts := slices.Clone(b.parts)
@@ -53,8 +54,10 @@ func (b *Batch) Load(ctx context.Context) (parsed.Population, []parsed.Problem) 
 			continue
 		}
 		problems = append(problems, m.problems...)
-		if m.failed {
+		if m.failed && key.Subgroup == parsed.All {
 			continue
+		} else if m.failed {
+			m.Series = parsed.Series{Key: key}
 		}
 		if i := slices.IndexFunc(borrowed.Series, func(s parsed.Series) bool { return s.Sex == key.Sex && s.Subgroup == key.Subgroup }); i >= 0 {
 			m.Borrowed = borrowed.Series[i].Exposures

@@ -70,7 +70,7 @@ func (c *Catalog) unwanted(e *entry) string {
 	switch {
 	case e.Population != "" && !c.wantsPopulation(e.Population):
 		return "its population is not selected"
-	case e.Sex != "" && !c.wantsSex(e.Sex):
+	case e.Sex != "" && !c.wantsSex(e.Sex) && !c.options.AddTotal:
 		return "its sex is not selected"
 	case fertility && !c.options.Forecast:
 		return "fertility is read only with forecast.enabled = true"
@@ -102,7 +102,7 @@ func (c *Catalog) unnecessary(e *entry, rivals []*entry) string {
 	hasExposures := slices.ContainsFunc(rivals, func(o *entry) bool { return o.Kind == format.Exposures })
 	reason := "a finer layout of the same tables is read"
 	for _, sex := range parsed.Sexes() {
-		if e.Sex != "" && e.Sex != sex || !c.wantsSex(sex) {
+		if e.Sex != "" && e.Sex != sex || !c.wantsSex(sex) && !c.options.AddTotal {
 			continue
 		}
 		better := slices.IndexFunc(rivals, func(o *entry) bool {

@@ -136,7 +136,9 @@ func (c *Catalog) selected(parts []format.Part, covers map[string][2]int) (kept 
 	for _, p := range parts {
 		p.Tables = slices.DeleteFunc(p.Tables, func(t parsed.Table) bool { return !c.wantsYear(t.Year) })
 		n := len(p.Tables)
-		if p.Kind != format.Names && (n == 0 || !c.wantsLayout(p.Kind, p.Layout)) {
+		// A subgroup without tables stays, so that the others are not taken for the whole.
+		empty := n == 0 && p.Subgroup == parsed.All
+		if p.Kind != format.Names && (empty || !c.wantsLayout(p.Kind, p.Layout)) {
 			continue
 		}
 		kept = append(kept, p)

@@ -11,10 +11,18 @@ import (
 //
 //	Var f = Σ (m·∂f/∂m)² / (m·E)
 //
+// In a table that ends early the derivative goes through the closing, as chance in the last two rates
+// moves all the ages that it adds.
+//
 // Ages with no exposure or no deaths add nothing. All are NaN unless each age has an exposure of 0
 // or more. For a table with an [Origin], that gives the variance, and exposure is not used.
 func (e *Evaluation) StandardErrors(exposure []float64) CoreValues {
-	return e.errors(exposure, func(f Measure) []float64 { return e.Sensitivity(e.c.scratch[:0], f) })
+	s := e.schedule()
+	dst := e.c.scratch[:s.Given]
+	return e.errors(exposure, func(f Measure) []float64 {
+		s.Fold(dst, e.c.sensitivities(f), e.lane, 0)
+		return dst
+	})
 }
 
 // A spanGradient holds the sensitivities of a block's tables over one span.

@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"lifespan/measures"
+	"lifespan/measures/internal/kernel"
 )
 
 func TestMain(m *testing.M) {
@@ -84,7 +85,6 @@ func TestConstantRate(t *testing.T) {
 func TestSensitivityIsTheDerivative(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		o := drawOptions(t)
-		// Tables that end early are differentiated through their closing.
 		table := drawTable(t, agesTo(rapid.SampledFrom([]float64{110, 100, 85, 65}).Draw(t, "open"), rapid.Bool().Draw(t, "abridged")), true)
 		last := len(table.Age) - 1
 		table.Omega = 1000 // above what a low rate at 65+ makes of life expectancy
@@ -92,18 +92,36 @@ func TestSensitivityIsTheDerivative(t *testing.T) {
 			table.Mx[last] = 0.9 * table.Mx[last-1]
 		}
 		e := evaluate(t, table, o)
-		for _, i := range []int{0, rapid.IntRange(1, last).Draw(t, "age"), last - 1, last} {
-			moved := func(factor float64) measures.Values {
-				changed := table
-				changed.Mx = slices.Clone(table.Mx)
-				changed.Mx[i] *= factor
-				return evaluate(t, changed, o).Values()
-			}
+		var s kernel.Schedule
+		s.Set(kernel.Table{Age: table.Age, Mx: table.Mx, Ax: table.Ax, Sex: table.Sex}, kernel.Options(o))
+		closed := measures.Table{Age: s.Age, Mx: s.Mx, Ax: s.Ax, Sex: table.Sex, Omega: table.Omega}
+		// derivative returns m·∂f/∂m for the rates from one position up to another, and the measures near there.
+		derivative := func(of measures.Table, first, end int) (slope, level measures.Values) {
 			const h = 1e-5
-			up, down := moved(1+h), moved(1-h)
+			for _, sign := range []float64{1, -1} {
+				changed := of
+				changed.Mx = slices.Clone(of.Mx)
+				floats.Scale(1+sign*h, changed.Mx[first:end])
+				level = evaluate(t, changed, o).Values()
+				floats.AddScaled(slope[:], sign/(2*h), level[:])
+			}
+			return slope, level
+		}
+		for _, i := range []int{0, rapid.IntRange(1, last).Draw(t, "age"), last - 1, last} {
+			// A sensitivity is of the closed table, in which the open age stands for all from there on.
+			end := i + 1
+			if i == last {
+				end = len(closed.Age)
+			}
+			slope, level := derivative(closed, i, end)
+			// A standard error goes through the closing. With one death at this age and countless at the others, it is the derivative.
+			exposure := slices.Repeat([]float64{1e60}, last+1)
+			exposure[i] = 1 / table.Mx[i]
+			throughClosing, _ := derivative(table, i, i+1)
+			errors := e.StandardErrors(exposure)
 			for m := range measures.NumCore {
-				want := -0.01 * (up[m] - down[m]) / (2 * h)
-				near(t, m.String(), e.Sensitivity(nil, m)[i], want, 1e-5*math.Abs(want)+1e-10*up[m])
+				near(t, m.String(), e.Sensitivity(nil, m)[i], -0.01*slope[m], 1e-7*math.Abs(slope[m])+1e-10*level[m])
+				near(t, "the error of "+m.String(), errors[m], math.Abs(throughClosing[m]), 1e-5*math.Abs(throughClosing[m])+1e-8*level[m])
 			}
 		}
 	})

@@ -6,18 +6,27 @@ import (
 	"lifespan/measures/internal/kernel"
 )
 
-// An Origin says how a table follows from the counts or rates that it was estimated from. With it,
-// standard errors follow what was done to the rates, and decompositions credit a change in a derived
-// number to the rate that caused it.
+// An Origin says how a table follows from the counts or rates that it was estimated from. Standard
+// errors need it to follow what was done to the rates, and decompositions to tell a change in
+// mortality from a change in the estimate.
 type Origin struct {
 	// Open is what the table's open rate follows from, or nil if that rate was taken as it is.
 	Open *OpenGroup
 	// Variance returns the sampling variance of a measure f from m·∂f/∂m at each of the table's
 	// ages, which it may overwrite. It is nil if the number of deaths is not known.
 	Variance func(gradient []float64) float64
-	// Observed holds the rates from the table's first age on, as they were before a curve took the place of the oldest, or is nil.
-	// The modal age goes by them, as that curve would decide it.
+	// Observed holds the rates from the table's first age on, as they were before a curve took the
+	// place of the oldest, or is nil. The modal age goes by them, as that curve would decide it.
 	Observed []float64
+
+	// Layout is the input's age groups, without any at the top that told nothing.
+	Layout Layout
+	// Mx and Exposure are the input's numbers in those groups. A rate may be NaN, and either slice
+	// may be nil if it is not known.
+	Mx, Exposure []float64
+	// Redo estimates the table as it would be if its counts had come in a coarser layout. It is nil
+	// if the counts are not known.
+	Redo func(coarser Layout) (Table, error)
 }
 
 // An OpenGroup is what was observed above a table's open age. The zero value is nothing at all,
@@ -31,16 +40,21 @@ type OpenGroup struct {
 // of the closed group before it. It is NaN unless the width is positive and no argument is negative.
 //
 // Rate itself is 1/e only in a stationary population. Most real ones have grown, so their open group
-// is younger and its rate lower. Here the group gets the ages l(x)·exp(−∫r) under the curve that
-// closes a table, with a growth r that rises a little with age. The curve is chosen to give Rate, and
-// r, from −0.1 to 0.2 at the open age, to give ExposureRatio.
-// With nothing observed, the curve rises from the last rate as it usually does at that age.
+// is younger and its rate lower. TableRate allows for that growth, which it reads off ExposureRatio.
+// With nothing observed, the rates rise from the last one as they usually do at that age.
+//
+// Package estimate reads the growth off up to 30 closed years instead, as one group may be a
+// cohort of unusual size. Prefer it where those years are known.
 func (g OpenGroup) TableRate(openAge, width, lastRate float64) float64 {
 	if !(width > 0) || !allCounts([]float64{openAge, width, lastRate, g.Rate, g.ExposureRatio}) {
 		return math.NaN()
 	}
-	if g.Rate == 0 {
+	switch {
+	case g.Rate == 0:
 		return 1 / kernel.Extrapolate(openAge, width, lastRate)
+	case openAge >= kernel.ClosingAge || !kernel.Closable(g.Rate) || g.ExposureRatio == 0:
+		return g.Rate
 	}
-	return kernel.StationaryRate(openAge, width, lastRate, g.Rate, g.ExposureRatio)
+	age, mx, exposure := []float64{openAge - width, openAge}, []float64{lastRate, g.Rate}, []float64{1, g.ExposureRatio}
+	return kernel.FitOpenGroup(age, mx, exposure).Rate
 }

@@ -10,7 +10,7 @@ import (
 
 // FromProbabilities builds a table from death probabilities. The first age with q = 1, or
 // else the last age, is the open interval, and its ax is its life expectancy. Where ax is
-// nil or NaN the rules of [SetAx] apply, and the open interval continues the rate before it
+// nil or NaN the rules of [SetAx] apply, and the open interval continues the last positive rate
 // along a logistic curve, with the slope that is usual at that age.
 func FromProbabilities(age, qx, ax []float64, sex string) (Table, error) {
 	if ax == nil {
@@ -47,10 +47,16 @@ func FromProbabilities(age, qx, ax []float64, sex string) (Table, error) {
 		}
 	}
 	if math.IsNaN(t.Ax[w]) {
-		if w == 0 || t.Mx[w-1] == 0 {
+		// Chance, or survivors rounded to whole numbers, can leave the last intervals without deaths.
+		i := w - 1
+		for i >= 0 && t.Mx[i] == 0 {
+			i--
+		}
+		if i < 0 {
 			return Table{}, ErrTooFewDeaths
 		}
-		t.Ax[w] = kernel.Extrapolate(age[w], age[w]-age[w-1], t.Mx[w-1])
+		// An interval twice as wide as the way from that one's middle has the same middle.
+		t.Ax[w] = kernel.Extrapolate(age[w], 2*age[w]-age[i]-age[i+1], t.Mx[i])
 	}
 	t.Mx[w] = 1 / t.Ax[w]
 	return t, t.Validate()

@@ -8,23 +8,28 @@ import (
 const fall = -0.01
 
 // Sensitivity returns, for each age of the table, −0.01·m·∂f/∂m with a held fixed: the
-// first-order effect on the core measure f of a 1% fall in that age's rate. It is the exact
-// derivative, taken through the closing of a table that ends early. It reuses dst if that
-// has the capacity. If f is not a core measure, every value is NaN.
+// first-order effect on the core measure f of a 1% fall in that age's rate. In a table that ends
+// early, a closed age leaves the ages above the open one as they are, and the open age stands for
+// a fall at all of those. It reuses dst if that has the capacity. If f is not a core measure,
+// every value is NaN.
 func (e *Evaluation) Sensitivity(dst []float64, f Measure) []float64 {
-	c := e.c
 	s := e.schedule()
 	dst = resize(dst, s.Given)
 	if f < 0 || f >= NumCore {
 		copy(dst, missing(len(dst)))
 		return dst
 	}
+	s.AddUp(dst, e.c.sensitivities(f), e.lane)
+	return dst
+}
+
+// sensitivities returns those of a core measure at each age of the block's closed tables.
+func (c *Calculator) sensitivities(f Measure) *kernel.Column {
 	if !c.hasGradient {
 		differentiate(&c.gradient, &c.block)
 		c.hasGradient = true
 	}
-	s.Fold(dst, &c.gradient[f], e.lane, 0)
-	return dst
+	return &c.gradient[f]
 }
 
 // differentiate fills dst with the sensitivities of a block on which Forward has run.

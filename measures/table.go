@@ -164,7 +164,7 @@ func (t Table) Outlives(other Table, span Span) float64 {
 		return math.NaN()
 	}
 	if !slices.Equal(own.Age, others.Age) {
-		grid := slices.DeleteFunc(slices.Clone(own.Age), func(x float64) bool { return !slices.Contains(others.Age, x) })
+		grid := kernel.SharedAges(nil, own.Age, others.Age)
 		own.Collapse(grid)
 		others.Collapse(grid)
 	}

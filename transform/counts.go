@@ -162,8 +162,10 @@ func (d *draft) withExposures(deaths []parsed.Table, needed bool) (joined []pars
 			}
 		}
 		switch {
-		case ok && exposures.Age[0] == t.Age[0] && exposures.End == t.End:
+		case ok && exposures.Age[0] == t.Age[0] && d.endAlike(&t, &exposures):
 			joined = append(joined, d.findTheOldest(join(t, exposures)))
+		case needed && ok:
+			d.report(parsed.Warning, &t, 0, "skipped the year, as its deaths and its population in %s start or end at different ages; give both for the same ages", exposures.File)
 		case needed:
 			d.report(parsed.Note, &t, 0, "skipped the year, as the input has no population by age for it")
 		}
@@ -226,6 +228,9 @@ func exposuresFor(exposures []parsed.Table, t *parsed.Table) (parsed.Table, bool
 
 // join gives t the exposures of another table, on the ages that both have.
 func join(t, exposures parsed.Table) parsed.Table {
+	// The last age stays in doubt only if it is the last of both, and in doubt in both.
+	t.Unlabelled = t.Unlabelled && exposures.Unlabelled && t.Age[len(t.Age)-1] == exposures.Age[len(exposures.Age)-1]
+	t.Headcount = exposures.Headcount && exposures.LastYear > exposures.Year
 	t = onAges(t, commonAges(t.Age, exposures.Age))
 	t.Values[parsed.Exposure] = regroup(exposures.Values[parsed.Exposure], exposures.Age, t.Age)
 	return t

@@ -1,6 +1,7 @@
 package transform
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -34,9 +35,13 @@ func (d *draft) fromCounts(t *parsed.Table) (builtYear, error) {
 	if i := incomplete(t, parsed.Deaths); i >= 0 {
 		return builtYear{}, d.gap(t, i, "deaths and exposure")
 	}
+	return d.estimate(t, ratesOf(t), estimate.Data{Deaths: t.Values[parsed.Deaths], Exposure: t.Values[parsed.Exposure]}, d.options.Options)
+}
+
+// ratesOf returns the rates of a table of deaths with exposures.
+func ratesOf(t *parsed.Table) screen.Rates {
 	deaths, exposure := t.Values[parsed.Deaths], t.Values[parsed.Exposure]
-	given := screen.Rates{Age: t.Age, Mx: floats.DivTo(make([]float64, len(deaths)), deaths, exposure), Exposure: exposure}
-	return d.estimate(t, given, estimate.Data{Deaths: deaths, Exposure: exposure}, d.options.Options)
+	return screen.Rates{Age: t.Age, Mx: floats.DivTo(make([]float64, len(deaths)), deaths, exposure), Exposure: exposure}
 }
 
 func (d *draft) fromRates(t *parsed.Table) (builtYear, error) {
@@ -60,7 +65,25 @@ func (d *draft) fromRates(t *parsed.Table) (builtYear, error) {
 	if err == nil && o.Observed && empty > 0 && t.Age[empty] < 95 {
 		d.report(parsed.Warning, t, empty, "there is no rate at age %g, so the last one below stands for all higher ages, which overstates their life expectancy", t.Age[empty])
 	}
+	if err == nil && !o.Observed && exposure == nil && y.Origin.Open == nil {
+		y.openRateBias = estimate.OpenRateBias(y.Table)
+	}
 	return y, err
+}
+
+// warnOfOpenRate says by how much a series of rates alone may overstate life expectancy, if that matters.
+func (d *draft) warnOfOpenRate() {
+	const matters = 0.1 // years
+	if len(d.years) == 0 {
+		return
+	}
+	worst := slices.MaxFunc(d.years, func(a, b builtYear) int { return cmp.Compare(a.openRateBias, b.openRateBias) })
+	if worst.openRateBias > matters {
+		d.report(parsed.Warning, worst.source, len(worst.source.Age)-1,
+			"without exposures, life expectancy at %g+ is taken as 1/m, which is likely too high if these are a real population's rates: "+
+				"at the usual growth, by %.1f years of ex in this year, the series' worst; add the exposures, or a column ex or lx if these are a life table's rates",
+			worst.Age[len(worst.Age)-1], worst.openRateBias)
+	}
 }
 
 // estimate makes the life table of counts or rates, and says what was done to them.
@@ -77,12 +100,17 @@ func (d *draft) estimate(t *parsed.Table, given screen.Rates, data estimate.Data
 	}
 	for _, step := range result.Steps {
 		if step == estimate.Extended {
-			d.warnExtended(t, result.Age[len(result.Age)-1])
+			d.warnExtended(t, result.Layout().End)
 		} else {
 			d.once(stepNotes[step].kind, parsed.Note, t, stepNotes[step].message)
 		}
 	}
-	return builtYear{Result: result, source: t, given: given}, nil
+	y := builtYear{Result: result, source: t, given: given}
+	if o.Smooth {
+		rough, _ := estimate.Table(data, estimate.Options{Observed: o.Observed}) // if that fails, there is nothing to check
+		y.unsmoothed = rough.Table
+	}
+	return y, nil
 }
 
 // warnExtended says that a table has no data from an age on.

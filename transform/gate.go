@@ -81,14 +81,46 @@ func (d *draft) screen(y *builtYear) error {
 	}
 	y.flags = slices.Clone(t.Flags)
 	for _, doubt := range screen.Doubts(y.Table, y.given) {
-		if slices.Contains(t.Flags, doubt.Flag) {
-			continue
+		d.flag(y, doubt)
+	}
+	// A smooth curve always rises through old age, which must not hide that the counts do not.
+	for _, doubt := range screen.Doubts(y.unsmoothed, y.given) {
+		if doubt.Flag == screen.FallingRates {
+			d.flag(y, doubt)
 		}
-		y.flags = append(y.flags, doubt.Flag)
-		i, _ := slices.BinarySearch(t.Age, doubt.Age)
-		d.report(parsed.Warning, t, min(i, len(t.Age)-1), "%s; the table has the flag %s, and is left out of the summaries", doubt.Finding, doubt.Flag)
 	}
 	return nil
+}
+
+// flag gives a year the flag of a doubt, with a warning, unless it has that already.
+func (d *draft) flag(y *builtYear, doubt screen.Doubt) {
+	if slices.Contains(y.flags, doubt.Flag) {
+		return
+	}
+	y.flags = append(y.flags, doubt.Flag)
+	t := y.source
+	i, _ := slices.BinarySearch(t.Age, doubt.Age)
+	p := t.Problem(parsed.Warning, d.Key, min(i, len(t.Age)-1), "%s; the table has the flag %s, and is left out of the summaries", doubt.Finding, doubt.Flag)
+	p.Flag = doubt.Flag
+	d.record(p)
+}
+
+// flagByOtherSex flags the years in which the women's or the men's table is flagged for its old ages,
+// and the draft's own is not.
+func (d *draft) flagByOtherSex() {
+	for _, other := range d.sexes {
+		for _, theirs := range other.years {
+			flag := slices.IndexFunc(theirs.flags, screen.OfOldAges)
+			if flag < 0 {
+				continue
+			}
+			own := slices.IndexFunc(d.years, func(y builtYear) bool { return y.source.Year == theirs.source.Year })
+			if own >= 0 && !slices.ContainsFunc(d.years[own].flags, screen.OfOldAges) {
+				d.flag(&d.years[own], screen.Doubt{Flag: screen.OtherSex, Finding: fmt.Sprintf(
+					"the year's %s table has the flag %s, and a fault in the records of old people seldom spares one sex", other.Sex, theirs.flags[flag])})
+			}
+		}
+	}
 }
 
 // reportImpossible makes errors of the impossible years. A database's own defect only skips its year:

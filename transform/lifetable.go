@@ -2,6 +2,7 @@ package transform
 
 import (
 	"errors"
+	"math"
 
 	"lifespan/ingest/parsed"
 )
@@ -16,15 +17,19 @@ const oldAge = 80
 
 // lifeTable builds a year's table from the best columns that it has.
 func (d *draft) lifeTable(t *parsed.Table) (builtYear, error) {
+	d.axInYears(t)
 	for i := range len(t.Age) - 1 {
 		a, n := at(t, parsed.Ax, i), t.Age[i+1]-t.Age[i]
 		if a > n && at(t, parsed.Qx, i) != 1 {
 			return builtYear{}, d.refuse(t, i, "expected ax from 0 to %g at age %g, found %g; ax counts years from the start of the interval", n, t.Age[i], a)
 		}
 	}
-	switch {
-	case !allMissing(t.Values[parsed.Deaths]):
+	if !allMissing(t.Values[parsed.Deaths]) {
 		return d.fromCounts(t)
+	}
+	switch qx := d.mostExact(t); {
+	case qx != nil:
+		return d.published(t, append(qx, lastProbability(t)))
 	case !allMissing(t.Values[parsed.Qx]):
 		return d.published(t, t.Values[parsed.Qx])
 	case !allMissing(t.Values[parsed.Mx]):
@@ -34,6 +39,14 @@ func (d *draft) lifeTable(t *parsed.Table) (builtYear, error) {
 	}
 	d.report(parsed.Note, t, 0, gapMessage)
 	return builtYear{}, errReported
+}
+
+// lastProbability returns the q of a table's last age: as printed, or else 1, which makes it open.
+func lastProbability(t *parsed.Table) float64 {
+	if q := at(t, parsed.Qx, len(t.Age)-1); !math.IsNaN(q) {
+		return q
+	}
+	return 1
 }
 
 func (d *draft) refuse(t *parsed.Table, i int, format string, args ...any) error {

@@ -62,7 +62,10 @@ func (y builtYear) on(first int, ages []float64) builtYear {
 	if y.Origin == nil {
 		return result
 	}
-	result.Origin = &measures.Origin{}
+	result.Origin = &measures.Origin{Layout: y.Origin.Layout, Redo: y.Origin.Redo}
+	if len(ages) == len(cut.Age) { // merged groups have rates that nobody observed
+		result.Origin.Mx, result.Origin.Exposure = y.Origin.Mx, y.Origin.Exposure
+	}
 	if n := len(ages); n > 1 && slices.Equal(ages[n-2:], y.Age[len(y.Age)-2:]) {
 		result.Origin.Open = y.Origin.Open
 	}

@@ -9,36 +9,101 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"lifespan/ingest/parsed"
+	"lifespan/measures/screen"
 )
+
+// A whole is the sum of its parts: a population of its subgroups, or the total of the two sexes. A
+// year in which some part has no counts gets no whole, as the sum of the others would pass for it.
+
+// addTotals gives each subgroup the sum of its women and men, where the input has no total.
+func addTotals(drafts []*draft) []*draft {
+	for _, one := range slices.Clone(drafts) {
+		women, men := find(drafts, one.Subgroup, parsed.Female), find(drafts, one.Subgroup, parsed.Male)
+		if one != women && (women != nil || one != men) || len(one.sources) == 0 {
+			continue // each subgroup has one turn
+		}
+		total := find(drafts, one.Subgroup, parsed.Total)
+		if total == nil {
+			total = one.whole(one.Subgroup, parsed.Total)
+			total.unselected, total.Selective = false, one.Selective
+			drafts = append(drafts, total)
+		}
+		switch {
+		case women != nil && men != nil && len(women.counts)+len(men.counts) > 0:
+			total.addUp([]*draft{women, men}, []string{"the women", "the men"}, nil)
+		case len(total.sources) == 0:
+			total.once("", parsed.Warning, &one.sources[0], "there is no total, as life_tables.add_total needs the deaths and exposures of both women and men")
+		}
+	}
+	return drafts
+}
+
+// find returns the draft of a subgroup and sex, or nil.
+func find(drafts []*draft, subgroup, sex string) *draft {
+	if i := slices.IndexFunc(drafts, func(d *draft) bool { return d.Subgroup == subgroup && d.Sex == sex }); i >= 0 {
+		return drafts[i]
+	}
+	return nil
+}
+
+// whole returns an empty draft for a whole that d is part of.
+func (d *draft) whole(subgroup, sex string) *draft {
+	key := d.Key
+	key.Subgroup, key.Sex = subgroup, sex
+	return &draft{Series: parsed.Series{Key: key}, options: d.options, unselected: d.unselected}
+}
 
 // addPooled gives each sex's subgroups their whole, and returns all drafts in the order of keys.
 func addPooled(drafts []*draft) []*draft {
 	for _, sex := range parsed.Sexes() {
-		var whole *draft
-		var parts []*draft
-		for _, d := range drafts {
-			if d.Sex == sex && d.Subgroup == parsed.All {
-				whole = d
-			} else if d.Sex == sex && len(d.sources) > 0 {
-				parts = append(parts, d)
-			}
-		}
-		if parts == nil || slices.ContainsFunc(parts, func(d *draft) bool { return d.Selective }) {
+		parts := slices.DeleteFunc(slices.Clone(drafts), func(d *draft) bool { return d.Sex != sex || d.Subgroup == parsed.All || len(d.sources) == 0 })
+		if len(parts) == 0 || slices.ContainsFunc(parts, func(d *draft) bool { return d.Selective }) {
 			continue
 		}
+		lost := lostSubgroups(drafts, parts)
 		if i := findSum(parts); i >= 0 {
 			parts[i].report(parsed.Warning, &parts[i].sources[0], 0, "this subgroup equals the sum of the others, so it is not added to them; name it total to say so")
 			parts = slices.Delete(parts, i, i+1)
 		}
+		whole := find(drafts, parsed.All, sex)
 		if whole == nil {
-			whole = &draft{Series: parsed.Series{Key: parts[0].Key}, options: parts[0].options, unselected: parts[0].unselected}
-			whole.Subgroup = parsed.All
+			whole = parts[0].whole(parsed.All, sex)
 			drafts = append(drafts, whole)
 		}
-		whole.pool(parts)
+		if i := slices.IndexFunc(parts, func(p *draft) bool { return len(p.counts) == 0 }); i >= 0 {
+			whole.report(parsed.Note, &parts[i].sources[0], 0, "the subgroups are not pooled or decomposed, as %s has no deaths with exposures", parts[i].Subgroup)
+			continue
+		}
+		var names []string
+		for _, p := range parts {
+			names = append(names, p.Subgroup)
+		}
+		whole.parts = parts
+		whole.addUp(parts, names, lost)
 	}
 	slices.SortFunc(drafts, func(a, b *draft) int { return a.Compare(b.Key) })
 	return drafts
+}
+
+// lostSubgroups returns the subgroups that belong beside one sex's parts, but have no table at all.
+// Those are the ones whose tables were all skipped, and those of another sex that has all of the parts too.
+func lostSubgroups(drafts, parts []*draft) []string {
+	bySex := map[string]map[string]bool{parsed.Female: {}, parsed.Male: {}, parsed.Total: {}}
+	for _, d := range drafts {
+		if names := bySex[d.Sex]; names != nil && d.Subgroup != parsed.All && len(d.Births) == 0 {
+			names[d.Subgroup] = true
+		}
+	}
+	lost := map[string]bool{}
+	for _, names := range bySex {
+		if !slices.ContainsFunc(parts, func(p *draft) bool { return !names[p.Subgroup] }) {
+			maps.Copy(lost, names)
+		}
+	}
+	for _, p := range parts {
+		delete(lost, p.Subgroup)
+	}
+	return slices.Sorted(maps.Keys(lost))
 }
 
 // findSum returns the position of the subgroup that has as many deaths and people as two or more
@@ -65,52 +130,56 @@ func findSum(parts []*draft) int {
 	})
 }
 
-// pool adds the sum of the subgroups for each year that the input states no total for.
-func (d *draft) pool(parts []*draft) {
-	if i := slices.IndexFunc(parts, func(p *draft) bool { return len(p.counts) == 0 }); i >= 0 {
-		d.report(parsed.Note, &parts[i].sources[0], 0, "the subgroups are not pooled or decomposed, as %s has no deaths with exposures", parts[i].Subgroup)
-		return
-	}
-	d.parts = parts
-	byYear := map[int][]parsed.Table{}
-	for _, p := range parts {
+// addUp gives the draft the sum of its parts, for each year that the input states no whole for. names
+// are the parts' own, and lost those of further parts that have no counts in any year.
+func (d *draft) addUp(parts []*draft, names, lost []string) {
+	byYear, present := map[int][]parsed.Table{}, map[int][]string{}
+	for n, p := range parts {
 		for _, t := range p.counts {
-			byYear[t.Year] = append(byYear[t.Year], t)
+			if screen.Impossible(ratesOf(&t)) == nil { // the part itself reports that
+				byYear[t.Year], present[t.Year] = append(byYear[t.Year], t), append(present[t.Year], names[n])
+			}
 		}
 	}
 	stated := len(d.sources)
 	for _, year := range slices.Sorted(maps.Keys(byYear)) {
 		tables := byYear[year]
-		total, ok := sum(tables)
-		if !ok || slices.ContainsFunc(tables, func(t parsed.Table) bool { return t.LastYear != total.LastYear }) {
-			d.report(parsed.Warning, &tables[0], 0, "the subgroups are not pooled, as they differ in their first age, their last or their years")
-			continue
+		absent := slices.DeleteFunc(slices.Concat(names, lost), func(name string) bool { return slices.Contains(present[year], name) })
+		total, alike := sum(tables)
+		alike = alike && !slices.ContainsFunc(tables, func(t parsed.Table) bool { return t.LastYear != total.LastYear })
+		own := slices.IndexFunc(d.sources[:stated], func(t parsed.Table) bool { return t.Year == year })
+		switch {
+		case own >= 0 && d.parts == nil:
+		case !alike:
+			d.report(parsed.Warning, &tables[0], 0, "the parts are not pooled, as they differ in their first age, their last or their years")
+		case own >= 0:
+			d.compareTotal(&d.sources[own], &total, absent)
+		case len(absent) > 0:
+			d.report(parsed.Warning, &total, 0,
+				"skipped the year, as there are no counts of %s, and the others are not the whole; add them or the total, or give zeros if nobody was in that group",
+				strings.Join(absent, ", "))
+		default:
+			d.sources = append(d.sources, total)
+			d.counts = append(d.counts, total)
 		}
-		var absent []string
-		for _, p := range parts {
-			if !slices.ContainsFunc(p.counts, func(t parsed.Table) bool { return t.Year == year }) {
-				absent = append(absent, p.Subgroup)
-			}
-		}
-		if i := slices.IndexFunc(d.sources[:stated], func(t parsed.Table) bool { return t.Year == year }); i >= 0 {
-			d.compareTotal(&d.sources[i], &total)
-			continue
-		}
-		if absent != nil {
-			d.report(parsed.Warning, &total, 0, "the pooled population lacks %s in this year", strings.Join(absent, ", "))
-		}
-		d.sources = append(d.sources, total)
-		d.counts = append(d.counts, total)
 	}
 	slices.SortStableFunc(d.sources, byFirstYear)
 	slices.SortStableFunc(d.counts, byFirstYear)
 }
 
-func (d *draft) compareTotal(stated, total *parsed.Table) {
+// compareTotal warns if subgroups do not add up to their stated whole. If that is because some are
+// absent, the year is not split by subgroup.
+func (d *draft) compareTotal(stated, total *parsed.Table, absent []string) {
 	own := floats.Sum(stated.Values[parsed.Exposure])
 	parts := floats.Sum(total.Values[parsed.Exposure])
-	if own > 0 && math.Abs(parts/own-1) > 0.001 {
-		d.report(parsed.Warning, stated, 0, "the subgroups make up %.1f%% of the stated total, which is used as it is; what they do not explain of a change has a null age", 100*parts/own)
+	switch {
+	case own > 0 && math.Abs(parts/own-1) <= 0.001:
+	case len(absent) > 0:
+		d.unsplit = append(d.unsplit, stated.Year)
+		d.report(parsed.Warning, stated, 0, "the year is not split by subgroup, as there are no counts of %s; the stated total is used as it is", strings.Join(absent, ", "))
+	case own > 0:
+		d.report(parsed.Warning, stated, 0,
+			"the subgroups make up %.1f%% of the stated total, which is used as it is; what they do not explain of a change has a null age", 100*parts/own)
 	}
 }
 

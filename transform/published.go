@@ -101,7 +101,7 @@ func (d *draft) endPublished(t *parsed.Table, p *probabilities, qx []float64) {
 	p.ax[w] = openExpectancy(t, qx, w)
 	switch {
 	case math.IsNaN(p.ax[w]):
-		d.once(extended, parsed.Note, t, "the tables give no mx, ax or ex for the open interval, so its rate continues the one before it")
+		d.once(extended, parsed.Note, t, "the tables give no mx, ax or ex for the open interval, so its rate continues those before it")
 	case stops:
 		d.once("", parsed.Note, t, fmt.Sprintf("the tables of this series stop at age %g with survivors left, so that age is taken as open", p.age[w]))
 	}
@@ -132,25 +132,19 @@ func impliedAx(t *parsed.Table, q float64, i int, step float64) float64 {
 	return a
 }
 
-// lastDigit returns the unit of the last decimal place that a column is printed with.
-func lastDigit(values []float64) float64 {
-	scale := 1.0
-	for scale < 1e9 && slices.ContainsFunc(values, func(v float64) bool { return math.Abs(v*scale-math.Round(v*scale)) > 1e-4 }) {
-		scale *= 10
-	}
-	return 1 / scale
-}
-
 // openExpectancy returns the life expectancy that a table states for its open age w, or NaN.
 func openExpectancy(t *parsed.Table, qx []float64, w int) float64 {
 	a := at(t, parsed.Ax, w)
 	e := at(t, parsed.Ex, w)
-	candidates := []float64{a, e, 1 / at(t, parsed.Mx, w), at(t, parsed.PersonYears, w) / at(t, parsed.Lx, w)}
+	byRate, byYears := 1/at(t, parsed.Mx, w), at(t, parsed.PersonYears, w)/at(t, parsed.Lx, w)
+	candidates := []float64{a, e, byRate, byYears}
 	switch {
 	case qx[w] < 1 && w > 0:
 		// The row is a closed interval's, so its a and L say nothing about the ages above.
-		candidates = []float64{e, candidates[2], (t.Age[w] - t.Age[w-1]) / -math.Log1p(-qx[w])}
-	case e > 0 && math.Abs(a-e) > 0.05:
+		candidates = []float64{e, byRate, (t.Age[w] - t.Age[w-1]) / -math.Log1p(-qx[w])}
+	case t.End != 0 && t.Values[parsed.Qx] == nil && w == len(t.Age)-1:
+		candidates = []float64{e} // likewise, and no q says so
+	case e > 0 && math.Abs(a-e) > 0.05, !(e > 0) && (byRate > 1.2*a || byYears > 1.2*a):
 		candidates = candidates[1:] // a is only a filler
 	}
 	for _, c := range candidates {

@@ -24,6 +24,8 @@ type Series struct {
 	Ungrouped arrow.Record
 	// Parts are the subgroups that the series is the whole of.
 	Parts []*Series
+	// Unsplit lists the years in which some subgroup has no counts, so that Parts are not the whole.
+	Unsplit []int
 	// OtherSexes holds the same subgroup's women and men, but for this series itself. They are
 	// there even if they were not selected, as long as the input has their counts.
 	OtherSexes []*Series
@@ -126,7 +128,7 @@ func (d *draft) pack() *Series {
 		p.endYear(y.source, len(y.Age))
 	}
 	return &Series{
-		Key: d.Key, Tables: p.record(), details: details,
+		Key: d.Key, Tables: p.record(), details: details, Unsplit: d.unsplit,
 		Deaths: packCounts(d.counts, parsed.Deaths), Births: packCounts(d.births, parsed.Births), Ungrouped: d.packUngrouped(),
 	}
 }

@@ -2,8 +2,9 @@
 //
 // [Population] takes all that the input has for one population. It joins deaths to exposures, adds
 // subgroups up to their whole, and builds each year's life table from the best columns at hand:
-// counts, then probabilities, rates and survivors. What it skips, assumes or refuses comes back as
-// problems. It knows no file format, and asks [parsed.Producer] what a source is like.
+// counts, or else the most exact of probabilities, rates and survivors. What it skips, assumes or
+// refuses comes back as problems. It knows no file format, and asks
+// [parsed.Producer] what a source is like.
 package transform
 
 import (
@@ -29,6 +30,8 @@ type Options struct {
 	FromAge int
 	// AbridgeTo, if above 0, then groups each table to 0, 1-4, 5-9 and so on, up to that open age.
 	AbridgeTo int
+	// AddTotal adds women's and men's counts up to the sex total, in the years that the input has none for.
+	AddTotal bool
 }
 
 // Population is [Options.Population] with the default options.
@@ -45,8 +48,15 @@ func (o Options) Population(p parsed.Population) (series []*Series, problems []p
 	all := o.drafts(p)
 	drafts := slices.DeleteFunc(slices.Clone(all), func(d *draft) bool { return d.unselected })
 	packed := map[*draft]*Series{}
+	for _, d := range all {
+		if !d.unselected || d.Sex != parsed.Total { // the other sex bears on a table, selected or not
+			d.build()
+		}
+	}
 	for _, d := range drafts {
-		d.build()
+		d.flagByOtherSex()
+	}
+	for _, d := range drafts {
 		d.narrow()
 		problems = append(problems, d.problems...)
 		if d.errors == 0 && len(d.years)+len(d.counts)+len(d.births) > 0 {
@@ -55,7 +65,6 @@ func (o Options) Population(p parsed.Population) (series []*Series, problems []p
 	}
 	for _, d := range all {
 		if d.unselected && d.Sex != parsed.Total && len(d.counts) > 0 {
-			d.build() // which drops impossible years, and ungroups
 			d.narrow()
 			packed[d] = d.pack()
 		}
@@ -97,6 +106,11 @@ func (o Options) drafts(p parsed.Population) (all []*draft) {
 		}
 		all = append(all, d)
 	}
+	judgeLastAges(all)
+	judgeSpans(all)
+	if o.AddTotal {
+		all = addTotals(all)
+	}
 	all = addPooled(all)
 	o.poolYears(all)
 	pairSexes(all)
@@ -113,6 +127,7 @@ type draft struct {
 	counts  []parsed.Table // deaths with exposures
 	births  []parsed.Table // with exposures
 	parts   []*draft       // the subgroups that this series is the whole of
+	unsplit []int          // the years in which those are not all there
 	sexes   []*draft       // the women and the men of the same subgroup
 	years   []builtYear
 
@@ -130,6 +145,9 @@ type builtYear struct {
 	source          *parsed.Table
 	given           screen.Rates // the zero value for a published table
 	flags           []string
+	openRateBias    float64 // for rates alone, as estimate.OpenRateBias gives it
+	// unsmoothed is the table that the counts give without smoothing, if they were smoothed.
+	unsmoothed measures.Table
 	// narrowed is the table as it was before the options cut or abridged it, or nil.
 	narrowed *builtYear
 }
@@ -166,14 +184,28 @@ func (d *draft) adjusted(kind string, severity parsed.Severity, t *parsed.Table,
 // once records a problem that may hold for many years, without a year and only the first time.
 // kind is as for adjusted, or empty.
 func (d *draft) once(kind string, severity parsed.Severity, t *parsed.Table, message string) {
-	if d.said[message] {
-		return
+	if d.isNew(message) {
+		d.record(parsed.Problem{Severity: severity, File: t.File, Key: d.Key, Message: message, Adjustment: kind})
+	}
+}
+
+// firstOf is like report, but only for the series' first problem of a sort.
+func (d *draft) firstOf(sort string, severity parsed.Severity, t *parsed.Table, i int, format string, args ...any) {
+	if d.isNew(sort) {
+		d.report(severity, t, i, format, args...)
+	}
+}
+
+// isNew reports whether this is the first call with a text.
+func (d *draft) isNew(text string) bool {
+	if d.said[text] {
+		return false
 	}
 	if d.said == nil {
 		d.said = map[string]bool{}
 	}
-	d.said[message] = true
-	d.record(parsed.Problem{Severity: severity, File: t.File, Key: d.Key, Message: message, Adjustment: kind})
+	d.said[text] = true
+	return true
 }
 
 func (d *draft) record(p parsed.Problem) {
@@ -212,6 +244,7 @@ func (d *draft) build() {
 	}
 	d.noteRevisions()
 	d.compareWithPrint()
+	d.warnOfOpenRate()
 	d.reportImpossible()
 }
 

@@ -50,13 +50,14 @@ func TestLifeTablesFromEachKindOfColumn(t *testing.T) {
 		mx, ax  []float64
 		problem string
 	}{
-		"q and a before the rest": {columns{parsed.Qx: {0.2, 0.4, 1}, parsed.Ax: {0.25, 0.5, 2}, parsed.Mx: {9, 9, 9}}, []float64{0.2 / 0.85, 0.5, 0.5}, []float64{0.25, 0.5, 2}, ""},
+		"q and a before the rest": {columns{parsed.Qx: {0.2, 0.4, 1}, parsed.Ax: {0.25, 0.5, 2}, parsed.Mx: {9, 9, 9}}, []float64{0.2 / 0.85, 0.5, 0.5}, []float64{0.25, 0.5, 2}, "qx and mx disagree"},
 		"q of 1 early":            {columns{parsed.Qx: {0.4, 1, nan}, parsed.Ax: {0.5, 0.8, nan}}, []float64{0.5, 1.25}, []float64{0.5, 0.8}, "life expectancy at 91 is 0.80"},
 		"stops with survivors":    {columns{parsed.Qx: {0.4, 0.4, 0.4}, parsed.Ax: {0.5, 0.5, 0.5}, parsed.Ex: {9, 9, 4}}, []float64{0.5, 0.5, 0.25}, []float64{0.5, 0.5, 4}, "with survivors left"},
-		"a from enough digits":    {columns{parsed.Lx: {1e5, 8e4, 8e4 - 40}, parsed.PersonYears: {86000, 79990, 159920}}, []float64{20.0 / 86, 40.0 / 79980, 0.5}, []float64{0.3, 0.5, 2}, ""},
+		"a from enough digits":    {columns{parsed.Lx: {1e5, 8e4, 8e4 - 40}, parsed.PersonYears: {86000, 79990, 159920}}, []float64{20.0 / 86, 40.0 / 79980, 0.5}, []float64{0.3, 0.5, 2}, "stray_age"},
 		"rates with an empty top": {columns{parsed.Mx: {0, 0.3, nan}}, []float64{0, 0.3}, []float64{0.5, 1 / 0.3}, "no rate at age 92"},
 		"counts with empty cells": {columns{parsed.Deaths: {2, 6, nan}, parsed.Exposure: {10, 12, nan}}, []float64{0.2, 0.5}, []float64{0.5, 2}, "oldest ages are pooled"},
 		"deaths and nobody":       {columns{parsed.Deaths: {2, 4, 2}, parsed.Exposure: {10, 12, 0}}, []float64{0.2, 0.5}, []float64{0.5, 2}, "oldest ages are pooled"},
+		"a filler for the open a": {columns{parsed.Qx: {0.4, 0.4, 1}, parsed.Ax: {0.5, 0.5, 0.5}, parsed.Mx: {0.5, 0.5, 0.4}}, []float64{0.5, 0.5, 0.4}, []float64{0.5, 0.5, 2.5}, ""},
 		"all empty":               {columns{parsed.Qx: {nan, nan, nan}}, nil, nil, "note f:10: X female 2000: skipped"},
 		"too few deaths":          {columns{parsed.Deaths: {0, 1, 0}, parsed.Exposure: {1, 1, 1}}, nil, nil, "warning f:10"},
 		"empty q":                 {columns{parsed.Qx: {0.1, nan, 1}}, nil, nil, "error f:11"},
@@ -115,13 +116,13 @@ func TestSubgroupsArePooled(t *testing.T) {
 	group := func(name string, values columns) parsed.Series {
 		return parsed.Series{Key: key(parsed.CSV, name), Tables: []parsed.Table{table(2000, ages, values)}}
 	}
-	a, b := group("a", columns{parsed.Deaths: {10, 20}, parsed.Exposure: {100, 100}}), group("b", columns{parsed.Mx: {0.2, 0.4}, parsed.Exposure: {300, 100}})
+	a, b := group("a", columns{parsed.Deaths: {1000, 2000}, parsed.Exposure: {1e4, 1e4}}), group("b", columns{parsed.Mx: {0.2, 0.4}, parsed.Exposure: {3e4, 1e4}})
 	built, problems := build(a, b)
 	if all := built[1]; all.Subgroup != parsed.All || len(all.Parts) != 2 || !floats.EqualApprox(all.Years()[0].Mx, []float64{0.175, 0.3}, 1e-15) || problems != "" {
 		t.Errorf("pooled %+v: %s", all.Years(), problems)
 	}
 	// A stated total is a sum, not a third part.
-	built, problems = build(a, group(parsed.All, columns{parsed.Deaths: {100, 100}, parsed.Exposure: {500, 250}}), b)
+	built, problems = build(a, group(parsed.All, columns{parsed.Deaths: {1e4, 1e4}, parsed.Exposure: {5e4, 2.5e4}}), b)
 	if !slices.Equal(built[1].Years()[0].Mx, []float64{0.2, 0.4}) || !strings.Contains(problems, "80.0% of the stated total") {
 		t.Errorf("with a total: %+v: %s", built[1].Years(), problems)
 	}

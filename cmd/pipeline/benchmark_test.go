@@ -38,7 +38,7 @@ func BenchmarkTargets(b *testing.B) {
 		{"zip", "unzipped", "1.4 x", []string{in.zip}},
 		{"pooled", "unzipped", "1.4 x", []string{in.pooled}},
 		{"forecasts", "zip", "3 x", []string{in.zip, "--set", forecasting}},
-		{"table", "limit", "1.5 x, 600 MB", []string{generateTable(filepath.Join(dir, "table.csv"), 237, 150, singleAges())}},
+		{"table", "limit", "1.5 x, 600 MB", []string{generateTable(filepath.Join(dir, "table.csv"), 237, 150, singleAges(100))}},
 		{"300", "limit", "", []string{generateTable(filepath.Join(dir, "300.csv"), 300, 20, countyAges), noPairs}},
 		{"3000", "300", "11 x, 600 MB", []string{counties, noPairs}},
 		{"crossings", "3000", "600 MB", []string{counties}},

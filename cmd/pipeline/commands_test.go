@@ -17,6 +17,7 @@ import (
 )
 
 func TestWrongUsage(t *testing.T) {
+	t.Parallel()
 	input := must(filepath.Abs(testdata("causes.csv")))
 	keys := []string{"compare", input, "--from", "Côte Test:male:2000", "--to"}
 	for want, args := range map[string][]string{
@@ -44,6 +45,7 @@ func TestWrongUsage(t *testing.T) {
 }
 
 func TestPrintedSettingsAreTheDefaults(t *testing.T) {
+	t.Parallel()
 	config := write(filepath.Join(t.TempDir(), "s.toml"), pipeline("config").want(t, 0).stdout)
 	if tableHashes(run(t, testdata("hmd"), "--config", config)) != tableHashes(run(t, testdata("hmd"))) {
 		t.Error("they change the result")
@@ -52,6 +54,7 @@ func TestPrintedSettingsAreTheDefaults(t *testing.T) {
 }
 
 func TestCheckSaysWhatEachFileIs(t *testing.T) {
+	t.Parallel()
 	pipeline("check", testdata("hmd"), testdata("who")).want(t, 0,
 		"HMD period life tables, 1x1; TST; 2000-2001; revised 2021-02-01", "a finer layout", "WHO deaths by cause; WHO9990; 2000-2002", "6 files to read, 2 ignored, 0 refused: 12 life tables")
 	pipeline("check", testdata("gho.csv")).want(t, 1, "refused", "--population")
@@ -59,6 +62,7 @@ func TestCheckSaysWhatEachFileIs(t *testing.T) {
 }
 
 func TestSwappingFlipsEverySign(t *testing.T) {
+	t.Parallel()
 	groups := write(filepath.Join(t.TempDir(), "g.csv"), string(demo.Files()["demo/groups_and_causes.csv"]))
 	for _, options := range [][]string{{"--by", "age"}, {"--by", "cause", "--method", "stepwise"}, {"--by", "subgroup", "--ages", "20-65"}} {
 		rows := func(from, to string) [][]string {
@@ -114,6 +118,7 @@ func pool(dir string, paths []string) {
 }
 
 func TestOutputDependsOnlyOnInputAndSettings(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	single := generated(filepath.Join(dir, "single"), 1, 22, "AA", "BB", "CC")
 	inputs := append(slices.Clone(single), testdata("causes.csv"), testdata("who"), write(filepath.Join(dir, "g.csv"), string(demo.Files()["demo/groups_and_causes.csv"])))
@@ -139,6 +144,7 @@ func TestOutputDependsOnlyOnInputAndSettings(t *testing.T) {
 }
 
 func TestAllBadFilesAreReportedAndKeepGoingPublishesTheRest(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	in, out := filepath.Join(dir, "in"), filepath.Join(dir, "out")
 	paths := generated(in, 1, 3, "AA", "BB")
@@ -170,6 +176,7 @@ func withFaults(faults string, args ...string) result {
 }
 
 func TestAPanicIsTheErrorOfItsSeries(t *testing.T) {
+	t.Parallel()
 	out := filepath.Join(t.TempDir(), "out")
 	withFaults("TST:male:panic", "run", testdata("hmd"), "--out", out).want(t, 1, "TST male: a fault in this program")
 	withFaults("TST:male:panic", "run", testdata("hmd"), "--out", out, "--keep-going", "--workers", "1").want(t, 3)
@@ -195,6 +202,7 @@ func logLines(stderr string) (lines []logLine) {
 }
 
 func TestLogs(t *testing.T) {
+	t.Parallel()
 	out := filepath.Join(t.TempDir(), "out")
 	if r := pipeline("run", testdata("hmd"), "--out", out, "--quiet").want(t, 0); r.stdout+r.stderr != "" {
 		t.Errorf("--quiet printed %q", r.stdout+r.stderr)
@@ -215,6 +223,7 @@ func TestLogs(t *testing.T) {
 }
 
 func TestNoSilentShrinking(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	out := filepath.Join(dir, "out")
 	generated(filepath.Join(dir, "march"), 1, 5, "AA", "BB", "CC")
@@ -229,6 +238,7 @@ func TestNoSilentShrinking(t *testing.T) {
 }
 
 func TestVerifyNamesWhatIsWrong(t *testing.T) {
+	t.Parallel()
 	out := run(t, testdata("hmd"))
 	pipeline("verify", out).want(t, 0, "match the manifest")
 	edit := func(name string, change func(string) string) {

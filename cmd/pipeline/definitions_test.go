@@ -17,7 +17,15 @@ import (
 // Every table is held to a definition in testdata/definitions, which computes it from the input in
 // SQL. A table or column without one fails.
 func TestEveryColumnMatchesItsDefinition(t *testing.T) {
-	panels, forecasts := definedPanels(t), definedForecasts(t)
+	t.Parallel()
+	t.Run("by default", func(t *testing.T) { matchDefinitions(t, definedPanels(t, "modelled"), definedForecasts(t, "guided")) })
+	t.Run("by the textbook and the paper", func(t *testing.T) {
+		long(t)
+		matchDefinitions(t, definedPanels(t, "observed"), definedForecasts(t, "paper"))
+	})
+}
+
+func matchDefinitions(t *testing.T, panels, forecasts duck) {
 	forecasts.near("SELECT count(target), max(abs(value - target)) FROM forecast_measures", 1e-7, 6, 0)
 	for _, table := range outputs.Tables() {
 		t.Run(table.Name, func(t *testing.T) {
@@ -89,7 +97,7 @@ func withFormulas(t *testing.T, out string) duck {
 
 // definedPanels runs on women in three populations over three years, in D over a span of years, and in
 // G, which has subgroups and causes.
-func definedPanels(t *testing.T) duck {
+func definedPanels(t *testing.T, oldAges string) duck {
 	random := rand.New(rand.NewPCG(11, 0))
 	var plain, grouped strings.Builder
 	plain.WriteString("population,subgroup,sex,year,age,deaths,exposure\n")
@@ -129,44 +137,59 @@ func definedPanels(t *testing.T) duck {
 	omegas := write(filepath.Join(dir, "omega.csv"), "year,omega\n2000,120\n2001,120\n2002,125\n")
 	d := withFormulas(t, run(t, first, second, "--config", write(filepath.Join(dir, "s.toml"), `
 		measures = {omega = "omega.csv", ages = [15, 65], ranges = ["20-65", "20-80", "20-90"]}
-		life_tables = {old_ages = "observed"}
+		life_tables = {old_ages = "`+oldAges+`"}
 		summaries = {window = 3, periods = ["all"], omega_bounds = [150, 5000]}
 		gaps = {to = [{name = "to_b", population = "B"}, {name = "to_north", subgroup = "north"}]}
-		output = {extra = ["threshold_functions", "norm_crossings"]}
+		output = {report = false, extra = ["threshold_functions", "norm_crossings"]}
 		compare = [{name = "by_cause", from = "G:female:2000", to = "G:female:2001", by = "cause"},
 			{name = "by_subgroup", from = "G:female:2000", to = "G:female:2001", by = "subgroup"}]`)))
 	d.exec(fmt.Sprintf(`CREATE TABLE omegas AS FROM '%s';
 		CREATE TABLE input AS SELECT * REPLACE (left(year, 4)::INT AS year), right(year, 4)::INT AS last_year, '%s' AS file, 1 + row_number() OVER () AS line FROM '%[2]s'
 		UNION ALL BY NAME SELECT *, year AS last_year FROM '%[3]s'`, omegas, first, second))
+	d.exec(fmt.Sprint("SET VARIABLE modelled = ", oldAges == "modelled"))
 	d.define("panels")
 	return d
 }
 
-// logLinear returns women's counts whose rates follow the law of definitions/forecasts.sql exactly.
+// logLinear returns women's counts whose log rates are linear in age and year.
 func logLinear(population string, firstYear, lastYear int) string {
+	return lawCounts(population, firstYear, lastYear, math.Exp)
+}
+
+// lawCounts returns women's counts whose rates are a function of one line in age and year.
+func lawCounts(population string, firstYear, lastYear int, rateOf func(line float64) float64) string {
 	var table strings.Builder
 	table.WriteString("population,sex,year,age,deaths,exposure\n")
 	for year := firstYear; year <= lastYear; year++ {
 		for age := range 111 {
 			exposure := 1e5 - 800*float64(age)
-			rate := math.Exp(-9.3 + 0.085*float64(age) - 0.015*float64(year-2000))
+			rate := rateOf(-9.3 + 0.085*float64(age) - 0.015*float64(year-2000))
 			fmt.Fprintf(&table, "%s,female,%d,%d,%g,%g\n", population, year, age, rate*exposure, exposure)
 		}
 	}
 	return table.String()
 }
 
-func definedForecasts(t *testing.T) duck {
+// definedForecasts runs a method on the law that it continues exactly. The paper's is log-linear, and the
+// guided one's logistic, like the curve that old ages are fitted with by default.
+func definedForecasts(t *testing.T, method string) duck {
+	oldAges, table, line, firstEx, tolerance := "observed", logLinear("F", 2000, 2019), "ln(rate)", 77.3, 1e-6
+	if method == "guided" {
+		table = lawCounts("F", 2000, 2019, func(line float64) float64 { return 1 / (1 + math.Exp(-line)) })
+		oldAges, line, firstEx, tolerance = "modelled", "ln(rate / (1 - rate))", 77.9, 1e-3
+	}
 	dir := t.TempDir()
-	input := write(filepath.Join(dir, "in.csv"), logLinear("F", 2000, 2019))
+	input := write(filepath.Join(dir, "in.csv"), table)
 	targets := "population,sex,year,measure,target\n"
 	for year := range 3 {
-		targets += fmt.Sprintf("F,female,%d,ex,%g\nF,female,%[1]d,edagger,%[3]g\n", 2020+year, 77.3+0.2*float64(year), 11.6-0.01*float64(year))
+		targets += fmt.Sprintf("F,female,%d,ex,%g\nF,female,%[1]d,edagger,%[3]g\n", 2020+year, firstEx+0.2*float64(year), firstEx-65.7-0.01*float64(year))
 	}
 	targets = write(filepath.Join(dir, "targets.csv"), targets)
-	d := withFormulas(t, run(t, input, "--config", write(filepath.Join(dir, "s.toml"), `
-		life_tables = {old_ages = "observed"}
-		forecast = {enabled = true, method = "paper", until = 2022, scenarios = false, targets = "targets.csv"}`)))
+	d := withFormulas(t, run(t, input, "--config", write(filepath.Join(dir, "s.toml"), fmt.Sprintf(`
+		life_tables = {old_ages = %q}
+		output = {report = false}
+		forecast = {enabled = true, method = %q, until = 2022, scenarios = false, targets = "targets.csv"}`, oldAges, method))))
+	d.near(fmt.Sprintf("SELECT count(*), max(abs(%s - (-9.3 + 0.085 * age - 0.015 * (year - 2000)))) FROM forecast_rates WHERE variant = 'plain'", line), tolerance, 23*111, 0)
 	d.exec(fmt.Sprintf("CREATE TABLE input AS FROM '%s'; CREATE TABLE targets AS FROM '%s'", input, targets))
 	d.define("forecasts")
 	return d

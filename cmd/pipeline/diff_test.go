@@ -45,6 +45,7 @@ func diffTables(t *testing.T, old, now string) (tables []string, rows [][]string
 }
 
 func TestDiffListsTheLargestRevisionFirst(t *testing.T) {
+	t.Parallel()
 	input := write(filepath.Join(t.TempDir(), "mine.csv"), survivalTable(nil, 2000, 2001, 2002, 2003))
 	old := run(t, input)
 	write(input, survivalTable(map[int]float64{2001: 1.01, 2002: 2}, 2001, 2002, 2003, 2004))
@@ -75,6 +76,7 @@ func TestDiffListsTheLargestRevisionFirst(t *testing.T) {
 }
 
 func TestARerunWarnsOnlyOfALargeRevision(t *testing.T) {
+	t.Parallel()
 	input := write(filepath.Join(t.TempDir(), "mine.csv"), survivalTable(nil, 2000, 2001))
 	out := run(t, input)
 	rerun := func(factor float64, args ...string) result {
@@ -102,6 +104,7 @@ func TestARerunWarnsOnlyOfALargeRevision(t *testing.T) {
 }
 
 func TestDiffSeesARevisedForecast(t *testing.T) {
+	t.Parallel()
 	old := demoOutput(t)
 	now := filepath.Join(t.TempDir(), "out")
 	pipeline("demo", "--out", now, "--set", "forecast.fit_to=2010").want(t, 0)
@@ -109,6 +112,7 @@ func TestDiffSeesARevisedForecast(t *testing.T) {
 }
 
 func TestDiffReadsTheFirstFormat(t *testing.T) {
+	t.Parallel()
 	first := testdata("format1")
 	tables, _ := diffTables(t, first, demoOutput(t))
 	removed := slices.DeleteFunc(tables, func(table string) bool { return !strings.HasSuffix(table, " removed") })
@@ -118,6 +122,7 @@ func TestDiffReadsTheFirstFormat(t *testing.T) {
 }
 
 func TestDiffFindsOneChangedRateAndOneDroppedYearOfTheHMD(t *testing.T) {
+	t.Parallel()
 	archive := must(zip.OpenReader(shared(t, strings.TrimPrefix(hmdZip, sharedDir))))
 	defer archive.Close()
 	path := must(fs.Glob(archive, "*/*/*/SWE.fltper_1x1.txt"))[0]

@@ -13,6 +13,7 @@ import (
 func manual() []string { return append(must(filepath.Glob("../../docs/*.md")), "../../README.md") }
 
 func TestEverySQLRecipeGivesRows(t *testing.T) {
+	t.Parallel()
 	out, recipes := demoOutput(t), 0
 	for _, page := range slices.DeleteFunc(manual(), func(page string) bool { return page == tutorial }) {
 		for _, block := range regexp.MustCompile("(?s)```sql\n(.*?)```").FindAllStringSubmatch(read(page), -1) {
@@ -31,6 +32,7 @@ func TestEverySQLRecipeGivesRows(t *testing.T) {
 }
 
 func TestTheManualsLinksLeadSomewhere(t *testing.T) {
+	t.Parallel()
 	for _, page := range manual() {
 		for _, link := range regexp.MustCompile(`\]\(([^):#]+)[^):]*\)`).FindAllStringSubmatch(read(page), -1) {
 			if !exists(filepath.Join(filepath.Dir(page), link[1])) {
@@ -41,6 +43,7 @@ func TestTheManualsLinksLeadSomewhere(t *testing.T) {
 }
 
 func TestTheManualHasEveryCommandAndFlag(t *testing.T) {
+	t.Parallel()
 	page := read("../../docs/commands.md")
 	for _, command := range commands(t) {
 		if command == "help" || command == "completion" { // every program of its kind has these

@@ -21,11 +21,16 @@ type duck struct {
 	t testing.TB
 }
 
-func open(t testing.TB, dir string) duck {
-	t.Helper()
+func openEmpty(t testing.TB) duck {
 	d := duck{must(sql.Open("duckdb", "")), t}
 	t.Cleanup(func() { must(0, d.Close()) })
 	d.SetMaxOpenConns(1)
+	return d
+}
+
+func open(t testing.TB, dir string) duck {
+	t.Helper()
+	d := openEmpty(t)
 	d.exec(read(filepath.Join(dir, "views.sql")))
 	return d
 }
@@ -144,6 +149,7 @@ func wellFormed(t *testing.T, dir string) {
 }
 
 func TestDemoFillsEveryTable(t *testing.T) {
+	t.Parallel()
 	out := demoOutput(t)
 	wellFormed(t, out)
 	d := open(t, out)
@@ -165,6 +171,7 @@ func TestDemoFillsEveryTable(t *testing.T) {
 
 // DuckDB's own aggregates are the check on the summaries.
 func TestSummariesAgreeWithSQL(t *testing.T) {
+	t.Parallel()
 	d := open(t, demoOutput(t))
 	d.exec("CREATE VIEW m AS FROM measures WHERE subgroup = 'all'")
 	d.near(`SELECT max(abs(pearson - (SELECT corr(ex, cv) FROM m WHERE m.sex = c.sex AND abs(m.year - c.year) <= 2))) FROM correlations c WHERE measure = 'cv'`, 1e-9, 0)
@@ -177,6 +184,7 @@ func TestSummariesAgreeWithSQL(t *testing.T) {
 }
 
 func TestEachCompressionHoldsTheSameRows(t *testing.T) {
+	t.Parallel()
 	var dirs []string
 	for _, compression := range []string{"snappy", "zstd", "none"} {
 		out := run(t, testdata("causes.csv"), testdata("hmd"), "--set", "output.compression="+compression)
@@ -190,6 +198,7 @@ func TestEachCompressionHoldsTheSameRows(t *testing.T) {
 }
 
 func TestSyntheticFilesGiveTheirOwnLifeExpectancy(t *testing.T) {
+	t.Parallel()
 	out := run(t, testdata("hmd"), testdata("gho.csv"), testdata("who"), "--population", "GHO")
 	wellFormed(t, out)
 	d := open(t, out)
@@ -203,6 +212,7 @@ func TestSyntheticFilesGiveTheirOwnLifeExpectancy(t *testing.T) {
 }
 
 func TestSettingsReachTheTables(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	write(filepath.Join(dir, "omega.csv"), "year,omega\n1999,50\n2001,90\n")
 	config := write(filepath.Join(dir, "s.toml"), `
@@ -233,6 +243,7 @@ func TestSettingsReachTheTables(t *testing.T) {
 }
 
 func TestNamesStayText(t *testing.T) {
+	t.Parallel()
 	const name = "=1+1'); DROP VIEW measures; <img src=x onerror=alert(1)>\x1b[31m"
 	dir := t.TempDir()
 	input := write(filepath.Join(dir, "in.csv"), strings.NewReplacer("Côte Test", name, "external", "@"+name).Replace(read(testdata("causes.csv"))))
@@ -251,6 +262,7 @@ func TestNamesStayText(t *testing.T) {
 }
 
 func TestSmallPopulationsGiveFiniteResults(t *testing.T) {
+	t.Parallel()
 	table := "population,sex,year,age,deaths,exposure\n"
 	for year := range 6 {
 		for age := range 106 {

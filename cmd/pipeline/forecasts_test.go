@@ -52,6 +52,7 @@ func (d duck) soundSexes() {
 }
 
 func TestEveryHMDForecastIsSound(t *testing.T) {
+	t.Parallel()
 	d := open(t, forecastOutput(t)).future()
 	d.none("FROM problems WHERE severity != 'note'")
 	d.near("SELECT count(DISTINCT (population, sex)) FROM future GROUP BY variant", 0, 147, 147, 147, 147)
@@ -65,6 +66,7 @@ func TestEveryHMDForecastIsSound(t *testing.T) {
 }
 
 func TestForecastsFromOtherYearsAreSound(t *testing.T) {
+	t.Parallel()
 	for _, last := range []string{"1985", "2005"} {
 		d := forecastOf(t, shared(t, "data/hmd/hmd_statistics_20241010.zip"), "forecast.fit_to="+last).future()
 		// In 2005 Russian and Belarusian women did outlive men by over 12 years, and the gap takes time to close.
@@ -74,12 +76,14 @@ func TestForecastsFromOtherYearsAreSound(t *testing.T) {
 }
 
 func TestEveryHFDForecastIsSound(t *testing.T) {
+	t.Parallel()
 	d := open(t, forecastOutput(t))
 	d.near("SELECT count(*), count(*) FILTER (value BETWEEN 0.8 AND 2.4) FROM forecast_measures WHERE measure = 'tfr' AND year = 2050", 0, 4*34, 4*34)
 	d.none("FROM forecast_rates WHERE kind = 'fertility' AND year = 2050 AND age NOT BETWEEN 14 AND 50 AND rate >= 0.005")
 }
 
 func TestAForecastDoesNotDependOnTheSelection(t *testing.T) {
+	t.Parallel()
 	all := filepath.Join(forecastOutput(t), "forecast_rates.parquet")
 	d := forecastOf(t, hmdZip, "input.populations=ISL", "input.sexes=total")
 	d.near("SELECT count(*), max(abs(a.rate - b.rate)) FROM forecast_rates a JOIN '"+all+"' b USING ("+key+", variant, age)", 0, 4*91*111, 0)
@@ -88,6 +92,7 @@ func TestAForecastDoesNotDependOnTheSelection(t *testing.T) {
 // In the HMD, British men's life expectancy was 1.2 years lower in 2020 than in 2019, and 1.05 in 2021. Each
 // year also missed its usual gain, of up to 0.25.
 func TestShockYearsAreKeptButNotFitted(t *testing.T) {
+	t.Parallel()
 	d := open(t, forecastOutput(t))
 	const men = " FROM forecast_measures WHERE (population, sex, measure, variant) = ('GBR_NP', 'male', 'ex', 'constrained')"
 	d.near("SELECT value - observed"+men+" AND year IN (2020, 2021)", 0.25, 1.2+0.125, 1.05+0.25)
@@ -95,6 +100,7 @@ func TestShockYearsAreKeptButNotFitted(t *testing.T) {
 }
 
 func TestThePapersMethodWarnsOfUnsoundRates(t *testing.T) {
+	t.Parallel()
 	shared(t, "")
 	d := open(t, run(t, hmdZip, hfdZip, "--set", forecasting, "--set", onlyForecast, "--set", "forecast.method=paper",
 		"--set", "forecast.shock_years=[]", "--set", "input.populations=FRATNP,ITA,BGR,TWN"))
@@ -109,6 +115,7 @@ func TestThePapersMethodWarnsOfUnsoundRates(t *testing.T) {
 }
 
 func TestItalyMeetsItsTargets(t *testing.T) {
+	t.Parallel()
 	targets := shared(t, "data/tidy/italy_female_e0_targets.csv")
 	for _, method := range []string{"guided", "paper"} {
 		d := forecastOf(t, hmdZip, "input.populations=ITA", "input.sexes=female", "forecast.fit_to=2014", "forecast.targets="+targets, "forecast.method="+method)
@@ -125,6 +132,7 @@ func TestItalyMeetsItsTargets(t *testing.T) {
 }
 
 func TestSpanishFertility(t *testing.T) {
+	t.Parallel()
 	targets := csvFile(t, "population,sex,year,measure,target\nESP,female,2017,tfr,1.35\nESP,female,2050,tfr,1.68\n")
 	for settings, held := range map[string]float64{
 		"forecast.method=guided": 3, "forecast.method=paper": 3, "forecast.fertility_measures=mab": 2, "forecast.fertility_measures=[]": 1,
@@ -160,6 +168,7 @@ func bothSexes(shock float64) string {
 }
 
 func TestAShockDoesNotMoveTheForecast(t *testing.T) {
+	t.Parallel()
 	calm := filepath.Join(run(t, csvFile(t, bothSexes(1)), "--set", forecasting), "forecast_measures.parquet")
 	shocked := csvFile(t, bothSexes(1.2))
 	joined := " FROM forecast_measures a JOIN '" + calm + "' b USING (sex, year, variant, measure) WHERE measure = 'ex'"
@@ -173,6 +182,7 @@ func TestAShockDoesNotMoveTheForecast(t *testing.T) {
 }
 
 func TestLifeExpectancyCanBeHeldAlone(t *testing.T) {
+	t.Parallel()
 	targets := csvFile(t, "population,sex,year,measure,target\nA,male,2050,ex,82\nA,total,2050,ex,83.5\n")
 	d := forecastOf(t, csvFile(t, bothSexes(1)), "forecast.measure=none", "forecast.targets="+targets).future()
 	d.none("FROM problems WHERE severity != 'note'")
@@ -182,6 +192,7 @@ func TestLifeExpectancyCanBeHeldAlone(t *testing.T) {
 }
 
 func TestUnreachableTargetsSpareTheOtherSeries(t *testing.T) {
+	t.Parallel()
 	targets := write(filepath.Join(t.TempDir(), "t.csv"), "population,sex,year,measure,target\nSYNTH_A,male,2022,gini,1.5\nSYNTH_Z,male,2022,ex,80\n")
 	out := filepath.Join(t.TempDir(), "out")
 	pipeline("demo", "--out", out, "--set", "forecast.targets="+targets, "--set", "forecast.measure=gini", "--set", "forecast.until=2025").
@@ -198,6 +209,7 @@ func errorsOf(printed, method string) (errors [3]float64) {
 
 // The yardsticks' errors are those of an independent program in R.
 func TestBacktestOfMortality(t *testing.T) {
+	t.Parallel()
 	shared(t, "")
 	printed := pipeline("backtest", hmdZip).want(t, 0, "32 series").stdout
 	t.Log(printed)
@@ -224,6 +236,7 @@ func TestBacktestOfMortality(t *testing.T) {
 }
 
 func TestBacktestOfFertility(t *testing.T) {
+	t.Parallel()
 	printed := pipeline("backtest", shared(t, "data/hfd/pooled.zip")).want(t, 0, "of fertility").stdout
 	if got, held := errorsOf(printed, "constrained"), errorsOf(printed, "last_value"); got[0] > held[0] || got[1] > 0.75*held[1] {
 		t.Error(printed)
@@ -232,6 +245,7 @@ func TestBacktestOfFertility(t *testing.T) {
 
 // Lee-Carter and Lee-Miller are exact for a law that is linear in the years, and so is the paper's plain forecast.
 func TestBacktestOfAKnownLaw(t *testing.T) {
+	t.Parallel()
 	input := csvFile(t, logLinear("AUS", 1975, 2005))
 	printed := pipeline("backtest", input, "--set", textbook, "--set", "forecast.method=paper", "--starts", "1997,1999").want(t, 0, "1 series and 14 forecast years").stdout
 	for _, method := range []string{"lee_carter", "lee_miller", "plain"} {
@@ -246,6 +260,7 @@ func TestBacktestOfAKnownLaw(t *testing.T) {
 }
 
 func TestBacktestComparesLikeAges(t *testing.T) {
+	t.Parallel()
 	printed := pipeline("backtest", shared(t, "cases/backtest_abridged_from_2000.csv.gz"), "--starts", "1999").want(t, 0).stdout
 	if errorsOf(printed, "constrained")[2] > 0.1 {
 		t.Error(printed)

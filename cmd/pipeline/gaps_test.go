@@ -24,6 +24,7 @@ func (d duck) gapsAddUp(table string) {
 }
 
 func TestTheHMDsSexGaps(t *testing.T) {
+	t.Parallel()
 	out := hmdOutput(t)
 	d := open(t, out)
 	d.near("SELECT DISTINCT count(*) FROM gaps GROUP BY measure", 0, 4906)
@@ -37,11 +38,13 @@ func TestTheHMDsSexGaps(t *testing.T) {
 }
 
 func TestOutsurvivalAgreesWithR(t *testing.T) {
+	t.Parallel()
 	open(t, run(t, peer(t, "input_life_tables"))).
 		near("SELECT 1 - outlives - male_outlives_female FROM gaps JOIN '"+peer(t, "outsurvival")+"' USING (population, year) WHERE measure = 'ex'", 1e-9, 0)
 }
 
 func TestArriagaAgreesWithLEdecomp(t *testing.T) {
+	t.Parallel()
 	for from, to := range map[string]string{"USA:male:2019": "JPN:male:2019", "SWE:male:2019": "SWE:female:2019"} {
 		args := []string{peer(t, "input_rates"), "--from", from, "--to", to, "--set", textbook, "--measure", "ex", "--method"}
 		joined := " FROM c JOIN '" + peer(t, "arriaga") + `' r USING (age) WHERE "from" = '` + from + "'"
@@ -51,6 +54,7 @@ func TestArriagaAgreesWithLEdecomp(t *testing.T) {
 }
 
 func TestIntervalsAgreeWithPHEAndWithPoissonDraws(t *testing.T) {
+	t.Parallel()
 	counts := peer(t, "input_counts_abridged90")
 	open(t, run(t, counts, "--set", textbook, "--set", "measures.ages=all")).
 		near("SELECT count(*), max(abs(s.ex / se - 1)) FROM standard_errors_by_age s JOIN '"+peer(t, "phe_intervals")+"' USING (population, sex, year, age) WHERE age_to IS NULL", 0.03, 40, 0)
@@ -62,6 +66,7 @@ func TestIntervalsAgreeWithPHEAndWithPoissonDraws(t *testing.T) {
 }
 
 func TestQuartilesAndModeAgreeWithPeers(t *testing.T) {
+	t.Parallel()
 	open(t, run(t, peer(t, "input_life_tables"), "--set", "measures.ages=all")).near(`SELECT count(*), max(greatest(abs(q25 - q25_remaining), abs(median - q50_remaining), abs(q75 - q75_remaining)))
 		FROM measures_by_age JOIN '`+peer(t, "lifeineq_by_age")+"' USING (population, sex, year, age) WHERE age_to IS NULL", 0.05, 12, 0)
 	open(t, run(t, peer(t, "input_counts_single"))).near("SELECT count(*), max(abs(mode - modal_age - 0.5)) FROM measures JOIN '"+peer(t, "smooth_and_mode")+"' USING (population, sex, year)", 0.2, 3, 0)
@@ -69,12 +74,14 @@ func TestQuartilesAndModeAgreeWithPeers(t *testing.T) {
 
 // Under a Gompertz law a·exp(b·x), the mode is ln(b/a)/b. The rate of age x stands at x + ½.
 func TestTheModeOfAKnownLaw(t *testing.T) {
+	t.Parallel()
 	input, want := csvFile(t, logLinear("P", 2000, 2000)), (math.Log(0.085)+9.3)/0.085+0.5
 	open(t, run(t, input, "--set", textbook)).near("SELECT mode FROM measures", 0.01, want)
 	open(t, run(t, input, "--set", textbook, "--set", "life_tables.abridge_to=100")).near("SELECT mode FROM measures", 0.2, want)
 }
 
 func TestDenmarkLessSweden(t *testing.T) {
+	t.Parallel()
 	d := open(t, run(t, append(whoZips(t), hmdZip, "--config", "../../configs/denmark_sweden.toml")...))
 	d.near(`SELECT (count(*) > 55)::INT, max(abs(total - (dnk.ex - swe.ex))), min(ages) FROM (SELECT year, sum(ex) AS total, count(DISTINCT age) AS ages FROM gap_cause_decompositions GROUP BY year)
 		JOIN measures dnk USING (year) JOIN measures swe USING (year, source) WHERE (source, dnk.population, swe.population) = ('hmd', 'DNK', 'SWE')`, 1e-9, 1, 0, 111)
@@ -86,6 +93,7 @@ func TestDenmarkLessSweden(t *testing.T) {
 }
 
 func TestCausesOnTheHMDsTablesWithoutRealData(t *testing.T) {
+	t.Parallel()
 	rows := "country,year,sex,list,agf,cause,d0,d50,d85p\n"
 	for _, year := range []int{2000, 2001, 2030} {
 		rows += fmt.Sprintf("TST,%d,2,short,1,0,10,20,40\nTST,%[1]d,2,short,1,1,1,%d,10\n", year, 5+year%2)
@@ -97,6 +105,7 @@ func TestCausesOnTheHMDsTablesWithoutRealData(t *testing.T) {
 }
 
 func TestGapsToBestPractice(t *testing.T) {
+	t.Parallel()
 	out := filepath.Join(t.TempDir(), "out")
 	pipeline("demo", "--out", out, "--set", "forecast.enabled=false", "--set", "gaps.to=[{name='best', population='best'}, {name='lost', population='XYZ'}]").want(t, 0, "the gap lost goes to XYZ")
 	d := open(t, out)
@@ -107,6 +116,7 @@ func TestGapsToBestPractice(t *testing.T) {
 }
 
 func TestFromAgeAndAbridging(t *testing.T) {
+	t.Parallel()
 	whole := demoOutput(t)
 	demo := func(settings ...string) duck {
 		out := filepath.Join(t.TempDir(), "out")
@@ -133,6 +143,7 @@ func TestFromAgeAndAbridging(t *testing.T) {
 
 // Their Table 1 gives the complete table's 100·G less that of the table abridged at 110, and at 85.
 func TestShkolnikovsAbridgedTables(t *testing.T) {
+	t.Parallel()
 	complete := filepath.Join(run(t, shared(t, "data/hmd/hmd_statistics_20241010.zip"), "--set", "input.populations=SWE", "--set", "measures.gini_rule=shkolnikov"), "measures.parquet")
 	for setting, want := range map[string][]float64{
 		"110 discrete": {0.126, 0.139, 0.130, 0.132}, "110 shkolnikov": {-0.001, -0.001, -0.005, -0.010}, "85 shkolnikov": {0, -0.001, -0.004, -0.012},
@@ -144,6 +155,7 @@ func TestShkolnikovsAbridgedTables(t *testing.T) {
 }
 
 func TestGroupsAndRoughMeasuresAddUp(t *testing.T) {
+	t.Parallel()
 	args := []string{testdata("causes.csv"), "--from", "Côte Test:male:2000", "--to", "Côte Test:female:2001", "--measure", "iqr,atkinson,q25,ex"}
 	levels := "(SELECT measure, sum(IF(sex = 'female', value, -value)) AS change FROM (UNPIVOT (FROM '" + run(t, testdata("causes.csv")) +
 		"/measures.parquet' WHERE (sex, year) IN (('male', 2000), ('female', 2001))) ON iqr, atkinson, q25, ex INTO NAME measure VALUE value) GROUP BY 1)"
@@ -158,6 +170,7 @@ func TestGroupsAndRoughMeasuresAddUp(t *testing.T) {
 
 // Removing a third of the open group's rate raises its e = 1/m by half.
 func TestThePapersOptionsForCauses(t *testing.T) {
+	t.Parallel()
 	table := "population,sex,year,age,cause,deaths,exposure\n"
 	for year, deaths := range map[int][2]int{2000: {100, 200}, 2001: {130, 150}} {
 		table += fmt.Sprintf("P,f,%d,85+,a,%d,1500\nP,f,%[1]d,85+,b,%[3]d,1500\n", year, deaths[0], deaths[1])
@@ -170,6 +183,7 @@ func TestThePapersOptionsForCauses(t *testing.T) {
 
 // Many copies of a pair of years, each with its own Poisson deaths, show how the contributions vary.
 func TestErrorsOfCausesAndSubgroupsMatchSimulation(t *testing.T) {
+	t.Parallel()
 	random := rand.New(rand.NewPCG(15, 0))
 	var table strings.Builder
 	table.WriteString("population,subgroup,sex,year,age,cause,deaths,exposure\n")
@@ -196,6 +210,7 @@ func TestErrorsOfCausesAndSubgroupsMatchSimulation(t *testing.T) {
 
 // From 110 on the rate m is constant, so life expectancy is 1/m, and 1/(m·(1 − R)) without a cause of share R.
 func TestEliminationGivesNoLifeBeyondTheLongestOnRecord(t *testing.T) {
+	t.Parallel()
 	input := write(filepath.Join(t.TempDir(), "causes.csv"), `population,sex,year,age,cause,mx
 A,female,2000,110+,few,0.01
 A,female,2000,110+,most,0.49

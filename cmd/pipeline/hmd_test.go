@@ -33,6 +33,7 @@ func eachRow(t *testing.T, pattern string, visit func(population, kind string, c
 }
 
 func TestWholeHMD(t *testing.T) {
+	t.Parallel()
 	d := open(t, hmdOutput(t))
 	d.near("SELECT count(*), count(DISTINCT population) FROM measures", 0, 14718, 50)
 	d.near("SELECT count(*), count(*) FILTER (severity = 'note' AND population = 'BEL' AND year BETWEEN 1914 AND 1918) FROM problems", 0, 15, 15)
@@ -60,6 +61,7 @@ func TestWholeHMD(t *testing.T) {
 }
 
 func TestAgainstLifeIneq(t *testing.T) {
+	t.Parallel()
 	reference := shared(t, "reference/lifeineq_measures.csv")
 	d := open(t, run(t, hmdZip, "--set", "measures.gini_rule=discrete", "--set", "measures.ages=0,15,65", "--set", "output.tables=measures_by_age"))
 	for m := range strings.FieldsSeq("ex gini aid variance sd cv edagger entropy theil mld") {
@@ -68,6 +70,7 @@ func TestAgainstLifeIneq(t *testing.T) {
 }
 
 func TestAgainstDemoDecomp(t *testing.T) {
+	t.Parallel()
 	reference := shared(t, "reference/demodecomp_contributions.csv")
 	for _, method := range []string{"horiuchi", "stepwise"} {
 		d := open(t, run(t, hmdZip, "--set", "measures.gini_rule=discrete", "--set", "decomposition.method="+method, "--set", "input.populations=JPN,FRATNP,RUS"))
@@ -80,6 +83,7 @@ func TestAgainstDemoDecomp(t *testing.T) {
 }
 
 func TestShkolnikov2003(t *testing.T) {
+	t.Parallel()
 	d := open(t, hmdOutput(t))
 	const sweden = "SELECT 100 * gini FROM measures WHERE population = 'SWE' AND sex = '%s' AND year IN (%s) ORDER BY year"
 	d.near(fmt.Sprintf(sweden, "male", "1940, 1960, 1980, 1995"), 0.03, 17.524, 12.233, 11.128, 9.684)
@@ -97,6 +101,7 @@ func TestShkolnikov2003(t *testing.T) {
 }
 
 func TestPermanyerAndShi2022(t *testing.T) {
+	t.Parallel()
 	shared(t, "")
 	d := open(t, run(t, hmdZip, "--set", `summaries.periods=["1980-2018"]`, "--set", "output.tables=joint_changes,omega_robustness,omega_crossings"))
 	const shares = "SELECT 100 * (%s) FROM joint_changes WHERE sex = '%s' AND measure IN ('aid', 'gini', 'gini_norm') ORDER BY measure"
@@ -110,6 +115,7 @@ func TestPermanyerAndShi2022(t *testing.T) {
 }
 
 func TestMartin2023(t *testing.T) {
+	t.Parallel()
 	d := withFormulas(t, hmdOutput(t))
 	const men = "FROM thresholds WHERE sex = 'male' AND population IN ('JPN', 'RUS', 'USA') AND year BETWEEN 1970 AND 2014"
 	d.none(men + " AND NOT (sd = least(sd, cv, aid, gini, edagger, entropy) AND entropy = greatest(sd, cv, aid, gini, edagger, entropy))")
@@ -124,6 +130,7 @@ func TestMartin2023(t *testing.T) {
 }
 
 func TestAbridgedTables(t *testing.T) {
+	t.Parallel()
 	table := "population,sex,year,age,qx,ax\n"
 	eachRow(t, "*.fltper_5x1.txt", func(population, _ string, cells []string) {
 		var age int
@@ -148,6 +155,7 @@ func TestAbridgedTables(t *testing.T) {
 }
 
 func TestOtherHMDTables(t *testing.T) {
+	t.Parallel()
 	shared(t, "")
 	for _, c := range []struct {
 		pattern  string
@@ -172,6 +180,7 @@ func TestOtherHMDTables(t *testing.T) {
 }
 
 func TestOtherDownloads(t *testing.T) {
+	t.Parallel()
 	dir := shared(t, "data/hmd-layouts/")
 	pipeline("run", dir+"cut_short_mltper_1x1.txt", "--out", filepath.Join(t.TempDir(), "out")).want(t, 1, "cut_short_mltper_1x1.txt:251", "cut short")
 	d := open(t, run(t, dir+"hmd_statistics_20250925_subset.zip", dir+"no_title_fltper_1x1.txt", dir+"protocol_v5_fltper_1x1.txt", dir+"saved_by_excel.csv", "--population", "X"))
@@ -182,6 +191,7 @@ func TestOtherDownloads(t *testing.T) {
 }
 
 func TestStandardErrorsAgainstResampling(t *testing.T) {
+	t.Parallel()
 	d := open(t, hmdOutput(t))
 	for _, c := range []struct {
 		population, year string

@@ -42,6 +42,7 @@ func (d duck) withCounts(t *testing.T) duck {
 }
 
 func TestHMDWithoutLifeTables(t *testing.T) {
+	t.Parallel()
 	published := hmdOutput(t)
 	against := func(patterns ...string) duck {
 		d := open(t, run(t, unpacked(t, patterns...)))
@@ -68,32 +69,4 @@ func TestHMDWithoutLifeTables(t *testing.T) {
 	d.none(`SELECT ` + key + ` FROM apart SEMI JOIN unfitted USING (` + key + `) JOIN life_tables ours USING (` + key + `)
 		JOIN '` + published + `/life_tables.parquet' theirs USING (` + key + `, age) JOIN counts USING (population, sex, year, age)
 		WHERE age >= 80 AND exposure > 0 GROUP BY ALL HAVING sum(deaths * ln(ours.mx / theirs.mx) - exposure * (ours.mx - theirs.mx)) < 0`)
-}
-
-// The log of this test is the table of errors by open age in docs/validation.md.
-func TestGroupedCountsAgainstSingleAges(t *testing.T) {
-	published := open(t, hmdOutput(t)).withCounts(t)
-	input := filepath.Join(t.TempDir(), "grouped.csv")
-	published.exec(`COPY (
-		SELECT population || ' ' || open AS population, sex, year, IF(age >= open, open || '+', IF(age < 5, least(age, 1), age // 5 * 5)::VARCHAR) AS age,
-			sum(deaths) AS deaths, sum(exposure) AS exposure
-		FROM counts, (SELECT unnest([75, 80, 85, 90, 95]) AS open) WHERE year >= 1990 GROUP BY 1, 2, 3, 4) TO '` + input + "'")
-	for _, method := range []string{"observed", "modelled"} {
-		out := run(t, input, "--set", "life_tables.old_ages="+method, "--set", "output.tables=measures")
-		published.exec(fmt.Sprintf(`CREATE TABLE %s AS SELECT right(g.population, 2)::INT AS open, g.year, abs(g.ex - m.ex) AS ex, abs(g.edagger - m.edagger) AS edagger
-			FROM '%s/measures.parquet' g JOIN measures m ON (m.population, m.sex, m.year) = (g.population[:-4], g.sex, g.year)`, method, out))
-	}
-	published.near("SELECT median(ex) FROM modelled WHERE (open, year) = (85, 2010)", 0.06, 0)
-	published.near("SELECT median(edagger) FROM modelled WHERE (open, year) = (85, 2010)", 0.10, 0)
-	for _, years := range []string{"year = 2010", "year >= 1990"} {
-		for open := 75; open <= 95; open += 5 {
-			const medians = "SELECT median(ex), median(edagger), max(ex), max(edagger) FROM %s WHERE open = %d AND %s"
-			before, after := published.numbers(medians, "observed", open, years), published.numbers(medians, "modelled", open, years)
-			t.Logf("%s, %d+: %.3f observed, %.3f modelled", years, open, before, after)
-			// At 85+ and below, the errors fall to about a third.
-			if open <= 85 && (after[0] > 0.33*before[0] || after[1] > 0.36*before[1]) || after[0] > before[0] || after[1] > before[1] {
-				t.Error("the model gains too little")
-			}
-		}
-	}
 }

@@ -66,6 +66,7 @@ func csvFile(t *testing.T, content string) string {
 }
 
 func TestImpossibleRatesNameTheirCause(t *testing.T) {
+	t.Parallel()
 	groups, e0 := lawGroups(0, abridged(85)...)
 	const ratesHeader = "population,sex,year,age,rate\n"
 	per := func(people float64) string {
@@ -88,6 +89,7 @@ func TestImpossibleRatesNameTheirCause(t *testing.T) {
 }
 
 func TestUnbelievableTablesAreFlaggedAndLeftOut(t *testing.T) {
+	t.Parallel()
 	table := countsHeader
 	add := func(population string, open int, change func(top []group) []group) {
 		groups, _ := lawGroups(0.01, abridged(open)...)
@@ -122,6 +124,7 @@ func TestUnbelievableTablesAreFlaggedAndLeftOut(t *testing.T) {
 }
 
 func TestCoarseTablesGiveTheLawsOwnFigures(t *testing.T) {
+	t.Parallel()
 	growing, e0 := lawGroups(0.03, abridged(85)...)
 	input := csvFile(t, countsHeader+rows("X,f,2000", growing, counts))
 	open(t, run(t, input)).near("SELECT ex FROM measures", 0.06, e0)
@@ -146,6 +149,7 @@ func TestCoarseTablesGiveTheLawsOwnFigures(t *testing.T) {
 }
 
 func TestYearsArePooled(t *testing.T) {
+	t.Parallel()
 	groups, _ := lawGroups(0, abridged(85)...)
 	table := countsHeader
 	for year := 2001; year <= 2007; year++ {
@@ -166,6 +170,7 @@ func TestYearsArePooled(t *testing.T) {
 }
 
 func TestUngroupedCountsCanBeForecast(t *testing.T) {
+	t.Parallel()
 	groups, _ := lawGroups(0.01, abridged(85)...)
 	table := countsHeader
 	for year := range 22 {
@@ -180,6 +185,7 @@ func TestUngroupedCountsCanBeForecast(t *testing.T) {
 
 // The age from which rates are fitted depends on both sexes, whichever of them is asked for.
 func TestOneSexDoesNotDependOnTheSelection(t *testing.T) {
+	t.Parallel()
 	ages := make([]int, 111)
 	for x := range ages {
 		ages[x] = x
@@ -201,6 +207,7 @@ func TestOneSexDoesNotDependOnTheSelection(t *testing.T) {
 }
 
 func TestSubgroupsAddUpToTheirEstimatedWhole(t *testing.T) {
+	t.Parallel()
 	for _, starts := range [][]int{abridged(85), slices.Delete(abridged(80), 1, 2)} {
 		table := "population,subgroup,sex,year,age,deaths,exposure\n"
 		for g, name := range []string{"east", "west"} {
@@ -215,18 +222,17 @@ func TestSubgroupsAddUpToTheirEstimatedWhole(t *testing.T) {
 			d.addsUp("subgroup_decompositions")
 			d.none("FROM subgroup_decompositions WHERE age IS NULL")
 			d.near("SELECT count(*) FROM between_within", 0, 6)
-			if smooth == "false" {
-				d.near(fmt.Sprintf("SELECT max(abs(edagger)) FROM subgroup_decompositions WHERE (subgroup, age) != ('west', %d)", starts[len(starts)-2]), 1e-12, 0)
-			}
+			d.near("SELECT max(abs(edagger)) FROM subgroup_decompositions WHERE subgroup != 'west'", 1e-12, 0)
 		}
 	}
 }
 
 func TestTheKnownFaultsOfLifeTables(t *testing.T) {
+	t.Parallel()
 	of := func(name string) duck { return open(t, run(t, shared(t, "cases/"+name))) }
 	of("counts_to_85.csv").near("SELECT ex, edagger FROM measures WHERE population = 'JPN'", 0.25, 87.60, 8.66)
 	of("closing_jumps.csv").near("SELECT max(abs(change)) FROM changes WHERE measure = 'edagger'", 0.001, 0.001)
-	of("one_cause_one_age.csv").none("FROM cause_decompositions WHERE (age, cause) != (80, 'neoplasms') AND edagger != 0")
+	of("one_cause_one_age.csv").none("FROM cause_decompositions WHERE cause != 'neoplasms' AND edagger != 0")
 	of("ISL.Mx_1x1.txt").near("SELECT ex, edagger FROM measures WHERE sex = 'female'", 0.15, 44.55, 25.17)
 	of("ends_at_70_74.csv").near("SELECT ex FROM measures", 0.3, 79.1)
 	of("first_group_0_4.csv").near("SELECT 10 * mld, varlog FROM measures WHERE population = 'lo_0-4'", 0.01, 0.444, 0.222)

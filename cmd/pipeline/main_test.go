@@ -25,6 +25,7 @@ func TestMain(m *testing.M) {
 	scratch = must(os.MkdirTemp("", "lifespan-test-"))
 	code := m.Run()
 	must(0, os.RemoveAll(scratch))
+	announceSkips()
 	os.Exit(code)
 }
 
@@ -122,7 +123,7 @@ func hasShared() bool {
 func shared(t testing.TB, name string) string {
 	t.Helper()
 	if !hasShared() {
-		t.Skip("the real data in ../shared are not beside the project")
+		skip(t, "the real data in ../shared are not beside the project")
 	}
 	return sharedDir + name
 }

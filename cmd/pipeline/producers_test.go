@@ -18,6 +18,7 @@ func exOf(population, sex string, year int) string {
 
 // The tolerance is 0.02 where the producer prints the figure, and 0.2 where it is the HMD's.
 func TestProducersFiles(t *testing.T) {
+	t.Parallel()
 	type figure struct {
 		population, sex string
 		year            int
@@ -43,6 +44,7 @@ func TestProducersFiles(t *testing.T) {
 
 // Eurostat's population at 85+ is 8% below the HMD's, so the two agree only below that age.
 func TestEurostatsPortugal(t *testing.T) {
+	t.Parallel()
 	d := open(t, run(t, producer(t, "eurostat"), hmdZip, "--set", "input.populations=PRT,Norte"))
 	d.near(`SELECT max(abs(a.lx - b.lx)) FROM life_tables a JOIN life_tables b USING (population, sex, year, age)
 		WHERE (a.source, b.source, year) = ('eurostat', 'hmd', 2017) AND age <= 85`, 0.005, 0)
@@ -50,6 +52,7 @@ func TestEurostatsPortugal(t *testing.T) {
 }
 
 func TestWorldPopulationProspects(t *testing.T) {
+	t.Parallel()
 	d := open(t, run(t, producer(t, "wpp")))
 	d.near("SELECT count(*), count(*) FILTER (in_summaries), max(last_year) FROM populations", 0, 249, 201, 2019)
 	d.near(exOf("JPN", "female", 2015), 0.02, 87.47)
@@ -61,6 +64,7 @@ func TestWorldPopulationProspects(t *testing.T) {
 }
 
 func TestExportsThatMakeNoLifeTableSayWhy(t *testing.T) {
+	t.Parallel()
 	for name, why := range map[string]string{
 		"by_cause_ages_1_to_24.txt": "these end with 24", "county_with_suppressed.txt": "are suppressed", "women_85_plus.csv": "only ages 85+",
 	} {
@@ -70,11 +74,13 @@ func TestExportsThatMakeNoLifeTableSayWhy(t *testing.T) {
 }
 
 func TestWHOsSupplementAgreesWithTheHMD(t *testing.T) {
+	t.Parallel()
 	d := open(t, run(t, shared(t, "data/who-extra"), shared(t, "data/who/mort_pop.zip"), hmdZip, "--set", "input.populations=NOR"))
 	d.near("SELECT count(*), max(abs(a.ex - b.ex)) FROM measures a JOIN measures b USING (population, sex, year) WHERE (a.source, b.source) = ('who', 'hmd')", 0.2, 21, 0)
 }
 
 func TestParquetInput(t *testing.T) {
+	t.Parallel()
 	clean := run(t, testdata("causes.csv"))
 	d := open(t, clean)
 	for name, how := range map[string]string{
@@ -91,6 +97,7 @@ func TestParquetInput(t *testing.T) {
 }
 
 func TestAnOutputFolderIsInputOnlyIfNamed(t *testing.T) {
+	t.Parallel()
 	out := demoOutput(t)
 	d := open(t, run(t, out))
 	d.near(`SELECT count(*) - (SELECT count(*) FROM '`+out+`/measures.parquet'), max(abs(a.edagger - b.edagger) + abs(a.last_year - b.last_year))
@@ -108,6 +115,7 @@ func TestAnOutputFolderIsInputOnlyIfNamed(t *testing.T) {
 }
 
 func TestEveryPopulationCanBeNamed(t *testing.T) {
+	t.Parallel()
 	var inputs []string
 	for _, name := range []string{"Tyrol: South", "x", "X", "csv"} {
 		inputs = append(inputs, csvFile(t, strings.ReplaceAll(read(testdata("causes.csv")), "Côte Test", name)))
@@ -118,6 +126,7 @@ func TestEveryPopulationCanBeNamed(t *testing.T) {
 }
 
 func TestTheManualsSampleTableRuns(t *testing.T) {
+	t.Parallel()
 	sample := regexp.MustCompile("(?s)```csv\n(.*?)```").FindStringSubmatch(read("../../docs/inputs.md"))[1]
 	d := open(t, run(t, csvFile(t, sample)))
 	d.none("FROM problems WHERE severity != 'note'")
@@ -125,6 +134,7 @@ func TestTheManualsSampleTableRuns(t *testing.T) {
 }
 
 func TestCheckPrintsADescriptionThatWorksOnceFilledIn(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	input := write(filepath.Join(dir, "in.csv"), strings.Replace(logLinear("P", 2000, 2000), "population,sex,year,age,deaths,exposure", "Made up\nland,kjonn,aar,alder,dode,folk", 1))
 	printed := pipeline("check", input).want(t, 1, "in.csv:2:", "[[input.files]]").stdout

@@ -26,6 +26,7 @@ type site struct {
 var userFiles = map[string]string{"notes.txt": "mine", "queries/deep/a.sql": "SELECT 1", ".hidden": "x"}
 
 func newSite(t *testing.T, years int) *site {
+	t.Parallel()
 	s := &site{T: t, dir: t.TempDir()}
 	s.out = filepath.Join(s.dir, "site", "out")
 	for i := range s.args {
@@ -33,10 +34,11 @@ func newSite(t *testing.T, years int) *site {
 		generated(in, uint64(10*i), years, "AA", "BB")
 		// The two results have different sets of tables.
 		s.args[i] = []string{"run", in, "--out", s.out, "--quiet", "--set", []string{"output.tables=all", "output.tables=measures,life_tables,sensitivities,decompositions"}[i]}
+		s.args[i] = append(s.args[i], "--set", fmt.Sprint("output.report=", i == 0 && runsLong())) // drawing it takes most of a small run
 		pipeline(s.args[i]...).want(t, 0)
 		s.hashes[i] = tableHashes(s.out)
 	}
-	if s.hashes[0] == s.hashes[1] || strings.Count(s.hashes[1], "\n") != 4 {
+	if s.hashes[0] == s.hashes[1] || strings.Count(s.hashes[1], "\n") != 5 {
 		t.Fatalf("tables of the first result linger:\n%s", s.hashes[1])
 	}
 	for name, content := range userFiles {
@@ -77,7 +79,7 @@ func (s *site) recovers() {
 	}
 }
 
-var kills = flag.Int("kills", 60, "how many runs TestKillsLeaveAWholeResult kills")
+var kills = flag.Int("kills", map[bool]int{false: 10, true: 60}[runsLong()], "how many runs TestKillsLeaveAWholeResult kills")
 
 func TestKillsLeaveAWholeResult(t *testing.T) {
 	s := newSite(t, 40)
@@ -235,6 +237,7 @@ func TestOpenFilesSurviveTheSwitch(t *testing.T) {
 }
 
 func TestPlacesForTheOutput(t *testing.T) {
+	t.Parallel()
 	dir, input := t.TempDir(), must(filepath.Abs(testdata("hmd")))
 	into := func(out string, more ...string) result {
 		return pipeline(append([]string{"run", input, "--out", filepath.Join(dir, out)}, more...)...)
@@ -275,12 +278,13 @@ func TestPlacesForTheOutput(t *testing.T) {
 }
 
 func TestMountPoint(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	inNamespace := func(script string) result {
 		return finish(exec.Command("sh", "-c", `exec unshare -rm sh -c 'mount -t tmpfs -o size=300k none "$1" && `+script+`' "$0" "$1" "$2"`, binary(), dir, testdata("hmd")))
 	}
 	if inNamespace("true").status != 0 {
-		t.Skip("this system lets the test mount nothing in a namespace of its own")
+		skip(t, "this system lets the test mount nothing in a namespace of its own")
 	}
 	inNamespace(`"$0" run "$2" --out "$1"`).want(t, 1, "mount point", "give a folder inside it")
 	// A disk that really fills up.

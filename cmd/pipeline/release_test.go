@@ -23,6 +23,7 @@ var record = flag.Bool("record", false, "add today's interface to testdata/relea
 // The record has a line for each thing that a released program may rely on. Lines are added at a
 // release, and never removed.
 func TestNothingReleasedIsLost(t *testing.T) {
+	t.Parallel()
 	path := testdata("released.txt")
 	released := strings.Split(strings.TrimSpace(read(path)), "\n")
 	today := slices.Concat(exportedNames(t), commandsAndFlags(t), settingKeys(t), tableColumns(), exitStatuses(t))
@@ -197,6 +198,7 @@ func exitStatuses(t *testing.T) (lines []string) {
 }
 
 func TestAReleasedOutputStillOpens(t *testing.T) {
+	t.Parallel()
 	for name, lost := range map[string]string{"format1": "TST (hmd)", "release_0.2.0": "Elders (csv)"} {
 		out := filepath.Join(t.TempDir(), "out")
 		must(0, os.CopyFS(out, os.DirFS(testdata(name))))

@@ -40,11 +40,12 @@ func browser(t *testing.T) context.Context {
 		t.Cleanup(giveUp)
 		return ctx
 	}
-	t.Skip("no Chromium on the PATH")
+	skip(t, "no Chromium on the PATH")
 	return nil
 }
 
 func TestReportInABrowser(t *testing.T) {
+	t.Parallel()
 	ctx, page := browser(t), "file://"+filepath.ToSlash(filepath.Join(demoOutput(t), "report.html"))
 	var mu sync.Mutex
 	var requests []string
@@ -84,6 +85,7 @@ func TestReportInABrowser(t *testing.T) {
 }
 
 func TestFiguresAsFiles(t *testing.T) {
+	t.Parallel()
 	for _, id := range demoFigures {
 		name := filepath.Join(demoOutput(t), "figure_"+id)
 		var svg struct{ XMLName xml.Name }
@@ -94,6 +96,7 @@ func TestFiguresAsFiles(t *testing.T) {
 }
 
 func TestReportSuitsTheInput(t *testing.T) {
+	t.Parallel()
 	rates := write(filepath.Join(t.TempDir(), "r.csv"), "population,subgroup,sex,year,age,mx\nX,a,t,2000,60+,0.05\nX,b,t,2000,60+,0.04\n")
 	for name, c := range map[string]struct {
 		args    []string
@@ -118,6 +121,7 @@ func TestReportSuitsTheInput(t *testing.T) {
 }
 
 func TestReportOfTheHMD(t *testing.T) {
+	t.Parallel()
 	if page := read(filepath.Join(hmdOutput(t), "report.html")); len(page) > 10e6 || strings.Count(page, "<figure") != 14 || !strings.Contains(page, "2024-10-10") {
 		t.Errorf("%d bytes and %d figures", len(page), strings.Count(page, "<figure"))
 	}

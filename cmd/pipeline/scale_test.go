@@ -45,9 +45,9 @@ func generateTable(path string, populations, years int, ages []int) string {
 	return path
 }
 
-// singleAges are 0 to 100, and countyAges the 19 groups up to 85+.
-func singleAges() (ages []int) {
-	for age := range 101 {
+// singleAges are 0 to an open age, and countyAges the 19 groups up to 85+.
+func singleAges(open int) (ages []int) {
+	for age := range open + 1 {
 		ages = append(ages, age)
 	}
 	return ages

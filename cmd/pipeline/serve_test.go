@@ -79,6 +79,7 @@ func (s served) sum(path, chart string) (sum float64) {
 }
 
 func TestServeInABrowser(t *testing.T) {
+	t.Parallel()
 	ctx, s := browser(t), serve(t, demoOutput(t))
 	var mu sync.Mutex
 	var outside []string
@@ -130,6 +131,7 @@ func TestServeInABrowser(t *testing.T) {
 }
 
 func TestEveryFigureDownloadsAndItsSQLGivesRows(t *testing.T) {
+	t.Parallel()
 	s, d := serve(t, demoOutput(t)), open(t, demoOutput(t))
 	page := s.get("/?from=1990")
 	for _, id := range demoFigures {
@@ -149,6 +151,7 @@ func TestEveryFigureDownloadsAndItsSQLGivesRows(t *testing.T) {
 }
 
 func TestTheBarsAddUpToTheDifference(t *testing.T) {
+	t.Parallel()
 	out := filepath.Join(t.TempDir(), "out")
 	pipeline("demo", "--out", out, "--set", "measures.gini_rule=discrete").want(t, 0)
 	s, d := serve(t, out), open(t, out)
@@ -161,6 +164,7 @@ func TestTheBarsAddUpToTheDifference(t *testing.T) {
 }
 
 func TestASumStopsWhereYearsAreMissing(t *testing.T) {
+	t.Parallel()
 	out := run(t, write(filepath.Join(t.TempDir(), "mine.csv"), survivalTable(map[int]float64{2021: 3}, 2012, 2013, 2014, 2015, 2021, 2022, 2023)))
 	s, d := serve(t, out), open(t, out)
 	s.get("/", "the change from 2015 to 2021")
@@ -171,6 +175,7 @@ func TestASumStopsWhereYearsAreMissing(t *testing.T) {
 }
 
 func TestABadChoiceGetsTheNearest(t *testing.T) {
+	t.Parallel()
 	s := serve(t, demoOutput(t))
 	for query, want := range map[string]string{
 		"population=SYNTH_BB":                    `no population "SYNTH_BB"; the nearest is`,
@@ -189,6 +194,7 @@ func TestABadChoiceGetsTheNearest(t *testing.T) {
 }
 
 func TestTheServerOnlyShowsItsOwnPages(t *testing.T) {
+	t.Parallel()
 	const name = `=<script>alert('x')</script>`
 	input := write(filepath.Join(t.TempDir(), "mine.csv"), strings.ReplaceAll(survivalTable(nil, 2000, 2001), "=A", name))
 	out := run(t, input)
@@ -214,6 +220,7 @@ func TestTheServerOnlyShowsItsOwnPages(t *testing.T) {
 }
 
 func TestReportAgain(t *testing.T) {
+	t.Parallel()
 	out, file := demoOutput(t), filepath.Join(t.TempDir(), "again.html")
 	for _, args := range [][]string{{"--population", "synth_c"}, {"--set", "report.populations=SYNTH_C"}} {
 		pipeline(slices.Concat([]string{"report", out, "--out", file, "--sex", "male"}, args)...).want(t, 0)
@@ -232,6 +239,7 @@ func TestReportAgain(t *testing.T) {
 }
 
 func TestTheReportMarksFlagsAndShortensPaths(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	table := regexp.MustCompile(`(?m)(,2001,(9\d|100)),.*$`).ReplaceAllString(survivalTable(nil, 2000, 2001), "$1,0.03")
 	out := run(t, write(filepath.Join(dir, "first.csv"), table))

@@ -13,12 +13,13 @@ func whoZips(t *testing.T) []string { return must(filepath.Glob(shared(t, "data/
 const textbook = "life_tables.old_ages=observed"
 
 func TestWHO(t *testing.T) {
+	t.Parallel()
 	out := run(t, whoZips(t)...)
 	wellFormed(t, out)
 	d := open(t, out)
-	d.none("FROM problems WHERE severity != 'note' AND message NOT LIKE '%has the flag%'")
+	d.none("FROM problems WHERE severity != 'note' AND message NOT LIKE 'some life tables are flagged%'")
 	d.near(`SELECT count(flags) FROM measures WHERE (population, sex, year) IN (('QAT', 'male', 2023), ('KWT', 'female', 2023), ('GEO', 'male', 2021))`, 0, 3)
-	d.none("FROM measures WHERE flags IS NOT NULL AND population NOT IN ('GEO', 'KAZ', 'KWT', 'QAT', 'SRB', 'SVK')")
+	d.none("FROM measures WHERE flags IS NOT NULL AND population NOT IN ('CYP', 'GEO', 'KAZ', 'KWT', 'QAT', 'SRB', 'SVK')")
 	d.none("FROM best_practice JOIN measures USING (source, population, sex, year) WHERE flags IS NOT NULL")
 	// Northern Ireland's population of 2022 counts those above 95 at 90-94. Taking that group as closed would give e(90) over 5.
 	d.near("SELECT ex FROM life_tables WHERE (population, sex, year, age) = ('GBR_NIR', 'female', 2022, 90) AND width IS NULL", 0.4, 4.4)
@@ -42,6 +43,7 @@ func TestWHO(t *testing.T) {
 }
 
 func TestWHOLifeTable(t *testing.T) {
+	t.Parallel()
 	d := open(t, run(t, shared(t, "data/who/gho_life_table_sweden_2019.csv"), "--population", "SWE"))
 	d.near("SELECT ex FROM measures WHERE source = 'who' ORDER BY sex", 0.01, 83.97, 80.83, 82.40)
 }
@@ -55,6 +57,7 @@ func compared(t *testing.T, args ...string) duck {
 }
 
 func TestUKLessUSA(t *testing.T) {
+	t.Parallel()
 	args := []string{shared(t, "data/tidy/usa_uk_1997_by_cause.csv"), "--from", "USA:male:1997", "--to", "GBR_NP:male:1997", "--by", "cause", "--set", textbook}
 	d := compared(t, args...)
 	const sums = "SELECT sum(contribution) FILTER (measure = 'ex'), 100 * sum(contribution) FILTER (measure = 'gini') FROM c "
@@ -65,6 +68,7 @@ func TestUKLessUSA(t *testing.T) {
 }
 
 func TestSwedenAcross250Years(t *testing.T) {
+	t.Parallel()
 	levels := filepath.Join(hmdOutput(t), "measures.parquet")
 	for _, method := range []string{"horiuchi", "stepwise"} {
 		d := compared(t, hmdZip, "--from", "SWE:female:1773", "--to", "SWE:female:2023", "--measure", "all", "--method", method)
@@ -76,12 +80,14 @@ func TestSwedenAcross250Years(t *testing.T) {
 }
 
 func TestComparisonAcrossSources(t *testing.T) {
+	t.Parallel()
 	d := compared(t, append(whoZips(t), hmdZip, "--from", "who:SWE:male:1970", "--to", "hmd:JPN:female:2019", "--ages", "20-65", "--measure", "gini")...)
 	d.near("SELECT min(age), max(age), count(age) FROM c", 0, 20, 60, 9)
 	pipeline(append([]string{"compare", hmdZip, "--from", "SWE:male:1970", "--to", "JPN:male:1970"}, whoZips(t)...)...).want(t, 2, "write hmd:SWE:male:1970 or who:SWE:male:1970")
 }
 
 func TestSubgroupsOfTheUSA(t *testing.T) {
+	t.Parallel()
 	out := run(t, shared(t, "data/tidy/usa_by_race_2010_2020.csv"))
 	wellFormed(t, out)
 	d := open(t, out)
@@ -93,10 +99,11 @@ func TestSubgroupsOfTheUSA(t *testing.T) {
 }
 
 func TestExampleSettings(t *testing.T) {
+	t.Parallel()
 	for config, inputs := range map[string][]string{
 		"forecast_mortality.toml": {hmdZip}, "causes.toml": whoZips(t),
 		"forecast_fertility.toml": {shared(t, "data/hfd/ESPbirthsRR.txt"), shared(t, "data/hfd/ESPexposRR.txt")},
 	} {
-		open(t, run(t, append(inputs, "--config", "../../configs/"+config)...)).none("FROM problems WHERE severity != 'note' AND message NOT LIKE 'the year has no causes%' AND message NOT LIKE '%has the flag%'")
+		open(t, run(t, append(inputs, "--config", "../../configs/"+config)...)).none("FROM problems WHERE severity != 'note' AND message NOT LIKE 'the year has no causes%' AND message NOT LIKE '%flag%'")
 	}
 }

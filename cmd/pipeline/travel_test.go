@@ -26,6 +26,7 @@ import (
 
 // TestASecondReaderOpensEveryTable reads with a library that shares no code with the writer or with DuckDB.
 func TestASecondReaderOpensEveryTable(t *testing.T) {
+	t.Parallel()
 	out := demoOutput(t)
 	d := open(t, out)
 	for _, table := range outputs.Tables() {
@@ -72,6 +73,7 @@ func sizeOf(value parquet.Value) float64 {
 }
 
 func TestSplitDoublesHoldTheSameNumbers(t *testing.T) {
+	t.Parallel()
 	plain, split := run(t, testdata("hmd")), run(t, testdata("hmd"), "--set", "output.encoding=split")
 	d := open(t, plain)
 	d.none(fmt.Sprintf("FROM life_tables EXCEPT FROM '%s/life_tables.parquet'", split))
@@ -92,6 +94,7 @@ func TestViewsFollowACopiedFolder(t *testing.T) {
 }
 
 func TestSmallSeriesShareRowGroupsInAnyOrder(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	codes := make([]string, 30)
 	for i := range codes {
@@ -115,6 +118,7 @@ func TestSmallSeriesShareRowGroupsInAnyOrder(t *testing.T) {
 }
 
 func TestManyPairsAreAnnouncedAndStreamed(t *testing.T) {
+	t.Parallel()
 	input := generateTable(filepath.Join(t.TempDir(), "counties.csv"), 3200, 1, countyAges)
 	out := filepath.Join(t.TempDir(), "out")
 	args := []string{"run", input, "--out", out, "--set", "output.report=false", "--set", "output.tables=omega_crossings,omega_robustness"}
@@ -127,8 +131,10 @@ func TestManyPairsAreAnnouncedAndStreamed(t *testing.T) {
 }
 
 func TestTheReleaseArchiveRunsElsewhere(t *testing.T) {
+	t.Parallel()
+	long(t)
 	if runtime.GOOS != "linux" || !exists("../../.git") {
-		t.Skip("it needs Linux and a git clone")
+		skip(t, "it needs Linux and a git clone")
 	}
 	dist, elsewhere := t.TempDir(), t.TempDir()
 	in := func(dir, program string, args ...string) result {

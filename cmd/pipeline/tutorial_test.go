@@ -17,6 +17,7 @@ func squeezed(text string) string { return strings.Join(strings.Fields(text), " 
 
 // TestTheTutorial follows the page block by block, and finds all that it quotes.
 func TestTheTutorial(t *testing.T) {
+	t.Parallel()
 	dir, page, input := t.TempDir(), read(tutorial), read(testdata("tutorial.csv"))
 	write(filepath.Join(dir, "tutorial.csv"), input)
 	var printed, all string

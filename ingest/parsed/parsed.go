@@ -77,6 +77,11 @@ type Table struct {
 	Classification string
 	// End is the age at which the last group ends if its label closes it, as 70-74 does at 75. Else it is 0.
 	End float64
+	// Unlabelled says that nothing in the file tells whether the last group is open. End is then 0.
+	Unlabelled bool
+	// Headcount says that the file calls Exposure the population. Over a span of years, that may be
+	// the people of one year and not the person-years of all.
+	Headcount bool
 	// January says that Exposure is the population on the first day of Year, and not person-years.
 	January bool
 	// Skippable says that the table is one of a producer's many. A defect in it skips it, and is no error.

@@ -29,6 +29,8 @@ type Problem struct {
 	// Adjustment names in a few words how the input's numbers were changed, if they were. Problems of
 	// one kind have the same words.
 	Adjustment string
+	// Flag is the flag that the problem reports a life table to have, if it does.
+	Flag string
 }
 
 // Problem returns a problem with a table, placed at the line of its i-th age. It has no line if the

@@ -13,20 +13,30 @@ type Arriaga struct {
 	// Direct is the change in the years lived within the interval. Indirect is what the change in its
 	// survivors adds above it, with the interaction.
 	Direct, Indirect []float64
+	// Remainder is the part of the difference that comes from the tables' unlike age groups, as in Result.
+	Remainder float64
 }
 
 // ByArriaga splits life expectancy in to, less that in from, over a span. It weights by the survivors
 // of from alone. The mean of this and the reverse is the stepwise decomposition.
 func ByArriaga(from, to measures.Table, span measures.Span) (a Arriaga, err error) {
-	d, err := New(Options{Span: &span})
+	d, err := New(Options{Span: &span, Measures: []measures.Measure{measures.Ex}})
 	if err == nil {
 		err = d.align(&d.lanes[0], Pair{from, to})
 	}
 	if err != nil {
 		return a, err
 	}
-	a.Age = slices.Clone(d.lanes[0].result.Age)
-	grid, own := a.Age, &d.lanes[0].own
+	l := &d.lanes[0]
+	if l.altered {
+		for side, sign := range [2]float64{-1, 1} {
+			d.measure(l.ends[0], &l.own[side])
+			d.measure(l.ends[1], &l.common[side])
+			a.Remainder += sign * (l.ends[0][0] - l.ends[1][0])
+		}
+	}
+	a.Age = slices.Clone(l.result.Age)
+	grid, own := a.Age, &l.common
 	if span.To != 0 {
 		grid = append(slices.Clone(grid), span.To)
 	}

@@ -2,8 +2,8 @@
 // cause of death, or into mortality and composition effects. It also eliminates causes, and splits
 // inequality into parts between and within subgroups.
 //
-// A contribution belongs to the rate that changed. Where a table derives some numbers from other
-// ages' rates, as in its closing, their effect goes to those ages.
+// An effect counts at the age where it acts. Each table is closed once, the closed tables are
+// decomposed, and the ages that closing added are summed in the open group.
 package decompose
 
 import (
@@ -53,7 +53,7 @@ type Result struct {
 	// Contribution is indexed by measure, then by age.
 	Contribution [][]float64
 	// Remainder is, by measure, what no age accounts for: the effect of bringing the tables
-	// to one age grid, or of a different maximal lifespan. It is nil if there is none.
+	// to the same age groups, or of a different maximal lifespan. It is nil if there is none.
 	Remainder []float64
 	// Inexact says that Horiuchi's integral missed its tolerance. The miss is in Remainder.
 	Inexact bool
@@ -75,9 +75,8 @@ type Decomposer struct {
 	path     kernel.Block
 	integral []kernel.Column
 	trial    [][]float64 // one lane of it
-	links    links
-	// replacing is set if some measure is not smooth.
-	replacing *replacer
+	// calculator is set if some measure is not smooth, and then measures each table on the way in full.
+	calculator *measures.Calculator
 }
 
 // New returns a Decomposer, or says what is wrong with the options.
@@ -94,14 +93,14 @@ func New(o Options) (*Decomposer, error) {
 			return nil, fmt.Errorf("%s cannot be decomposed by Horiuchi's method, as it has no gradient; use %s", m, Stepwise)
 		}
 		if !m.Smooth() {
-			d.replacing = &replacer{calculator: measures.NewCalculator(o.Options)}
+			d.calculator = measures.NewCalculator(o.Options)
 		}
 		d.measures = append(d.measures, int(m))
 	}
 	if d.measures == nil {
 		d.measures = kernel.Core
 	}
-	logs := d.replacing == nil && slices.ContainsFunc(d.measures, kernel.NeedsLogs)
+	logs := d.calculator == nil && slices.ContainsFunc(d.measures, kernel.NeedsLogs)
 	d.from.Logs = logs
 	d.to.Logs = logs
 	d.path.Logs = logs
@@ -126,48 +125,35 @@ func (d *Decomposer) ByAge(from, to measures.Table) (*Result, error) {
 // Result holds until visit returns. It stops at the first pair that cannot be decomposed.
 func (d *Decomposer) Each(pairs []Pair, visit func(i int, r *Result)) error {
 	for done := 0; done < len(pairs); {
-		if d.replacing != nil {
-			if err := d.replace(pairs[done]); err != nil {
-				return err
-			}
-			visit(done, &d.lanes[0].result)
-			done++
-			continue
-		}
 		n, err := d.fill(pairs[done:])
 		if err != nil {
 			return err
 		}
-		if d.lanes[0].linked {
-			d.links.decompose(d, &d.lanes[0])
-		} else {
-			d.together(d.lanes[:n])
-		}
+		d.decompose(d.lanes[:n], d.options.Method)
 		for k := range n {
-			visit(done, d.lanes[k].finish())
+			visit(done, d.finish(&d.lanes[k]))
 			done++
 		}
 	}
 	return nil
 }
 
-// fill aligns as many of the first pairs as can share a block, and returns their number. A linked
-// pair takes a block of its own.
+// fill aligns as many of the first pairs as can share a block, and returns their number.
 func (d *Decomposer) fill(pairs []Pair) (n int, err error) {
 	for ; n < min(kernel.Lanes, len(pairs)); n++ {
 		l := &d.lanes[n]
 		if err := d.align(l, pairs[n]); err != nil {
 			return 0, err
 		}
-		if l.linked || !l.common[0].Fits(&d.lanes[0].common[0]) {
-			return max(n, 1), nil
+		if !l.common[0].Fits(&d.lanes[0].common[0]) {
+			return n, nil
 		}
 	}
 	return n, nil
 }
 
-// together decomposes pairs in which each age's m and a are its own, and no other's.
-func (d *Decomposer) together(lanes []lane) {
+// decompose fills the contributions of some aligned lanes that fit one block.
+func (d *Decomposer) decompose(lanes []lane, method string) {
 	var from, to [kernel.Lanes]*kernel.Schedule
 	for k := range lanes {
 		from[k], to[k] = &lanes[k].common[0], &lanes[k].common[1]
@@ -176,11 +162,11 @@ func (d *Decomposer) together(lanes []lane) {
 	d.to.Load(to[:len(lanes)])
 	d.from.Backward()
 	d.to.Backward()
-	for k := range lanes {
+	for k := 0; k < len(lanes) && d.calculator == nil; k++ {
 		d.evaluate(lanes[k].ends[0], &d.from, k)
 		d.evaluate(lanes[k].ends[1], &d.to, k)
 	}
-	if d.options.Method == Stepwise {
+	if method == Stepwise {
 		d.stepwise()
 	} else {
 		d.horiuchi()

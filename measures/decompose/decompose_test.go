@@ -93,7 +93,7 @@ func (s slow) stepwise(from, to measures.Table, age int) (c measures.Values) {
 
 // horiuchi is the authors' own algorithm: small equal steps, each age moved about their middle.
 func (s slow) horiuchi(from, to measures.Table, age int) (c measures.Values) {
-	const steps = 200
+	const steps = 300
 	for step := range steps {
 		moved := func(by float64) measures.Values {
 			return s.values(mix(from, to, func(i int) float64 {

@@ -19,14 +19,15 @@ var errNotSmooth = errors.New("that needs measures with a gradient")
 // open rate m·(1 − R). The change is NaN if that leaves so few deaths at old ages that the mean
 // age at death passes 122, the longest life on record: the table then says nothing of what would follow.
 func (d *Decomposer) Eliminate(t CauseTable) ([][]float64, error) {
-	if d.replacing != nil {
+	if d.calculator != nil {
 		return nil, errNotSmooth
 	}
 	if err := t.validate(); err != nil {
 		return nil, err
 	}
 	s := &d.lanes[0].own[0]
-	if err := d.prepare(s, t.Table); err != nil {
+	d.close(s, t.Table)
+	if err := d.cut(s); err != nil {
 		return nil, err
 	}
 	before := make([]float64, len(d.measures))
@@ -40,11 +41,13 @@ func (d *Decomposer) Eliminate(t CauseTable) ([][]float64, error) {
 			open.Mx, open.Ax = ratesWithout(&kernel.Schedule{Table: plain(t.Table)}, t, c), slices.Clone(t.Ax)
 			last := len(open.Age) - 1
 			open.Ax[last] = 1 / open.Mx[last]
-			without = kernel.Schedule{}
-			if math.IsNaN(open.Mx[last]) || d.prepare(&without, open) != nil {
+			if math.IsNaN(open.Mx[last]) {
 				floats.AddConst(math.NaN(), change)
 				continue
 			}
+			without = kernel.Schedule{}
+			d.close(&without, open)
+			_ = d.cut(&without) // it has the ages of s
 		}
 		left := measures.Table{Age: without.Age, Mx: without.Mx, Ax: without.Ax}
 		if !(screen.MeanAgeAtDeath(left) <= measures.DefaultOmega) {

@@ -12,15 +12,12 @@ import (
 // nudge is the share by which a rate is lowered to find a derivative.
 const nudge = 1e-5
 
-// lowered returns a table with the rate of one age lowered by nudge, and without an Origin. A negative
-// position lowers none.
-func lowered(t measures.Table, i int) measures.Table {
+// lowered returns a table with the rates from one position up to another lowered by nudge, and without an Origin.
+func lowered(t measures.Table, first, end int) measures.Table {
 	t.Mx, t.Ax, t.Origin = slices.Clone(t.Mx), slices.Clone(t.Ax), nil
-	if i >= 0 {
-		t.Mx[i] *= 1 - nudge
-	}
-	if i == len(t.Mx)-1 {
-		t.Ax[i] = 1 / t.Mx[i]
+	floats.Scale(1-nudge, t.Mx[first:end])
+	if w := len(t.Mx) - 1; end > w {
+		t.Ax[w] = 1 / t.Mx[w]
 	}
 	return t
 }
@@ -40,7 +37,7 @@ func NewErrors(p Pair, exposures [2][]float64, compute func(Pair) ([]float64, er
 	if e.sampling[0] == nil || e.sampling[1] == nil {
 		return nil, nil
 	}
-	plain := [2]measures.Table{lowered(p.From, -1), lowered(p.To, -1)}
+	plain := [2]measures.Table{lowered(p.From, 0, 0), lowered(p.To, 0, 0)}
 	base, err := compute(Pair{plain[0], plain[1]})
 	if err != nil {
 		return nil, err
@@ -49,7 +46,7 @@ func NewErrors(p Pair, exposures [2][]float64, compute func(Pair) ([]float64, er
 		e.gradient[side] = matrix(len(base), len(t.Age))
 		for i := range t.Age {
 			moved := plain
-			moved[side] = lowered(t, i)
+			moved[side] = lowered(t, i, i+1)
 			numbers, err := compute(Pair{moved[0], moved[1]})
 			if err != nil {
 				return nil, err

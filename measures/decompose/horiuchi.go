@@ -30,16 +30,11 @@ func legendre(n int, crowded bool) func() rule {
 		quad.Legendre{}.FixedLocations(r.at, r.weight, 0, 1)
 		for i, u := range r.at {
 			if crowded {
-				r.at[i], r.weight[i] = crowd(u, r.weight[i])
+				r.at[i], r.weight[i] = u*u*(3-2*u), r.weight[i]*6*u*(1-u)
 			}
 		}
 		return r
 	})
-}
-
-// crowd moves a node and its weight by that substitution.
-func crowd(u, weight float64) (at, newWeight float64) {
-	return u * u * (3 - 2*u), weight * 6 * u * (1 - u)
 }
 
 // horiuchi fills the lanes' contributions. A lane keeps the first rule that meets the

@@ -7,63 +7,67 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"lifespan/measures"
-	"lifespan/measures/internal/kernel"
 )
 
-// groupRates are a mixture's rates and shares of exposure, by age and then by subgroup.
+// A Mixture is a population made of subgroups.
+type Mixture struct {
+	// Pooled is the life table of the whole.
+	Pooled    measures.Table
+	Subgroups []Counts
+	// Whole holds the counts that Pooled was estimated from, if it was. They tell what the estimate
+	// changed, which the subgroups share, from deaths that no subgroup has.
+	Whole Counts
+}
+
+// Counts are a subgroup's deaths and exposures. Their ages include those of the pooled table, but
+// for any that estimating it added.
+// The zero value is a subgroup that nobody belongs to.
+type Counts struct{ Age, Deaths, Exposure []float64 }
+
+func (c Counts) wellFormed() bool {
+	return len(c.Deaths) == len(c.Age) && len(c.Exposure) == len(c.Age)
+}
+
+// grids returns the ages of the mixture's counts, or says why they do not fit its pooled table.
+func (m Mixture) grids() (grids [][]float64, err error) {
+	if !m.Whole.wellFormed() {
+		return nil, errors.New("the whole needs deaths and an exposure at each of its ages")
+	}
+	for _, c := range append(slices.Clip(m.Subgroups), m.Whole) {
+		if c.Age == nil {
+			continue
+		}
+		if !c.wellFormed() || c.Age[0] > m.Pooled.Age[0] {
+			return nil, errors.New("each subgroup needs deaths and an exposure at each age of the pooled table")
+		}
+		grids = append(grids, c.Age)
+	}
+	return grids, nil
+}
+
+// groupRates are a mixture's observed rates and shares of exposure, by age group and then by subgroup.
 type groupRates struct {
 	rate, share [][]float64
-	// open is set if the last rates are observed ones, from which the table's open rate follows.
-	open *measures.OpenGroup
+	whole       []float64 // the observed rate behind the pooled table, by age group
 }
 
-// on returns the mixture's rates on a grid.
-func (m Mixture) on(grid []float64, open *measures.OpenGroup) (groupRates, error) {
-	// An age that the estimate added has the rates and shares of the counted group that it lies in, or follows.
-	counted := grid
-	for _, c := range m.Subgroups {
-		if c.Age == nil {
-			continue
-		}
-		counted = shared(nil, counted, c.Age)
-		lacksAges := len(counted) == 0 || counted[0] != grid[0] || len(counted) < len(grid) && m.Whole.Age == nil
-		if lacksAges || len(c.Deaths) != len(c.Age) || len(c.Exposure) != len(c.Age) {
-			return groupRates{}, errors.New("each subgroup needs deaths and an exposure at each age of the pooled table")
-		}
+// in returns the mixture's rates in a layout that all its counts can be added up to.
+func (m Mixture) in(layout measures.Layout) (groupRates, error) {
+	whole := m.Whole
+	if whole.Age == nil {
+		whole = observed(m.Pooled)
 	}
-	observed, err := m.observed(counted)
-	if err != nil {
-		return groupRates{}, err
-	}
-	g := groupRates{open: open}
-	for _, x := range grid {
-		i := interval(counted, x)
-		g.rate = append(g.rate, slices.Clone(observed.rate[i]))
-		g.share = append(g.share, observed.share[i])
-	}
-	if m.Whole.Age != nil {
-		m.followEstimate(g, grid, counted)
-	}
-	return g, nil
-}
-
-// observed returns the subgroups' own rates and shares on ages that they all have.
-func (m Mixture) observed(grid []float64) (groupRates, error) {
-	g := groupRates{rate: matrix(len(grid), len(m.Subgroups)), share: matrix(len(grid), len(m.Subgroups))}
-	deaths, exposure := make([]float64, len(grid)), make([]float64, len(grid))
-	unexposed := make([]float64, len(grid)) // deaths in subgroups that have no exposure
+	n := len(layout.Age)
+	g := groupRates{rate: matrix(n, len(m.Subgroups)), share: matrix(n, len(m.Subgroups)), whole: whole.ratesIn(layout)}
+	unexposed := make([]float64, n) // deaths in subgroups that have no exposure
 	for s, c := range m.Subgroups {
-		if c.Age == nil {
-			continue
-		}
-		sumInto(deaths, grid, c.Deaths, c.Age)
-		sumInto(exposure, grid, c.Exposure, c.Age)
-		for i := range grid {
-			g.share[i][s] = exposure[i]
-			if exposure[i] == 0 {
+		deaths := layout.Sum(c.Age, c.Deaths)
+		for i, exposure := range layout.Sum(c.Age, c.Exposure) {
+			g.share[i][s] = exposure
+			if exposure == 0 {
 				unexposed[i] += deaths[i]
 			} else {
-				g.rate[i][s] = deaths[i] / exposure[i]
+				g.rate[i][s] = deaths[i] / exposure
 			}
 		}
 	}
@@ -73,9 +77,7 @@ func (m Mixture) observed(grid []float64) (groupRates, error) {
 		case total > 0:
 			// Such deaths still count in the pooled rate, so all bear them.
 			floats.AddConst(unexposed[i]/total, g.rate[i])
-			for s := range share {
-				share[s] /= total
-			}
+			floats.Scale(1/total, share)
 		case i > 0 && m.Whole.Age != nil: // an age that only a fitted curve reaches
 			copy(share, g.share[i-1])
 		default:
@@ -83,27 +85,6 @@ func (m Mixture) observed(grid []float64) (groupRates, error) {
 		}
 	}
 	return g, nil
-}
-
-// followEstimate scales the subgroups' rates at each age by the pooled table's rate over the observed
-// one. Where no death was observed they all get the table's. Ages that the grid has merged stay as observed.
-func (m Mixture) followEstimate(g groupRates, grid, counted []float64) {
-	deaths := sumInto(make([]float64, len(counted)), counted, m.Whole.Deaths, m.Whole.Age)
-	exposure := sumInto(make([]float64, len(counted)), counted, m.Whole.Exposure, m.Whole.Age)
-	for i, x := range grid {
-		first, end := kernel.Members(m.Pooled.Age, grid, i)
-		if end-first > 1 || i == len(grid)-1 && g.open != nil {
-			continue
-		}
-		estimated, c := m.Pooled.Mx[first], interval(counted, x)
-		for s := range g.rate[i] {
-			if deaths[c] > 0 && exposure[c] > 0 {
-				g.rate[i][s] *= estimated / (deaths[c] / exposure[c])
-			} else {
-				g.rate[i][s] = estimated
-			}
-		}
-	}
 }
 
 // borrow gives a subgroup without exposure the other side's rate, so that its arrival or
@@ -119,4 +100,23 @@ func (g groupRates) borrow(other groupRates) {
 			}
 		}
 	}
+}
+
+// partsOf returns the parts of the change in the pooled rate, and those of its mean, by age group.
+// Each has a place for every subgroup, and then one for the composition.
+func partsOf(from, to groupRates) (changes, rates [][]float64) {
+	subgroups := len(from.rate[0])
+	changes, rates = matrix(len(from.rate), subgroups+1), matrix(len(from.rate), subgroups+1)
+	for i := range changes {
+		level := from.whole[i] + to.whole[i]
+		var composition float64
+		for s := range subgroups {
+			share, rate := (from.share[i][s]+to.share[i][s])/2, (from.rate[i][s]+to.rate[i][s])/2
+			rates[i][s] = share * rate
+			changes[i][s] = withoutRounding(share*(to.rate[i][s]-from.rate[i][s]), level)
+			composition += rate * (to.share[i][s] - from.share[i][s])
+		}
+		changes[i][subgroups] = withoutRounding(composition, level)
+	}
+	return changes, rates
 }

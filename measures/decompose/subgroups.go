@@ -11,21 +11,6 @@ import (
 	"lifespan/measures/internal/kernel"
 )
 
-// A Mixture is a population made of subgroups.
-type Mixture struct {
-	// Pooled is the life table of the whole.
-	Pooled    measures.Table
-	Subgroups []Counts
-	// Whole holds the counts that Pooled was estimated from, if it was. The subgroups' rates are then
-	// changed at each age as the estimate changed the whole's, so that they still add up to it.
-	Whole Counts
-}
-
-// Counts are a subgroup's deaths and exposures. Their ages include those of the pooled table, but
-// for any that estimating it added.
-// The zero value is a subgroup that nobody belongs to.
-type Counts struct{ Age, Deaths, Exposure []float64 }
-
 // Effects split the change in a mixture's measures. For each measure, the mortality and
 // composition effects and the remainder add up to To − From.
 type Effects struct {
@@ -43,48 +28,52 @@ type Effects struct {
 // BySubgroup splits the change between two mixtures of the same subgroups, stepwise by age
 // whatever the Decomposer's method. Within an age it changes rates and then shares, and
 // shares and then rates, and averages. The mortality effect goes to the subgroups by Shapley
-// values. At every step a follows the pooled rates.
+// values. At every step the age's a follows its pooled rate. What an estimate of the pooled table
+// adds to the step is shared by the size of the changes, as in [Decomposer.ByCause].
 func (d *Decomposer) BySubgroup(from, to Mixture) (*Effects, error) {
-	if d.replacing != nil {
+	if d.calculator != nil {
 		return nil, errNotSmooth
 	}
 	if len(from.Subgroups) != len(to.Subgroups) {
 		return nil, errors.New("the two mixtures must list the same subgroups")
 	}
-	for _, c := range []Counts{from.Whole, to.Whole} {
-		if len(c.Deaths) != len(c.Age) || len(c.Exposure) != len(c.Age) {
-			return nil, errors.New("the whole needs deaths and an exposure at each of its ages")
-		}
-	}
-	whole, err := d.ByAge(from.Pooled, to.Pooled)
-	if err != nil {
+	l := &d.lanes[0]
+	if err := d.align(l, Pair{from.Pooled, to.Pooled}); err != nil {
 		return nil, err
 	}
-	e := &Effects{From: slices.Clone(whole.From), To: slices.Clone(whole.To), Age: slices.Clone(whole.Age)}
-	grid := shared(nil, from.Pooled.Age, to.Pooled.Age)
-	var open [2]*measures.OpenGroup
-	if d.lanes[0].linked {
-		open = d.links.open
+	fromGrids, errFrom := from.grids()
+	toGrids, errTo := to.grids()
+	if err := errors.Join(errFrom, errTo); err != nil {
+		return nil, err
 	}
-	a, errFrom := from.on(grid, open[0])
-	b, errTo := to.on(grid, open[1])
+	layout := l.observedLayout(slices.Concat(fromGrids, toGrids)...)
+	a, errFrom := from.in(layout)
+	b, errTo := to.in(layout)
 	if err := errors.Join(errFrom, errTo); err != nil {
 		return nil, err
 	}
 	a.borrow(b)
 	b.borrow(a)
-	e.Composition = matrix(len(d.measures), len(e.Age))
-	for range from.Subgroups {
-		e.Mortality = append(e.Mortality, matrix(len(d.measures), len(e.Age)))
+	d.decompose(d.lanes[:1], Stepwise)
+	r := d.finish(l)
+
+	// The parts are the subgroups' mortality, and then the composition.
+	parts := make([][][]float64, len(from.Subgroups)+1)
+	for p := range parts {
+		parts[p] = matrix(len(d.measures), len(r.Age))
 	}
-	w := walk{d: d, effects: e, table: measures.Table{
-		Age: grid, Mx: make([]float64, len(grid)), Ax: make([]float64, len(grid)), Omega: d.lanes[0].common[0].Omega,
-	}}
-	if from.Pooled.Sex == to.Pooled.Sex {
-		w.table.Sex = from.Pooled.Sex
+	changes, rates := partsOf(a, b)
+	for i, age := range r.Age {
+		s := step{d: d, sides: [2]groupRates{a, b}, age: i, group: interval(layout.Age, age)}
+		effects, explained := s.effects()
+		for p, share := range restShares(changes, rates, s.group) {
+			for j, contributions := range r.Contribution {
+				parts[p][j][i] = effects[p][j] + share*(contributions[i]-explained[j])
+			}
+		}
 	}
-	w.run(a, b, 0.5)
-	w.run(b, a, -0.5)
+	e := &Effects{From: slices.Clone(r.From), To: slices.Clone(r.To), Age: slices.Clone(r.Age)}
+	e.Mortality, e.Composition = parts[:len(parts)-1], parts[len(parts)-1]
 	e.settle()
 	return e, nil
 }
@@ -103,84 +92,73 @@ func (e *Effects) settle() {
 	}
 }
 
-// A walk replaces the ages of one mixture by those of another.
-type walk struct {
-	d        *Decomposer
-	effects  *Effects
-	table    measures.Table
-	schedule kernel.Schedule
-	// open is the open group at this point of the walk, or nil if the open rate is taken as it is.
-	open   *measures.OpenGroup
-	latest struct {
-		group          measures.OpenGroup
-		lastRate, rate float64
-	} // the open rate that was derived last
+// A step is one age of the stepwise walk between two mixtures, whose pooled tables are in the first lane.
+type step struct {
+	d     *Decomposer
+	sides [2]groupRates
+	age   int // among those of the result
+	group int // the observed group that holds that age
 }
 
-// run adds the effects of one direction, times a weight.
-func (w *walk) run(from, to groupRates, weight float64) {
-	w.open = from.open
-	for i := range w.table.Mx {
-		w.table.Mx[i] = floats.Dot(from.rate[i], from.share[i])
+// effects returns the step's effects by part and measure, and by measure that of the whole's observed
+// change. Each is the mean of the two directions of the walk.
+func (s step) effects() (parts [][]float64, whole []float64) {
+	n, subgroups := len(s.d.measures), len(s.sides[0].rate[0])
+	parts, whole = matrix(subgroups+1, n), make([]float64, n)
+	if s.sides[0].whole[s.group]+s.sides[1].whole[s.group] == 0 {
+		return parts, whole
 	}
-	n := len(w.d.measures)
-	values := matrix(4, n) // with old or new shares, and old or new rates
-	rates := make([]float64, len(from.rate[0]))
-	for i, x := range w.table.Age {
-		if row, inSpan := slices.BinarySearch(w.effects.Age, x); inSpan {
-			for side, share := range [][]float64{from.share[i], to.share[i]} {
-				if side == 1 && i == len(w.table.Age)-1 {
-					w.open = to.open // the open group's age structure is part of the composition
-				}
-				game := func(dst []float64, changed func(group int) bool) {
-					for s := range rates {
-						rates[s] = from.rate[i][s]
-						if changed(s) {
-							rates[s] = to.rate[i][s]
-						}
+	from, to := s.sides[0].rate[s.group], s.sides[1].rate[s.group]
+	rates := make([]float64, subgroups)
+	oldRates, newRates := make([]float64, n), make([]float64, n)
+	for young := range s.sides {
+		measure := s.measurer(young)
+		for side, sign := range [2]float64{-1, 1} {
+			mix := func(dst []float64, changed func(subgroup int) bool) {
+				for g := range rates {
+					rates[g] = from[g]
+					if changed(g) {
+						rates[g] = to[g]
 					}
-					w.measure(dst, i, floats.Dot(rates, share))
 				}
-				shapley(len(rates), values[2*side], values[2*side+1], game, func(group, j int, value float64) {
-					w.effects.Mortality[group][j][row] += weight * value / 2
-				})
+				measure(dst, floats.Dot(rates, s.sides[side].share[s.group]))
 			}
-			for j := range n {
-				w.effects.Composition[j][row] += weight * ((values[2][j] - values[0][j]) + (values[3][j] - values[1][j])) / 2
+			shapley(subgroups, oldRates, newRates, mix, func(subgroup, j int, term float64) { parts[subgroup][j] += term / 4 })
+			floats.AddScaled(parts[subgroups], sign/4, oldRates)
+			floats.AddScaled(parts[subgroups], sign/4, newRates)
+			measure(newRates, s.sides[side].whole[s.group])
+			floats.AddScaled(whole, sign/2, newRates)
+		}
+	}
+	return parts, whole
+}
+
+// measurer returns a function that fills dst with the measures of the table on the way, if its
+// observed rate at the step's age were m. The ages below are those of the side young.
+func (s step) measurer(young int) func(dst []float64, m float64) {
+	l := &s.d.lanes[0]
+	first, end := l.members(s.age)
+	whole, start := l.splice(young, first), l.spanStart()
+	if l.whole[0].Sex != l.whole[1].Sex {
+		whole.Sex = measures.Total
+	}
+	schedule := l.common[0]
+	schedule.Mx, schedule.Ax = whole.Mx[start:][:len(schedule.Age)], whole.Ax[start:][:len(schedule.Age)]
+	from, to := s.sides[0].whole[s.group], s.sides[1].whole[s.group]
+	mean, response := (from+to)/2, l.response(s.age, from, to)
+	last := len(whole.Age) - 1
+	return func(dst []float64, m float64) {
+		if m == 0 && start+end > last {
+			// All deaths at the open age moved between subgroups, and this mixture would never die out.
+			m = mean
+		}
+		factor := math.Pow(m/mean, response)
+		for i := start + first; i < start+end; i++ {
+			whole.Mx[i] = factor * (l.whole[0].Mx[i] + l.whole[1].Mx[i]) / 2
+			if i < last {
+				whole.Ax[i] = kernel.RuleAx(whole, i)
 			}
 		}
-		w.table.Mx[i] = floats.Dot(to.rate[i], to.share[i])
+		s.d.measure(dst, &schedule)
 	}
-}
-
-// measure fills dst with the measures when age i has the pooled rate m.
-func (w *walk) measure(dst []float64, i int, m float64) {
-	mx, last := w.table.Mx, len(w.table.Mx)-1
-	if i == last && m == 0 {
-		// All open-age deaths moved between subgroups, and this mixture would never die out.
-		m = mx[i]
-	}
-	kept, keptOpen := mx[i], mx[last]
-	mx[i] = m
-	if w.open != nil {
-		mx[last] = w.openRate()
-	}
-	measures.SetAx(w.table)
-	_ = w.d.prepare(&w.schedule, w.table) // the span fits both pooled tables, and so their shared grid
-	w.d.measure(dst, &w.schedule)
-	mx[last] = keptOpen
-	mx[i] = kept
-}
-
-// openRate returns the table's open rate, given the observed one. Most steps leave it as it was.
-func (w *walk) openRate() float64 {
-	mx, group := w.table.Mx, *w.open
-	if group.Rate > 0 {
-		group.Rate = mx[len(mx)-1]
-	}
-	if lastRate := mx[len(mx)-2]; group != w.latest.group || lastRate != w.latest.lastRate || w.latest.rate == 0 {
-		w.latest.group, w.latest.lastRate = group, lastRate
-		w.latest.rate = openRate(group, w.table.Age, mx)
-	}
-	return w.latest.rate
 }

@@ -14,7 +14,10 @@ import (
 
 // mixture pools subgroups that have the given levels of mortality and sizes.
 func mixture(levels, sizes []float64) decompose.Mixture {
-	ages := abridged(85)
+	return mixtureOn(abridged(85), levels, sizes)
+}
+
+func mixtureOn(ages, levels, sizes []float64) decompose.Mixture {
 	var m decompose.Mixture
 	deaths, exposure := make([]float64, len(ages)), make([]float64, len(ages))
 	for g, level := range levels {
@@ -75,10 +78,11 @@ func TestSubgroupEffects(t *testing.T) {
 
 // With one age changing, a group's effect is its mean gain over all orders of the groups.
 func TestMortalityEffectsAreShapleyValues(t *testing.T) {
-	const age = 15
-	from := mixture([]float64{1, 1.5, 2}, []float64{1, 2, 3})
+	const age = 70
+	ages := floats.Span(make([]float64, 91), 0, 90) // single, so that no other age's a follows this one's rate
+	from := mixtureOn(ages, []float64{1, 1.5, 2}, []float64{1, 2, 3})
 	changed := func(groups ...int) decompose.Mixture {
-		m := mixture([]float64{1, 1.5, 2}, []float64{1, 2, 3})
+		m := mixtureOn(ages, []float64{1, 1.5, 2}, []float64{1, 2, 3})
 		mx := slices.Clone(m.Pooled.Mx)
 		for _, g := range groups {
 			extra := []float64{4, -0.9, 2}[g] * m.Subgroups[g].Deaths[age]

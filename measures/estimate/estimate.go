@@ -3,7 +3,7 @@
 //
 // [Table] splits a first group of 0-4, fits old single ages as the HMD does, allows for the real age
 // structure of a wide open group, and extends a table whose last group is closed. On request it
-// smooths and ungroups to single ages. The steps are set out in docs/methods.md.
+// smooths and ungroups to single ages. The steps are set out in docs/life-tables.md.
 package estimate
 
 import (
@@ -72,10 +72,11 @@ func Table(data Data, o Options) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	d.splitInfants()
 	if !o.Observed {
 		d.dropUnobservedTop()
 	}
+	d.recordInput(o)
+	d.splitInfants()
 	observed := slices.Clone(d.Mx)
 	switch {
 	case o.Smooth:
@@ -114,9 +115,7 @@ func newDraft(data Data) (*draft, error) {
 		return nil, err
 	}
 	d := &draft{Data: data, counted: data.Deaths != nil, openIsObserved: true}
-	for _, column := range d.columns() {
-		*column = slices.Clone(*column)
-	}
+	d.cloneColumns()
 	n := len(d.Age)
 	if d.Ax == nil {
 		d.Ax = slices.Repeat([]float64{math.NaN()}, n)
@@ -135,6 +134,36 @@ func newDraft(data Data) (*draft, error) {
 		}
 	}
 	return d, nil
+}
+
+// recordInput keeps in the origin what the steps are about to start from.
+func (d *draft) recordInput(o Options) {
+	input := d.Data
+	input.cloneColumns()
+	d.origin.Layout = measures.Layout{Age: input.Age, End: input.End}
+	d.origin.Mx, d.origin.Exposure = input.Mx, input.Exposure
+	if input.Exposure == nil {
+		return
+	}
+	d.origin.Redo = func(coarser measures.Layout) (measures.Table, error) {
+		r, err := Table(input.in(coarser), o)
+		return r.Table, err
+	}
+}
+
+// in returns the counts added up to a coarser layout. A group keeps its a if it stays as it is.
+func (d Data) in(l measures.Layout) Data {
+	sums := Data{Age: l.Age, End: l.End, Sex: d.Sex, Deaths: l.Sum(d.Age, d.Deaths), Exposure: l.Sum(d.Age, d.Exposure)}
+	if d.Fewest != nil {
+		sums.Fewest = l.Sum(d.Age, d.Fewest)
+	}
+	sums.Ax = l.Sum(d.Age, d.Ax)
+	for i, members := range l.Sum(d.Age, slices.Repeat([]float64{1}, len(d.Age))) {
+		if members > 1 {
+			sums.Ax[i] = math.NaN()
+		}
+	}
+	return sums
 }
 
 // check says why the data can make no table, as far as that does not depend on the steps.
@@ -173,6 +202,13 @@ const maxAge = 250
 // columns returns all that is indexed by age, for the steps that add or remove one.
 func (d *Data) columns() []*[]float64 {
 	return []*[]float64{&d.Age, &d.Deaths, &d.Exposure, &d.Mx, &d.Ax, &d.Fewest}
+}
+
+// cloneColumns gives the data memory of their own.
+func (d *Data) cloneColumns() {
+	for _, column := range d.columns() {
+		*column = slices.Clone(*column)
+	}
 }
 
 // keep drops all but the first n ages.

@@ -83,6 +83,7 @@ var layouts = map[string]struct {
 	options Options
 }{
 	"single to 110": {ages: single(110)}, "single to 100": {ages: single(100)}, "single to 90": {ages: single(90)},
+	"single to 85": {ages: single(85)},
 	"groups to 85": {ages: abridged(85)}, "groups to 65": {ages: abridged(65)}, "0-4": {ages: slices.Delete(abridged(85), 1, 2)},
 	"closed at 80": {ages: abridged(80), end: 80}, "textbook": {ages: abridged(85), options: Options{Observed: true}},
 	"smoothed": {ages: single(100), options: Options{Smooth: true}}, "ungrouped": {ages: abridged(85), options: Options{Smooth: true}},
@@ -102,7 +103,7 @@ func sample(p population, layout string, random *rand.Rand) Data {
 func TestASmallChangeInAnyInputMakesASmallChange(t *testing.T) {
 	for name, layout := range layouts {
 		random := rand.New(rand.NewPCG(12, uint64(len(name))))
-		for range 6 {
+		for range often(1, 6) {
 			data := sample(newPopulation(math.Pow(10, 5+random.Float64()), 0.03*random.Float64()), name, random)
 			column := [][]float64{data.Deaths, data.Exposure}[random.IntN(2)]
 			i := len(column) - 1 - int(float64(len(column))*math.Pow(random.Float64(), 3)) // mostly the oldest
@@ -139,6 +140,9 @@ func TestASmallChangeInAnyInputMakesASmallChange(t *testing.T) {
 func TestStandardErrorsFollowTheSteps(t *testing.T) {
 	p := newPopulation(3e5, 0.01)
 	for name, layout := range layouts {
+		if layout.options.Smooth && often(0, 1) == 0 {
+			continue
+		}
 		random, draws := rand.New(rand.NewPCG(5, 5)), 1500
 		tolerance := 0.06
 		if layout.options.Smooth {
@@ -166,6 +170,9 @@ func TestStandardErrorsFollowTheSteps(t *testing.T) {
 }
 
 func TestSmoothingLowersTheErrorInSmallPopulations(t *testing.T) {
+	if often(0, 1) == 0 {
+		t.Skip("it is long, and LIFESPAN_LONG=1 is not set")
+	}
 	p := newPopulation(1e4, 0)
 	want := p.truth()
 	for name, ages := range map[string][]float64{"single ages": single(110), "groups to 85+": abridged(85)} {
@@ -200,6 +207,69 @@ func TestUngroupedCountsAddUpToTheirGroups(t *testing.T) {
 	}
 	for x := 15; x < 95; x++ {
 		near(t, x, r.Mx[x]/p.mx[x], 1, 0.06)
+	}
+}
+
+// The open group has few deaths, or far more people than its rate leaves alive, and the last closed ages are erratic.
+func TestSmoothRatesRiseThroughOldAge(t *testing.T) {
+	random := rand.New(rand.NewPCG(8, 8))
+	for _, ages := range [][]float64{single(85), single(110), abridged(85), abridged(100)} {
+		for _, people := range []float64{5e3, 5e4, 1e8} {
+			for range often(2, 30) {
+				data := newPopulation(people, 0.03).counts(ages, random)
+				data.Deaths[len(ages)-2] *= 0.7 + 0.6*random.Float64()
+				r := must(Table(data, Options{Smooth: true}))
+				if !slices.IsSorted(r.Mx[70:]) || r.Mx[110] >= 1 {
+					t.Fatalf("%g people to %g+: %.3f", people, ages[len(ages)-1], r.Mx[70:])
+				}
+			}
+		}
+	}
+	p := newPopulation(1e8, 0.03)
+	data := p.counts(single(85), nil)
+	for x := 60; x < 85; x++ {
+		data.Deaths[x] *= 1 + 0.04*math.Sin(float64(x)/2) // so that the BIC prefers a supple curve
+	}
+	r := must(Table(data, Options{Smooth: true}))
+	near(t, "ex", values(r.Table)[measures.Ex], p.truth()[measures.Ex], 0.15)
+	near(t, "the rate at 100", r.Mx[100]/p.mx[100], 1, 0.15)
+}
+
+// Five cohorts of little more than half the usual size pass through the last closed ages.
+func TestASmallCohortIsNoChangeInMortality(t *testing.T) {
+	for _, ages := range [][]float64{single(85), abridged(85)} {
+		for youngest := 76; youngest <= 80; youngest++ {
+			p := newPopulation(1e8, 0.01)
+			floats.Scale(0.55, p.exposure[youngest:youngest+5])
+			near(t, []any{len(ages), youngest}, values(must(Table(p.counts(ages, nil), Options{})).Table)[measures.Ex], p.truth()[measures.Ex], 0.15)
+		}
+	}
+}
+
+// With many deaths at every age, the HMD's rule keeps the rates up to 94 and takes the curve from 95.
+func TestTheCurveTakesOverAt95(t *testing.T) {
+	p := newPopulation(1e10, 0)
+	data := p.counts(single(110), nil)
+	for x := 80; x <= 110; x++ {
+		data.Deaths[x] *= 1 + 0.05*float64(1-x%2*2)
+	}
+	mx := must(Table(data, Options{})).Mx
+	near(t, "the rate at 94", mx[94], data.Deaths[94]/data.Exposure[94], 0)
+	for x := 95; x <= 110; x++ {
+		near(t, x, mx[x]/p.mx[x], 1, 0.01)
+	}
+}
+
+func TestDeathsImplyTheOldestPopulation(t *testing.T) {
+	for _, growth := range []float64{0, 0.03} {
+		data := newPopulation(1e7, growth).counts(single(100), nil)
+		exposure, ok := ExposureFromDeaths(data.Deaths, data.Exposure[:85])
+		if !ok {
+			t.Fatalf("no exposures at a growth of %g", growth)
+		}
+		for x := 85; x <= 95; x++ { // above that, the assumed life expectancy of centenarians starts to count
+			near(t, []any{growth, x}, exposure[x]/data.Exposure[x], 1, 0.01)
+		}
 	}
 }
 

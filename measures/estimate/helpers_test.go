@@ -30,6 +30,14 @@ func near(t *testing.T, what any, got, want, tolerance float64) {
 	}
 }
 
+// often returns the first number in the tests of every day, and the second in the long ones.
+func often(everyday, long int) int {
+	if os.Getenv("LIFESPAN_LONG") == "" {
+		return everyday
+	}
+	return long
+}
+
 func values(t measures.Table) measures.Values {
 	return must(measures.Evaluate(t, measures.Options{})).Values()
 }

@@ -29,28 +29,57 @@ func (k kannisto) rate(age float64) float64 {
 	return 1 / (1 + math.Exp(-k.level-k.slope*yearsFrom80(age)))
 }
 
-// fitKannisto maximizes the Poisson likelihood of the deaths at single ages, by Fisher scoring.
-// Ages without exposure are left out. It reports false if the counts determine no such curve, as
-// where most rates are above 1.
-func fitKannisto(age, deaths, exposure []float64) (k kannisto, ok bool) {
-	overall := min(floats.Sum(deaths)/floats.Sum(exposure), 0.5)
+// A cell is some deaths, with the exposure at each single age that they happened in.
+type cell struct {
+	age, deaths float64 // age is the first
+	exposure    []float64
+}
+
+// singleAges returns a cell for each of some single ages.
+func singleAges(age, deaths, exposure []float64) []cell {
+	cells := make([]cell, len(age))
+	for i := range cells {
+		cells[i] = cell{age[i], deaths[i], exposure[i : i+1]}
+	}
+	return cells
+}
+
+// expected returns a cell's expected deaths, and the derivatives of their logarithm in the level and
+// the slope. That of ln m in the logit is 1 − m. A cell without exposure has zeros.
+func (k kannisto) expected(c cell) (deaths float64, gradient [2]float64) {
+	for j, exposure := range c.exposure {
+		m := k.rate(c.age + float64(j))
+		deaths += exposure * m
+		gradient[0] += exposure * m * (1 - m)
+		gradient[1] += exposure * m * (1 - m) * yearsFrom80(c.age+float64(j))
+	}
+	if deaths == 0 {
+		return 0, [2]float64{}
+	}
+	return deaths, [2]float64{gradient[0] / deaths, gradient[1] / deaths}
+}
+
+// fitKannisto maximizes the Poisson likelihood of the cells' deaths, by Fisher scoring. Cells without
+// exposure are left out. It reports false if the counts determine no such curve, as where most rates
+// are above 1.
+func fitKannisto(cells []cell) (k kannisto, ok bool) {
+	var deaths, exposure float64
+	for _, c := range cells {
+		deaths += c.deaths
+		exposure += floats.Sum(c.exposure)
+	}
+	overall := min(deaths/exposure, 0.5)
 	k = kannisto{level: math.Log(overall/(1-overall)) - 0.5, slope: 0.1}
 	for range 500 {
-		// ∂ ln m/∂logit is 1 − m, so an age's score is (D − E·m)·(1 − m) and its information E·m·(1 − m)².
 		var score [2]float64
-		var i00, i01, i11 float64
-		for i, x := range age {
-			if exposure[i] == 0 {
-				continue
-			}
-			m, t := k.rate(x), yearsFrom80(x)
-			s := (deaths[i] - exposure[i]*m) * (1 - m)
-			w := exposure[i] * m * (1 - m) * (1 - m)
-			score[0] += s
-			score[1] += s * t
-			i00 += w
-			i01 += w * t
-			i11 += w * t * t
+		var i00, i01, i11 float64 // the information
+		for _, c := range cells {
+			mean, g := k.expected(c)
+			score[0] += (c.deaths - mean) * g[0]
+			score[1] += (c.deaths - mean) * g[1]
+			i00 += mean * g[0] * g[0]
+			i01 += mean * g[0] * g[1]
+			i11 += mean * g[1] * g[1]
 		}
 		determinant := i00*i11 - i01*i01
 		if !(determinant > 0) {

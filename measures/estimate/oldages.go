@@ -40,7 +40,8 @@ func (d *draft) oldSingleAges() (first, end int, ok bool) {
 // An oldAgeFit is the Kannisto curve of a draft, with the part that it has in each rate.
 type oldAgeFit struct {
 	kannisto
-	first, end       int       // the ages that it was fitted to
+	first            int       // the first age that it was fitted to
+	cells            []cell    // what it was fitted to, from that age on
 	deaths, exposure []float64 // at all ages; for rates alone, implied ones
 	observed         []float64 // at all ages, the weight of the observed rate, from 0 to 1
 }
@@ -55,18 +56,24 @@ func (d *draft) fitOldAges() bool {
 	if d.Age[w] >= kernel.ClosingAge {
 		end = w + 1 // so few live there that the group counts as a single age
 	}
-	f := oldAgeFit{first: first, end: end, deaths: d.Deaths, exposure: d.Exposure}
+	f := oldAgeFit{first: first, deaths: d.Deaths, exposure: d.Exposure}
 	if d.Exposure == nil {
 		f.deaths, f.exposure = impliedCounts(d.Age, d.Mx)
 	}
 	if d.counted && floats.Sum(f.deaths[first:end]) < minFitDeaths {
 		return false
 	}
-	f.kannisto, ok = fitKannisto(d.Age[first:end], f.deaths[first:end], f.exposure[first:end])
+	f.observed = d.observedWeights(&f)
+	f.cells = singleAges(d.Age[first:end], f.deaths[first:end], f.exposure[first:end])
+	wideOpen := d.End == 0 && d.Age[w] <= replaceFrom && d.Exposure != nil && d.Exposure[w] > 0
+	if wideOpen && min(f.observed[w-1], f.observed[w]) < 1 {
+		ok = d.fitWithOpenGroup(&f)
+	} else {
+		f.kannisto, ok = fitKannisto(f.cells)
+	}
 	if !ok {
 		return false
 	}
-	f.observed = d.observedWeights(&f)
 	d.openIsObserved = f.observed[w] == 1
 	for i := first; i <= w; i++ {
 		weight := f.observed[i]
@@ -84,6 +91,28 @@ func (d *draft) fitOldAges() bool {
 	}
 	if d.Exposure != nil {
 		d.origin.Variance = d.fittedVariance(&f)
+	}
+	return true
+}
+
+// fitWithOpenGroup fits the curve to a wide open group too, whose rate then follows it as the age below
+// does. That group has most of the deaths, and without them a few ages would decide the slope.
+//
+// The group's ages depend on the rates below it, which are erratic. So they are found again from the first fit.
+func (d *draft) fitWithOpenGroup(f *oldAgeFit) (ok bool) {
+	w := len(d.Age) - 1
+	f.observed[w] = min(f.observed[w], f.observed[w-1])
+	f.cells = append(f.cells, cell{age: d.Age[w], deaths: d.Deaths[w]})
+	deaths := slices.Clone(d.Deaths)
+	for range 2 {
+		f.cells[len(f.cells)-1].exposure = openExposure(d.Age, deaths, d.Exposure)
+		f.kannisto, ok = fitKannisto(f.cells)
+		if !ok {
+			return false
+		}
+		for i := f.first; i < w; i++ {
+			deaths[i] = f.rate(d.Age[i]) * d.Exposure[i]
+		}
 	}
 	return true
 }
@@ -142,11 +171,10 @@ func (d *draft) fittedVariance(f *oldAgeFit) func(gradient []float64) float64 {
 			byCurve[i] = [2]float64{scale * (d.fittedRate(higher, i) - fitted), scale * (d.fittedRate(steeper, i) - fitted)}
 			variance[i] = f.exposure[i] * d.Mx[i] // what was expected, as a count of 0 is not certain
 		}
-		if i >= f.first && i < f.end {
-			t, c := yearsFrom80(d.Age[i]), &f.covariance
-			score := 1 - f.rate(d.Age[i])
-			perDeath[i] = [2]float64{score * (c[0][0] + c[0][1]*t), score * (c[1][0] + c[1][1]*t)}
-		}
+	}
+	for n, c := range f.cells {
+		_, score := f.expected(c)
+		perDeath[f.first+n] = [2]float64{floats.Dot(f.covariance[0][:], score[:]), floats.Dot(f.covariance[1][:], score[:])}
 	}
 	return func(gradient []float64) (sum float64) {
 		var byLevel, bySlope float64

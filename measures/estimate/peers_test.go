@@ -13,7 +13,7 @@ func TestKannistoAgreesWithTheHMDsCode(t *testing.T) {
 	counts, rates := peers(t, "input_counts_single"), peers(t, "kannisto_rates")
 	for key, want := range peers(t, "kannisto_parameters") {
 		c := counts[key]
-		k, _ := fitKannisto(c["age"][80:], c["deaths"][80:], c["exposure"][80:])
+		k, _ := fitKannisto(singleAges(c["age"][80:], c["deaths"][80:], c["exposure"][80:]))
 		near(t, key+" a", math.Exp(k.level), want["a_converged"][0], 1e-7)
 		near(t, key+" b", k.slope, want["b_converged"][0], 1e-6)
 

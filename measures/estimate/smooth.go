@@ -1,6 +1,7 @@
 package estimate
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -17,6 +18,10 @@ const (
 	knotSpacing = 5
 	// minSmoothGroups is the fewest age groups that say enough about the shape of a curve.
 	minSmoothGroups = 4
+	// From the age risesFrom, the logit of a smooth rate rises by at least leastRise a year. That is a
+	// fifth of the usual rise, and keeps chance in a small population from bending the curve down.
+	risesFrom = 70
+	leastRise = 0.02
 )
 
 // smooth replaces the draft by single ages up to 110+, with the rates of a smooth curve. Age 0 stays
@@ -33,10 +38,12 @@ func (d *draft) smooth() error {
 	if len(deaths) < minSmoothGroups || floats.Sum(deaths) < minFitDeaths {
 		return measures.ErrTooFewDeaths
 	}
-	ages := int(kernel.ClosingAge-d.Age[apart]) + 1
-	model := spline.Counts{Basis: spline.New(ages, knotSpacing, false), Starts: starts, Events: deaths}
+	first := d.Age[apart]
+	ages := floats.Span(make([]float64, int(kernel.ClosingAge-first)+1), first, kernel.ClosingAge)
+	model := d.curve(ages)
+	model.Starts, model.Events = starts, deaths
 	var err error
-	model.Exposure, err = d.ungroupExposure(model, exposure)
+	model.Exposure, err = d.ungroupExposure(ages, starts, deaths, exposure)
 	if err != nil {
 		return measures.ErrTooFewDeaths
 	}
@@ -45,20 +52,55 @@ func (d *draft) smooth() error {
 		return measures.ErrTooFewDeaths
 	}
 
-	first := d.Age[apart]
 	d.keep(apart)
-	d.Age = append(d.Age, floats.Span(make([]float64, ages), first, kernel.ClosingAge)...)
+	d.Age = append(d.Age, ages...)
 	d.Mx = append(d.Mx, fit.Rates...)
-	d.Ax = append(d.Ax, slices.Repeat([]float64{math.NaN()}, ages)...)
+	d.Ax = append(d.Ax, slices.Repeat([]float64{math.NaN()}, len(ages))...)
 	d.Exposure = append(d.Exposure, model.Exposure...)
-	d.Deaths = append(d.Deaths, shareOut(deaths, starts, floats.MulTo(make([]float64, ages), model.Exposure, fit.Rates))...)
-	d.Fewest, d.End, d.openIsObserved = nil, 0, false
+	expected := floats.MulTo(make([]float64, len(ages)), model.Exposure, fit.Rates)
+	d.Deaths = append(d.Deaths, shareOut(deaths, starts, expected)...)
 	infants := d.Deaths[:apart]
 	d.origin.Variance = func(gradient []float64) float64 {
 		return poissonVariance(gradient[:apart], infants) + fit.Variance(gradient[apart:])
 	}
+	if d.End != 0 && d.End < replaceFrom {
+		d.extendSmoothed()
+	}
+	d.Fewest, d.End, d.openIsObserved = nil, 0, false
 	d.steps = append(d.steps, Smoothed)
 	return nil
+}
+
+// curve returns the model of the rates at some single ages, without its counts.
+//
+// It is a spline in logit(m), which goes on as a straight line where the data cannot show a bend: in
+// the open group, and from 95. That line is the curve of Kannisto, which also closes other tables. A
+// spline that was free in the open group could meet its one count with any shape.
+func (d *draft) curve(ages []float64) spline.Counts {
+	straightFrom := min(cmp.Or(d.End, d.origin.Layout.Age[len(d.origin.Layout.Age)-1]), replaceFrom)
+	bent := max(int(straightFrom-ages[0]), minSmoothGroups)
+	basis := spline.New(bent, knotSpacing, false)
+	yearsPerKnot := float64(bent-1) / float64(basis.Size-3)
+	model := spline.Counts{Basis: basis.Straight(len(ages) - bent), Logistic: true, LeastRise: leastRise * yearsPerKnot}
+	model.RisesFrom = model.First[int(max(risesFrom-ages[0], 0))]
+	return model
+}
+
+// extendSmoothed gives the ages above a closed last group the usual rise from the last smoothed rate.
+// The curve's own slope at its end rests on too little to be carried on for decades.
+func (d *draft) extendSmoothed() {
+	last := slices.Index(d.Age, d.End-1)
+	copy(d.Mx[last+1:], kernel.UsualRates(d.End, 1, d.Mx[last]))
+	mx, smoothed := d.Mx, d.origin.Variance
+	d.origin.Variance = func(gradient []float64) float64 {
+		for i := last + 1; i < len(mx); i++ {
+			// Each logit moves as the last one does.
+			gradient[last] += gradient[i] * (1 - mx[i]) / (1 - mx[last])
+			gradient[i] = 0
+		}
+		return smoothed(gradient)
+	}
+	d.steps = append(d.steps, Extended)
 }
 
 // groups returns the draft's groups from the i-th on, as ranges of the single ages that start there.
@@ -82,29 +124,29 @@ func (d *draft) groups(i int) (starts []int, deaths, exposure []float64) {
 	return append(starts, int(end-d.Age[i])), deaths, exposure
 }
 
-// ungroupExposure spreads the exposures of a model's groups over single ages. Closed groups follow a
+// ungroupExposure spreads the exposures of some groups over single ages. Closed groups follow a
 // smooth curve. That would go on straight through the open group, and leave far too many alive at 100,
-// so the open group gets the ages that [measures.OpenGroup] gives it.
-func (d *draft) ungroupExposure(model spline.Counts, exposure []float64) ([]float64, error) {
-	starts, deaths := model.Starts, model.Events
-	weights := slices.Repeat([]float64{1}, len(model.First))
+// so the open group gets the ages that [kernel.OpenGroup] gives it.
+func (d *draft) ungroupExposure(ages []float64, starts []int, deaths, exposure []float64) ([]float64, error) {
+	weights := slices.Repeat([]float64{1}, len(ages))
 	closed := len(exposure)
 	if d.End == 0 {
 		closed--
 	}
-	if ages := starts[closed]; ages > closed {
-		curve := spline.Counts{Basis: spline.New(ages, knotSpacing, false), Exposure: weights[:ages], Starts: starts[:closed+1], Events: exposure[:closed]}
+	if n := starts[closed]; n > closed {
+		curve := spline.Counts{Basis: spline.New(n, knotSpacing, false), Exposure: weights[:n], Starts: starts[:closed+1], Events: exposure[:closed]}
 		fit, err := curve.Best()
 		if err != nil {
 			return nil, err
 		}
 		copy(weights, fit.Rates)
 	}
-	if w := closed; d.End == 0 && exposure[w] > 0 {
-		openAge := float64(kernel.ClosingAge + 1 - len(weights) + starts[w])
-		// Half a death keeps a count of 0 from standing for a rate of 0.
-		rate := func(g int) float64 { return (deaths[g] + 0.5) / (exposure[g] + 1) }
-		copy(weights[starts[w]:], kernel.OpenAges(openAge, float64(starts[w]-starts[w-1]), rate(w-1), rate(w), exposure[w]/(exposure[w-1]+1)))
+	if d.End == 0 && exposure[closed] > 0 {
+		age := make([]float64, len(exposure))
+		for g := range age {
+			age[g] = ages[starts[g]]
+		}
+		copy(weights[starts[closed]:], openExposure(age, deaths, exposure))
 	}
 	return shareOut(exposure, starts, weights), nil
 }

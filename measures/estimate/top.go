@@ -68,44 +68,53 @@ func (d *draft) extend() {
 			*column = append(*column, 0)
 		}
 	}
-	d.Age[len(d.Age)-1] = d.End
-	d.deriveOpenRate(measures.OpenGroup{})
+	w := len(d.Age) - 1
+	d.Age[w] = d.End
+	openRate := func(last float64) float64 { return 1 / kernel.Extrapolate(d.End, d.End-d.Age[w-1], last) }
+	d.Mx[w] = openRate(d.Mx[w-1])
+	d.origin.Open = &measures.OpenGroup{}
 	d.steps = append(d.steps, Extended)
+	if observed := d.origin.Variance; observed != nil {
+		const step = 1e-6
+		byLast := (openRate(d.Mx[w-1]*(1+step))/d.Mx[w] - 1) / step
+		d.origin.Variance = func(gradient []float64) float64 {
+			gradient[w-1] += gradient[w] * byLast
+			return observed(gradient[:w])
+		}
+	}
 }
 
-// adjustOpenGroup replaces the observed open rate by that of the life table.
+// adjustOpenGroup replaces the observed open rate by that of the life table, and passes the variance
+// back to the rates that it follows from.
 func (d *draft) adjustOpenGroup() {
 	w := len(d.Age) - 1
-	if w == 0 || d.Age[w] >= kernel.ClosingAge || d.Exposure[w-1] == 0 || d.Exposure[w] == 0 {
+	if w == 0 || d.Age[w] >= kernel.ClosingAge || d.Exposure[w-1] == 0 || d.Exposure[w] == 0 || !kernel.Closable(d.Mx[w]) {
 		return
 	}
-	d.deriveOpenRate(measures.OpenGroup{Rate: d.Mx[w], ExposureRatio: d.Exposure[w] / d.Exposure[w-1]})
+	d.origin.Open = &measures.OpenGroup{Rate: d.Mx[w], ExposureRatio: d.Exposure[w] / d.Exposure[w-1]}
+	group := kernel.FitOpenGroup(d.Age, d.Mx, d.Exposure)
+	d.Mx[w] = group.Rate
 	d.steps = append(d.steps, OpenAdjusted)
-}
-
-// deriveOpenRate sets the open rate from a group and the last closed rate, and passes the variance
-// back to those two.
-func (d *draft) deriveOpenRate(group measures.OpenGroup) {
-	w := len(d.Age) - 1
-	age, width, last := d.Age[w], d.Age[w]-d.Age[w-1], d.Mx[w-1]
-	open := group.TableRate(age, width, last)
-	d.Mx[w] = open
-	d.origin.Open = &group
-	observed := d.origin.Variance
-	if observed == nil {
-		return
-	}
-	// The elasticities of the open rate, by moving each of the two a little.
-	const step = 1e-6
-	raised := measures.OpenGroup{Rate: group.Rate * (1 + step), ExposureRatio: group.ExposureRatio}
-	byLast := (group.TableRate(age, width, last*(1+step))/open - 1) / step
-	byGroup := (raised.TableRate(age, width, last)/open - 1) / step
+	observed, elasticities := d.origin.Variance, group.Elasticities()
 	d.origin.Variance = func(gradient []float64) float64 {
-		gradient[w-1] += gradient[w] * byLast
-		gradient[w] *= byGroup
-		if group.Rate == 0 {
-			return observed(gradient[:w])
+		open := gradient[w]
+		gradient[w] = 0
+		for back, elasticity := range elasticities {
+			gradient[w-back] += open * elasticity
 		}
 		return observed(gradient)
 	}
+}
+
+// openExposure spreads the exposure of the last of some groups, which is open, over single ages up to 110+.
+func openExposure(age, deaths, exposure []float64) []float64 {
+	// Half a death and one person more keep a count of 0 from standing for a rate of 0, or for none.
+	mx, people := make([]float64, len(age)), make([]float64, len(age))
+	for g := range age {
+		people[g] = exposure[g] + 1
+		mx[g] = (deaths[g] + 0.5) / people[g]
+	}
+	single := kernel.FitOpenGroup(age, mx, people).Ages()
+	floats.Scale(exposure[len(age)-1]/floats.Sum(single), single)
+	return single
 }

@@ -85,3 +85,23 @@ func TestAnAbsurdTargetGetsAWarningAndNoRates(t *testing.T) {
 		t.Errorf("%d variants, warnings %q", len(r.Variants), r.Warnings)
 	}
 }
+
+// The past is as smooth as can be, so the yearly surprise is its floor of 0.2 years. There are 29 yearly changes.
+func TestTheBandHasItsWidth(t *testing.T) {
+	m := forecast.Mortality{}
+	r := guided(t, m, logisticDeaths(-0.015), nil)
+	expectancy := func(variant string, year int) float64 {
+		e, err := measures.Evaluate(m.Tables(r.Variant(variant).Rates)[year], measures.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		return e.Values()[measures.Ex]
+	}
+	for _, ahead := range []float64{5, 21} {
+		year, want := 29+int(ahead), 1.2816*0.2*math.Sqrt(ahead+ahead*ahead/29)
+		middle := expectancy(forecast.Plain, year)
+		if below, above := middle-expectancy(forecast.Low, year), expectancy(forecast.High, year)-middle; max(math.Abs(below-want), math.Abs(above-want)) > 0.005 {
+			t.Errorf("%g years ahead the band runs %.3f below and %.3f above, want %.3f", ahead, below, above, want)
+		}
+	}
+}

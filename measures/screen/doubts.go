@@ -20,7 +20,21 @@ const (
 	NoDeathsAtTop = "no_deaths_at_top"
 	// OldAgeExpectancy says that remaining life at an old age is far outside the HMD's range.
 	OldAgeExpectancy = "old_age_expectancy"
+	// StrayAge says that the rate of one age is far above both of its neighbours', or far below.
+	StrayAge = "stray_age"
+	// LowInequality says that life disparity from birth is well below any in the HMD.
+	LowInequality = "low_inequality"
+	// SmallPopulation says that the counts cover fewer than 5,000 person-years.
+	SmallPopulation = "small_population"
+	// OtherSex says that the table of the same people's other sex has a flag for its old ages. The
+	// faults behind those lie in the records, which the sexes share. [Doubts] sees one table, and never gives it.
+	OtherSex = "other_sex"
 )
+
+// OfOldAges reports whether a flag says that the numbers of a table's old ages are at fault.
+func OfOldAges(flag string) bool {
+	return flag == FallingRates || flag == NoDeathsAtTop || flag == OldAgeExpectancy
+}
 
 // A Doubt is a check that a table fails.
 type Doubt struct {
@@ -37,7 +51,14 @@ func Doubts(t measures.Table, given Rates) (doubts []Doubt) {
 		return nil
 	}
 	old := oldAgesOf(t)
-	for _, doubt := range []*Doubt{coarse(t, given), old.fallingRates(given), noDeathsAtTop(given), old.expectancy()} {
+	rates := given
+	if given.Age == nil {
+		rates = Rates{Age: t.Age, Mx: t.Mx}
+	}
+	for _, doubt := range []*Doubt{
+		coarse(t, given), old.fallingRates(given), noDeathsAtTop(given), old.expectancy(),
+		strayAge(rates), lowInequality(t), smallPopulation(given),
+	} {
 		if doubt != nil {
 			doubts = append(doubts, *doubt)
 		}

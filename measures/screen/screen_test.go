@@ -3,6 +3,8 @@ package screen_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -64,5 +66,59 @@ func TestRatesAloneThatFallThroughOldAgeAreDoubted(t *testing.T) {
 	table, err := measures.FromRates(r.Age, r.Mx, nil, measures.Female)
 	if doubts := screen.Doubts(table, r); err != nil || len(doubts) == 0 || doubts[0].Flag != screen.FallingRates {
 		t.Errorf("%v, %v for %v", doubts, err, r.Mx)
+	}
+}
+
+// flagsOf returns the flags of rates for one sex, with so many people in each age group if that is not 0.
+func flagsOf(t *testing.T, r screen.Rates, sex string, people float64) (flags []string) {
+	t.Helper()
+	if people > 0 {
+		r.Exposure = slices.Repeat([]float64{people}, len(r.Age))
+	}
+	table, err := measures.FromRates(r.Age, r.Mx, nil, sex)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, doubt := range screen.Doubts(table, r) {
+		flags = append(flags, doubt.Flag)
+	}
+	return flags
+}
+
+func TestEachFlagHasItsBounds(t *testing.T) {
+	at := func(where, factor float64) screen.Rates {
+		return law(func(age, m float64) float64 {
+			if age == where {
+				return factor * m
+			}
+			return m
+		})
+	}
+	// Remaining life at old ages is over a fifth above the men's record here, and less above the women's.
+	longLived := law(func(age, m float64) float64 { return m * min(max(0.2, 0.2+0.04*(age-75)), 0.7) })
+	// With few young deaths and a steep rise, life disparity is 8.1: the women's record is 8.26, and the men's 9.22.
+	compressed := law(func(age, _ float64) float64 { return 1e-4 + min(0.055*math.Exp(0.125*(age-80)), 0.5) })
+	for name, c := range map[string]struct {
+		rates  screen.Rates
+		sex    string
+		people float64
+		want   string
+	}{
+		"sound":                       {at(0, 1), measures.Female, 1e5, ""},
+		"long-lived women":            {longLived, measures.Female, 0, ""},
+		"long-lived men":              {longLived, measures.Male, 0, screen.OldAgeExpectancy},
+		"equal women":                 {compressed, measures.Female, 0, ""},
+		"equal men":                   {compressed, measures.Male, 0, screen.LowInequality},
+		"a digit too many":            {at(40, 10), measures.Female, 1e5, screen.StrayAge},
+		"a digit too few":             {at(60, 0.1), measures.Female, 1e5, screen.StrayAge},
+		"the same, with no exposures": {at(40, 10), measures.Female, 0, screen.StrayAge},
+		"the same, by chance":         {at(40, 10), measures.Female, 300, ""},
+		"a war":                       {at(20, 3), measures.Male, 1e6, ""},
+		"4,998 person-years":          {at(0, 1), measures.Female, 238, screen.SmallPopulation},
+		"5,019 person-years":          {at(0, 1), measures.Female, 239, ""},
+	} {
+		if got := strings.Join(flagsOf(t, c.rates, c.sex, c.people), ","); got != c.want {
+			t.Errorf("%s: the flags are %q, want %q", name, got, c.want)
+		}
 	}
 }

@@ -21,6 +21,9 @@ type Observation struct {
 	Year, LastYear int
 	Values         measures.Values
 	Thresholds     measures.CoreValues
+	// NewLayout says that the year came in other age groups than the one before. That can move the
+	// measures as much as a year's progress does, so the step to it counts in no joint change.
+	NewLayout bool
 }
 
 // A Panel is a collection of observations, arranged for the summaries.
@@ -42,7 +45,9 @@ func NewPanel(observations []*Observation) *Panel {
 		}
 		p.byYear[o.Year] = append(p.byYear[o.Year], o)
 		if i > 0 {
-			if before := sorted[i-1]; before.Population == o.Population && max(before.Year, before.LastYear)+1 == o.Year {
+			before := sorted[i-1]
+			follows := before.Population == o.Population && max(before.Year, before.LastYear)+1 == o.Year
+			if follows && !o.NewLayout {
 				p.steps = append(p.steps, [2]*Observation{before, o})
 			}
 		}

@@ -1,6 +1,10 @@
 -- What each table should hold, as want_NAME, from the table input (population, subgroup, year,
--- last_year, age, cause, deaths, exposure) of women and the table omegas (year, omega). Only the mode and the
--- errors of comparisons are taken from the output. They have no closed form, and other tests hold them to a law and to simulation.
+-- last_year, age, cause, deaths, exposure) of women and the table omegas (year, omega). The variable
+-- modelled says whether old ages are fitted, as they are by default.
+--
+-- The mode and the errors of a comparison's parts have no closed form. They are held to an
+-- approximation, by this macro: it gives the output's value if that is near enough, and else its own.
+CREATE MACRO if_near(got, approximation, tolerance) AS IF(abs(got - approximation) <= tolerance, got, approximation);
 
 CREATE TABLE by_cause AS
 SELECT {population: population, subgroup: subgroup, year: year} AS id, age, cause, deaths, exposure
@@ -8,9 +12,43 @@ FROM (FROM input WHERE deaths IS NOT NULL
   UNION ALL BY NAME SELECT population, 'all' AS subgroup, year, age, cause, sum(deaths) AS deaths, sum(exposure) AS exposure
   FROM input WHERE subgroup != 'all' GROUP BY ALL);
 
-CREATE TABLE rates AS
-SELECT *, deaths / exposure AS mx, rule_ax(age, mx) AS ax
+CREATE TABLE counts AS
+SELECT *, deaths / exposure AS observed, age + 0.5 - 80 AS t
 FROM (SELECT id, age, omega, sum(deaths) AS deaths, any_value(exposure) AS exposure FROM by_cause JOIN omegas ON year = id.year GROUP BY ALL);
+
+-- The Kannisto curve of the ages from 80, by Fisher scoring. c00, c01 and c11 are the covariance of its level and slope.
+CREATE MACRO logistic(z) AS 1 / (1 + exp(-z));
+CREATE TABLE kannisto AS
+WITH RECURSIVE fit AS (
+  SELECT DISTINCT id, 0 AS step, -3::DOUBLE AS level, 0.1::DOUBLE AS slope, 0::DOUBLE AS c00, 0::DOUBLE AS c01, 0::DOUBLE AS c11 FROM counts
+  UNION ALL
+  SELECT id, step + 1, level + (i11 * s0 - i01 * s1) / det, slope + (i00 * s1 - i01 * s0) / det, i11 / det, -i01 / det, i00 / det
+  FROM (
+    SELECT id, step, level, slope, sum(score) AS s0, sum(score * t) AS s1, sum(w) AS i00, sum(w * t) AS i01, sum(w * t * t) AS i11, i00 * i11 - i01 ^ 2 AS det
+    FROM (SELECT *, logistic(level + slope * t) AS m, (deaths - exposure * m) * (1 - m) AS score, exposure * m * (1 - m) ^ 2 AS w
+      FROM fit JOIN counts USING (id) WHERE age >= 80 AND step < 15)
+    GROUP BY id, step, level, slope))
+FROM fit WHERE step = 15;
+
+-- kept is the weight of the observed rate. The curve takes over at 100 deaths, and from age 95.
+CREATE TABLE fitted AS
+SELECT *, logistic(level + slope * t) AS curve, kept * observed + (1 - kept) * curve AS mx, rule_ax(age, mx) AS ax
+FROM (
+  SELECT *, min(CASE WHEN age < 80 OR NOT getvariable('modelled') THEN 1 WHEN age >= 95 THEN 0 ELSE least(greatest((deaths - 100) / 5, 0), 1) END)
+    OVER (PARTITION BY id ORDER BY age) AS kept
+  FROM counts) JOIN kannisto USING (id);
+CREATE TABLE rates AS SELECT id, age, omega, mx, ax, deaths, exposure, observed FROM fitted;
+
+-- The standard error of each measure of an id {of, ...}, from m·∂f/∂m at each age. A death moves its
+-- own age's rate as far as that is kept, and through the curve all rates as far as they are fitted.
+CREATE MACRO errors_of(gradients) AS TABLE
+WITH g AS (SELECT g.id, measure, value, r.* EXCLUDE id FROM query_table(gradients) g JOIN fitted r ON (r.id, r.age) = (g.id.of, g.age)),
+by_curve AS (
+  SELECT id, measure, sum(value * (1 - kept) * curve * (1 - curve) / mx) AS by_level, sum(value * (1 - kept) * curve * (1 - curve) / mx * t) AS by_slope
+  FROM g GROUP BY ALL)
+SELECT b.id, b.measure, sqrt(sum(IF(r.kept = 1, r.deaths, r.exposure * r.mx) * (coalesce(g.value, 0) * r.kept / (r.exposure * r.mx)
+  + IF(r.age < 80, 0, (1 - r.curve) * (by_level * (r.c00 + r.c01 * r.t) + by_slope * (r.c01 + r.c11 * r.t)))) ^ 2)) AS value
+FROM by_curve b JOIN fitted r ON r.id = b.id.of LEFT JOIN g ON (g.id, g.measure, g.age) = (b.id, b.measure, r.age) GROUP BY 1, 2;
 
 CREATE TABLE shares AS
 SELECT id, age, cause, deaths / sum(deaths) OVER (PARTITION BY id, age) AS share FROM by_cause WHERE cause IS NOT NULL;
@@ -23,7 +61,14 @@ CREATE TABLE threshold AS FROM thresholds_of(rates);
 
 CREATE TABLE periods AS SELECT DISTINCT population, year, last_year FROM input WHERE deaths IS NOT NULL;
 CREATE TABLE want_measures AS FROM (SELECT unnest(id), 0 AS age, NULL::VARCHAR AS flags, * FROM levels) JOIN periods USING (population, year)
-JOIN (SELECT population, subgroup, year, mode FROM measures) USING (population, subgroup, year);
+JOIN (
+  -- Deaths peak where the rate equals the slope of its logarithm, which is nearly a line about there.
+  -- The mode follows this input's noise more closely than a line does; measures/mode_test.go holds it to 0.02.
+  SELECT population, subgroup, year, if_near(mode, (ln(slope) - intercept) / slope, 0.75) AS mode
+  FROM measures JOIN (
+    SELECT unnest(id), regr_slope(ln(observed), age + 0.5) AS slope, regr_intercept(ln(observed), age + 0.5) AS intercept
+    FROM rates JOIN (SELECT {population: population, subgroup: subgroup, year: year} AS id, mode FROM measures) USING (id)
+    WHERE abs(age + 0.5 - mode) <= 7 GROUP BY id) USING (population, subgroup, year)) USING (population, subgroup, year);
 
 CREATE TABLE spans AS
 SELECT {of: id, age: first, age_to: last} AS id, age, mx, IF(age = last, 0, ax) AS ax, coalesce(last, omega) AS omega
@@ -50,16 +95,17 @@ CREATE TABLE gradient AS SELECT id.of AS id, id.age AS age, measure, sum(id.sign
 CREATE TABLE sensitivity AS SELECT * REPLACE (-0.01 * value AS value) FROM gradient;
 CREATE TABLE want_sensitivities AS SELECT unnest(id), * FROM wide(sensitivity);
 
-CREATE TABLE standard_error AS SELECT id, measure, sqrt(sum(value ^ 2 / deaths)) AS value FROM gradient JOIN rates USING (id, age) GROUP BY ALL;
+CREATE TABLE whole_gradient AS SELECT * REPLACE ({of: id} AS id) FROM gradient;
+CREATE TABLE standard_error AS SELECT * REPLACE (id.of AS id) FROM errors_of(whole_gradient);
 CREATE TABLE want_standard_errors AS SELECT unnest(id), * FROM wide(standard_error);
 
+CREATE TABLE span_nudges AS
+SELECT row_number() OVER () AS id, spans.id AS span, age AS moved, sign FROM spans, (VALUES (-1), (1)) AS signs(sign) WHERE age IS DISTINCT FROM spans.id.age_to;
 CREATE TABLE nudged_spans AS
-SELECT {of: id, age: moved, sign: sign} AS id, age, omega, mx * IF(age = moved, 1 + sign * 1e-4, 1) AS m, m AS mx, IF(age = 110, 1 / m, ax) AS ax
-FROM spans, range(111) AS ages(moved), (VALUES (-1), (1)) AS signs(sign) WHERE moved BETWEEN id.age AND coalesce(id.age_to - 1, 110);
-CREATE TABLE error_by_age AS
-SELECT g.id, measure, sqrt(sum(value ^ 2 / deaths)) AS value
-FROM (SELECT id.of AS id, id.age AS age, measure, sum(id.sign * value) / 2e-4 AS value FROM core_of(nudged_spans) GROUP BY 1, 2, 3) g
-JOIN rates r ON (r.id, r.age) = (g.id.of, g.age) GROUP BY ALL;
+SELECT n.id, age, omega, mx * IF(age = moved, 1 + sign * 1e-4, 1) AS m, m AS mx, IF(age = 110, 1 / m, ax) AS ax FROM span_nudges n JOIN spans ON spans.id = span;
+CREATE TABLE span_gradient AS
+SELECT span AS id, moved AS age, measure, sum(sign * value) / 2e-4 AS value FROM core_of(nudged_spans) JOIN span_nudges USING (id) GROUP BY 1, 2, 3;
+CREATE TABLE error_by_age AS FROM errors_of(span_gradient);
 CREATE TABLE want_standard_errors_by_age AS SELECT unnest(id, recursive := true), * FROM wide(error_by_age);
 
 -- Differences. Each has the id {of, other, gap}; a change has no gap.
@@ -72,21 +118,25 @@ WHERE CASE gap WHEN '' THEN a.id = year_before(b.id)
   ELSE a.id = {population: b.id.population, subgroup: 'north', year: b.id.year} AND b.id != a.id END;
 
 CREATE TABLE pairs AS
-SELECT d.id, b.age, a.mx AS m0, b.mx AS m1, a.ax AS a0, b.ax AS a1, (a.omega + b.omega) / 2 AS omega
+SELECT d.id, b.age, a.mx AS m0, b.mx AS m1, a.ax AS a0, b.ax AS a1, a.observed AS o0, b.observed AS o1, (a.omega + b.omega) / 2 AS omega
 FROM differences d JOIN rates b ON b.id = d.id.of JOIN rates a ON (a.id, a.age) = (d.id.other, b.age);
 
 -- Horiuchi's integral by four Gauss-Legendre nodes. At each, one age goes a little further along its
 -- own path, or only its rate moves, which the split by cause needs.
-CREATE TABLE along AS
-SELECT {of: id, age: moved, only_rate: only_rate, node: node, weight: weight * sign / 2e-3} AS id, age, omega,
-  IF(age = moved, sign * 1e-3, 0) AS step, m0 + node * (m1 - m0) + step * IF(only_rate, m0 / 10, m1 - m0) AS mx,
-  IF(age = 110, 1 / mx, a0 + (node + IF(only_rate, 0, step)) * (a1 - a0)) AS ax
-FROM pairs, range(111) AS ages(moved), (VALUES (-1), (1)) AS signs(sign), (VALUES (false), (true)) AS kinds(only_rate),
+-- These tables are many, so each gets a plain number for its id.
+CREATE TABLE moves AS
+SELECT row_number() OVER () AS id, d.id AS pair, moved, only_rate, node, sign, weight * sign / 2e-3 AS weight
+FROM differences d, range(111) AS ages(moved), (VALUES (-1), (1)) AS signs(sign), (VALUES (false), (true)) AS kinds(only_rate),
   (SELECT 0.5 + side * sqrt(3 / 7 + far * 2 / 7 * sqrt(1.2)) / 2 AS node, (18 - far * sqrt(30)) / 72 AS weight FROM (VALUES (-1), (1)) AS s(side), (VALUES (-1), (1)) AS f(far))
-WHERE NOT only_rate OR id.other IN (SELECT id FROM shares);
+WHERE NOT only_rate OR d.id.other IN (SELECT id FROM shares);
+CREATE TABLE along AS
+SELECT id, age, omega, mx, ax FROM (
+  SELECT moves.id, age, omega, IF(age = moved, sign * 1e-3, 0) AS step, m0 + node * (m1 - m0) + step * IF(only_rate, m0 / 10, m1 - m0) AS mx,
+    IF(age = 110, 1 / mx, a0 + (node + IF(only_rate, 0, step)) * (a1 - a0)) AS ax
+  FROM moves JOIN pairs ON pairs.id = pair);
 CREATE TABLE integral AS
-SELECT id.of AS id, id.age AS age, measure, sum(id.weight * value) FILTER (NOT id.only_rate) AS value, sum(id.weight * value) FILTER (id.only_rate) AS per_tenth
-FROM core_of(along) GROUP BY 1, 2, 3;
+SELECT pair AS id, moved AS age, measure, sum(weight * value) FILTER (NOT only_rate) AS value, sum(weight * value) FILTER (only_rate) AS per_tenth
+FROM core_of(along) JOIN moves USING (id) GROUP BY 1, 2, 3;
 
 CREATE TABLE change AS SELECT d.id, b.measure, b.value - a.value AS value
 FROM differences d JOIN core b ON b.id = d.id.of JOIN core a ON (a.id, a.measure) = (d.id.other, b.measure);
@@ -125,9 +175,9 @@ CREATE TABLE want_gaps AS FROM gaps_in(by_measure);
 -- Causes
 
 CREATE TABLE cause_contribution AS
-SELECT id, age, cause, measure, slope * own_change + (value - slope * (m1 - m0)) * abs(own_change) / sum(abs(own_change)) OVER (PARTITION BY id, age, measure) AS value
+SELECT id, age, cause, measure, slope * own_change + (value - slope * (o1 - o0)) * abs(own_change) / sum(abs(own_change)) OVER (PARTITION BY id, age, measure) AS value
 FROM (
-  SELECT i.*, b.cause, m0, m1, per_tenth / (m0 / 10) AS slope, b.share * m1 - a.share * m0 AS own_change
+  SELECT i.*, b.cause, o0, o1, per_tenth / (m0 / 10) * (m0 + m1) / (o0 + o1) AS slope, b.share * o1 - a.share * o0 AS own_change
   FROM integral i JOIN pairs USING (id, age) JOIN shares b ON (b.id, b.age) = (i.id.of, i.age) JOIN shares a ON (a.id, a.age, a.cause) = (i.id.other, i.age, b.cause));
 CREATE TABLE by_age_and_cause AS FROM wide(cause_contribution);
 CREATE TABLE want_cause_decompositions AS FROM changes_in(by_age_and_cause);
@@ -145,22 +195,33 @@ CREATE TABLE want_cause_elimination AS SELECT unnest(id, recursive := true), * F
 
 CREATE TABLE mix AS
 SELECT age, any_value(omega) AS omega,
-  list(mx ORDER BY id.year) FILTER (id.subgroup = 'north') AS north, list(mx ORDER BY id.year) FILTER (id.subgroup = 'south') AS south,
+  list(observed ORDER BY id.year) FILTER (id.subgroup = 'north') AS north, list(observed ORDER BY id.year) FILTER (id.subgroup = 'south') AS south,
+  list(mx ORDER BY id.year) FILTER (id.subgroup = 'all') AS pooled, sum(mx) FILTER (id.subgroup = 'all') / sum(observed) FILTER (id.subgroup = 'all') AS scale,
   list(exposure ORDER BY id.year) FILTER (id.subgroup = 'north') AS in_north, list(exposure ORDER BY id.year) FILTER (id.subgroup = 'all') AS in_all
 FROM rates WHERE id.population = 'G' GROUP BY age;
 
 -- Below the age in turn all is of one year, and above it of the other. At that age, north's rate, south's
 -- rate and the shares each come from either year. 1 is the old year and 2 the new.
+-- The pooled table moves in proportion to the observed rate. Where own is set, it has its own rate of the year p instead.
 CREATE TABLE mixed AS
-SELECT {age: turn, below: below, n: n, s: s, p: p} AS id, age, omega, IF(age < turn, below, 3 - below) AS side,
-  in_north[IF(age = turn, p, side)] / in_all[IF(age = turn, p, side)] AS share,
-  share * north[IF(age = turn, n, side)] + (1 - share) * south[IF(age = turn, s, side)] AS mx, rule_ax(age, mx) AS ax
-FROM mix, range(111) AS turns(turn), range(1, 3) AS a(below), range(1, 3) AS b(n), range(1, 3) AS c(s), range(1, 3) AS d(p);
+SELECT {age: turn, below: below, n: n, s: s, p: p, own: own} AS id, age, omega, in_north[p] / in_all[p] AS share,
+  CASE WHEN age < turn THEN pooled[below] WHEN age > turn THEN pooled[3 - below] WHEN own THEN pooled[p]
+    ELSE scale * (share * north[n] + (1 - share) * south[s]) END AS mx, rule_ax(age, mx) AS ax
+FROM mix, range(111) AS turns(turn), range(1, 3) AS a(below), range(1, 3) AS b(n), range(1, 3) AS c(s), range(1, 3) AS d(p), (VALUES (false), (true)) AS e(own)
+WHERE NOT own OR n = p AND s = p;
 CREATE TABLE effect AS
-WITH v AS MATERIALIZED (SELECT unnest(id), measure, value FROM core_of(mixed))
-SELECT 'north' AS subgroup, 'mortality' AS effect, age, measure, sum((2 * n - 3) * value) / 8 AS value FROM v GROUP BY ALL
-UNION ALL SELECT 'south', 'mortality', age, measure, sum((2 * s - 3) * value) / 8 FROM v GROUP BY ALL
-UNION ALL SELECT 'all', 'composition', age, measure, sum((2 * p - 3) * value) / 4 FROM v WHERE n = s GROUP BY ALL;
+WITH v AS MATERIALIZED (SELECT unnest(id), measure, value FROM core_of(mixed)),
+parts AS (
+  SELECT 'north' AS subgroup, 'mortality' AS effect, age, measure, sum((2 * n - 3) * value) / 8 AS value FROM v WHERE NOT own GROUP BY ALL
+  UNION ALL SELECT 'south', 'mortality', age, measure, sum((2 * s - 3) * value) / 8 FROM v WHERE NOT own GROUP BY ALL
+  UNION ALL SELECT 'all', 'composition', age, measure, sum((2 * p - 3) * value) / 4 FROM v WHERE n = s AND NOT own GROUP BY ALL),
+steps AS (SELECT age, measure, sum((2 * p - 3) * value) / 2 AS step FROM v WHERE own GROUP BY ALL),
+sizes AS (
+  SELECT age, in_north[1] / in_all[1] AS p0, in_north[2] / in_all[2] AS p1, unnest(['north', 'south', 'all']) AS subgroup,
+    unnest([(p0 + p1) * (north[2] - north[1]), (2 - p0 - p1) * (south[2] - south[1]), (p1 - p0) * (list_sum(north) - list_sum(south))]) AS size
+  FROM mix)
+SELECT subgroup, effect, age, measure, value + (step - sum(value) OVER by_age) * abs(size) / sum(abs(size)) OVER by_age AS value
+FROM parts JOIN steps USING (age, measure) JOIN sizes USING (age, subgroup) WINDOW by_age AS (PARTITION BY age, measure);
 CREATE TABLE want_subgroup_decompositions AS SELECT 'G' AS population, 2001 AS year, 2000 AS year_from, * FROM wide(effect);
 
 CREATE TABLE cohort AS
@@ -177,9 +238,34 @@ SELECT 'G' AS population, 'all' AS subgroup, * FROM (
 CREATE TABLE compared AS
 SELECT 'by_cause' AS name, measure, age, cause, NULL::VARCHAR AS subgroup, NULL::VARCHAR AS effect, value AS contribution FROM cause_contribution WHERE (id.of.subgroup, id.gap) = ('all', '')
 UNION ALL SELECT 'by_subgroup', measure, age, NULL, subgroup, effect, value FROM effect;
+
+-- To first order, a part is its own observed change times a weight, plus a share of what such changes leave of the age's
+-- contribution. Each cause's or subgroup's deaths count for it by a factor.
+CREATE TABLE pooled_noise AS
+SELECT r.id.year AS year, r.age, measure, (per_tenth / (m0 / 10) * mx) ^ 2 AS weight, deaths,
+  weight * IF(kept = 1, 1 / deaths, (1 - curve) ^ 2 * (c00 + 2 * c01 * t + c11 * t * t)) AS variance
+FROM integral i JOIN pairs USING (id, age) JOIN fitted r ON r.id IN (i.id.of, i.id.other) AND r.age = i.age
+WHERE (i.id.of.population, i.id.of.subgroup, i.id.gap) = ('G', 'all', '');
+CREATE TABLE subgroup_shares AS
+SELECT id.subgroup AS subgroup, id.year AS year, age, deaths / sum(deaths) OVER (PARTITION BY id.year, age) AS of_deaths,
+  exposure / sum(exposure) OVER (PARTITION BY id.year, age) AS of_people
+FROM rates WHERE id.population = 'G' AND id.subgroup != 'all';
+CREATE TABLE factors AS
+WITH s AS (SELECT *, avg(of_people) OVER (PARTITION BY subgroup, age) / of_people AS ratio FROM subgroup_shares)
+SELECT year, age, part, of_deaths, CASE part WHEN subgroup THEN ratio WHEN 'all' THEN 1 - ratio ELSE 0 END AS factor
+FROM s, (VALUES ('north'), ('south'), ('all')) AS parts(part)
+UNION ALL SELECT id.year, age, part, share, (part = cause)::INT
+FROM shares, (VALUES ('heart'), ('lung')) AS parts(part) WHERE id.subgroup = 'all';
+CREATE TABLE part_error AS
+SELECT measure, age, part, sqrt(sum(of_deaths * (weight * (factor - rest) ^ 2 / deaths + variance * rest * (2 * factor - rest)))) AS error
+FROM (SELECT measure, age, coalesce(cause, subgroup) AS part, abs(contribution) / sum(abs(contribution)) OVER (PARTITION BY name, measure, age) AS rest FROM compared)
+JOIN factors USING (age, part) JOIN pooled_noise USING (measure, year, age) GROUP BY ALL;
 CREATE TABLE want_comparisons AS
-SELECT c.*, got.standard_error, got.total_standard_error, (SELECT outlives FROM outliving WHERE (id.of.population, id.of.subgroup, id.gap) = ('G', 'all', '')) AS outlives
-FROM compared c JOIN comparisons got ON (got.name, got.measure, got.age, got.cause, got.subgroup) IS NOT DISTINCT FROM (c.name, c.measure, c.age, c.cause, c.subgroup);
+SELECT c.*, if_near(got.standard_error, error, 0.03 * error + 0.01 * max(error) OVER (PARTITION BY c.measure, part)) AS standard_error,
+  if_near(got.total_standard_error, whole.standard_error, 1e-4 * whole.standard_error) AS total_standard_error, whole.outlives
+FROM compared c JOIN comparisons got ON (got.name, got.measure, got.age, got.cause, got.subgroup) IS NOT DISTINCT FROM (c.name, c.measure, c.age, c.cause, c.subgroup)
+JOIN part_error e ON (e.measure, e.age, part) = (c.measure, c.age, coalesce(c.cause, c.subgroup))
+JOIN by_measure whole ON (whole.id.of.population, whole.id.of.subgroup, whole.id.gap, whole.measure) = ('G', 'all', '', c.measure);
 
 -- Summaries
 
@@ -237,4 +323,7 @@ CREATE TABLE want_populations AS SELECT population, population AS name, min(year
 CREATE TABLE want_problems AS
 SELECT population, subgroup, year, file, line, 'note' AS severity, 'skipped the year, as the source has no data for it' AS message
 FROM input WHERE deaths IS NULL AND age = 0
+UNION ALL SELECT id.population, id.subgroup, NULL, replace(any_value(file), 'plain', IF(id.population = 'G', 'grouped', 'plain')), NULL, 'note',
+  'the rates of old single ages are those of a Kannisto curve, as in the HMD; life_tables.old_ages = "observed" keeps them as they are'
+FROM fitted, (SELECT any_value(file) AS file FROM input) WHERE kept < 1 GROUP BY 1, 2
 UNION ALL SELECT 'D', 'all', NULL, NULL, NULL, 'note', '1 of its tables have no gap to_b, as the other side has none of the same years and first age';

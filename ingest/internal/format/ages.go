@@ -143,6 +143,7 @@ func (b *Builder) checkEnd(d *Draft, top int) {
 	if b.MarksOpen && d.End == 0 {
 		d.End = float64(end + 1)
 	}
+	d.Unlabelled = !closed && !fertility && d.End == 0
 	const short = "expected ages up to %d as in the other tables, found none above %d; if the file was cut short, download or save it again, and if this age is open, write %[2]d+"
 	early := end < top && (b.Strict || closed || b.marksOpen || end < lowestOpenAge)
 	switch {
@@ -158,7 +159,7 @@ func (b *Builder) checkEnd(d *Draft, top int) {
 		b.fail(d, line, "expected a table of several ages, found only age %d; check this row's names and year, or write %d+", end, end)
 	case fertility, closed, d.End != 0:
 	case end < top || end < lowestOpenAge:
-		b.r.Report(d.Problem(parsed.Warning, d.key, last, "the table ends early, so age %d is taken as open; write %d+ if it is, and give the group's last age if it is not", end, end))
+		b.r.Report(d.Problem(parsed.Warning, d.key, last, "the table ends early, at age %d; write %d+ if that age is open, and give the group's last age if it is not", end, end))
 	}
 }
 

@@ -40,6 +40,8 @@ type Rules struct {
 	// of causes that a table without one must have.
 	NeedsTotal bool
 	AllCauses  int
+	// Headcount is as in parsed.Table.
+	Headcount bool
 	// Complete says that every age has every quantity.
 	Complete bool
 }
@@ -137,6 +139,7 @@ func (b *Builder) Draft(key parsed.Key, year, lastYear int) *Draft {
 		d.LastYear = lastYear
 		d.File = b.r.File
 		d.Skippable = b.Lenient
+		d.Headcount = b.Headcount
 		tables[[2]int{year, lastYear}] = d
 	}
 	return d

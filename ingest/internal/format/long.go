@@ -18,6 +18,8 @@ type Long struct {
 	Strict  bool
 	// Unitless says that nothing in the format fixes the unit of its rates, so that Job.RatePer applies.
 	Unitless bool
+	// Headcount is as in parsed.Table.
+	Headcount bool
 	// Years is the label of the years, if no column has them.
 	Years string
 }
@@ -63,6 +65,7 @@ type longReader struct {
 func (l Long) Read(r *sheet.Reader, job Job) {
 	lr := longReader{Long: l, r: r, job: job, builder: NewBuilder(r, l.Info, l.Groups[0].Columns), emitted: map[string]bool{}, causes: map[string]string{}}
 	lr.builder.Strict = l.Strict
+	lr.builder.Headcount = l.Headcount
 	lr.builder.Step = lr.builder.StepOf(job.RatePer)
 	lr.previous = sheet.NewKey(l.Year, l.Sex, l.Subgroup, l.Population)
 	var values Values

@@ -50,6 +50,9 @@ func Recognize(r *sheet.Reader, naming format.Naming) (format.Info, bool, error)
 		long.Subgroup = r.Column("region")
 	}
 	long.Unitless = true
+	if i := r.Column("exposure"); i >= 0 {
+		long.Headcount = strings.Contains(strings.ToLower(r.Header[i]), "pop")
+	}
 	info.Read = long.Read
 	return info, true, nil
 }

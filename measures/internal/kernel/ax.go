@@ -2,9 +2,6 @@ package kernel
 
 import "math"
 
-// AxReach is the most intervals by which a rate that RuleAx uses lies from the interval itself.
-const AxReach = 2
-
 // RuleAx returns the a of the closed interval i, by the rules that measures.SetAx describes.
 func RuleAx(t Table, i int) float64 {
 	x := t.Age[i]

@@ -164,31 +164,26 @@ func newton(x, lo, hi float64, f func(float64) (value, derivative float64)) floa
 	}
 }
 
+// usualTail returns the tail in which the rate of the interval before an open age, n years wide,
+// goes on rising as it usually does.
+func usualTail(openAge, n, rate float64) (t tail) {
+	t.anchor(openAge, n, rate)
+	t.draw(usualSlope(openAge))
+	return t
+}
+
+// UsualRates returns the rates of that tail, at each single age from the open one to ClosingAge.
+func UsualRates(openAge, n, rate float64) []float64 { return usualTail(openAge, n, rate).mx }
+
 // Extrapolate returns the life expectancy at an open age if the rate of the interval
 // before it, n years wide, went on rising as it usually does.
 func Extrapolate(openAge, n, rate float64) float64 {
 	if rate >= 1 {
 		return 1 / rate
 	}
-	var t tail
-	t.anchor(openAge, n, rate)
-	t.draw(usualSlope(openAge))
+	t := usualTail(openAge, n, rate)
 	e, _, _ := t.expectancy()
 	return e
-}
-
-// Added returns the number of ages that closing put in the place of the open interval.
-func (s *Schedule) Added() int {
-	if s.Given == len(s.Age) {
-		return 0
-	}
-	return len(s.tail.mx)
-}
-
-// AddedSlopes returns the derivatives of the j-th added rate in the last closed rate and in the open rate.
-func (s *Schedule) AddedSlopes(j int) (byLast, byOpen float64) {
-	t := &s.tail
-	return t.mx[j] * t.byLast[j] / t.last, t.mx[j] * t.byOpen[j] / t.fitted.openRate
 }
 
 // Fold copies lane k of a column of derivatives in ln m to dst, one for each of the input's own
@@ -196,7 +191,7 @@ func (s *Schedule) AddedSlopes(j int) (byLast, byOpen float64) {
 // input's age number first, and the ages below it must be 0 in dst.
 func (s *Schedule) Fold(dst []float64, c *Column, k, first int) {
 	c.Lane(dst[first:s.Given], k)
-	if s.Added() == 0 {
+	if s.Given == len(s.Age) {
 		return
 	}
 	w := s.Given - 1
@@ -207,5 +202,14 @@ func (s *Schedule) Fold(dst []float64, c *Column, k, first int) {
 		if w > 0 {
 			dst[w-1] += added * s.tail.byLast[j]
 		}
+	}
+}
+
+// AddUp copies lane k of a column to dst, one value for each of the input's own ages. Those of the
+// added ages are added up in the open one.
+func (s *Schedule) AddUp(dst []float64, c *Column, k int) {
+	c.Lane(dst[:s.Given], k)
+	for i := s.Given; i < len(s.Age); i++ {
+		dst[s.Given-1] += c[i][k]
 	}
 }

@@ -37,6 +37,7 @@ func (s *Schedule) Collapse(grid []float64) {
 	s.Age = grid
 	s.Mx = mx
 	s.Ax = ax
+	s.Given = len(grid)
 }
 
 // Members returns the range of the fine intervals that lie in interval g of a coarser grid.
@@ -47,4 +48,38 @@ func Members(fine, grid []float64, g int) (first, end int) {
 	}
 	end, _ = slices.BinarySearch(fine, grid[g+1])
 	return first, end
+}
+
+// SharedAges appends the ages that two rising grids have in common.
+func SharedAges(dst, a, b []float64) []float64 {
+	for len(a) > 0 && len(b) > 0 {
+		switch {
+		case a[0] < b[0]:
+			a = a[1:]
+		case b[0] < a[0]:
+			b = b[1:]
+		default:
+			dst = append(dst, a[0])
+			a = a[1:]
+			b = b[1:]
+		}
+	}
+	return dst
+}
+
+// SumInto adds values on a fine grid up to a coarser one, in the memory of dst. Those below the
+// coarser grid's first age are left out.
+func SumInto(dst, grid, values, fine []float64) []float64 {
+	dst = dst[:len(grid)]
+	clear(dst)
+	g := -1
+	for i, x := range fine {
+		for g+1 < len(grid) && x >= grid[g+1] {
+			g++
+		}
+		if g >= 0 {
+			dst[g] += values[i]
+		}
+	}
+	return dst
 }

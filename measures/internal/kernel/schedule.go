@@ -37,13 +37,6 @@ type Schedule struct {
 
 // Set makes s the schedule of t, closed if it ends early. It reuses the memory of s.
 func (s *Schedule) Set(t Table, o Options) {
-	if s.SetOpen(t, o) && s.tail.fit(t) {
-		s.close()
-	}
-}
-
-// SetOpen is like Set, but leaves the open interval as it is. It reports whether that would need closing.
-func (s *Schedule) SetOpen(t Table, o Options) (endsEarly bool) {
 	if t.Omega == 0 {
 		t.Omega = DefaultOmega
 	}
@@ -52,7 +45,9 @@ func (s *Schedule) SetOpen(t Table, o Options) (endsEarly bool) {
 	openAge := t.Age[len(t.Age)-1]
 	var replacesClosing bool
 	s.OpenTheta, replacesClosing = openTheta(o.GiniRule, t.Sex, openAge)
-	return openAge < ClosingAge && !replacesClosing
+	if openAge < ClosingAge && !replacesClosing && s.tail.fit(t) {
+		s.close()
+	}
 }
 
 // close puts the tail in the place of the open interval.

@@ -46,6 +46,20 @@ func Even(ages, segments int, widen float64) Basis {
 	return b
 }
 
+// Straight returns the basis with further ages, at which a curve goes on in a straight line. The
+// basis must come from New, and have no coefficient apart.
+func (b Basis) Straight(further int) Basis {
+	ages, lastFirst := len(b.First), b.Size-4
+	perAge := float64(b.Size-3) / float64(ages-1) // the segments in a year of age
+	for i := 1; i <= further; i++ {
+		// At the end the splines are 0, 1/6, 4/6 and 1/6, and their slopes 0, −1/2, 0 and 1/2.
+		rise := float64(i) * perAge / 2
+		b.First = append(b.First, lastFirst)
+		b.Values = append(b.Values, [4]float64{0, 1.0/6 - rise, 4.0 / 6, 1.0/6 + rise})
+	}
+	return b
+}
+
 // At returns the curve with the given coefficients at age i.
 func (b *Basis) At(coefficients []float64, i int) float64 {
 	c, v := coefficients[b.First[i]:][:4], &b.Values[i]

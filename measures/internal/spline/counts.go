@@ -19,19 +19,34 @@ type Counts struct {
 	// Starts holds each group's first single age, and then the end of the last.
 	Starts []int
 	Events []float64 // by group; one without exposure is left out
+	// Logistic makes the curve the logit of the rate, and not its logarithm.
+	Logistic bool
+	// LeastRise, if positive, is what each coefficient must exceed the one before by, after the
+	// coefficient RisesFrom. A heavy penalty on any shortfall sees to that.
+	LeastRise float64
+	RisesFrom int
 }
 
 // A Fit is the curve for one weight of the penalty.
 type Fit struct {
 	Lambda       float64
 	Coefficients []float64
-	Rates        []float64 // exp(curve), by single age
+	Rates        []float64 // by single age
 	// BIC is the deviance plus ln(groups) times the effective number of coefficients.
 	BIC float64
 
 	basis       Basis
+	logistic    bool
 	information *mat.SymDense // of the counts about the coefficients
-	normal      mat.Cholesky  // of that plus the penalty
+	normal      mat.Cholesky  // of that plus the penalty on roughness
+}
+
+// perCurve returns the derivative of ln(rate) in the curve, at a single age.
+func (f *Fit) perCurve(i int) float64 {
+	if f.logistic {
+		return 1 - f.Rates[i]
+	}
+	return 1
 }
 
 // ErrNoFit says that the counts do not determine a curve.
@@ -69,19 +84,22 @@ func (c Counts) Best() (*Fit, error) {
 // Fit maximizes the likelihood less lambda/2 times the squared second differences, by Fisher
 // scoring. It starts from the given coefficients, or if they are nil from the overall rate.
 func (c Counts) Fit(lambda float64, start []float64) (*Fit, error) {
-	f := &Fit{Lambda: lambda, basis: c.Basis, Coefficients: slices.Clone(start), Rates: make([]float64, len(c.Exposure))}
+	f := &Fit{Lambda: lambda, basis: c.Basis, logistic: c.Logistic, Coefficients: slices.Clone(start), Rates: make([]float64, len(c.Exposure))}
 	if start == nil {
 		f.Coefficients = slices.Repeat([]float64{math.Log(floats.Sum(c.Events) / floats.Sum(c.Exposure))}, c.Size)
 	}
 	deviance, penalty := c.misfit(f)
 	step := mat.NewVecDense(c.Size, nil)
 	for range 300 {
-		score, ok := c.linearize(f)
-		if !ok {
+		score, normal := c.linearize(f)
+		if !f.normal.Factorize(normal) {
 			break
 		}
 		_ = f.normal.SolveVecTo(step, score) // the only error is a warning of ill conditioning
-		if mat.Dot(step, score) < 1e-11*(1+deviance) {
+		if !c.keepRising(step, f.Coefficients, score, normal) {
+			break
+		}
+		if mat.Inner(step, normal, step) < 1e-11*(1+deviance) {
 			floats.Add(f.Coefficients, step.RawVector().Data)
 			deviance, _ = c.misfit(f)
 			f.BIC = deviance + math.Log(float64(c.groups()))*f.dimension()
@@ -120,6 +138,9 @@ func (c Counts) groups() (n int) {
 func (c Counts) misfit(f *Fit) (deviance, penalty float64) {
 	for i := range f.Rates {
 		f.Rates[i] = math.Exp(c.At(f.Coefficients, i))
+		if c.Logistic {
+			f.Rates[i] = 1 / (1 + 1/f.Rates[i])
+		}
 	}
 	for g, y := range c.Events {
 		mean := c.mean(f, g)
@@ -135,11 +156,11 @@ func (c Counts) misfit(f *Fit) (deviance, penalty float64) {
 		d := floats.Dot(SecondDifference[:], f.Coefficients[j:j+3])
 		penalty += f.Lambda * d * d
 	}
-	return deviance, penalty
+	return deviance, penalty + c.fallPenalty(f.Coefficients)
 }
 
-// linearize sets the information and its penalized factor in f, and returns the penalized score.
-func (c Counts) linearize(f *Fit) (score *mat.VecDense, ok bool) {
+// linearize sets the information in f, and returns the score and the information with the penalty on roughness.
+func (c Counts) linearize(f *Fit) (*mat.VecDense, *mat.SymDense) {
 	n := c.Size
 	information, gradient := make([]float64, n*n), make([]float64, n)
 	row := make([]float64, n) // the derivatives of one group's mean
@@ -151,7 +172,7 @@ func (c Counts) linearize(f *Fit) (score *mat.VecDense, ok bool) {
 		lo, hi := c.First[c.Starts[g]], c.First[c.Starts[g+1]-1]+4
 		clear(row[lo:hi])
 		for i := c.Starts[g]; i < c.Starts[g+1]; i++ {
-			c.Spread(row, i, c.Exposure[i]*f.Rates[i])
+			c.Spread(row, i, c.Exposure[i]*f.Rates[i]*f.perCurve(i))
 		}
 		floats.AddScaled(gradient[lo:hi], y/mean-1, row[lo:hi])
 		for a := lo; a < hi; a++ {
@@ -167,7 +188,7 @@ func (c Counts) linearize(f *Fit) (score *mat.VecDense, ok bool) {
 		}
 	}
 	f.information = mat.NewSymDense(n, information)
-	return mat.NewVecDense(n, gradient), f.normal.Factorize(mat.NewSymDense(n, normal))
+	return mat.NewVecDense(n, gradient), mat.NewSymDense(n, normal)
 }
 
 // dimension returns the effective number of coefficients: the trace of the hat matrix.
@@ -182,7 +203,7 @@ func (f *Fit) dimension() float64 {
 func (f *Fit) Variance(weights []float64) float64 {
 	v := mat.NewVecDense(f.basis.Size, nil)
 	for i, weight := range weights {
-		f.basis.Spread(v.RawVector().Data, i, weight)
+		f.basis.Spread(v.RawVector().Data, i, weight*f.perCurve(i))
 	}
 	_ = f.normal.SolveVecTo(v, v) // as in Fit
 	return mat.Inner(v, f.information, v)

@@ -92,7 +92,7 @@ func (a *app) printCommand(name, short, text string) *cobra.Command {
 	}}
 }
 
-const release = "0.2.0"
+const release = "0.3.0"
 
 // version adds the commit, where the build knows it, and says if the tree had changes beyond it.
 func version() string {

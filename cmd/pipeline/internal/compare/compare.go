@@ -44,7 +44,8 @@ type Result struct {
 	// Outlives is the chance that a member of To outlives one of From.
 	Outlives float64
 
-	splits []*split
+	splits        []*split
+	unlikeLayouts bool
 }
 
 // Run makes the comparison.
@@ -65,6 +66,7 @@ func (r Request) Run(design *study.Design, in Input) (*Result, error) {
 	if err := result.evaluate(design.Options, [2]side{from, to}); err != nil {
 		return nil, err
 	}
+	result.unlikeLayouts = study.UnlikeLayouts(&from.Side, &to.Side)
 	result.Outlives = to.Outlives(from.Table, result.Span)
 	// One order for both directions, so that swapping them flips the signs to the last bit.
 	p := pair{design: design, sides: [2]side{from, to}, span: result.Span, sign: 1}

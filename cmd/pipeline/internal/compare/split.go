@@ -95,8 +95,12 @@ func (s *split) byArriaga(tables decompose.Pair) ([]float64, error) {
 		return nil, err
 	}
 	s.ages, s.parts, s.contributions = a.Age, []Row{{Effect: Direct}, {Effect: Indirect}}, [][][]float64{{a.Direct}, {a.Indirect}}
+	s.remainder = nil
+	if math.Abs(a.Remainder) > 1e-9 { // merging age groups keeps life expectancy, but for rounding
+		s.remainder = []float64{a.Remainder}
+	}
 	both := floats.AddTo(make([]float64, len(a.Age)), a.Direct, a.Indirect)
-	return slices.Concat(both, []float64{floats.Sum(both)}, a.Direct, []float64{0}, a.Indirect), nil
+	return slices.Concat(both, []float64{floats.Sum(both) + a.Remainder}, a.Direct, []float64{0}, a.Indirect), nil
 }
 
 func (s *split) byCause(d *decompose.Decomposer) error {
@@ -111,20 +115,18 @@ func (s *split) byCause(d *decompose.Decomposer) error {
 		return err
 	}
 	s.parts, s.contributions, s.remainder = nil, nil, r.Remainder
+	var listed []int // the causes that someone died of
 	for c, name := range names {
 		if slices.Max(tables[0].Shares[c])+slices.Max(tables[1].Shares[c]) == 0 {
 			continue
 		}
 		s.parts, s.contributions = append(s.parts, Row{Cause: name}), append(s.contributions, contributions[c])
-		// A cause's rate is the age's times its share, and the share is binomial.
-		s.addVariances(func(side, i int, variance, gradient float64) float64 {
-			share, deaths := tables[side].Shares[c][i], s.sides[side].Mx[i]*s.sides[side].Exposure[i]
-			if deaths == 0 {
-				return 0
-			}
-			return share*share*variance + gradient*gradient*share*(1-share)/deaths
-		})
+		listed = append(listed, c)
 	}
+	s.setVariances(func(part, side, i int) []source {
+		share := tables[side].Shares[listed[part]][i]
+		return []source{{share, 1}, {1 - share, 0}}
+	})
 	return nil
 }
 
@@ -146,68 +148,27 @@ func (s *split) bySubgroup(d *decompose.Decomposer) error {
 	}
 	s.ages, s.remainder = e.Age, e.Remainder
 	s.parts, s.contributions = []Row{{Subgroup: parsed.All, Effect: Composition}}, append([][][]float64{e.Composition}, e.Mortality...)
+	for _, name := range names {
+		s.parts = append(s.parts, Row{Subgroup: name, Effect: Mortality})
+	}
 	// Each effect is a weighted sum of the subgroups' rates: composition by half the change in their
 	// shares of the people, and a subgroup's mortality by the mean of its two.
-	s.addVariances(func(side, i int, variance, _ float64) (sum float64) {
+	s.setVariances(func(part, side, i int) (sources []source) {
+		people, deaths := sharesIn(mixtures[side], s.sides[side].Age, i)
+		others, _ := sharesIn(mixtures[1-side], s.sides[side].Age, i)
 		for g := range names {
-			sum += variance * noiseOf(mixtures, side, g, s.sides[side].Age, i, func(own, other float64) float64 { return (own - other) / 2 })
+			one := source{share: deaths[g]}
+			switch {
+			case !(people[g] > 0 && deaths[g] > 0 && others[g] >= 0):
+				continue // nobody is there, or nobody died
+			case part == 0:
+				one.factor = (people[g] - others[g]) / 2 / people[g]
+			case part == g+1:
+				one.factor = (people[g] + others[g]) / 2 / people[g]
+			}
+			sources = append(sources, one)
 		}
-		return sum
+		return sources
 	})
-	for g, name := range names {
-		s.parts = append(s.parts, Row{Subgroup: name, Effect: Mortality})
-		s.addVariances(func(side, i int, variance, _ float64) float64 {
-			return variance * noiseOf(mixtures, side, g, s.sides[side].Age, i, func(own, other float64) float64 { return (own + other) / 2 })
-		})
-	}
 	return nil
-}
-
-// noiseOf returns the variance of a subgroup's rate times a weight, as a share of the variance of the
-// pooled rate, in the i-th of some age intervals. The weight follows from its shares of the people on this side and on the other.
-func noiseOf(mixtures [2]*decompose.Mixture, side, g int, ages []float64, i int, weight func(own, other float64) float64) float64 {
-	var people, deaths [2]float64 // the subgroup's shares, by side
-	for k, m := range mixtures {
-		var allPeople, allDeaths float64
-		for n, c := range m.Subgroups {
-			for a, x := range c.Age {
-				covers := x <= ages[i] && (a+1 == len(c.Age) || c.Age[a+1] > ages[i])
-				if !covers && (x < ages[i] || i+1 < len(ages) && x >= ages[i+1]) {
-					continue
-				}
-				allPeople, allDeaths = allPeople+c.Exposure[a], allDeaths+c.Deaths[a]
-				if n == g {
-					people[k], deaths[k] = people[k]+c.Exposure[a], deaths[k]+c.Deaths[a]
-				}
-			}
-		}
-		people[k], deaths[k] = people[k]/allPeople, deaths[k]/allDeaths
-	}
-	ratio := weight(people[side], people[1-side]) / people[side]
-	if noise := ratio * ratio * deaths[side]; !math.IsNaN(noise) && !math.IsInf(noise, 0) {
-		return noise
-	}
-	return 0 // nobody is there, or nobody died
-}
-
-// addVariances adds those of the next part. own gives what it gets from the i-th rate of one side,
-// from the variance that the whole age gets from that rate and its m·∂/∂m.
-func (s *split) addVariances(own func(side, i int, variance, gradient float64) float64) {
-	if s.errors == nil {
-		return
-	}
-	byMeasure := make([][]float64, len(s.measures))
-	for j := range byMeasure {
-		byMeasure[j] = make([]float64, len(s.ages))
-		for side, one := range s.sides {
-			for i, x := range one.Age {
-				if x >= s.ages[0] {
-					above, _ := slices.BinarySearch(s.ages, x+0.5)
-					variance, gradient := s.errors.OwnVariance(s.number(j, above-1), side, i)
-					byMeasure[j][above-1] += own(side, i, variance, gradient)
-				}
-			}
-		}
-	}
-	s.variances = append(s.variances, byMeasure)
 }

@@ -52,6 +52,10 @@ func (r *Result) Remarks() []string {
 		omega = fmt.Sprintf("On gini_norm the two never swap rank at any omega from %g up.", r.Omega)
 	}
 	outlives := fmt.Sprintf("A member of %s outlives one of %s with a chance of %.1f%%.", display.Line(r.To.String()), display.Line(r.From.String()), 100*r.Outlives)
+	if r.unlikeLayouts {
+		layouts := "The two tables came in different age groups, so they are decomposed in those that they share. What the layout itself makes has no age."
+		return []string{outlives, lorenz, omega, layouts}
+	}
 	return []string{outlives, lorenz, omega}
 }
 

@@ -84,7 +84,7 @@ func pass[R any](ctx context.Context, j *Job, catalog *ingest.Catalog, r *Readin
 	}
 	r.Inputs = catalog.Inputs()
 	r.Populations = catalog.Populations()
-	r.add(found.Problems...)
+	r.add(foldFlags(found.Problems)...)
 	return found.Places, nil
 }
 

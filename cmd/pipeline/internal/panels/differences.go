@@ -70,6 +70,11 @@ func (w *Worker) differences(list []difference, ages tableByAge, totals tableByM
 			if r.Inexact {
 				w.report(parsed.Warning, d.to.Key, d.to.Year, "Horiuchi's integral did not settle, and what it misses has a null age; the stepwise method is exact")
 			}
+			if r.Remainder != nil && study.UnlikeLayouts(&d.from.Side, &d.to.Side) {
+				w.report(parsed.Note, d.to.Key, d.to.Year,
+					"the age groups differ from those of %s, so the two are decomposed in the groups that they share; the layout itself makes %.2f years of the difference in ex and %.2f in edagger, which are in remainder",
+					d.from.Name(), r.Remainder[measures.Ex], r.Remainder[measures.EDagger])
+			}
 			d.fillAges(ages, r)
 			d.fillMeasures(totals, r)
 		})

@@ -62,9 +62,6 @@ func (w *Worker) Populations(c *Collection, groups []*Group) Output {
 // Problems fills the table problems, which is written even if it is empty.
 func (w *Worker) Problems(problems []parsed.Problem) Output {
 	t := &w.tables.problems
-	if !t.wanted {
-		return Output{}
-	}
 	for _, p := range problems {
 		t.add(p.Key, cmp.Or(p.Year, outputs.Null), 1)
 		t.File.Set(p.File)

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"lifespan/cmd/pipeline/internal/study"
 	"lifespan/ingest/parsed"
 	"lifespan/measures"
 	"lifespan/measures/summary"
@@ -79,6 +80,7 @@ func (w *Worker) measure(s *series) {
 		}
 		o.Observation = summary.Observation{Population: s.Population, Year: y.Year, LastYear: y.LastYear, Values: s.years[i].take(e)}
 		o.Thresholds = s.years[i].thresholds
+		o.NewLayout = i > 0 && study.UnlikeLayouts(&s.years[i-1].Side, &s.years[i].Side)
 		o.FirstAge, o.Flags = y.Age[0], y.Flags
 		w.levels(s.Key, o)
 		complete := w.checkNulls(s.Key, y, &o.Values, y.Age[0])

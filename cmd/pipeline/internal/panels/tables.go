@@ -98,8 +98,12 @@ func newTables(output configs.Output) *tables {
 	return t
 }
 
-// Wanted reports whether the settings ask for a table.
+// Wanted reports whether the settings ask for a table. problems is written whatever they say, as
+// the log shows only the first few warnings.
 func Wanted(output configs.Output, t *outputs.Table) bool {
+	if t == outputs.Problems {
+		return true
+	}
 	named := slices.Contains(output.Tables, t.Name) || slices.Contains(output.Extra, t.Name)
 	return (named || output.Tables == nil && !t.Extra) && !slices.Contains(output.Skip, t.Name)
 }

@@ -83,6 +83,7 @@ func (d *Design) InputOptions(workers int) ingest.Options {
 		Text: d.Text(), CauseGroups: d.CauseGroups, Forecast: d.Forecast.Enabled, Workers: workers,
 		Year: in.Year, Files: in.Files, Projections: in.Projections, RatePer: in.RatePer, PreferCounts: d.LifeTables.PoolYears > 1, LendTables: d.Causes.LifeTables == parsed.HMD,
 	}
+	o.AddTotal = d.addsTotal()
 	if in.Years != nil {
 		o.Years = func(year int) bool { return anyContains(in.Years, year) }
 	}
@@ -94,11 +95,17 @@ func (d *Design) InputOptions(workers int) ingest.Options {
 func (d *Design) TransformOptions() transform.Options {
 	t := d.LifeTables
 	o := transform.Options{Options: estimate.Options{Observed: t.OldAges == "observed", Smooth: t.Smooth}, PoolYears: t.PoolYears, FromAge: t.FromAge, AbridgeTo: t.AbridgeTo}
+	o.AddTotal = d.addsTotal()
 	if d.Input.Years != nil {
 		first := slices.MinFunc(d.Input.Years, func(a, b configs.Years) int { return cmp.Compare(a.First, b.First) }).First
 		o.PoolFrom = max(first, 0)
 	}
 	return o
+}
+
+// addsTotal reports whether the sex total is both selected, and to be made from women and men.
+func (d *Design) addsTotal() bool {
+	return d.LifeTables.AddTotal && (d.Input.Sexes == nil || slices.Contains(d.Input.Sexes, parsed.Total))
 }
 
 // DecomposeOptions returns the options for decomposing the core measures.

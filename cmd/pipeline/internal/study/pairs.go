@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"lifespan/ingest/parsed"
+	"lifespan/measures"
 	"lifespan/measures/decompose"
 	"lifespan/transform"
 )
@@ -64,6 +65,20 @@ func Independent(a, b *Side) bool {
 			slices.Contains(parsed.ProducerOf(part.Source).Wholes(part.Population), whole.Population)
 	}
 	return !partOf(a, b) && !partOf(b, a)
+}
+
+// UnlikeLayouts reports whether two tables came in different age groups. Those from age 100 on hold too
+// few people to count.
+func UnlikeLayouts(a, b *Side) bool {
+	below := func(l measures.Layout) measures.Layout {
+		first, _ := slices.BinarySearch(l.Age, a.Age[0])
+		end, _ := slices.BinarySearch(l.Age, 101)
+		if l.End > 100 {
+			l.End = 0
+		}
+		return measures.Layout{Age: l.Age[min(first, end):end], End: l.End}
+	}
+	return !below(a.Layout()).Equal(below(b.Layout()))
 }
 
 // WithCauses returns two tables with the shares of all the causes that either lists, and those causes' names.

@@ -17,7 +17,7 @@ func Subgroups(s *transform.Series) (names []string) {
 }
 
 // Mixtures returns, by year, a series' life table with the counts of the named subgroups. A
-// subgroup that a year lacks has nobody in it, and a year that lacks them all has no mixture.
+// subgroup that the series lacks has nobody in it. A year whose subgroups are not its whole has no mixture.
 func (d *Design) Mixtures(s *transform.Series, names []string) map[int]*decompose.Mixture {
 	byYear := map[int]*decompose.Mixture{}
 	for _, y := range d.Years(s) {
@@ -40,7 +40,9 @@ func (d *Design) Mixtures(s *transform.Series, names []string) map[int]*decompos
 			m.Subgroups[slices.Index(names, part.Subgroup)] = countsOf(c)
 		}
 	}
-	maps.DeleteFunc(byYear, func(_ int, m *decompose.Mixture) bool { return m.Subgroups == nil })
+	maps.DeleteFunc(byYear, func(year int, m *decompose.Mixture) bool {
+		return m.Subgroups == nil || slices.Contains(s.Unsplit, year)
+	})
 	return byYear
 }
 

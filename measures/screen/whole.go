@@ -1,0 +1,53 @@
+package screen
+
+import (
+	"fmt"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+
+	"lifespan/measures"
+	"lifespan/measures/internal/kernel"
+)
+
+// fewestPersonYears is the usual least size of a population for which a life table is published. Below
+// it life expectancy is biased upwards, and its standard error is too small.
+const fewestPersonYears = 5000
+
+func smallPopulation(r Rates) *Doubt {
+	if r.Exposure == nil || floats.Sum(r.Exposure) >= fewestPersonYears {
+		return nil
+	}
+	return &Doubt{SmallPopulation, r.Age[0], fmt.Sprintf(
+		"the counts cover only %.0f person-years, and under %d chance decides the results; set life_tables.pool_years, or add groups together",
+		floats.Sum(r.Exposure), fewestPersonYears)}
+}
+
+// lowestDisparity is the lowest edagger from birth in the HMD's period tables to 2023. Those are of
+// Swiss women in 2020, Icelandic men in 2014, and both sexes in Switzerland in 2020.
+var lowestDisparity = map[string]float64{measures.Female: 8.26, measures.Male: 9.22, measures.Total: 8.95, "": 8.95}
+
+// disparityMargin is how far below that a table must lie. The record has fallen by less in thirty years.
+const disparityMargin = 0.93
+
+// blocks holds the memory for the recursions, which is too large to make for each table.
+var blocks = sync.Pool{New: func() any { return new(kernel.Block) }}
+
+func lowInequality(t measures.Table) *Doubt {
+	if t.Age[0] != 0 {
+		return nil
+	}
+	var s kernel.Schedule
+	s.Set(kernel.Table{Age: t.Age, Mx: t.Mx, Ax: t.Ax}, kernel.Options{})
+	b := blocks.Get().(*kernel.Block)
+	defer blocks.Put(b)
+	b.Load([]*kernel.Schedule{&s})
+	b.Backward()
+	disparity, lowest := b.Sum(kernel.SumDagger, 0, 0), lowestDisparity[t.Sex]
+	if disparity >= disparityMargin*lowest {
+		return nil
+	}
+	return &Doubt{LowInequality, 0, fmt.Sprintf(
+		"life disparity is %.2f years, and the HMD's lowest is %.2f; young people's deaths or old people are likely missing, or the deaths too few",
+		disparity, lowest)}
+}

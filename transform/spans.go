@@ -1,0 +1,74 @@
+package transform
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"lifespan/ingest/parsed"
+	"lifespan/measures/estimate"
+)
+
+// The growth between old cohorts, by [estimate.Data.OldAgeGrowth], that real populations have.
+const (
+	leastGrowth = -0.02
+	mostGrowth  = 0.06
+)
+
+func yearsIn(t *parsed.Table) float64 { return float64(t.LastYear - t.Year + 1) }
+
+// overSpan returns a table's exposures times its number of years.
+func overSpan(t *parsed.Table) []float64 {
+	exposure := slices.Clone(t.Values[parsed.Exposure])
+	floats.Scale(yearsIn(t), exposure)
+	return exposure
+}
+
+// judgeSpans looks for several years' deaths that come with one year's people, in a user's own tables.
+//
+// The rates are then several times too high, and far more old people are there than such rates would
+// leave alive. If the column is called population, it is multiplied by the years. If it is called
+// exposure, it is taken at its word, with a warning. A population's tables are judged together.
+func judgeSpans(drafts []*draft) {
+	var asGiven, multiplied []float64
+	for _, d := range drafts {
+		for i := range d.sources {
+			t := &d.sources[i]
+			if !d.producer().Own || yearsIn(t) == 1 || t.Values[parsed.Deaths] == nil {
+				continue
+			}
+			data := estimate.Data{Age: t.Age, Sex: d.Sex, Deaths: t.Values[parsed.Deaths], Exposure: t.Values[parsed.Exposure]}
+			if growth := data.OldAgeGrowth(); !math.IsNaN(growth) {
+				data.Exposure = overSpan(t)
+				asGiven, multiplied = append(asGiven, growth), append(multiplied, data.OldAgeGrowth())
+			}
+		}
+	}
+	fits := func(growth []float64) bool {
+		mean := stat.Mean(growth, nil)
+		return mean > leastGrowth && mean < mostGrowth
+	}
+	oneYears, allYears := fits(multiplied) && !fits(asGiven), fits(asGiven) && !fits(multiplied)
+	for _, d := range drafts {
+		d.eachTable(func(t *parsed.Table) {
+			switch {
+			case !d.producer().Own || yearsIn(t) == 1 || t.Values[parsed.Deaths] == nil:
+			case oneYears && t.Headcount:
+				t.Values[parsed.Exposure] = overSpan(t)
+				d.once("population multiplied by the years", parsed.Warning, t,
+					"the deaths are of several years, and the old people too many for the population to be of more than one, "+
+						"so it is multiplied by the years; give person-years in a column exposure to settle it")
+			case oneYears:
+				d.once("", parsed.Warning, t,
+					"the deaths are of several years, and the exposure seems to be of one, which would make life expectancy far too low; "+
+						"give the person-years of the whole span")
+			case t.Headcount && !allYears:
+				d.once("", parsed.Warning, t,
+					"the deaths are of several years, and the population is taken as the sum over those years; "+
+						"if it is their mean, multiply it by the years, and call the column exposure to settle it")
+			}
+		})
+	}
+}
