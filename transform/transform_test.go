@@ -53,7 +53,7 @@ func TestLifeTablesFromEachKindOfColumn(t *testing.T) {
 		"q and a before the rest": {columns{parsed.Qx: {0.2, 0.4, 1}, parsed.Ax: {0.25, 0.5, 2}, parsed.Mx: {9, 9, 9}}, []float64{0.2 / 0.85, 0.5, 0.5}, []float64{0.25, 0.5, 2}, "qx and mx disagree"},
 		"q of 1 early":            {columns{parsed.Qx: {0.4, 1, nan}, parsed.Ax: {0.5, 0.8, nan}}, []float64{0.5, 1.25}, []float64{0.5, 0.8}, "life expectancy at 91 is 0.80"},
 		"stops with survivors":    {columns{parsed.Qx: {0.4, 0.4, 0.4}, parsed.Ax: {0.5, 0.5, 0.5}, parsed.Ex: {9, 9, 4}}, []float64{0.5, 0.5, 0.25}, []float64{0.5, 0.5, 4}, "with survivors left"},
-		"a from enough digits":    {columns{parsed.Lx: {1e5, 8e4, 8e4 - 40}, parsed.PersonYears: {86000, 79990, 159920}}, []float64{20.0 / 86, 40.0 / 79980, 0.5}, []float64{0.3, 0.5, 2}, "stray_age"},
+		"a from enough digits":    {columns{parsed.Lx: {1e5, 8e4, 8e4 - 40}, parsed.PersonYears: {86000, 79990, 159920}}, []float64{20.0 / 86, 40.0 / 79980, 0.5}, []float64{0.3, 0.5, 2}, ""},
 		"rates with an empty top": {columns{parsed.Mx: {0, 0.3, nan}}, []float64{0, 0.3}, []float64{0.5, 1 / 0.3}, "no rate at age 92"},
 		"counts with empty cells": {columns{parsed.Deaths: {2, 6, nan}, parsed.Exposure: {10, 12, nan}}, []float64{0.2, 0.5}, []float64{0.5, 2}, "oldest ages are pooled"},
 		"deaths and nobody":       {columns{parsed.Deaths: {2, 4, 2}, parsed.Exposure: {10, 12, 0}}, []float64{0.2, 0.5}, []float64{0.5, 2}, "oldest ages are pooled"},

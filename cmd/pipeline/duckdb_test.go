@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -14,6 +15,8 @@ import (
 
 	"lifespan/outputs"
 )
+
+var comments = regexp.MustCompile(`(?m)^COMMENT ON .*;$`)
 
 // A duck is a real DuckDB with a folder's views.
 type duck struct {
@@ -25,13 +28,15 @@ func openEmpty(t testing.TB) duck {
 	d := duck{must(sql.Open("duckdb", "")), t}
 	t.Cleanup(func() { must(0, d.Close()) })
 	d.SetMaxOpenConns(1)
+	d.exec("SET threads = 1") // as the tests run side by side
 	return d
 }
 
+// open leaves out the views' comments, which take most of the time. wellFormed reads those too.
 func open(t testing.TB, dir string) duck {
 	t.Helper()
 	d := openEmpty(t)
-	d.exec(read(filepath.Join(dir, "views.sql")))
+	d.exec(comments.ReplaceAllString(read(filepath.Join(dir, "views.sql")), ""))
 	return d
 }
 
@@ -114,7 +119,8 @@ func (d duck) addsUp(table string) int {
 // wellFormed checks every table of a folder: its columns, its order, its null counts, and that
 // filters which DuckDB answers from the footers agree with a look at each row.
 func wellFormed(t *testing.T, dir string) {
-	d := open(t, dir)
+	d := openEmpty(t)
+	d.exec(read(filepath.Join(dir, "views.sql")))
 	for _, table := range outputs.Tables() {
 		if !exists(filepath.Join(dir, table.File())) {
 			continue
@@ -273,7 +279,9 @@ func TestSmallPopulationsGiveFiniteResults(t *testing.T) {
 	}
 	for _, setting := range []string{textbook, "life_tables.old_ages=modelled", "life_tables.smooth=true"} {
 		out := run(t, csvFile(t, table), "--set", setting)
-		wellFormed(t, out)
+		if setting == textbook || runsLong() {
+			wellFormed(t, out)
+		}
 		d := open(t, out)
 		d.near("SELECT count(*), count(ex + gini + theil + mld + c50 + sd_norm) FROM measures", 0, 6, 6)
 		d.near("SELECT count(ex + gini_norm) FROM standard_errors", 0, 6)

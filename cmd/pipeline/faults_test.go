@@ -23,12 +23,6 @@ func bare(groups []group) []group {
 	return groups
 }
 
-// quick runs on some files without a report, and opens the output.
-func quick(t *testing.T, args ...string) duck {
-	t.Helper()
-	return open(t, run(t, append(args, "--set", "output.report=false")...))
-}
-
 // says checks that a population has so many problems of one severity with some words.
 func (d duck) says(population, severity, words string, times float64) {
 	d.t.Helper()
@@ -48,14 +42,14 @@ func TestALastAgeWithoutALabelIsJudgedByItsNumbers(t *testing.T) {
 	only := func(number func(group) float64) func(group) string {
 		return func(g group) string { return fmt.Sprint(number(g)) }
 	}
-	d := quick(t,
+	d := open(t, run(t,
 		csvFile(t, countsHeader+rows("open,f,2000", bare(to85), counts)+rows("closed,f,2000", bare(to85[:85]), counts)),
 		csvFile(t, countsHeader+rows("open groups,f,2000", bare(groups), counts)+rows("closed groups,f,2000", bare(groups[:16]), counts)),
 		csvFile(t, ratesHeader+rows("open rates,f,2000", bare(to90), rate)+rows("closed rates,f,2000", bare(to90[:90]), rate)),
 		csvFile(t, "population,sex,year,age,deaths\n"+rows("closed deaths,f,2000", bare(to85[:85]), only(func(g group) float64 { return g.deaths }))+
 			rows("open deaths,f,2000", bare(to85), only(func(g group) float64 { return g.deaths }))),
 		csvFile(t, "population,sex,year,age,exposure\n"+rows("closed deaths,f,2000", to110, only(func(g group) float64 { return g.exposure }))+
-			rows("open deaths,f,2000", to110, only(func(g group) float64 { return g.exposure }))))
+			rows("open deaths,f,2000", to110, only(func(g group) float64 { return g.exposure })))))
 	d.near(fmt.Sprintf("SELECT count(*), max(abs(ex - %g)) FROM measures", e0), 0.2, 8, 0)
 	for _, kind := range []string{"", " groups", " rates", " deaths"} {
 		d.says("closed"+kind, "warning", "taken as closed", 1)
@@ -75,14 +69,14 @@ func TestTheMostExactColumnIsUsedAndTheOthersChecked(t *testing.T) {
 		}
 		return csvFile(t, text)
 	}
-	d := quick(t,
+	d := open(t, run(t,
 		table("short q", "qx,lx", 104, func(l, d, _ float64) string { return fmt.Sprintf("%.2f,%.0f", d/l, l) }),
 		table("short m", "mx,lx", 104, func(l, _, m float64) string { return fmt.Sprintf("%.2f,%.0f", m, l) }),
 		table("short q beside m", "qx,mx", 104, func(l, d, m float64) string { return fmt.Sprintf("%.3f,%.6f", d/l, m) }),
 		table("three digits", "qx,lx,dx", 104, func(l, d, _ float64) string { return fmt.Sprintf("%.3g,%.0f,%.0f", d/l, l, d) }),
 		table("flat tail", "lx", 120, func(l, _, _ float64) string { return fmt.Sprint(math.Round(l)) }),
 		table("bad l", "qx,lx", 104, func(l, d, _ float64) string { return fmt.Sprintf("%.6f,%.0f", d/l, 1e5*math.Pow(l/1e5, 1.1)) }),
-		table("bad digits", "qx", 104, func(l, d, _ float64) string { return fmt.Sprintf("%.2f", d/l) }))
+		table("bad digits", "qx", 104, func(l, d, _ float64) string { return fmt.Sprintf("%.2f", d/l) })))
 	d.near(fmt.Sprintf("SELECT count(*), max(abs(ex - %g)) FROM measures WHERE population != 'bad digits'", e0), 0.01, 6, 0)
 	d.says("bad l", "warning", "the columns qx and lx disagree", 1)
 	d.says("bad digits", "warning", "so few decimals", 1)
@@ -101,8 +95,8 @@ func TestAxAsAShareOfItsInterval(t *testing.T) {
 			return fmt.Sprint(counts(g), ",", ax(width))
 		})
 	}
-	d := quick(t, csvFile(t, "population,sex,year,age,deaths,exposure,ax\n"+
-		with("shares", func(float64) float64 { return 0.45 })+with("years", func(width float64) float64 { return 0.45 * width })))
+	d := open(t, run(t, csvFile(t, "population,sex,year,age,deaths,exposure,ax\n"+
+		with("shares", func(float64) float64 { return 0.45 })+with("years", func(width float64) float64 { return 0.45 * width }))))
 	d.near("SELECT max(ex) - min(ex) FROM measures", 1e-12, 0)
 	d.near("SELECT ax FROM life_tables WHERE age = 40", 1e-12, 2.25, 2.25)
 }
@@ -113,9 +107,9 @@ func TestSeveralYearsDeathsOverOneYearsPeople(t *testing.T) {
 	times := func(deaths, people float64) func(group) string {
 		return func(g group) string { return fmt.Sprint(deaths*g.deaths, ",", people*g.exposure) }
 	}
-	d := quick(t,
+	d := open(t, run(t,
 		csvFile(t, "population,sex,year,age,deaths,pop\n"+rows("mean,f,2000-2002", groups, times(3, 1))+rows("sum,f,2000-2002", groups, times(3, 3))),
-		csvFile(t, countsHeader+rows("mean as exposure,f,2000-2002", groups, times(3, 1))+rows("exposure,f,2000-2002", groups, times(3, 3))))
+		csvFile(t, countsHeader+rows("mean as exposure,f,2000-2002", groups, times(3, 1))+rows("exposure,f,2000-2002", groups, times(3, 3)))))
 	d.near("SELECT ex FROM measures WHERE population != 'mean as exposure'", 0.06, e0, e0, e0)
 	d.says("mean", "warning", "multiplied by the years", 1)
 	d.says("mean as exposure", "warning", "the exposure seems to be of one", 1)
@@ -126,7 +120,7 @@ func TestRatesAloneWarnOfTheirOpenGroup(t *testing.T) {
 	t.Parallel()
 	to80, e0 := lawGroups(0.025, abridged(80)...)
 	to100, _ := lawGroups(0.025, abridged(100)...)
-	d := quick(t, csvFile(t, "population,sex,year,age,mx\n"+rows("wide,f,2000", to80, rate)+rows("narrow,f,2000", to100, rate)))
+	d := open(t, run(t, csvFile(t, "population,sex,year,age,mx\n"+rows("wide,f,2000", to80, rate)+rows("narrow,f,2000", to100, rate))))
 	excess := d.numbers("SELECT ex FROM measures WHERE population = 'wide'")[0] - e0
 	d.near(`SELECT regexp_extract(message, 'by ([\d.]+) years', 1)::DOUBLE FROM problems WHERE severity = 'warning'`, 0.15, excess)
 }
@@ -151,7 +145,7 @@ func TestAWholeIsNeverPooledFromSomeOfItsParts(t *testing.T) {
 	} {
 		table += rows(first, groups, cells)
 	}
-	d := quick(t, csvFile(t, table))
+	d := open(t, run(t, csvFile(t, table)))
 	d.near(`SELECT (list(population || ' ' || sex || ' ' || year ORDER BY population)
 		= ['empty female 2000', 'one sex female 2000', 'one year female 2000', 'stated female 2000'])::INT FROM measures WHERE subgroup = 'all'`, 0, 1)
 	d.near(fmt.Sprintf("SELECT max(abs(ex - %g)) FROM measures", e0), 0.03, 0)
@@ -169,9 +163,9 @@ func TestWomenAndMenGiveTheirTotal(t *testing.T) {
 	}
 	input := csvFile(t, countsHeader+rows("X,f,2000", groups, counts)+rows("X,m,2000", groups, times(1.2, 0.8))+rows("X,f,2001", groups, counts)+
 		rows("by hand,total,2000", groups, times(2.2, 1.8)))
-	quick(t, input).none("FROM measures WHERE (population, sex) = ('X', 'total')")
+	open(t, run(t, input)).none("FROM measures WHERE (population, sex) = ('X', 'total')")
 	for _, sexes := range []string{"all", "total"} {
-		d := quick(t, input, "--set", "life_tables.add_total=true", "--set", "input.sexes="+sexes)
+		d := open(t, run(t, input, "--set", "life_tables.add_total=true", "--set", "input.sexes="+sexes))
 		d.near("SELECT count(*), max(ex) - min(ex) FROM measures WHERE sex = 'total'", 1e-9, 2, 0)
 		d.says("X", "warning", "no counts of the men", 1)
 	}
@@ -186,7 +180,7 @@ func TestAChangeOfLayoutIsNoChangeInMortality(t *testing.T) {
 	}
 	input := csvFile(t, table)
 	for _, setting := range []string{"life_tables.from_age=0", "life_tables.from_age=65", "life_tables.abridge_to=75", smoothed} {
-		d := quick(t, input, "--set", setting)
+		d := open(t, run(t, input, "--set", setting))
 		d.near("SELECT count(*), max(abs(change - remainder)) FROM changes WHERE measure IN ('ex', 'edagger')", 1e-8, 6, 0)
 		d.says("X", "note", "the age groups differ", 3)
 		d.near("SELECT count(*) FROM duckdb_views() WHERE view_name = 'joint_changes'", 0, 0)
@@ -204,7 +198,7 @@ func TestAbridgedCausesAndErrorsFollowTheDeaths(t *testing.T) {
 		table += fmt.Sprintf("X,f,2000,%s,last,%g,%g\nX,f,2000,%[1]s,rest,%[4]g,%[3]g\n", g.label, own*g.deaths, g.exposure, (1-own)*g.deaths)
 	}
 	input := csvFile(t, table)
-	single, grouped := quick(t, input), quick(t, input, "--set", "life_tables.abridge_to=100")
+	single, grouped := open(t, run(t, input)), open(t, run(t, input, "--set", "life_tables.abridge_to=100"))
 	grouped.near("SELECT ex FROM cause_elimination WHERE cause = 'last'", 0.2, single.numbers("SELECT ex FROM cause_elimination WHERE cause = 'last'")...)
 	want := single.numbers("SELECT ex FROM standard_errors")[0]
 	grouped.near("SELECT ex FROM standard_errors", 0.03*want, want)
@@ -217,7 +211,7 @@ func TestAFlagForOldAgesPassesToTheOtherSex(t *testing.T) {
 	faulty[len(faulty)-1].deaths = 0
 	input := csvFile(t, countsHeader+rows("X,f,2000", faulty, counts)+rows("X,m,2000", groups, counts)+rows("X,m,2001", groups, counts))
 	for _, sexes := range []string{"all", "male"} {
-		d := quick(t, input, "--set", "input.sexes="+sexes)
+		d := open(t, run(t, input, "--set", "input.sexes="+sexes))
 		d.near("SELECT year FROM measures WHERE flags = 'other_sex'", 0, 2000)
 		d.near("SELECT year FROM best_practice WHERE measure = 'ex'", 0, 2001)
 	}
@@ -228,7 +222,7 @@ func TestSmoothingHidesNoFlag(t *testing.T) {
 	groups, _ := lawGroups(0.01, abridged(95)...)
 	groups[len(groups)-2].deaths *= 0.45
 	groups[len(groups)-1].deaths *= 0.3
-	d := quick(t, csvFile(t, countsHeader+rows("X,f,2000", groups, counts)), "--set", smoothed)
+	d := open(t, run(t, csvFile(t, countsHeader+rows("X,f,2000", groups, counts)), "--set", smoothed))
 	d.near("SELECT count(*) FROM measures WHERE contains(flags, 'falling_rates')", 0, 1)
 }
 
@@ -253,7 +247,7 @@ func TestTheFaultsOfTablesThatTestersFound(t *testing.T) {
 		for _, setting := range settings {
 			args = append(args, "--set", setting)
 		}
-		return quick(t, args...)
+		return open(t, run(t, args...))
 	}
 	of("usa_f_2019_2020_groups85.csv").near("SELECT edagger, ex FROM decompositions WHERE age = 80", 0.01, -0.033, -0.203)
 	d := of("usa_f_2019_2020_single85.csv")
@@ -283,7 +277,7 @@ func TestTheFaultsOfTablesThatTestersFound(t *testing.T) {
 	of("wonder_race_full.txt").near("SELECT ex FROM measures WHERE subgroup = 'all'", 0.02, 77.29)
 	of("two_sexes.csv", "life_tables.add_total=true").near("SELECT ex FROM measures WHERE sex = 'total'", 0.01, 75.57)
 
-	d = quick(t, shared(t, "data/who/morticd10_part6.zip"), shared(t, "data/who/mort_pop.zip"))
+	d = open(t, run(t, shared(t, "data/who/morticd10_part6.zip"), shared(t, "data/who/mort_pop.zip")))
 	d.none("FROM best_practice WHERE sex = 'male' AND (population = 'KWT' AND year = 2023 OR measure = 'edagger' AND value < 8.57)")
 
 	counted := openEmpty(t).withCounts(t)
@@ -291,7 +285,7 @@ func TestTheFaultsOfTablesThatTestersFound(t *testing.T) {
 		input := filepath.Join(t.TempDir(), "france.csv")
 		c := coarsening{width: 5, last: last, holds: "counts"}
 		counted.exec(fmt.Sprintf("COPY (FROM (%s) WHERE (population, sex, year) = ('FRATNP', 'male', 1871)) TO '%s'", c.query(""), input))
-		quick(t, input, "--set", smoothed).near("SELECT mx FROM life_tables WHERE age = 99", 0.15, 0.62)
+		open(t, run(t, input, "--set", smoothed)).near("SELECT mx FROM life_tables WHERE age = 99", 0.15, 0.62)
 	}
 }
 
@@ -305,7 +299,7 @@ func TestTheReportsHeadlineFigures(t *testing.T) {
 			difference += a.deaths / 1e5 * b.deaths / 1e5 * math.Abs(float64(x-y))
 		}
 	}
-	page := read(filepath.Join(run(t, csvFile(t, countsHeader+rows("X,f,2000", groups, counts))), "report.html"))
+	page := read(filepath.Join(runWithReport(t, csvFile(t, countsHeader+rows("X,f,2000", groups, counts))), "report.html"))
 	want := fmt.Sprintf("was %.1f years, and the lifespans of two people differed by %.1f years on average, which makes a Gini of %.3f.", e0, difference, difference/2/e0)
 	if !strings.Contains(page, want) {
 		t.Errorf("the report does not say %q", want)

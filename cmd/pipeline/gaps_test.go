@@ -120,7 +120,7 @@ func TestFromAgeAndAbridging(t *testing.T) {
 	whole := demoOutput(t)
 	demo := func(settings ...string) duck {
 		out := filepath.Join(t.TempDir(), "out")
-		pipeline(append([]string{"demo", "--out", out, "--set", "forecast.until=2025"}, settings...)...).want(t, 0)
+		pipeline(append([]string{"demo", "--out", out, "--set", "forecast.until=2025", "--set", "output.report=false"}, settings...)...).want(t, 0)
 		d := open(t, out)
 		d.none("FROM problems WHERE severity != 'note' AND message NOT LIKE '%abridge_to%'")
 		for _, table := range []string{"decompositions", "cause_decompositions", "subgroup_decompositions"} {

@@ -83,8 +83,13 @@ func (r result) want(t testing.TB, status int, texts ...string) result {
 	return r
 }
 
-// run publishes to a new folder and returns it.
+// run publishes to a new folder and returns it. It leaves out the report, which takes half of a small run.
 func run(t testing.TB, args ...string) string {
+	t.Helper()
+	return runWithReport(t, append([]string{"--set", "output.report=false"}, args...)...)
+}
+
+func runWithReport(t testing.TB, args ...string) string {
 	t.Helper()
 	out := filepath.Join(t.TempDir(), "out")
 	pipeline(append([]string{"run", "--out", out}, args...)...).want(t, 0)

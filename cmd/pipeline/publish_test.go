@@ -79,9 +79,10 @@ func (s *site) recovers() {
 	}
 }
 
-var kills = flag.Int("kills", map[bool]int{false: 10, true: 60}[runsLong()], "how many runs TestKillsLeaveAWholeResult kills")
+var kills = flag.Int("kills", 60, "how many runs TestKillsLeaveAWholeResult kills")
 
 func TestKillsLeaveAWholeResult(t *testing.T) {
+	long(t)
 	s := newSite(t, 40)
 	start := time.Now()
 	pipeline(s.args[0]...).want(t, 0)
@@ -105,27 +106,34 @@ func TestKillsLeaveAWholeResult(t *testing.T) {
 }
 
 func TestFailureOrDeathAtEachStepOfPublishing(t *testing.T) {
+	t.Parallel()
+	t.Run("where folders can trade places", func(t *testing.T) { failAtEachStep(t, "") })
+	t.Run("where they cannot", func(t *testing.T) {
+		long(t)
+		failAtEachStep(t, "exchange:unsupported,")
+	})
+}
+
+func failAtEachStep(t *testing.T, fallback string) {
 	s := newSite(t, 3)
-	for _, fallback := range []string{"", "exchange:unsupported,"} {
-		for step, switched := range map[string]bool{
-			"prepare": false, "create": false, "write": false, "flush": false, "list": false, "link": false, "mark": false, "arm": false, "switch": false,
-			"sync": true, "rescue": true, "clear": true,
-		} {
-			status, holds := 1, 1
-			if switched {
-				status, holds = 0, 0
-			}
-			withFaults(fallback+step+":full", s.args[0]...).want(t, status, "no space left on device")
-			if s.whole() != holds {
-				t.Errorf("a full disk at %s left result %d", step, 1-holds)
-			}
-			s.recovers()
-			withFaults(fallback+step+":die", s.args[0]...).want(t, 137)
-			if s.whole() != holds {
-				t.Errorf("death at %s left result %d", step, 1-holds)
-			}
-			s.recovers()
+	for step, switched := range map[string]bool{
+		"prepare": false, "create": false, "write": false, "flush": false, "list": false, "link": false, "mark": false, "arm": false, "switch": false,
+		"sync": true, "rescue": true, "clear": true,
+	} {
+		status, holds := 1, 1
+		if switched {
+			status, holds = 0, 0
 		}
+		withFaults(fallback+step+":full", s.args[0]...).want(t, status, "no space left on device")
+		if s.whole() != holds {
+			t.Errorf("a full disk at %s left result %d", step, 1-holds)
+		}
+		s.recovers()
+		withFaults(fallback+step+":die", s.args[0]...).want(t, 137)
+		if s.whole() != holds {
+			t.Errorf("death at %s left result %d", step, 1-holds)
+		}
+		s.recovers()
 	}
 }
 
@@ -186,6 +194,7 @@ func TestASecondRunSaysWhoHoldsTheOutput(t *testing.T) {
 }
 
 func TestRacingRuns(t *testing.T) {
+	long(t)
 	s := newSite(t, 3)
 	for range 10 {
 		results := make(chan result)

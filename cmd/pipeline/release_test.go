@@ -206,7 +206,7 @@ func TestAReleasedOutputStillOpens(t *testing.T) {
 		pipeline("report", out, "--out", filepath.Join(t.TempDir(), "report.html")).want(t, 0)
 		if exists(filepath.Join(out, outputs.LifeTables.File())) {
 			// Its life tables are input too, and give the measures that it holds.
-			pipeline("diff", out, run(t, out, "--set", "output.report=false")).want(t, 0, "0 removed, 0 added")
+			pipeline("diff", out, run(t, out)).want(t, 0, "0 removed, 0 added")
 			pipeline("compare", out, "--from", "Regions:female:2000", "--to", "Regions:female:2001").want(t, 0)
 		}
 		pipeline("run", testdata("causes.csv"), "--out", out).want(t, 0, lost+" was in the previous output")

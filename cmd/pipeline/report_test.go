@@ -111,7 +111,7 @@ func TestReportSuitsTheInput(t *testing.T) {
 		"only a few births":  {[]string{testdata("hfd"), "--set", "forecast.enabled=true"}, 0, "fewer than 20 years"},
 		"what was left over": {[]string{testdata("who")}, 13, "no population by age"},
 	} {
-		page := filepath.Join(run(t, c.args...), "report.html")
+		page := filepath.Join(runWithReport(t, c.args...), "report.html")
 		if !exists(page) {
 			t.Errorf("%s: no report", name)
 		} else if text := read(page); strings.Count(text, "<figure") != c.figures || !strings.Contains(text, c.text) || strings.Contains(text, "NaN") {

@@ -242,7 +242,7 @@ func TestTheReportMarksFlagsAndShortensPaths(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
 	table := regexp.MustCompile(`(?m)(,2001,(9\d|100)),.*$`).ReplaceAllString(survivalTable(nil, 2000, 2001), "$1,0.03")
-	out := run(t, write(filepath.Join(dir, "first.csv"), table))
+	out := runWithReport(t, write(filepath.Join(dir, "first.csv"), table))
 	pipeline("run", write(filepath.Join(dir, "second.csv"), table+"\n"), "--out", out, "--set", "life_tables.old_ages=observed").want(t, 0)
 	page := read(filepath.Join(out, "report.html"))
 	at := func(text string) int { return strings.Index(page, text) }

@@ -118,6 +118,7 @@ func TestSmallSeriesShareRowGroupsInAnyOrder(t *testing.T) {
 }
 
 func TestManyPairsAreAnnouncedAndStreamed(t *testing.T) {
+	long(t)
 	t.Parallel()
 	input := generateTable(filepath.Join(t.TempDir(), "counties.csv"), 3200, 1, countyAges)
 	out := filepath.Join(t.TempDir(), "out")

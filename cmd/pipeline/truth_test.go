@@ -85,7 +85,7 @@ func (tr trial) run(t *testing.T, c coarsening, more ...string) string {
 	if c.setting != "" {
 		more = append(more, "--set", c.setting)
 	}
-	return run(t, slices.Concat([]string{input, "--set", "output.report=false"}, tr.settings, more)...)
+	return run(t, slices.Concat([]string{input}, tr.settings, more)...)
 }
 
 // pairs returns the SQL for a table's values beside the true ones: its keys, and then got0, want0 and so on.

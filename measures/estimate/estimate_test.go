@@ -140,7 +140,7 @@ func TestASmallChangeInAnyInputMakesASmallChange(t *testing.T) {
 func TestStandardErrorsFollowTheSteps(t *testing.T) {
 	p := newPopulation(3e5, 0.01)
 	for name, layout := range layouts {
-		if layout.options.Smooth && often(0, 1) == 0 {
+		if everyday := name == "single to 85" || name == "groups to 85" || name == "closed at 80"; !everyday && !runsLong() {
 			continue
 		}
 		random, draws := rand.New(rand.NewPCG(5, 5)), 1500
@@ -170,7 +170,7 @@ func TestStandardErrorsFollowTheSteps(t *testing.T) {
 }
 
 func TestSmoothingLowersTheErrorInSmallPopulations(t *testing.T) {
-	if often(0, 1) == 0 {
+	if !runsLong() {
 		t.Skip("it is long, and LIFESPAN_LONG=1 is not set")
 	}
 	p := newPopulation(1e4, 0)

@@ -30,9 +30,11 @@ func near(t *testing.T, what any, got, want, tolerance float64) {
 	}
 }
 
+func runsLong() bool { return os.Getenv("LIFESPAN_LONG") != "" }
+
 // often returns the first number in the tests of every day, and the second in the long ones.
 func often(everyday, long int) int {
-	if os.Getenv("LIFESPAN_LONG") == "" {
+	if !runsLong() {
 		return everyday
 	}
 	return long
