@@ -36,6 +36,9 @@ func matchDefinitions(t *testing.T, panels, forecasts duck) {
 			if wrong := d.departures(table, table.Name); wrong != nil {
 				t.Fatalf("these depart from their definition: %v", wrong)
 			}
+			if !runsLong() {
+				return
+			}
 			// The check has teeth if it notices any two neighbours that trade their values.
 			for i, a := range table.Columns[:len(table.Columns)-1] {
 				if b := table.Columns[i+1]; a.Type == b.Type {

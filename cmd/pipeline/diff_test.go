@@ -78,7 +78,7 @@ func TestDiffListsTheLargestRevisionFirst(t *testing.T) {
 func TestARerunWarnsOnlyOfALargeRevision(t *testing.T) {
 	t.Parallel()
 	input := write(filepath.Join(t.TempDir(), "mine.csv"), survivalTable(nil, 2000, 2001))
-	out := run(t, input)
+	out := runWithReport(t, input)
 	rerun := func(factor float64, args ...string) result {
 		write(input, survivalTable(map[int]float64{2001: factor}, 2000, 2001))
 		return pipeline(append([]string{"run", input, "--out", out}, args...)...).want(t, 0)

@@ -132,6 +132,9 @@ func wellFormed(t *testing.T, dir string) {
 		}
 		keys := "(" + strings.Join(order, ", ") + ")"
 		d.none(fmt.Sprintf("SELECT 1 FROM (SELECT %s AS k, lag(%[1]s) OVER (ORDER BY file_row_number) AS before, file_row_number AS n FROM read_parquet(%s, file_row_number = true)) WHERE n > 0 AND before >= k", keys, path))
+		if everyday := table == outputs.Measures || table == outputs.Problems; !everyday && !runsLong() {
+			continue // one writer makes all tables, and these two have every type of column, with nulls
+		}
 		// A table of DuckDB's own has no footers to trust.
 		d.exec(fmt.Sprintf("CREATE OR REPLACE TABLE plain AS FROM %s; CREATE OR REPLACE TABLE footers AS FROM parquet_metadata(%s)", table.Name, path))
 		for i, c := range table.Columns {
@@ -279,9 +282,8 @@ func TestSmallPopulationsGiveFiniteResults(t *testing.T) {
 	}
 	for _, setting := range []string{textbook, "life_tables.old_ages=modelled", "life_tables.smooth=true"} {
 		out := run(t, csvFile(t, table), "--set", setting)
-		if setting == textbook || runsLong() {
-			wellFormed(t, out)
-		}
+		wellFormed(t, out)
+		open(t, out).none("FROM life_tables WHERE NOT isfinite(mx + ax + ex)")
 		d := open(t, out)
 		d.near("SELECT count(*), count(ex + gini + theil + mld + c50 + sd_norm) FROM measures", 0, 6, 6)
 		d.near("SELECT count(ex + gini_norm) FROM standard_errors", 0, 6)

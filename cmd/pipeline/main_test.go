@@ -39,7 +39,7 @@ func must[T any](value T, err error) T {
 func build(name string, flags ...string) func() string {
 	return sync.OnceValue(func() string {
 		path := filepath.Join(scratch, name+".exe")
-		if out, err := exec.Command("go", append(append([]string{"build", "-o", path}, flags...), ".")...).CombinedOutput(); err != nil {
+		if out, err := exec.Command("go", append(append([]string{"build", "-ldflags=-s -w", "-o", path}, flags...), ".")...).CombinedOutput(); err != nil {
 			panic(fmt.Sprintf("%v: %s", err, out))
 		}
 		return path
