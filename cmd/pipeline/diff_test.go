@@ -107,7 +107,7 @@ func TestDiffSeesARevisedForecast(t *testing.T) {
 	t.Parallel()
 	old := demoOutput(t)
 	now := filepath.Join(t.TempDir(), "out")
-	pipeline("demo", "--out", now, "--set", "forecast.fit_to=2010").want(t, 0)
+	pipeline("demo", "--out", now, "--set", "forecast.fit_to=2010", "--set", "output.report=false").want(t, 0)
 	pipeline("diff", old, now).want(t, 0, "0 revised, 0 removed, 0 added", "Years of forecasts revised")
 }
 

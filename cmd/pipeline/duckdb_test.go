@@ -106,13 +106,15 @@ func (d duck) addsUp(table string) int {
 	if table == "subgroup_decompositions" {
 		subgroup = "'all'"
 	}
+	var sums, misses []string
 	for m := range strings.SplitSeq(core, ", ") {
-		d.near(fmt.Sprintf(`
-			SELECT max(coalesce(abs(total - (b.%[1]s - a.%[1]s)) / b.%[1]s, 1))
-			FROM (SELECT source, population, %[3]s AS subgroup, sex, year, year_from, sum(%[1]s) AS total FROM %[2]s GROUP BY ALL) d
-			JOIN measures b USING (`+key+`)
-			JOIN measures a ON (a.source, a.population, a.subgroup, a.sex, a.year) = (d.source, d.population, d.subgroup, d.sex, d.year_from)`, m, table, subgroup), 1e-9, 0)
+		sums = append(sums, fmt.Sprintf("sum(%s) AS %[1]s", m))
+		misses = append(misses, fmt.Sprintf("max(coalesce(abs(d.%s - (b.%[1]s - a.%[1]s)) / b.%[1]s, 1))", m))
 	}
+	d.near(fmt.Sprintf(`SELECT %s FROM (SELECT source, population, %s AS subgroup, sex, year, year_from, %s FROM %s GROUP BY ALL) d
+		JOIN measures b USING (`+key+`)
+		JOIN measures a ON (a.source, a.population, a.subgroup, a.sex, a.year) = (d.source, d.population, d.subgroup, d.sex, d.year_from)`,
+		strings.Join(misses, ", "), subgroup, strings.Join(sums, ", "), table), 1e-9, make([]float64, len(misses))...)
 	return int(d.numbers("SELECT count(DISTINCT (source, population, %s, sex, year)) FROM %s", subgroup, table)[0])
 }
 
@@ -282,9 +284,11 @@ func TestSmallPopulationsGiveFiniteResults(t *testing.T) {
 	}
 	for _, setting := range []string{textbook, "life_tables.old_ages=modelled", "life_tables.smooth=true"} {
 		out := run(t, csvFile(t, table), "--set", setting)
-		wellFormed(t, out)
-		open(t, out).none("FROM life_tables WHERE NOT isfinite(mx + ax + ex)")
+		if runsLong() {
+			wellFormed(t, out)
+		}
 		d := open(t, out)
+		d.none("FROM life_tables WHERE NOT isfinite(mx + ax + ex)")
 		d.near("SELECT count(*), count(ex + gini + theil + mld + c50 + sd_norm) FROM measures", 0, 6, 6)
 		d.near("SELECT count(ex + gini_norm) FROM standard_errors", 0, 6)
 		if strings.HasSuffix(setting, "observed") {

@@ -195,7 +195,7 @@ func TestUnreachableTargetsSpareTheOtherSeries(t *testing.T) {
 	t.Parallel()
 	targets := write(filepath.Join(t.TempDir(), "t.csv"), "population,sex,year,measure,target\nSYNTH_A,male,2022,gini,1.5\nSYNTH_Z,male,2022,ex,80\n")
 	out := filepath.Join(t.TempDir(), "out")
-	pipeline("demo", "--out", out, "--set", "forecast.targets="+targets, "--set", "forecast.measure=gini", "--set", "forecast.until=2025").
+	pipeline("demo", "--out", out, "--set", "forecast.targets="+targets, "--set", "forecast.measure=gini", "--set", "forecast.until=2025", "--set", "output.report=false").
 		want(t, 0, "SYNTH_A male: mortality: no constrained forecast", "for a target of", "t.csv:3: SYNTH_Z male: the targets for ex are not used")
 	open(t, out).near("SELECT count(DISTINCT variant) FROM forecast_rates WHERE population = 'SYNTH_A' GROUP BY sex ORDER BY sex", 0, 4, 1, 4)
 }

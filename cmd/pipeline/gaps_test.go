@@ -107,7 +107,7 @@ func TestCausesOnTheHMDsTablesWithoutRealData(t *testing.T) {
 func TestGapsToBestPractice(t *testing.T) {
 	t.Parallel()
 	out := filepath.Join(t.TempDir(), "out")
-	pipeline("demo", "--out", out, "--set", "forecast.enabled=false", "--set", "gaps.to=[{name='best', population='best'}, {name='lost', population='XYZ'}]").want(t, 0, "the gap lost goes to XYZ")
+	pipeline("demo", "--out", out, "--set", "forecast.enabled=false", "--set", "output.report=false", "--set", "gaps.to=[{name='best', population='best'}, {name='lost', population='XYZ'}]").want(t, 0, "the gap lost goes to XYZ")
 	d := open(t, out)
 	d.near(`SELECT count(*) - (SELECT count(*) FROM measures), max(abs(difference - (m.ex - b.value))) FROM gaps g JOIN measures m USING (`+key+`)
 		JOIN best_practice b USING (source, sex, year, measure) WHERE (gap, measure) = ('best', 'ex')`, 1e-12, 0, 0)
@@ -136,7 +136,7 @@ func TestFromAgeAndAbridging(t *testing.T) {
 	d.near("SELECT min(age), (SELECT min(age) FROM forecast_rates WHERE kind = 'mortality') FROM decompositions", 0, 30, 30)
 	d.none("FROM thresholds WHERE gini < 30")
 
-	d = demo("--set", "life_tables.abridge_to=85")
+	d = demo("--set", "life_tables.abridge_to=85", "--set", "forecast.enabled=false")
 	d.near("SELECT count(DISTINCT age), max(age) FROM life_tables", 0, 19, 85)
 	d.near("SELECT max(abs(a.lx - b.lx) + abs(a.ex - b.ex)) FROM life_tables a JOIN '"+whole+"/life_tables.parquet' b USING ("+key+", age)", 1e-10, 0)
 }

@@ -107,7 +107,7 @@ func TestAnOutputFolderIsInputOnlyIfNamed(t *testing.T) {
 	// An output inside the input, or around it, changes nothing.
 	data := t.TempDir()
 	write(filepath.Join(data, "in.csv"), read(testdata("causes.csv")))
-	pipeline("demo", "--out", filepath.Join(data, "old")).want(t, 0)
+	pipeline("demo", "--out", filepath.Join(data, "old"), "--set", "forecast.enabled=false", "--set", "output.report=false").want(t, 0)
 	write(filepath.Join(data, "old", "in.csv"), read(testdata("causes.csv")))
 	for _, folder := range []string{data, filepath.Join(data, "old")} {
 		open(t, run(t, folder)).none("FROM measures WHERE source != 'csv'")

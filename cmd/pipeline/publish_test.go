@@ -120,6 +120,9 @@ func failAtEachStep(t *testing.T, fallback string) {
 		"prepare": false, "create": false, "write": false, "flush": false, "list": false, "link": false, "mark": false, "arm": false, "switch": false,
 		"sync": true, "rescue": true, "clear": true,
 	} {
+		if everyday := step == "write" || step == "switch" || step == "sync"; !everyday && !runsLong() {
+			continue
+		}
 		status, holds := 1, 1
 		if switched {
 			status, holds = 0, 0

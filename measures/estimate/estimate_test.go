@@ -140,7 +140,7 @@ func TestASmallChangeInAnyInputMakesASmallChange(t *testing.T) {
 func TestStandardErrorsFollowTheSteps(t *testing.T) {
 	p := newPopulation(3e5, 0.01)
 	for name, layout := range layouts {
-		if everyday := name == "single to 85" || name == "groups to 85" || name == "closed at 80"; !everyday && !runsLong() {
+		if everyday := name == "groups to 85" || name == "closed at 80"; !everyday && !runsLong() {
 			continue
 		}
 		random, draws := rand.New(rand.NewPCG(5, 5)), 1500
