@@ -44,6 +44,9 @@ func ageLabel(age int, infant, group, open string) string {
 	return fmt.Sprintf(group, age, starts[slices.Index(starts, age)+1]-1)
 }
 
+// firstAge writes an age group by its first age, with a plus if it is open.
+func firstAge(age int) string { return ageLabel(age, "0", "%[1]d", "%d+") }
+
 // A shape is one file of a layout.
 type shape struct {
 	name          string
@@ -215,7 +218,7 @@ func onsShapes() (files []shape) {
 		s := shape{name: fmt.Sprint(year, ".csv"), rows: one("age|mx||age|mx")}
 		s.title = [][]string{{"National Life Tables, Scotland"}, cells("Based on data for the year %d", year), cells("Males|||Females|")}
 		for _, age := range starts {
-			s.rows = append(s.rows, cells("%d|%s||%[1]d|%[3]s", age, rateAt("male", year, age), rateAt("female", year, age)))
+			s.rows = append(s.rows, cells("%s|%s||%[1]s|%[3]s", firstAge(age), rateAt("male", year, age), rateAt("female", year, age)))
 		}
 		files = append(files, s)
 	}
@@ -226,7 +229,7 @@ func yearsAcross() shape {
 	s := shape{name: "death_rates.csv", rows: one("country|sex|age|2018|2019")}
 	for _, sex := range twoSexes {
 		for _, age := range starts {
-			s.rows = append(s.rows, cells("P|%s|%d|%s|%s", sex, age, rateAt(sex, 2018, age), rateAt(sex, 2019, age)))
+			s.rows = append(s.rows, cells("P|%s|%s|%s|%s", sex, firstAge(age), rateAt(sex, 2018, age), rateAt(sex, 2019, age)))
 		}
 	}
 	return s
@@ -249,7 +252,7 @@ func agesAcross() (files []shape) {
 
 func withIndicator() shape {
 	return long("a.csv", "country|sex|year|age|variable|value", func(sex string, year, age int) [][]string {
-		key := fmt.Sprintf("P|%s|%d|%d", sex, year, age)
+		key := fmt.Sprintf("P|%s|%d|%s", sex, year, firstAge(age))
 		return slices.Concat(one("%s|Deaths|%d", key, deathsAt(sex, year, age)), one("%s|Population|%d", key, peopleAt(age)))
 	})
 }
@@ -261,7 +264,7 @@ func anOffice() layoutCase {
 	for _, year := range twoYears {
 		s.rows = append(s.rows, cells("%d", year))
 		for _, age := range starts {
-			s.rows = append(s.rows, cells("%d Jahre|%d e|%d|%d|%[3]d", age, deathsAt("female", year, age), peopleAt(age)/1000, deathsAt("male", year, age)))
+			s.rows = append(s.rows, cells("%s Jahre|%d e|%d|%d|%[3]d", firstAge(age), deathsAt("female", year, age), peopleAt(age)/1000, deathsAt("male", year, age)))
 		}
 	}
 	return layoutCase{files: []shape{s}, key: parsed.Key{Source: parsed.CSV, Population: "Nord"}, description: &layout.Description{

@@ -19,7 +19,7 @@ func (y *builtYear) shares(names []string) [][]float64 {
 	if t.Causes == nil {
 		return nil
 	}
-	if y.narrowed != nil {
+	if y.narrowed != nil && !y.fromDeaths() {
 		return y.narrowShares(names)
 	}
 	shares := make([][]float64, len(names))
@@ -41,6 +41,11 @@ func (y *builtYear) shares(names []string) [][]float64 {
 		}
 	}
 	return shares
+}
+
+// fromDeaths reports whether the year's table was estimated, and its causes are counts that can be added up.
+func (y *builtYear) fromDeaths() bool {
+	return y.Origin != nil && y.Origin.Exposure != nil && y.source.Values[parsed.Deaths] != nil
 }
 
 // groups returns the range of the input's age groups that the table's interval i stands for. Counts

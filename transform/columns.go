@@ -121,6 +121,7 @@ func (d *draft) mostExact(t *parsed.Table) []float64 {
 		d.checkDigits(t, first, weights)
 		return nil
 	}
+	d.checkDigits(t, version{first.column, qx, func() []float64 { return bestSlack }}, weights)
 	d.once("the more exact column used", parsed.Note, t, first.column.String()+" has few digits, so the probabilities of dying are taken from the other columns where those have more")
 	return qx
 }
@@ -184,7 +185,7 @@ func (d *draft) checkDigits(t *parsed.Table, v version, weights []float64) {
 	}
 	if lost > tooMany {
 		d.firstOf("few digits", parsed.Warning, t, first,
-			"%s has so few decimals that it is 0 at age %g, and life expectancy may be about %.1f years too high; give more digits, or add lx",
+			"%s has so few decimals that it is 0 at age %g, and life expectancy may be too high by as much as %.1f years; give more digits, or add lx",
 			v.column, t.Age[first], lost)
 	}
 }

@@ -12,8 +12,15 @@ import (
 	"lifespan/measures/screen"
 )
 
-// dropImplausible passes over a column ex whose values are no life expectancies, as exposures called Ex are not.
+// dropImplausible passes over a column ex whose values are no life expectancies, as exposures called Ex
+// are not, and over person-years that are not on the scale of the survivors.
 func (d *draft) dropImplausible(t *parsed.Table) {
+	if len(t.Age) > 1 {
+		if share := at(t, parsed.PersonYears, 0) / at(t, parsed.Lx, 0) / (t.Age[1] - t.Age[0]); share < 0.2 || share > 1.01 {
+			t.Values[parsed.PersonYears] = nil
+			d.once("", parsed.Warning, t, "the column Lx is not used, as it is not on the scale of lx; give both for the same number of births")
+		}
+	}
 	if slices.ContainsFunc(t.Values[parsed.Ex], func(e float64) bool { return e > measures.DefaultOmega }) {
 		t.Values[parsed.Ex] = nil
 		d.once("", parsed.Warning, t, "the column ex is not used, as its values are too large for life expectancies; if it is the exposure, call it that")

@@ -15,8 +15,14 @@ import (
 // A last age of 84 with no plus and no range may be 84 alone or 84 and over, and life expectancy can
 // differ by years between the two. This file tells them apart by the numbers.
 
-// clearOdds is the logarithm of the odds from which a reading of the last age needs no warning.
-const clearOdds = 2
+// A reading is what a last age is taken to be.
+type reading int
+
+const (
+	closed     reading = iota
+	likelyOpen         // more by custom than by its numbers
+	clearlyOpen
+)
 
 // closedEnd returns where a table's last group would end if it were as wide as the one before.
 func closedEnd(t *parsed.Table) float64 {
@@ -29,21 +35,42 @@ func inDoubt(t *parsed.Table) bool {
 	return t.Unlabelled && len(t.Age) > 2 && t.Age[len(t.Age)-1] < assumeOpenFrom
 }
 
-// oddsOfOpen returns the logarithm of the odds that a table's last age is open, given its numbers as
-// they are under each reading. Tables of groups nearly always end in an open one, and those of
-// single ages do at a round age.
-func oddsOfOpen(t *parsed.Table, open, closed estimate.Data) float64 {
-	last := t.Age[len(t.Age)-1]
-	usually := -1.0
+// judge returns the reading of a table's last age, given its numbers as they are if it is open and if it is
+// closed. Tables of groups nearly always end in an open one, and those of single ages do at a round age.
+func judge(t *parsed.Table, asOpen, asClosed estimate.Data) reading {
+	// Both of these are logarithms of the odds that the age is open.
+	last, custom := t.Age[len(t.Age)-1], -1.0
 	if closedEnd(t) > last+1 {
-		usually = 3
+		custom = 3
 	} else if math.Mod(last, 5) == 0 {
-		usually = 1
+		custom = 1
 	}
-	if evidence := closed.Misfit() - open.Misfit(); !math.IsNaN(evidence) {
-		return usually + evidence
+	evidence := asClosed.Misfit() - asOpen.Misfit()
+	if math.IsNaN(evidence) {
+		evidence = 0
 	}
-	return usually
+	switch {
+	case custom+evidence < 0:
+		return closed
+	case custom+evidence < 2, evidence < 0.5 && last < 90: // from 90 the two readings differ little
+		return likelyOpen
+	}
+	return clearlyOpen
+}
+
+// judgeAlone returns the reading of a table of deaths or of exposures by itself. An open single age has
+// several times the count of the age before it. A group's count tells too little.
+func judgeAlone(t *parsed.Table, counted parsed.Column) reading {
+	last := len(t.Age) - 1
+	switch ratio := at(t, counted, last) / at(t, counted, last-1); {
+	case closedEnd(t) > t.Age[last]+1:
+		return likelyOpen
+	case ratio < 1.2:
+		return closed
+	case ratio > 2:
+		return clearlyOpen
+	}
+	return likelyOpen
 }
 
 // judgeLastAges decides for the tables of a population whose last age is in doubt. Those of one file
@@ -64,14 +91,14 @@ func judgeLastAges(drafts []*draft) {
 		}
 	}
 	for e, tables := range alike {
-		open := lastTwo(tables)
-		closed := open
-		closed.End = e.end
-		odds := oddsOfOpen(tables[0], open, closed)
+		asOpen := lastTwo(tables)
+		asClosed := asOpen
+		asClosed.End = e.end
+		taken := judge(tables[0], asOpen, asClosed)
 		for _, d := range drafts {
 			d.eachTable(func(t *parsed.Table) {
 				if inDoubt(t) && endingOf(t) == e {
-					d.takeLastAge(t, odds)
+					d.takeLastAge(t, taken)
 				}
 			})
 		}
@@ -118,50 +145,62 @@ func lastTwo(tables []*parsed.Table) estimate.Data {
 }
 
 // takeLastAge makes a table's last age open or closed, and says so.
-func (d *draft) takeLastAge(t *parsed.Table, oddsOfOpen float64) {
+func (d *draft) takeLastAge(t *parsed.Table, taken reading) {
 	last, end := t.Age[len(t.Age)-1], closedEnd(t)
 	t.Unlabelled = false
 	remedy := fmt.Sprintf("write %g+ if it is open, and %[1]g-%g if not", last, end-1)
-	switch {
-	case oddsOfOpen < 0:
+	switch taken {
+	case closed:
 		t.End = end
 		d.once("last age taken as closed", parsed.Warning, t, fmt.Sprintf(
 			"the last age, %g, has no plus, and its numbers go on from the age before, so it is taken as closed; %s", last, remedy))
-	case oddsOfOpen < clearOdds:
+	case likelyOpen:
 		d.once("", parsed.Warning, t, fmt.Sprintf("the last age, %g, has no plus, and is taken as open although its numbers hardly show that; %s", last, remedy))
 	default:
 		d.once("", parsed.Note, t, fmt.Sprintf("the last age, %g, has no plus, and is taken as open, which its numbers fit", last))
 	}
 }
 
-// endAlike brings deaths and exposures from two files to one end, and reports whether it could. Where
-// one stops short of the other, the other's higher ages are dropped if the short one's last age is
-// closed. If that is open they are left for join to add up.
+// endAlike brings deaths and exposures from two files to one end, and reports whether it could. If
+// either ends in a closed age, both are cut at the last bound that they share. If both are open, they
+// are left for join to add up.
 func (d *draft) endAlike(deaths, exposures *parsed.Table) bool {
-	short, long := deaths, exposures
-	if long.Age[len(long.Age)-1] < short.Age[len(short.Age)-1] {
-		short, long = long, short
-	}
-	if inDoubt(short) && len(long.Age) > 1 && slices.Contains(long.Age, closedEnd(short)) {
-		end := closedEnd(short)
-		open, closed := join(*deaths, *exposures), join(endAt(*deaths, end), endAt(*exposures, end))
-		if len(open.Age) > 2 && len(closed.Age) > 2 {
-			asClosed := lastTwo([]*parsed.Table{&closed})
-			asClosed.End = end
-			d.takeLastAge(short, oddsOfOpen(short, lastTwo([]*parsed.Table{&open}), asClosed))
-		}
-	}
-	if inDoubt(long) && short.End == closedEnd(long) {
-		long.End, long.Unlabelled = short.End, false // its twin's label says so
-	}
+	d.judgeBeside(deaths, exposures, parsed.Deaths)
+	d.judgeBeside(exposures, deaths, parsed.Exposure)
 	shared := layoutOf(deaths).Shared(layoutOf(exposures))
-	if len(shared.Age) == 0 || shared.End != 0 && shared.End != deaths.End && shared.End != exposures.End {
-		return false
-	}
-	if shared.End != 0 {
+	if shared.End != 0 && len(shared.Age) > 0 {
 		*deaths, *exposures = endAt(*deaths, shared.End), endAt(*exposures, shared.End)
 	}
-	return true
+	return len(shared.Age) > 0
+}
+
+// judgeBeside settles the last age of a table of deaths or of exposures, given its twin with the other.
+// Two that end at one age without a label stay in doubt, to be judged as one table.
+func (d *draft) judgeBeside(t, twin *parsed.Table, counted parsed.Column) {
+	if !inDoubt(t) {
+		return
+	}
+	end := closedEnd(t)
+	switch {
+	case t.Age[len(t.Age)-1] == twin.Age[len(twin.Age)-1]:
+		if !twin.Unlabelled {
+			t.End, t.Unlabelled = twin.End, false // the twin's label says it
+		}
+	case end > t.Age[len(t.Age)-1]+1 && slices.Contains(twin.Age, end):
+		// A group needs its rate to be judged by, which the twin's finer ages give under both readings.
+		deaths, exposures := *t, *twin
+		if counted == parsed.Exposure {
+			deaths, exposures = exposures, deaths
+		}
+		open, cut := join(deaths, exposures), join(endAt(deaths, end), endAt(exposures, end))
+		if len(open.Age) > 1 && len(cut.Age) > 1 {
+			asClosed := lastTwo([]*parsed.Table{&cut})
+			asClosed.End = end
+			d.takeLastAge(t, judge(t, lastTwo([]*parsed.Table{&open}), asClosed))
+		}
+	default:
+		d.takeLastAge(t, judgeAlone(t, counted))
+	}
 }
 
 func layoutOf(t *parsed.Table) measures.Layout { return measures.Layout{Age: t.Age, End: t.End} }

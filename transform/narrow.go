@@ -63,7 +63,7 @@ func (y builtYear) on(first int, ages []float64) builtYear {
 		return result
 	}
 	result.Origin = &measures.Origin{Layout: y.Origin.Layout, Redo: y.Origin.Redo}
-	if len(ages) == len(cut.Age) { // merged groups have rates that nobody observed
+	if len(ages) == len(cut.Age) || y.fromDeaths() { // without counts, merged groups have rates that nobody observed
 		result.Origin.Mx, result.Origin.Exposure = y.Origin.Mx, y.Origin.Exposure
 	}
 	if n := len(ages); n > 1 && slices.Equal(ages[n-2:], y.Age[len(y.Age)-2:]) {
@@ -105,7 +105,7 @@ func (y *builtYear) deathShares() (groups []int, shares []float64) {
 	return groups, shares
 }
 
-// narrowShares is shares for a narrowed table.
+// narrowShares is shares for a narrowed table whose causes are not counts.
 func (y *builtYear) narrowShares(names []string) (shares [][]float64) {
 	groups, weights := y.deathShares()
 	for _, whole := range y.narrowed.shares(names) {

@@ -138,6 +138,12 @@ func openExpectancy(t *parsed.Table, qx []float64, w int) float64 {
 	e := at(t, parsed.Ex, w)
 	byRate, byYears := 1/at(t, parsed.Mx, w), at(t, parsed.PersonYears, w)/at(t, parsed.Lx, w)
 	candidates := []float64{a, e, byRate, byYears}
+	if !(a > 0 || e > 0) && byRate > 0 && byYears > 0 {
+		rounding := func(c parsed.Column) float64 { return roundingOf(t.Values[c])[w] / t.Values[c][w] }
+		if moreExact*(rounding(parsed.PersonYears)+rounding(parsed.Lx)) < rounding(parsed.Mx) {
+			candidates = []float64{a, e, byYears}
+		}
+	}
 	switch {
 	case qx[w] < 1 && w > 0:
 		// The row is a closed interval's, so its a and L say nothing about the ages above.

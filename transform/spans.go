@@ -9,6 +9,7 @@ import (
 
 	"lifespan/ingest/parsed"
 	"lifespan/measures/estimate"
+	"lifespan/measures/screen"
 )
 
 // The growth between old cohorts, by [estimate.Data.OldAgeGrowth], that real populations have.
@@ -26,6 +27,11 @@ func overSpan(t *parsed.Table) []float64 {
 	return exposure
 }
 
+func livesTooLong(data estimate.Data) bool {
+	result, _ := estimate.Table(data, estimate.Options{}) // counts that make no table raise no doubt
+	return slices.ContainsFunc(screen.Doubts(result.Table, screen.Rates{}), func(d screen.Doubt) bool { return d.Flag == screen.OldAgeExpectancy })
+}
+
 // judgeSpans looks for several years' deaths that come with one year's people, in a user's own tables.
 //
 // The rates are then several times too high, and far more old people are there than such rates would
@@ -33,6 +39,7 @@ func overSpan(t *parsed.Table) []float64 {
 // exposure, it is taken at its word, with a warning. A population's tables are judged together.
 func judgeSpans(drafts []*draft) {
 	var asGiven, multiplied []float64
+	tooLong := false // multiplying would give the old more life than anywhere on record
 	for _, d := range drafts {
 		for i := range d.sources {
 			t := &d.sources[i]
@@ -43,6 +50,7 @@ func judgeSpans(drafts []*draft) {
 			if growth := data.OldAgeGrowth(); !math.IsNaN(growth) {
 				data.Exposure = overSpan(t)
 				asGiven, multiplied = append(asGiven, growth), append(multiplied, data.OldAgeGrowth())
+				tooLong = tooLong || livesTooLong(data)
 			}
 		}
 	}
@@ -50,7 +58,7 @@ func judgeSpans(drafts []*draft) {
 		mean := stat.Mean(growth, nil)
 		return mean > leastGrowth && mean < mostGrowth
 	}
-	oneYears, allYears := fits(multiplied) && !fits(asGiven), fits(asGiven) && !fits(multiplied)
+	oneYears := fits(multiplied) && !fits(asGiven) && !tooLong
 	for _, d := range drafts {
 		d.eachTable(func(t *parsed.Table) {
 			switch {
@@ -58,13 +66,13 @@ func judgeSpans(drafts []*draft) {
 			case oneYears && t.Headcount:
 				t.Values[parsed.Exposure] = overSpan(t)
 				d.once("population multiplied by the years", parsed.Warning, t,
-					"the deaths are of several years, and the old people too many for the population to be of more than one, "+
+					"the deaths are of several years, but the population seems to be of one, as the rates would leave far fewer old people than it has; "+
 						"so it is multiplied by the years; give person-years in a column exposure to settle it")
 			case oneYears:
 				d.once("", parsed.Warning, t,
 					"the deaths are of several years, and the exposure seems to be of one, which would make life expectancy far too low; "+
 						"give the person-years of the whole span")
-			case t.Headcount && !allYears:
+			case t.Headcount:
 				d.once("", parsed.Warning, t,
 					"the deaths are of several years, and the population is taken as the sum over those years; "+
 						"if it is their mean, multiply it by the years, and call the column exposure to settle it")

@@ -38,6 +38,7 @@ func TestALastAgeWithoutALabelIsJudgedByItsNumbers(t *testing.T) {
 	to85, e0 := lawGroups(0.01, singleAges(85)...)
 	to90, _ := lawGroups(0, singleAges(90)...)
 	groups, _ := lawGroups(0.01, abridged(85)...)
+	to89, _ := lawGroups(0.01, singleAges(89)...)
 	to110, _ := lawGroups(0.01, singleAges(110)...)
 	only := func(number func(group) float64) func(group) string {
 		return func(g group) string { return fmt.Sprint(number(g)) }
@@ -48,10 +49,15 @@ func TestALastAgeWithoutALabelIsJudgedByItsNumbers(t *testing.T) {
 		csvFile(t, ratesHeader+rows("open rates,f,2000", bare(to90), rate)+rows("closed rates,f,2000", bare(to90[:90]), rate)),
 		csvFile(t, "population,sex,year,age,deaths\n"+rows("closed deaths,f,2000", bare(to85[:85]), only(func(g group) float64 { return g.deaths }))+
 			rows("open deaths,f,2000", bare(to85), only(func(g group) float64 { return g.deaths }))),
+		// The population goes on into the deaths' open group, and stops there or not.
+		csvFile(t, "population,sex,year,age,deaths\n"+rows("closed people,f,2000", groups, only(func(g group) float64 { return g.deaths }))+
+			rows("open people,f,2000", groups, only(func(g group) float64 { return g.deaths }))),
+		csvFile(t, "population,sex,year,age,exposure\n"+rows("closed people,f,2000", bare(to110[:90]), only(func(g group) float64 { return g.exposure }))+
+			rows("open people,f,2000", bare(to89), only(func(g group) float64 { return g.exposure }))),
 		csvFile(t, "population,sex,year,age,exposure\n"+rows("closed deaths,f,2000", to110, only(func(g group) float64 { return g.exposure }))+
 			rows("open deaths,f,2000", to110, only(func(g group) float64 { return g.exposure })))))
-	d.near(fmt.Sprintf("SELECT count(*), max(abs(ex - %g)) FROM measures", e0), 0.2, 8, 0)
-	for _, kind := range []string{"", " groups", " rates", " deaths"} {
+	d.near(fmt.Sprintf("SELECT count(*), max(abs(ex - %g)) FROM measures", e0), 0.2, 10, 0)
+	for _, kind := range []string{"", " groups", " rates", " deaths", " people"} {
 		d.says("closed"+kind, "warning", "taken as closed", 1)
 		d.near("SELECT count(*) FROM problems WHERE population = 'open"+kind+"' AND contains(message, 'taken as open')", 0, 1)
 	}
@@ -112,6 +118,7 @@ func TestSeveralYearsDeathsOverOneYearsPeople(t *testing.T) {
 		csvFile(t, countsHeader+rows("mean as exposure,f,2000-2002", groups, times(3, 1))+rows("exposure,f,2000-2002", groups, times(3, 3)))))
 	d.near("SELECT ex FROM measures WHERE population != 'mean as exposure'", 0.06, e0, e0, e0)
 	d.says("mean", "warning", "multiplied by the years", 1)
+	d.says("sum", "warning", "taken as the sum", 1)
 	d.says("mean as exposure", "warning", "the exposure seems to be of one", 1)
 	d.none("FROM problems WHERE population = 'exposure' AND severity = 'warning'")
 }
@@ -192,16 +199,25 @@ func TestAChangeOfLayoutIsNoChangeInMortality(t *testing.T) {
 func TestAbridgedCausesAndErrorsFollowTheDeaths(t *testing.T) {
 	t.Parallel()
 	groups, _ := lawGroups(0, singleAges(100)...)
-	table := "population,sex,year,age,cause,deaths,exposure\n"
-	for x, g := range groups {
-		own := float64(max(x%5-3, 0))
-		table += fmt.Sprintf("X,f,2000,%s,last,%g,%g\nX,f,2000,%[1]s,rest,%[4]g,%[3]g\n", g.label, own*g.deaths, g.exposure, (1-own)*g.deaths)
+	for _, holds := range []string{"deaths", "mx"} {
+		table := "population,sex,year,age,cause," + holds + ",exposure\n"
+		for x, g := range groups {
+			own, all := float64(max(x%5-3, 0)), map[string]float64{"deaths": g.deaths, "mx": g.deaths / g.exposure}[holds]
+			for year, fall := range []float64{1, 0.8} {
+				table += fmt.Sprintf("X,f,%d,%s,last,%g,%g\n", 2000+year, g.label, own*all*fall, g.exposure)
+				table += fmt.Sprintf("X,f,%d,%s,rest,%g,%g\n", 2000+year, g.label, (1-own)*all, g.exposure)
+			}
+		}
+		input := csvFile(t, table)
+		single, grouped := open(t, run(t, input, "--set", textbook)), open(t, run(t, input, "--set", textbook, "--set", "life_tables.abridge_to=100"))
+		const eliminated = "SELECT ex FROM cause_elimination WHERE (cause, year) = ('last', 2000)"
+		grouped.near(eliminated, 0.2, single.numbers(eliminated)...)
+		want := single.numbers("SELECT ex FROM standard_errors WHERE year = 2000")[0]
+		grouped.near("SELECT ex FROM standard_errors WHERE year = 2000", 0.03*want, want)
+		if holds == "deaths" {
+			grouped.none("FROM cause_decompositions WHERE cause = 'rest' AND ex != 0")
+		}
 	}
-	input := csvFile(t, table)
-	single, grouped := open(t, run(t, input)), open(t, run(t, input, "--set", "life_tables.abridge_to=100"))
-	grouped.near("SELECT ex FROM cause_elimination WHERE cause = 'last'", 0.2, single.numbers("SELECT ex FROM cause_elimination WHERE cause = 'last'")...)
-	want := single.numbers("SELECT ex FROM standard_errors")[0]
-	grouped.near("SELECT ex FROM standard_errors", 0.03*want, want)
 }
 
 func TestAFlagForOldAgesPassesToTheOtherSex(t *testing.T) {
@@ -258,7 +274,7 @@ func TestTheFaultsOfTablesThatTestersFound(t *testing.T) {
 		// The small cohorts enter the open group in 2000. Inside it they cannot be seen, and the level drifts.
 		d = of(name)
 		d.near("SELECT ex FROM measures WHERE year <= 2001", 0.16, 82.80, 82.80, 82.80)
-		d.near("SELECT max(abs(ex - 82.80)) FROM measures", 0.45, 0)
+		d.near("SELECT max(ex) - min(ex) FROM measures", 0.63, 0) // half of the swing under a stable population
 	}
 	of("layout_change.csv").near("SELECT max(abs(change - remainder)) FROM changes WHERE measure = 'ex'", 1e-6, 0)
 	of("hkg_rates85.csv").says("HKG", "warning", "likely too high", 1)

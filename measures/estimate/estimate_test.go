@@ -260,6 +260,19 @@ func TestTheCurveTakesOverAt95(t *testing.T) {
 	}
 }
 
+// It takes over sooner where an age has 100 deaths or fewer.
+func TestTheCurveTakesOverAt100Deaths(t *testing.T) {
+	for deaths, observed := range map[float64]bool{100: false, 105: true} {
+		data := newPopulation(1e10, 0).counts(single(110), nil)
+		data.Exposure[90] *= deaths / data.Deaths[90] / 1.2
+		data.Deaths[90] = deaths
+		mx := must(Table(data, Options{})).Mx
+		if got := math.Abs(mx[90]*data.Exposure[90]/deaths-1) < 0.01; got != observed {
+			t.Errorf("%g deaths at 90: the observed rate is kept: %t", deaths, got)
+		}
+	}
+}
+
 func TestDeathsImplyTheOldestPopulation(t *testing.T) {
 	for _, growth := range []float64{0, 0.03} {
 		data := newPopulation(1e7, growth).counts(single(100), nil)

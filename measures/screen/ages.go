@@ -6,7 +6,7 @@ import (
 )
 
 // How many times above both of its neighbours, or below both, a rate must be to be far off. In the
-// HMD, ages rounded to tens reach 4.0 at single ages, and wars 2.2 in groups of five years.
+// HMD, ages rounded to tens reach 4.0 at single ages. Groups even that out, but for the young men of a war.
 const (
 	farOffSingle = 5
 	farOffGroup  = 3
@@ -36,8 +36,10 @@ func strayAge(r Rates) *Doubt {
 	for i := 1; i+1 < len(r.Age) && r.Age[i] < 95; i++ {
 		e := r.excursion(i)
 		farOff := float64(farOffSingle)
-		// Children's rates are the lowest of life, so a wide group of them may well lie far below its neighbours.
-		if childhoodLow := r.Age[i] < 15 && r.Mx[i] < e.neighbour; r.Age[i+1]-r.Age[i] > 1 && !childhoodLow {
+		switch isGroup := r.Age[i+1]-r.Age[i] > 1; {
+		case isGroup && r.Age[i] < 15 && r.Mx[i] < e.neighbour:
+			continue // children's rates are the lowest of life, far below both infants' and young adults'
+		case isGroup && r.Age[i] >= 35:
 			farOff = farOffGroup
 		}
 		if e.ratio > farOff && r.beyondChance(i, e) {
@@ -60,7 +62,9 @@ func (r Rates) beyondChance(i int, e excursion) bool {
 		return 2*e.size*math.Sqrt(min(r.Exposure[i-1], r.Exposure[i], r.Exposure[i+1])) > deviations
 	}
 	// The oldest are too few to judge. Iceland's old tables are smooth but for the children, who stray by up to 0.01.
-	if r.Age[i] >= 90 || r.Age[i] < 10 && math.Abs(r.Mx[i]-e.neighbour)*(r.Age[i+1]-r.Age[i]) < 0.015 {
+	// Elsewhere, a death or two in a small country make up to 0.003.
+	died := math.Abs(r.Mx[i]-e.neighbour) * (r.Age[i+1] - r.Age[i])
+	if r.Age[i] >= 90 || r.Age[i] < 10 && died < 0.015 || died < 0.003 {
 		return false
 	}
 	// People, and so the precision of a rate, fall with survival.

@@ -57,7 +57,7 @@ func Doubts(t measures.Table, given Rates) (doubts []Doubt) {
 	}
 	for _, doubt := range []*Doubt{
 		coarse(t, given), old.fallingRates(given), noDeathsAtTop(given), old.expectancy(),
-		strayAge(rates), lowInequality(t), smallPopulation(given),
+		strayAge(rates), lowInequality(t, given), smallPopulation(given),
 	} {
 		if doubt != nil {
 			doubts = append(doubts, *doubt)

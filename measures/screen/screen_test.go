@@ -114,6 +114,8 @@ func TestEachFlagHasItsBounds(t *testing.T) {
 		"the same, with no exposures": {at(40, 10), measures.Female, 0, screen.StrayAge},
 		"the same, by chance":         {at(40, 10), measures.Female, 300, ""},
 		"a war":                       {at(20, 3), measures.Male, 1e6, ""},
+		"children who hardly die":     {at(10, 0.01), measures.Male, 1e7, ""},
+		"equal men, by chance":        {compressed, measures.Male, 250, ""},
 		"4,998 person-years":          {at(0, 1), measures.Female, 238, screen.SmallPopulation},
 		"5,019 person-years":          {at(0, 1), measures.Female, 239, ""},
 	} {

@@ -2,6 +2,7 @@ package screen
 
 import (
 	"fmt"
+	"math"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
@@ -33,7 +34,7 @@ const disparityMargin = 0.93
 // blocks holds the memory for the recursions, which is too large to make for each table.
 var blocks = sync.Pool{New: func() any { return new(kernel.Block) }}
 
-func lowInequality(t measures.Table) *Doubt {
+func lowInequality(t measures.Table, given Rates) *Doubt {
 	if t.Age[0] != 0 {
 		return nil
 	}
@@ -44,10 +45,15 @@ func lowInequality(t measures.Table) *Doubt {
 	b.Load([]*kernel.Schedule{&s})
 	b.Backward()
 	disparity, lowest := b.Sum(kernel.SumDagger, 0, 0), lowestDisparity[t.Sex]
-	if disparity >= disparityMargin*lowest {
+	// The standard error of edagger is about 10 years over the root of the deaths.
+	chance := 2.5 * 10 / math.Sqrt(given.deaths(0, 0))
+	if given.Exposure == nil {
+		chance = 0
+	}
+	if disparity >= min(disparityMargin*lowest, lowest-chance) {
 		return nil
 	}
 	return &Doubt{LowInequality, 0, fmt.Sprintf(
-		"life disparity is %.2f years, and the HMD's lowest is %.2f; young people's deaths or old people are likely missing, or the deaths too few",
+		"life disparity is %.2f years, and the HMD's lowest is %.2f; young people's deaths or old people are likely missing",
 		disparity, lowest)}
 }
