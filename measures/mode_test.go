@@ -22,7 +22,8 @@ func slowMode(t *testing.T, rates []float64) float64 {
 	// The number of deaths is that at which chance gives the second differences below 78 their size.
 	var expected, found float64
 	for i := 1; i < 48; i++ {
-		found += math.Pow((rates[i-1]-2*rates[i]+rates[i+1])*exposure[i], 2)
+		bend := (rates[i-1] - 2*rates[i] + rates[i+1]) * exposure[i]
+		found += bend * bend
 		expected += 2 * floats.Sum(rates[i-1:i+2]) * exposure[i]
 	}
 	floats.Scale(expected/found, exposure)
