@@ -39,11 +39,13 @@ func descriptionSetters(d *layout.Description) map[string]setter {
 		"until":           into(&d.Until, value.text),
 		"encoding":        into(&d.Encoding, encodingName),
 		"decimal":         into(&d.Decimal, oneOf(".", ",")),
-		"value":           into(&d.Value, value.texts),
+		"value":           into(&d.Value, headings),
 		"labels":          into(&d.Labels, tableOf(value.text)),
 		"keep":            into(&d.Keep, tableOf(value.texts)),
 		"rate_per":        into(&d.RatePer, between(1, 1e9)),
 		"exposure_unit":   into(&d.ExposureUnit, between(1, 1e9)),
+		"qx_per":          into(&d.QxPer, between(1, 1e9)),
+		"any_last_age":    into(&d.AnyLastAge, value.boolean),
 		"january":         into(&d.January, value.boolean),
 		"flags":           into(&d.Flags, value.boolean),
 		"suppressed":      into(&d.Suppressed, value.text),
@@ -59,7 +61,7 @@ func descriptionSetters(d *layout.Description) map[string]setter {
 			if d.Quantities == nil {
 				d.Quantities = map[parsed.Column][]string{}
 			}
-			d.Quantities[c], err = v.texts()
+			d.Quantities[c], err = headings(v)
 			return err
 		}
 	}
@@ -74,12 +76,40 @@ func layoutKey(v value) (k layout.Key, err error) {
 	}
 	var from string
 	err = v.setEach(map[string]setter{
-		"value": into(&k.Value, value.text), "column": into(&k.Columns, value.texts), "line": into(&k.Line, whole(1, maxHeader)),
-		"from": into(&from, value.text), "pattern": into(&k.Pattern, value.text),
+		"value": into(&k.Value, value.text), "column": into(&k.Columns, columnNumbers), "line": into(&k.Line, whole(1, maxHeader)),
+		"from": into(&from, value.text), "pattern": into(&k.Pattern, value.text), "labels": into(&k.Labels, tableOf(value.text)),
+		"order": into(&k.Order, value.texts), "first": into(&k.First, whole(0, 200)),
 	})
 	k.From = layout.Place(from)
-	if err == nil && !k.IsSet() {
-		err = v.expected("one of value, column, line and from")
+	if err == nil && !k.IsSet() && k.Labels == nil {
+		err = v.expected("one of value, column, line, from and labels")
 	}
 	return k, err
+}
+
+// headings takes the heading of a quantity's column, several of them, or a table with their numbers.
+func headings(v value) (list []string, err error) {
+	if _, isTable := v.raw.(map[string]any); !isTable {
+		return v.texts()
+	}
+	err = v.setEach(map[string]setter{"column": into(&list, columnNumbers)})
+	if err == nil && list == nil {
+		err = v.expected("a heading, or a table such as { column = 2 }")
+	}
+	return list, err
+}
+
+// columnNumbers takes headings and numbers. It marks the numbers, as a column may be headed by one.
+func columnNumbers(v value) ([]string, error) {
+	items, isList := v.raw.([]any)
+	if !isList {
+		items = []any{v.raw}
+	}
+	list, err := v.texts()
+	for i := range min(len(list), len(items)) {
+		if _, isNumber := items[i].(int64); isNumber {
+			list[i] = "#" + list[i]
+		}
+	}
+	return list, err
 }

@@ -61,15 +61,18 @@ type reading struct {
 	problems []parsed.Problem
 	inputs   []ingest.Input
 	passes   int
+	// countries holds each population's ISO code.
+	countries map[string]string
 }
 
 func readPaths(t testing.TB, o ingest.Options, paths ...string) (r reading) {
 	catalog := must(ingest.Survey(t.Context(), paths, o))
 	defer catalog.Close()
 	for err := ingest.ErrAgain; errors.Is(err, ingest.ErrAgain); {
-		r = reading{passes: r.passes + 1}
+		r = reading{passes: r.passes + 1, countries: map[string]string{}}
 		err = catalog.Batches(t.Context(), func(b *ingest.Batch) error {
 			p, problems := b.Load(t.Context())
+			r.countries[p.Code] = p.ISO3
 			r.series, r.problems = append(r.series, p.Series...), append(r.problems, problems...)
 			return nil
 		})

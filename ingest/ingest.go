@@ -91,6 +91,7 @@ type entry struct {
 	failed   bool
 	problems []parsed.Problem
 	digest   Digest
+	account  parsed.Account
 	covers   map[string][2]int // first and last year, by population
 }
 

@@ -6,6 +6,8 @@ import (
 	"maps"
 	"os"
 	"slices"
+
+	"lifespan/ingest/parsed"
 )
 
 // What became of a file.
@@ -26,6 +28,8 @@ type Input struct {
 	Populations         []string
 	FirstYear, LastYear int
 	Digest
+	// Account says what became of its rows and columns.
+	Account parsed.Account
 	// Template is a description to fill in, as TOML, for a table that was not understood.
 	Template string
 }
@@ -33,7 +37,7 @@ type Input struct {
 // Inputs returns the record of every file found. It follows the loading of all batches.
 func (c *Catalog) Inputs() (inputs []Input) {
 	for _, e := range c.entries {
-		in := Input{Path: e.File.Name, Description: e.Description, Status: Read, Reason: e.ignored, Revised: e.Revised, Digest: e.digest, Template: e.template}
+		in := Input{Path: e.File.Name, Description: e.Description, Status: Read, Reason: e.ignored, Revised: e.Revised, Digest: e.digest, Template: e.template, Account: e.account}
 		if e.failed {
 			in.Status = Refused
 		} else if e.ignored != "" {

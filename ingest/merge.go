@@ -71,7 +71,9 @@ func (b *Batch) Load(ctx context.Context) (parsed.Population, []parsed.Problem) 
 			}
 		}
 	}
-	population.ISO3 = places.ISO3(population.Code)
+	if population.Level == parsed.Country && !slices.ContainsFunc(parts, func(p format.Part) bool { return p.NoCountry }) {
+		population.ISO3 = places.ISO3(population.Code)
+	}
 	population.Producer = cmp.Or(strings.Join(slices.Sorted(maps.Keys(makers)), "; "), parsed.ProducerOf(b.source).Title)
 	if len(makers) > 1 {
 		problems = append(problems, mixedProducers(population, makers))

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"hash"
 	"io"
@@ -52,6 +53,8 @@ func (d *digester) digest() Digest { return Digest{d.size, hex.EncodeToString(d.
 func (c *Catalog) read(ctx context.Context, e *entry, stream bool, emit func([]format.Part) bool) (sound bool) {
 	var problems []parsed.Problem
 	var digest Digest
+	var account parsed.Account
+	unselected := 0
 	covers := map[string][2]int{}
 	fail := func(cause any) {
 		problems = append(problems, parsed.Problem{Severity: parsed.Error, File: e.File.Name, Message: fmt.Sprint("cannot read it: ", cause)})
@@ -64,6 +67,8 @@ func (c *Catalog) read(ctx context.Context, e *entry, stream bool, emit func([]f
 		defer e.mu.Unlock()
 		e.problems = problems
 		e.digest = digest
+		e.account = account
+		e.account.LeaveOut("tables of years or layouts that are not selected", unselected)
 		e.covers = covers
 		// What goes wrong in a stream may be only the order of its rows, which a whole reading settles.
 		e.failed = !sound && !stream
@@ -77,7 +82,9 @@ func (c *Catalog) read(ctx context.Context, e *entry, stream bool, emit func([]f
 	defer content.Close()
 	hashed := newDigester(ctx, content)
 	job := c.newJob(stream, func(parts []format.Part) bool {
+		unselected += countTables(parts)
 		parts = c.selected(parts, covers)
+		unselected -= countTables(parts)
 		return len(parts) == 0 || emit(parts)
 	})
 	if e.Output != "" {
@@ -86,7 +93,7 @@ func (c *Catalog) read(ctx context.Context, e *entry, stream bool, emit func([]f
 			_, err = io.Copy(io.Discard, hashed)
 		}
 	} else {
-		problems, err = readText(e, hashed, job)
+		problems, account, err = readText(e, hashed, job)
 	}
 	if err != nil {
 		fail(err)
@@ -96,12 +103,12 @@ func (c *Catalog) read(ctx context.Context, e *entry, stream bool, emit func([]f
 }
 
 // readText parses a table of text. Nothing is passed on once it has an error.
-func readText(e *entry, source io.Reader, job format.Job) ([]parsed.Problem, error) {
+func readText(e *entry, source io.Reader, job format.Job) ([]parsed.Problem, parsed.Account, error) {
 	content := &readAhead{source: source}
 	defer content.stop()
 	r, err := sheet.Open(content, e.File.Name, e.text)
 	if err != nil {
-		return nil, err
+		return nil, parsed.Account{}, err
 	}
 	emit := job.Emit
 	job.Emit = func(parts []format.Part) bool { return !r.Failed() && emit(parts) }
@@ -109,7 +116,14 @@ func readText(e *entry, source io.Reader, job format.Job) ([]parsed.Problem, err
 	if !r.Failed() {
 		_, err = io.Copy(io.Discard, content) // a footer is part of what is hashed
 	}
-	return r.Problems(), err
+	return r.Problems(), r.Account, err
+}
+
+func countTables(parts []format.Part) (n int) {
+	for _, p := range parts {
+		n += len(p.Tables)
+	}
+	return n
 }
 
 func (c *Catalog) newJob(stream bool, emit func([]format.Part) bool) format.Job {
@@ -159,10 +173,37 @@ func (c *Catalog) readWhole(ctx context.Context, e *entry) (parts []format.Part,
 	if !e.isReadable() {
 		return nil, false
 	}
-	if !c.read(ctx, e, false, func(more []format.Part) bool { parts = append(parts, more...); return true }) {
-		return nil, false
+	gather := func(more []format.Part) bool { parts = append(parts, more...); return true }
+	if c.read(ctx, e, false, gather) || ctx.Err() == nil && e.reconsider() && c.read(ctx, e, false, gather) {
+		return parts, true
 	}
-	return parts, true
+	return nil, false
+}
+
+// reconsider looks through a file that could not be read, and reports whether it has found another way to read it.
+func (e *entry) reconsider() bool {
+	if e.Again == nil {
+		return false
+	}
+	content, err := e.Open()
+	if err != nil {
+		return false // the reading has said why
+	}
+	defer content.Close()
+	r, err := sheet.Open(content, e.File.Name, e.text)
+	if err != nil {
+		return false
+	}
+	info, err := e.Again(r)
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if p := (parsed.Problem{}); errors.As(err, &p) {
+		e.problems = []parsed.Problem{p}
+	}
+	if info != nil {
+		e.Read, e.Again = info.Read, nil
+	}
+	return info != nil
 }
 
 func (e *entry) isReadable() bool { return e.Read != nil || e.Output != "" }

@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"errors"
+	"fmt"
 	"path"
 	"path/filepath"
 	"regexp"
@@ -34,7 +35,7 @@ func textOptions(f files.File, text Text) sheet.Options {
 	if f.Typed {
 		return sheet.Options{Encoding: "utf-8", Decimal: "."}
 	}
-	return sheet.Options{Encoding: text.Encoding, Decimal: text.Decimal, Workbook: f.Book != ""}
+	return sheet.Options{Encoding: text.Encoding, Decimal: text.Decimal, Workbook: f.Book != "", Merged: f.Merged}
 }
 
 // description returns the user's description of a file, or nil.
@@ -91,6 +92,12 @@ func (c *Catalog) describe(e *entry) (format.Info, error) {
 	return format.Info{}, errUnknownColumns
 }
 
+// otherSpreadsheets names the spreadsheets that are not read, by their extensions.
+var otherSpreadsheets = map[string]string{
+	".ods": "an OpenDocument spreadsheet (.ods)", ".xls": "a workbook of Excel 97-2003 (.xls)", ".xlsb": "a binary Excel workbook (.xlsb)",
+	".xlsx": "a workbook that has a password, or that is of Excel 97-2003 (.xls)",
+}
+
 var databaseName = regexp.MustCompile(`(?i)^mort_?icd\d|(births|expos)RR\.`)
 
 // recognize decides whether a file is read, ignored or refused. One that holds no table we
@@ -107,7 +114,7 @@ func (c *Catalog) recognize(e *entry) {
 	}
 	e.Read = nil
 	extension := strings.ToLower(path.Ext(e.Base()))
-	isTable := e.Book != "" || slices.Contains([]string{".csv", ".tsv", ".xls", ".xlsx"}, extension)
+	isTable := e.Book != "" || slices.Contains([]string{".csv", ".tsv", ".xls", ".xlsx", ".xlsb", ".ods"}, extension)
 	byName, hmdName := hmd.FromName(e.File.Name)
 	hmdName = hmdName && (isTable || extension == ".txt")
 	meant := e.Named || c.description(e) != nil || hmdName || databaseName.MatchString(e.Base())
@@ -117,6 +124,9 @@ func (c *Catalog) recognize(e *entry) {
 	}
 	remedy, line := "", 1
 	switch {
+	case errors.Is(err, sheet.ErrBinary) && otherSpreadsheets[extension] != "":
+		err = fmt.Errorf("expected text, xlsx or Parquet, found %s", otherSpreadsheets[extension])
+		remedy = fmt.Sprintf("; save it as xlsx or CSV, or convert it with soffice --headless --convert-to xlsx %q", e.Base())
 	case conversion(e) != "":
 		err, remedy = errors.New("expected a table of text, found a statistics program's own file"), conversion(e)
 	case errors.Is(err, sheet.ErrHTML):

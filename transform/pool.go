@@ -78,6 +78,10 @@ func addPooled(drafts []*draft) []*draft {
 		for _, p := range parts {
 			names = append(names, p.Subgroup)
 		}
+		if len(parts) == 1 && len(whole.sources) == 0 && lost == nil {
+			whole.report(parsed.Warning, &parts[0].sources[0], 0,
+				"the only subgroup, %s, is also given as the whole population; if it is only part of it, do not use the subgroup all", parts[0].Subgroup)
+		}
 		whole.parts = parts
 		whole.addUp(parts, names, lost)
 	}

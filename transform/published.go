@@ -14,6 +14,11 @@ import (
 
 func (d *draft) fromSurvivors(t *parsed.Table) (builtYear, error) {
 	lx := t.Values[parsed.Lx]
+	if n := firstMissing(lx); n > 0 && t.Age[n-1] >= oldAge && allMissing(lx[n:]) {
+		// The table is shorter than others in its file, and leaves their last rows empty.
+		*t = endAt(*t, t.Age[n])
+		t.End, lx = 0, lx[:n]
+	}
 	qx := slices.Repeat([]float64{1}, len(lx))
 	for i, l := range lx {
 		switch {

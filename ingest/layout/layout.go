@@ -35,7 +35,8 @@ type Description struct {
 	Indicator  Key
 	Value      []string
 
-	// Labels gives keys' labels other spellings, as "999" to "all".
+	// Labels gives labels other spellings, as "999" to "all", in whichever key the new spelling fits. A
+	// number that occurs in two keys is an error; Key.Labels says which is meant.
 	Labels map[string]string
 	// Keep holds, by heading, the values of the rows to read.
 	Keep map[string][]string
@@ -43,6 +44,10 @@ type Description struct {
 	// RatePer is the number of person-years that mx is for, and ExposureUnit the number that 1 of exposure
 	// stands for. 0 leaves the first to the run's own setting, and means 1 for the second.
 	RatePer, ExposureUnit float64
+	// QxPer is the number of people that qx is for, such as 1000; 0 means that it is a probability.
+	QxPer float64
+	// AnyLastAge says that the tables end at different ages, so that a short one was not cut short.
+	AnyLastAge bool
 	// January says that exposure is the population on 1 January.
 	January bool
 	// Flags says that letters may follow a number.
@@ -51,7 +56,8 @@ type Description struct {
 	// is 0, the table is skipped.
 	Suppressed     string
 	SuppressedMost int
-	// AddRepeats adds up the rows that have the same keys.
+	// AddRepeats adds up the rows that have the same keys. An exposure that stands on each cause's row is
+	// added once for each of the areas or groups that are merged.
 	AddRepeats bool
 	// SkipDefects skips a table with a defect, with a warning, where it would be an error.
 	SkipDefects bool
@@ -61,13 +67,19 @@ type Description struct {
 type Key struct {
 	// Value is the label of the whole file.
 	Value string
-	// Columns holds headings, or numbers from 1. The cells of several are joined.
+	// Columns holds headings, or numbers from 1; "#2" is a number even if a column is headed 2. The cells of
+	// several are joined. If several columns have the heading, each is for the numbers to its right.
 	Columns []string
 	// Line is a line above the header with a label over each block of columns.
 	Line int
 	From Place
 	// Pattern is a regular expression whose first group, or else whole match, is the label.
 	Pattern string
+	// Labels gives this key's labels other spellings, as "0" to "female".
+	Labels map[string]string
+	// With From set to Row, a table's rows have the labels in Order, or else the numbers from First on.
+	Order []string
+	First int
 }
 
 // A Place is where labels stand if not in a column.
@@ -81,14 +93,15 @@ const (
 	Footer  Place = "footer"  // in the lines below the table
 	File    Place = "file"    // in the file's name
 	Sheet   Place = "sheet"   // in the name of a workbook's sheet
+	Row     Place = "row"     // nowhere: the order of the rows gives the ages
 )
 
 // Places returns every Place.
-func Places() []Place { return []Place{Heading, Section, Title, Footer, File, Sheet} }
+func Places() []Place { return []Place{Heading, Section, Title, Footer, File, Sheet, Row} }
 
 // Quantities returns those that a table can hold. Their names are the settings' keys.
 func Quantities() []parsed.Column {
-	return []parsed.Column{parsed.Deaths, parsed.Exposure, parsed.Births, parsed.Mx, parsed.Qx, parsed.Ax, parsed.Lx, parsed.PersonYears, parsed.Ex}
+	return []parsed.Column{parsed.Deaths, parsed.Exposure, parsed.Births, parsed.Mx, parsed.Qx, parsed.Ax, parsed.Lx, parsed.PersonYears, parsed.Ex, parsed.Dx}
 }
 
 // Keys returns the description's keys by name.
@@ -103,7 +116,7 @@ func (d *Description) Validate() (err error) {
 	if d.Path == "" {
 		err = errors.New("expected a path, to pick the files by")
 	}
-	if d.Header < 0 || d.SuppressedMost < 0 || !(d.RatePer >= 0 && d.ExposureUnit >= 0) {
+	if d.Header < 0 || d.SuppressedMost < 0 || !(d.RatePer >= 0 && d.ExposureUnit >= 0 && d.QxPer >= 0) {
 		err = errors.Join(err, errors.New("expected no negative line, bound or unit"))
 	}
 	for c := range d.Quantities {
@@ -115,6 +128,9 @@ func (d *Description) Validate() (err error) {
 	for _, name := range slices.Sorted(maps.Keys(keys)) {
 		if fault := keys[name].validate(); fault != nil {
 			err = errors.Join(err, fmt.Errorf("%s: %w", name, fault))
+		}
+		if keys[name].From == Row && name != "age" {
+			err = errors.Join(err, fmt.Errorf("%s: only the age can follow from the order of the rows", name))
 		}
 	}
 	return err
@@ -135,6 +151,8 @@ func (k Key) validate() error {
 		return errors.New("expected one of value, column, line and from, found several")
 	case k.From != "" && !slices.Contains(Places(), k.From):
 		return fmt.Errorf("expected from to be one of %q, found %q", Places(), k.From)
+	case k.From != Row && (k.Order != nil || k.First != 0), k.Order != nil && k.First != 0, k.First < 0:
+		return fmt.Errorf("expected either order or first, and only with from = %q", Row)
 	case (k.From == Title || k.From == Footer) && k.Pattern == "":
 		return fmt.Errorf("expected a pattern that finds the label in the %s", k.From)
 	}

@@ -2,18 +2,13 @@
 package columnar
 
 import (
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
-	"math/big"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
 	"github.com/parquet-go/parquet-go"
-	"github.com/parquet-go/parquet-go/format"
 )
 
 // MaxGroup is the largest unpacked size of a row group, which may have to be held in memory.
@@ -112,81 +107,4 @@ func unlessEOF(err error) error {
 		return nil
 	}
 	return err
-}
-
-// WriteCSV writes the plain columns as text, with a header. Its line n + 1 is the file's row n.
-func (f *File) WriteCSV(w io.Writer) (err error) {
-	defer damaged(&err)
-	out := csv.NewWriter(w)
-	if err := out.Write(f.names); err != nil {
-		return err
-	}
-	texts := make([]func(parquet.Value) string, len(f.names))
-	for i, name := range f.names {
-		if leaf, ok := f.file.Schema().Lookup(name); ok {
-			texts[i] = textOf(leaf.Node.Type())
-		}
-	}
-	rows, cells := make([]parquet.Row, 256), make([]string, len(f.names))
-	reader := parquet.NewReader(f.file)
-	defer reader.Close()
-	for {
-		n, failure := reader.ReadRows(rows)
-		for _, row := range rows[:n] {
-			clear(cells)
-			for _, value := range row {
-				if i := value.Column(); texts[i] != nil && !value.IsNull() {
-					cells[i] = texts[i](value)
-				}
-			}
-			if err := out.Write(cells); err != nil {
-				return err
-			}
-		}
-		if failure != nil {
-			out.Flush()
-			return errors.Join(unlessEOF(failure), out.Error())
-		}
-	}
-}
-
-var oneLine = strings.NewReplacer("\r", " ", "\n", " ")
-
-// textOf returns the function that prints the values of a type with all their digits.
-func textOf(t parquet.Type) func(parquet.Value) string {
-	var logical format.LogicalTypeValue
-	if t.LogicalType() != nil {
-		logical = t.LogicalType().Value
-	}
-	decimal, isDecimal := logical.(*format.DecimalType)
-	_, isDate := logical.(*format.DateType)
-	switch {
-	case isDecimal:
-		return func(v parquet.Value) string {
-			value, _ := strconv.ParseFloat(fmt.Sprint(unscaled(v), "e", -decimal.Scale), 64)
-			return strconv.FormatFloat(value, 'f', -1, 64)
-		}
-	case isDate:
-		return func(v parquet.Value) string {
-			return time.Unix(int64(v.Int32())*24*60*60, 0).UTC().Format(time.DateOnly)
-		}
-	case t.Kind() == parquet.Double:
-		return func(v parquet.Value) string { return strconv.FormatFloat(v.Double(), 'f', -1, 64) }
-	case t.Kind() == parquet.Float:
-		return func(v parquet.Value) string { return strconv.FormatFloat(float64(v.Float()), 'f', -1, 32) }
-	}
-	return func(v parquet.Value) string { return oneLine.Replace(v.String()) }
-}
-
-// unscaled returns a decimal's digits. A long one is stored as bytes in two's complement.
-func unscaled(v parquet.Value) string {
-	if v.Kind() == parquet.Int32 || v.Kind() == parquet.Int64 {
-		return v.String()
-	}
-	digits := v.ByteArray()
-	n := new(big.Int).SetBytes(digits)
-	if len(digits) > 0 && digits[0] >= 0x80 {
-		n.Sub(n, new(big.Int).Lsh(big.NewInt(1), uint(8*len(digits))))
-	}
-	return n.String()
 }

@@ -143,10 +143,15 @@ func (s *Set) addZip(f File, depth int) error {
 		return err
 	}
 	if slices.ContainsFunc(archive.File, func(m *zip.File) bool { return m.Name == "xl/workbook.xml" }) {
-		if err := checkWhole(archive); err != nil {
+		merges, err := checkWhole(archive)
+		if err != nil {
 			return fmt.Errorf("expected a whole workbook, found a damaged one (%w); download or save it again", err)
 		}
-		return s.addWorkbook(f, content)
+		return s.addWorkbook(f, content, merges)
+	}
+	if slices.ContainsFunc(archive.File, func(m *zip.File) bool { return m.Name == "META-INF/manifest.xml" || m.Name == "xl/workbook.bin" }) {
+		s.Files = append(s.Files, f) // another program's document, and no folder of tables
+		return nil
 	}
 	for _, member := range archive.File {
 		name := strings.ReplaceAll(member.Name, `\`, "/")

@@ -27,6 +27,8 @@ type File struct {
 	Book string
 	// Typed says that the content is text made from typed columns, whose decimal mark is the point.
 	Typed bool
+	// Merged, if set, reports whether a sheet's cell only repeats the one above it, with which it is merged.
+	Merged func(line, column int) bool
 	// Output is the output folder whose life tables the file holds, if it does.
 	Output string
 	// Open returns the content. It may be called more than once.

@@ -2,8 +2,11 @@ package files
 
 import (
 	"io"
+	"net/url"
 	"os"
 	"path/filepath"
+	"regexp"
+	"strings"
 
 	"lifespan/ingest/internal/columnar"
 )
@@ -31,7 +34,7 @@ func (s *Set) addParquet(f File, depth int) error {
 		f.Typed = true
 		f.Open = func() (io.ReadCloser, error) {
 			text, writer := io.Pipe()
-			go func() { writer.CloseWithError(table.WriteCSV(writer)) }()
+			go func() { writer.CloseWithError(table.WriteCSV(writer, partitions(f.Name))) }()
 			return readCloser{&guard{ctx: s.ctx, Reader: text}, text}, nil
 		}
 		s.Files = append(s.Files, f)
@@ -42,6 +45,26 @@ func (s *Set) addParquet(f File, depth int) error {
 		s.pass(f, OutputReason)
 	}
 	return nil
+}
+
+var partition = regexp.MustCompile(`^([\pL_][\pL\d_ %]*)=(.*)$`)
+
+// partitions returns the columns that stand in the names of a file's folders, as in year=2018. DuckDB,
+// Spark and Arrow write a table so.
+func partitions(name string) map[string]string {
+	columns := map[string]string{}
+	for folder := range strings.SplitSeq(filepath.ToSlash(filepath.Dir(name)), "/") {
+		if plain, err := url.PathUnescape(folder); err == nil {
+			folder = plain
+		}
+		if match := partition.FindStringSubmatch(folder); match != nil {
+			columns[match[1]] = match[2]
+			if match[2] == "NULL" || match[2] == "__HIVE_DEFAULT_PARTITION__" {
+				columns[match[1]] = ""
+			}
+		}
+	}
+	return columns
 }
 
 // OutputReason is why a table that this program wrote is ignored.

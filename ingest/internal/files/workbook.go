@@ -17,22 +17,22 @@ import (
 const MaxWorkbook = 1 << 30
 
 // checkWhole reads each part of a workbook to its end. The library stops in silence at a wrong
-// checksum or at broken XML, and gives the rows that it has.
-func checkWhole(archive *zip.Reader) error {
+// checksum or at broken XML, and gives the rows that it has. The result says whether any cells are merged.
+func checkWhole(archive *zip.Reader) (merges bool, err error) {
 	var size uint64
 	for _, member := range archive.File {
 		size += member.UncompressedSize64
 		if size > MaxWorkbook {
-			return fmt.Errorf("it is larger than the limit of %d GiB", MaxWorkbook>>30)
+			return false, fmt.Errorf("it is larger than the limit of %d GiB", MaxWorkbook>>30)
 		}
-		if err := checkPart(member); err != nil {
-			return fmt.Errorf("%.100s: %w", member.Name, err)
+		if err := checkPart(member, &merges); err != nil {
+			return false, fmt.Errorf("%.100s: %w", member.Name, err)
 		}
 	}
-	return nil
+	return merges, nil
 }
 
-func checkPart(member *zip.File) error {
+func checkPart(member *zip.File, merges *bool) error {
 	content, err := member.Open()
 	if err != nil {
 		return err
@@ -42,7 +42,11 @@ func checkPart(member *zip.File) error {
 		decoder := xml.NewDecoder(content)
 		decoder.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
 		for err == nil {
-			_, err = decoder.Token()
+			var token xml.Token
+			token, err = decoder.Token()
+			if start, ok := token.(xml.StartElement); ok && start.Name.Local == "mergeCell" {
+				*merges = true
+			}
 		}
 		if !errors.Is(err, io.EOF) {
 			return err
@@ -53,7 +57,7 @@ func checkPart(member *zip.File) error {
 }
 
 // addWorkbook lists each sheet as a CSV file whose lines are the sheet's rows.
-func (s *Set) addWorkbook(f File, content io.Reader) (err error) {
+func (s *Set) addWorkbook(f File, content io.Reader, merges bool) (err error) {
 	defer func() {
 		if failure := recover(); failure != nil {
 			err = fmt.Errorf("%v", failure) // the library trusts some indexes in a workbook
@@ -68,24 +72,34 @@ func (s *Set) addWorkbook(f File, content io.Reader) (err error) {
 		return err
 	}
 	defer book.Close()
+	dates := dateStyles(book)
 	for _, name := range book.GetSheetList() {
 		if visible, err := book.GetSheetVisible(name); err == nil && !visible {
 			s.pass(File{Name: f.Name + "/" + name, Book: f.Name}, "a hidden sheet")
 			continue
 		}
-		text, err := s.sheetAsCSV(book, name)
+		cells := &sheetCells{book: book, name: name, dates: dates}
+		if merges {
+			if err := cells.findMerged(); err != nil {
+				return err
+			}
+		}
+		text, err := s.sheetAsCSV(cells)
 		if err != nil {
 			return err
 		}
 		sheet := InMemory(f.Name+"/"+name, text)
 		sheet.Book, sheet.Named = f.Name, f.Named
+		if cells.merged != nil {
+			sheet.Merged = cells.merged.repeats
+		}
 		s.Files = append(s.Files, sheet)
 	}
 	return nil
 }
 
-func (s *Set) sheetAsCSV(book *excelize.File, name string) ([]byte, error) {
-	rows, err := book.Rows(name)
+func (s *Set) sheetAsCSV(sheet *sheetCells) ([]byte, error) {
+	rows, err := sheet.book.Rows(sheet.name)
 	if err != nil {
 		return nil, err
 	}
@@ -94,11 +108,12 @@ func (s *Set) sheetAsCSV(book *excelize.File, name string) ([]byte, error) {
 	content := bytes.NewBufferString("\ufeff")
 	out := csv.NewWriter(content)
 	oneLine := strings.NewReplacer("\r", " ", "\n", " ")
-	for width := 0; rows.Next() && s.ctx.Err() == nil; {
+	for width, line := 0, 1; rows.Next() && s.ctx.Err() == nil; line++ {
 		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
 		if err != nil {
 			return nil, err
 		}
+		cells = sheet.asShown(line, cells)
 		for i, cell := range cells {
 			cells[i] = oneLine.Replace(cell)
 		}

@@ -2,6 +2,7 @@ package format
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"lifespan/ingest/parsed"
@@ -28,19 +29,36 @@ func (b *Builder) checkSeries(drafts []*Draft) {
 	if len(drafts) == 1 && !b.Independent || b.Strict {
 		top = b.top
 	}
+	if b.LongEnough > 0 {
+		top = min(top, b.LongEnough)
+	}
 	for i, d := range drafts {
 		if at, age := b.missingAge(d, usual); at >= 0 {
 			b.fail(d, int(d.Lines[at]), "expected age %d, found age %g; add the missing row or, for uneven groups, label them as in 15-24", age, d.Age[at])
 			continue
 		}
-		if at := slices.IndexFunc(d.labels, func(l label) bool { return l.open }); at >= 0 && at < len(d.Age)-1 {
-			b.fail(d, int(d.Lines[at+1]), "expected no age above the open group %g+, found age %g; remove one of them", d.Age[at], d.Age[at+1])
-			continue
-		}
 		if i > 0 && d.Year == drafts[i-1].Year {
 			b.fail(d, int(d.Lines[0]), "expected one table to start in each year, found another from line %d; keep one of them", drafts[i-1].Lines[0])
 		}
+		b.warnOfLostEnds(d)
 		b.checkEnd(d, top)
+	}
+}
+
+// warnOfLostEnds warns of ages that are possible, but that a lost first or last closed row would also leave.
+func (b *Builder) warnOfLostEnds(d *Draft) {
+	last := len(d.Age) - 1
+	if last < 3 || b.isFertility() || b.Lenient {
+		return
+	}
+	warn := func(i int, format string, args ...any) {
+		b.r.Once(parsed.Problem{Severity: parsed.Warning, Key: d.key, Line: int(d.Lines[i]), Message: fmt.Sprintf(format, args...)})
+	}
+	if d.Age[0] > 0 && d.Age[0] <= 5 {
+		warn(0, "the table starts at age %g, so its results are of those who reach that age; add the younger ages if their row was lost", d.Age[0])
+	}
+	if start := d.Age[last-1]; d.labels[last-1].until == 0 && d.Age[last]-start > start-d.Age[last-2] {
+		warn(last-1, "the age %g is taken as %[1]g-%g, which is wider than the groups before it; write it so if it is, and add the lost row if not", start, d.Age[last]-1)
 	}
 }
 
@@ -75,13 +93,10 @@ func (b *Builder) missingAge(d *Draft, usual []float64) (at, age int) {
 	for i := 1; i < len(d.Age); i++ {
 		before := int(d.Age[i-1])
 		start := int(d.Age[i])
-		end := int(d.labels[i-1].end)
-		switch {
-		case d.labels[i-1].open:
-		case end > before:
-			// Both 5-9 and 5-10 are used for the group that ends at the tenth birthday.
-			if start != end && start != end+1 {
-				return i, end + 1
+		switch until := int(d.labels[i-1].until); {
+		case until > 0:
+			if start != until {
+				return i, until
 			}
 		case ranges || single:
 			if start != before+1 {
@@ -138,7 +153,7 @@ func (b *Builder) checkEnd(d *Draft, top int) {
 	}
 	end, line := int(d.Age[last]), int(d.Lines[last])
 	closed := int(d.labels[last].end) > end || d.Values[parsed.Qx] != nil && d.Values[parsed.Qx][last] < 1
-	fertility := b.info.Kind == Births || b.info.Kind == Mothers
+	fertility := b.isFertility()
 	d.End = d.closedEnd()
 	if b.MarksOpen && d.End == 0 {
 		d.End = float64(end + 1)
@@ -146,7 +161,12 @@ func (b *Builder) checkEnd(d *Draft, top int) {
 	d.Unlabelled = !closed && !fertility && d.End == 0
 	const short = "expected ages up to %d as in the other tables, found none above %d; if the file was cut short, download or save it again, and if this age is open, write %[2]d+"
 	early := end < top && (b.Strict || closed || b.marksOpen || end < lowestOpenAge)
+	// A published table may stop at a round age with survivors left, and another edition at another.
+	stops := d.Values[parsed.Qx] != nil && d.End == 0 && end%5 == 0 && end >= lowestOpenAge && !b.Strict && !b.marksOpen
 	switch {
+	case early && stops && line != b.lastLine && d.Values[parsed.Ex] != nil && d.Values[parsed.Ex][last] > 0:
+	case early && stops && line != b.lastLine:
+		b.r.Report(d.Problem(parsed.Warning, d.key, last, "the table ends early, at age %d; if that is right, set any_last_age in a description of the file", end))
 	case early && line == b.lastLine:
 		b.report(d, parsed.Error, line, short, top, end)
 	case early:
@@ -167,14 +187,7 @@ func (b *Builder) checkEnd(d *Draft, top int) {
 // group that runs to 99 or beyond, such as 85-120, is a way to write an open one.
 func (d *Draft) closedEnd() float64 {
 	last := len(d.Age) - 1
-	end := float64(d.labels[last].end)
-	if end == 0 {
-		return 0
-	}
-	// Where 65-70 comes before 70-75, the labels end at a birthday. Else they end with a year of age.
-	if last == 0 || float64(d.labels[last-1].end) != d.Age[last] || end == d.Age[last] {
-		end++
-	}
+	end := float64(d.labels[last].until)
 	if end > databaseOpenAge || end >= 100 && end-d.Age[last] > 10 {
 		return 0
 	}

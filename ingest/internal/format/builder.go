@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"lifespan/ingest/internal/sheet"
@@ -28,8 +27,10 @@ type Rules struct {
 	Advice  string
 	// MarksOpen says that an open group is always labelled so. Any other last group is then closed.
 	MarksOpen bool
-	// Nested says that age groups may lie inside one another. The finest are taken.
-	Nested bool
+	// LongEnough, if not 0, is an age that a table may end at or above, wherever the others end.
+	LongEnough int
+	// RatePer is the unit of a table's q if that is above 1, as no probability is. 0 means that there is none.
+	RatePer float64
 	// AddRepeats adds up the numbers that have the same keys.
 	AddRepeats bool
 	// SuppressedMost is the most deaths that a suppressed cell stands for, the least being 1; 0 if unknown.
@@ -64,6 +65,7 @@ type Builder struct {
 	bottom      int // the lowest first age
 	lastLine    int // of the file's rows, once all are read
 	notedAbsent bool
+	causeNames  map[string]bool // of all tables so far
 }
 
 // A Draft is a table that is still taking rows.
@@ -73,6 +75,9 @@ type Draft struct {
 	labels  []label
 	causes  map[string][]float64 // by position; NaN where there is no row
 	shuffle bool                 // the ages came out of order
+	recent  int                  // the position that was found last
+	// pieces holds the first number of each piece that is added to a cell.
+	pieces map[pieceCell]float64
 	// suppressed holds the least and the most deaths of a cell whose value is withheld.
 	suppressed [2]float64
 	skipped    bool
@@ -80,8 +85,10 @@ type Draft struct {
 
 // A label is what an age's label says beyond its start.
 type label struct {
-	end  int32
+	end  int32 // as written
 	open bool
+	// until is the age at which the group ends, once its table is settled. It is 0 if the label does not say.
+	until int32
 }
 
 // Values holds a row's numbers.
@@ -92,11 +99,11 @@ func NewBuilder(r *sheet.Reader, info Info, columns []parsed.Column) *Builder {
 	return &Builder{
 		Columns: columns, r: r, info: info, bottom: sheet.MaxAge,
 		series: map[parsed.Key]map[[2]int]*Draft{}, subgroups: map[string]map[string]bool{}, spellings: map[string]string{},
+		causeNames: map[string]bool{},
 	}
 }
 
-// Name returns a cell as the name of a population, subgroup or cause. Names that differ only
-// in letter case are one, spelled as it first was.
+// Name returns a cell as the name of a population.
 func (b *Builder) Name(column int) string {
 	name := b.r.Text(column)
 	if name == "" {
@@ -105,7 +112,8 @@ func (b *Builder) Name(column int) string {
 	return b.Spelling(column, name)
 }
 
-// Spelling returns the first spelling of a name among those of one column.
+// Spelling returns the first spelling of a name among those of one column. Names that differ only in
+// letter case are one.
 func (b *Builder) Spelling(column int, name string) string {
 	// The column's number in front keeps the spellings of different columns apart.
 	folded := string(rune(column)) + strings.ToLower(name)
@@ -158,39 +166,65 @@ func (b *Builder) newDraft() *Draft {
 	return d
 }
 
-// Add adds the current row to a table.
+// Add adds the current row to a table, for layouts in which a row has all the numbers of one age.
 func (b *Builder) Add(d *Draft, age sheet.Age, values *Values) {
-	if i := d.find(age); i >= 0 {
-		b.fail(d, b.r.Line, "expected each age once, found age %d again after line %d; remove the repeated row, or add the column that tells the two apart", age.Start, d.Lines[i])
+	rows := len(d.Age)
+	i := b.Position(d, age)
+	if i < rows {
+		b.failRepeat(d, i, b.r.Line)
 		return
 	}
-	b.append(d, age, values)
-}
-
-func (d *Draft) find(age sheet.Age) int {
-	if n := len(d.Age); !d.shuffle && (n == 0 || d.Age[n-1] < float64(age.Start)) {
-		return -1
-	}
-	i := slices.Index(d.Age, float64(age.Start))
-	d.shuffle = d.shuffle || i < 0
-	return i
-}
-
-func (b *Builder) append(d *Draft, age sheet.Age, values *Values) {
-	d.Age = append(d.Age, float64(age.Start))
-	d.Lines = append(d.Lines, int32(b.r.Line))
-	d.labels = append(d.labels, label{int32(age.End), age.Open})
-	b.longest = max(b.longest, len(d.Age))
 	for _, c := range b.Columns {
-		d.Values[c] = append(d.Values[c], values[c])
-	}
-	if q := values[parsed.Qx]; q > 1 {
-		b.failQx(d, q, age)
+		d.Values[c][i] = values[c]
 	}
 }
 
-func (b *Builder) failQx(d *Draft, q float64, age sheet.Age) {
-	b.fail(d, b.r.Line, "expected qx from 0 to 1, found %g at age %d; correct it, or divide by 1000 if it is per thousand", q, age.Start)
+// Position returns the position in a table of the row with an age's whole label. It adds an empty row if there is none.
+func (b *Builder) Position(d *Draft, age sheet.Age) int {
+	if age.AndUnder && b.isFertility() {
+		age = sheet.Age{Start: age.End}
+	}
+	n := len(d.Age)
+	start, wanted := float64(age.Start), label{end: int32(age.End), open: age.Open}
+	if d.shuffle || n > 0 && d.Age[n-1] >= start {
+		// The search starts at the last find, as the next cause or quantity is of the same age or the next.
+		for step := range n {
+			if i := (d.recent + step) % n; d.Age[i] == start && d.labels[i] == wanted {
+				d.recent = i
+				return i
+			}
+		}
+		d.shuffle = true
+	}
+	d.Age = append(d.Age, start)
+	d.Lines = append(d.Lines, int32(b.r.Line))
+	d.labels = append(d.labels, wanted)
+	for _, c := range b.Columns {
+		d.Values[c] = append(d.Values[c], math.NaN())
+	}
+	b.longest = max(b.longest, n+1)
+	d.recent = n
+	return n
+}
+
+func (b *Builder) isFertility() bool { return b.info.Kind == Births || b.info.Kind == Mothers }
+
+// failRepeat reports that a line repeats the age at a position.
+func (b *Builder) failRepeat(d *Draft, i, line int) {
+	b.fail(d, line, "expected each age once, found age %s again after line %d; remove the repeated row, or add the column that tells the two apart", d.ageAt(i), d.Lines[i])
+}
+
+// ageAt returns the label of the age at a position.
+func (d *Draft) ageAt(i int) string {
+	switch l := d.labels[i]; {
+	case d.Age[i] < 0:
+		return map[float64]string{sheet.AllAges: "total", sheet.UnknownAge: "unknown"}[d.Age[i]]
+	case l.open:
+		return fmt.Sprint(d.Age[i], "+")
+	case float64(l.end) > d.Age[i]:
+		return fmt.Sprint(d.Age[i], "-", l.end)
+	}
+	return fmt.Sprint(d.Age[i])
 }
 
 // fail reports a defect of a table: as an error, or by skipping the table if the rules are lenient.
@@ -208,6 +242,7 @@ func (b *Builder) fail(d *Draft, line int, format string, args ...any) {
 func (b *Builder) Skip(d *Draft, line int, format string, args ...any) {
 	if !d.skipped {
 		b.report(d, parsed.Warning, line, "skipped the table: "+format, args...)
+		b.r.LeaveOut("tables that are skipped with a warning")
 	}
 	d.skipped = true
 }

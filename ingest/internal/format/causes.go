@@ -8,7 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"lifespan/ingest/internal/sheet"
 	"lifespan/ingest/parsed"
 )
 
@@ -23,57 +22,21 @@ func (b *Builder) counted() parsed.Column {
 	return parsed.Mx
 }
 
-// AddCause adds the current row, which is about one cause, to a table.
-func (b *Builder) AddCause(d *Draft, age sheet.Age, cause string, values *Values) {
-	counted := b.counted()
-	i := d.find(age)
-	if i < 0 {
-		i = len(d.Age)
-		b.append(d, age, values)
-	}
-	if d.labels[i] != (label{int32(age.End), age.Open}) {
-		b.fail(d, b.r.Line, "the age group from %d is labelled otherwise on line %d; give every cause the same age groups", age.Start, d.Lines[i])
-	}
-	for _, c := range b.Columns {
-		first := &d.Values[c][i]
-		switch {
-		case c == counted || math.IsNaN(values[c]):
-		case math.IsNaN(*first):
-			*first = values[c]
-		default:
-			b.checkShared(d, c, i, values[c])
-		}
-	}
-	cell := b.causeCell(d, cause, i)
-	switch {
-	case age.Start == sheet.UnknownAge && math.IsNaN(values[counted]):
-	case math.IsNaN(values[counted]):
-		b.fail(d, b.r.Line, "expected %s for this cause, found none; write 0 if nobody died of it", counted)
-	case !math.IsNaN(*cell):
-		b.fail(d, b.r.Line, "expected each cause once at each age, found %.60q again at age %d; remove the repeated row", cause, age.Start)
-	}
-	*cell = values[counted]
-}
-
-// checkShared holds a value that all causes share, such as the exposure, to that of the age's first row.
-func (b *Builder) checkShared(d *Draft, c parsed.Column, i int, value float64) {
-	if first := d.Values[c][i]; math.Abs(first-value) > 1e-9*first {
-		b.fail(d, b.r.Line, "expected the same %s on each cause's row, found %g here and %g on line %d", c, value, first, d.Lines[i])
-	}
-}
-
 // causeCell returns the place of a cause's number at a position. It holds NaN until it is set.
 func (b *Builder) causeCell(d *Draft, cause string, i int) *float64 {
 	if d.causes == nil {
 		d.causes = map[string][]float64{}
 	}
-	column := d.causes[cause]
+	column, known := d.causes[cause], len(d.causes)
 	if i >= len(column) {
 		column = padded(column, i+1)
 		d.causes[cause] = column
 	}
-	if len(d.causes) > MaxCauses {
-		b.r.Abandonf("the table has more than the limit of %d causes; group them", MaxCauses)
+	if len(d.causes) > known {
+		b.causeNames[cause] = true
+		if known == MaxCauses {
+			b.r.Abandonf("the table has more than the limit of %d causes; group them", MaxCauses)
+		}
 	}
 	return &column[i]
 }
@@ -91,6 +54,9 @@ func (b *Builder) sumCauses(d *Draft) {
 		d.causes[name] = padded(values, n)
 	}
 	b.findTotal(d)
+	if len(b.causeNames) == 1 && !b.causeNames[AllCauses] && !b.AddRepeats {
+		b.fail(d, int(d.Lines[0]), "expected all deaths, found only the cause %.60q; add the other causes or their total, or name it total if it is all of them", d.causeNames()[0])
+	}
 	if b.AllCauses > len(d.causes) && d.causes[AllCauses] == nil {
 		b.fail(d, int(d.Lines[0]), "expected all causes or their %d main groups, found %d of those", b.AllCauses, len(d.causes))
 	}

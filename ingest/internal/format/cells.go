@@ -40,55 +40,111 @@ func (b *Builder) Number(d *Draft, cell int, c parsed.Column) (value float64) {
 	return withheld
 }
 
-// Set gives a table one number, for layouts in which a row is not one age of one table. cause is nil
-// in a table without causes.
-func (b *Builder) Set(d *Draft, age sheet.Age, cause *string, c parsed.Column, value float64) {
-	i := d.findGroup(age)
-	if i < 0 {
-		var empty Values
-		for c := range empty {
-			empty[c] = math.NaN()
-		}
-		i = len(d.Age)
-		b.append(d, age, &empty)
-	}
-	cell := &d.Values[c][i]
-	shared := cause != nil && c != b.counted() // as the exposure is, by all causes
-	if cause != nil && !shared {
-		cell = b.causeCell(d, *cause, i)
+// A Number is one number of a table.
+type Number struct {
+	Value    float64
+	Quantity parsed.Column
+	// Cause is nil in a table without causes.
+	Cause *string
+	// Piece tells apart the people that Rules.AddRepeats adds up, such as two areas.
+	Piece string
+}
+
+type pieceCell struct {
+	position int
+	quantity parsed.Column
+	piece    string
+}
+
+// Set gives a table one number, at a position that Position returned.
+func (b *Builder) Set(d *Draft, i int, n *Number) {
+	cell := &d.Values[n.Quantity][i]
+	shared := n.Cause != nil && n.Quantity != b.counted() // as the exposure is, by all causes
+	if n.Cause != nil && !shared {
+		cell = b.causeCell(d, *n.Cause, i)
 	}
 	switch {
-	case math.IsNaN(value):
-	case c == parsed.Qx && value > 1:
-		b.failQx(d, value, age)
-	case math.IsNaN(*cell):
-		*cell = value
-	case shared:
-		b.checkShared(d, c, i, value)
-	case b.AddRepeats && min(*cell, value) == withheld:
-		b.Skip(d, b.r.Line, "a suppressed cell cannot be added to others")
+	case math.IsNaN(n.Value):
 	case b.AddRepeats:
-		*cell += value
-	case b.Lenient && *cell == value:
+		b.addRepeat(d, i, n, cell, shared)
+	case math.IsNaN(*cell):
+		*cell = n.Value
+	case shared:
+		b.checkShared(d, i, n, *cell)
+	case b.Lenient && *cell == n.Value:
 		b.r.Notef("rows that repeat an earlier one are used once")
+		b.r.LeaveOut("numbers that repeat an earlier one")
+	case n.Cause != nil:
+		b.fail(d, b.r.Line, "expected each cause once at each age, found %.60q again at age %s; remove the repeated row", *n.Cause, d.ageAt(i))
 	default:
-		b.fail(d, b.r.Line, "expected one %s for each age, found another for age %d after line %d; remove the repeated row, or name the column that tells the two apart", c, age.Start, d.Lines[i])
+		b.failRepeat(d, i, b.r.Line)
 	}
 }
 
-// findGroup returns the position of the row with an age's whole label, or -1.
-func (d *Draft) findGroup(age sheet.Age) int {
-	start, wanted := float64(age.Start), label{int32(age.End), age.Open}
-	if n := len(d.Age); !d.shuffle && (n == 0 || d.Age[n-1] < start) {
-		return -1
+// addRepeat adds a number to its cell. One that the causes share is added once for each piece.
+func (b *Builder) addRepeat(d *Draft, i int, n *Number, cell *float64, shared bool) {
+	if d.pieces == nil {
+		d.pieces = map[pieceCell]float64{}
 	}
-	for i, x := range slices.Backward(d.Age) {
-		if x == start && d.labels[i] == wanted {
-			return i
+	at := pieceCell{i, n.Quantity, n.Piece}
+	first, known := d.pieces[at]
+	if !known {
+		d.pieces[at] = n.Value
+	}
+	switch {
+	case shared && known:
+		b.checkShared(d, i, n, first)
+	case !isCount(n.Quantity) && (n.Quantity != parsed.Mx && !math.IsNaN(*cell) || !known && d.hasOtherPiece(at)):
+		b.fail(d, b.r.Line, "expected counts to add up, found a second %s for age %s; only the rates of causes can be added, so give deaths and exposure", n.Quantity, d.ageAt(i))
+	case math.IsNaN(*cell):
+		*cell = n.Value
+	case min(*cell, n.Value) == withheld:
+		b.Skip(d, b.r.Line, "a suppressed cell cannot be added to others")
+	default:
+		*cell += n.Value
+	}
+}
+
+func (d *Draft) hasOtherPiece(at pieceCell) bool {
+	for other := range d.pieces {
+		if other.position == at.position && other.quantity == at.quantity && other.piece != at.piece {
+			return true
 		}
 	}
-	d.shuffle = true
-	return -1
+	return false
+}
+
+// counts are the quantities whose sums over ages mean something.
+var counts = []parsed.Column{parsed.Deaths, parsed.Exposure, parsed.Births}
+
+func isCount(c parsed.Column) bool { return slices.Contains(counts, c) }
+
+// checkShared holds a number that all causes share, such as the exposure, to that of the age's first row.
+func (b *Builder) checkShared(d *Draft, i int, n *Number, first float64) {
+	if math.Abs(first-n.Value) > 1e-9*first {
+		b.fail(d, b.r.Line, "expected the same %s on each cause's row, found %g here and %g on line %d", n.Quantity, n.Value, first, d.Lines[i])
+	}
+}
+
+// NeedNumber reports that the current row, which is of one cause, has no number for it.
+func (b *Builder) NeedNumber(d *Draft, age sheet.Age, c parsed.Column) {
+	if c == b.counted() && age.Start >= 0 {
+		b.fail(d, b.r.Line, "expected %s for this cause, found none; write 0 if nobody died of it", c)
+	}
+}
+
+// checkProbabilities holds q to 1, after dividing it by the unit of rates if it is in that.
+func (b *Builder) checkProbabilities(d *Draft) {
+	qx := d.Values[parsed.Qx]
+	above := func(q float64) bool { return q > 1 }
+	if b.RatePer > 1 && slices.ContainsFunc(qx, above) {
+		for i := range qx {
+			qx[i] /= b.RatePer
+		}
+	}
+	if i := slices.IndexFunc(qx, above); i >= 0 {
+		b.fail(d, int(d.Lines[i]), "expected qx from 0 to 1, found %g at age %g; correct it, or set input.rate_per = 1000 if it is per thousand", qx[i], d.Age[i])
+	}
 }
 
 // boundSuppressed puts the middle of their bounds in place of suppressed deaths.

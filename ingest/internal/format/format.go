@@ -5,7 +5,6 @@ package format
 import (
 	"fmt"
 	"regexp"
-	"slices"
 	"strings"
 	"time"
 
@@ -53,23 +52,33 @@ type Info struct {
 	Population, Name, Sex string
 	// Producer names who made the file, if that is not the source's usual producer.
 	Producer string
-	Kind     Kind
-	Layout   Layout
-	Cohort   bool
-	Revised  string // the producer's date, as 2024-05-23 if it can be read
+	// Country is set, to its ISO code, if the producer's other populations are parts of one country.
+	Country string
+	Kind    Kind
+	Layout  Layout
+	Cohort  bool
+	Revised string // the producer's date, as 2024-05-23 if it can be read
 	// Alone, if set, is the file's error unless another of its source has exposures.
 	Alone error
 	// Pooled says that the rows usually come one population after another.
 	Pooled bool
 	// Read reads the rows, and passes on the parts. It logs what is wrong in the Reader.
 	Read func(r *sheet.Reader, job Job)
+	// Again, if set, looks through a file that Read failed on. It returns a better way to read it, or a
+	// better error, or neither.
+	Again func(r *sheet.Reader) (*Info, error)
 }
+
+// NotSelected is what an account calls the rows that Job.Wants turns down.
+const NotSelected = "rows of populations that are not selected"
 
 // A Part is the tables that one file has for one series, in the order of years.
 type Part struct {
 	parsed.Key
 	Name, Producer string
 	Level          parsed.Level
+	// NoCountry says that the population may not be the country of that name.
+	NoCountry bool
 	// Selective is as in parsed.Series.
 	Selective bool
 	// Piecemeal says that the oldest ages of a table may be in another file.
@@ -153,14 +162,4 @@ func Revised(title string) string {
 		}
 	}
 	return match[1]
-}
-
-// Unique returns an error if two columns mean the same, since either might be the one intended.
-func Unique(r *sheet.Reader, names ...string) error {
-	for i, name := range r.Names {
-		if first := r.Column(name); first < i && slices.Contains(names, name) {
-			return r.HeaderError("the columns %q and %q both mean %s; rename or remove one", r.Header[first], r.Header[i], name)
-		}
-	}
-	return nil
 }

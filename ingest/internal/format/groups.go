@@ -17,12 +17,14 @@ type others struct {
 }
 
 // takeOthers removes the rows without an age, which sort first, and returns their counts.
-func (d *Draft) takeOthers() (o others) {
+func (b *Builder) takeOthers(d *Draft) (o others) {
 	n, _ := slices.BinarySearch(d.Age, 0)
 	for i := range n {
 		into := &o.sum
 		if d.Age[i] == sheet.UnknownAge {
 			into = &o.unknown
+		} else {
+			b.r.LeaveOut("totals of all ages, against which the ages' counts are checked")
 		}
 		o.line = int(d.Lines[i])
 		for c, values := range d.Values {
@@ -61,18 +63,29 @@ func SpreadNote(key parsed.Key, what parsed.Column) parsed.Problem {
 	}
 }
 
+// agrees reports whether the sum of some counts is their stated total, within a share of it and the rounding of each.
+func agrees(sum, total float64, counts int, share float64) bool {
+	return math.Abs(sum-total) <= share*total+0.5*float64(counts+1)
+}
+
+// A sum that is further than these shares from its stated total gets a warning, or is a defect.
+const (
+	roughSum = 0.001
+	wrongSum = 0.01
+)
+
 // spreadUnknown shares out the counts of unknown age, and holds the result to any stated sum of all ages.
 func (b *Builder) spreadUnknown(d *Draft, o others) {
 	if o.line == 0 {
 		return
 	}
-	for _, c := range []parsed.Column{parsed.Deaths, parsed.Exposure, parsed.Births} {
+	for _, c := range counts {
+		if d.Values[c] == nil {
+			continue
+		}
 		known := floats.Sum(slices.DeleteFunc(slices.Clone(d.Values[c]), math.IsNaN))
-		whole := d.Age[0] == 0 && d.labels[len(d.Age)-1].open && !floats.HasNaN(d.Values[c]) && d.Values[parsed.Suppressed] == nil
+		b.checkSum(d, o, c, known)
 		switch unknown := o.unknown[c]; {
-		case d.Values[c] == nil:
-		case whole && o.sum[c] > 0 && (known+unknown < 0.99*o.sum[c] || known > 1.01*o.sum[c]):
-			b.fail(d, o.line, "expected the ages' %s to add up to their total of %.0f, found %.0f; check for missing or repeated ages", c, o.sum[c], known+unknown)
 		case unknown > known:
 			b.Skip(d, o.line, "most of its %s are of unknown age", c)
 		case unknown > 0:
@@ -85,6 +98,23 @@ func (b *Builder) spreadUnknown(d *Draft, o others) {
 			}
 			b.r.Once(SpreadNote(d.key, c))
 		}
+	}
+}
+
+// checkSum holds the counts of known age to the stated sum of all ages, which may or may not take in those of unknown age.
+func (b *Builder) checkSum(d *Draft, o others, c parsed.Column, known float64) {
+	stated, n := o.sum[c], len(d.Age)
+	nearest := min(max(stated, known), known+o.unknown[c])
+	last := d.labels[n-1]
+	// A table of some ages only may have less than the sum of all.
+	partial := nearest < stated && (d.Age[0] != 0 && !b.isFertility() || last.until != 0 || floats.HasNaN(d.Values[c]))
+	const message = "expected the ages' %s to add up to their total of %.0f, found %.0f; check for missing or repeated ages"
+	switch {
+	case stated == 0 || partial || d.Values[parsed.Suppressed] != nil || agrees(nearest, stated, n, roughSum):
+	case agrees(nearest, stated, n, wrongSum) || nearest < stated && !last.open:
+		b.report(d, parsed.Warning, o.line, message, c, stated, nearest)
+	default:
+		b.fail(d, o.line, message, c, stated, nearest)
 	}
 }
 
@@ -104,56 +134,22 @@ func (d *Draft) placeRest() {
 		return
 	}
 	d.Age[rest] = max(d.Age[last], float64(d.labels[last].end)) + 1
+	if last > 0 && d.isRange(last) && float64(d.labels[last-1].end) == d.Age[last] {
+		d.Age[rest]-- // the labels end at birthdays, as 75-80 and 80-85 do
+	}
 	if d.labels[last].end == 0 && last > 0 {
 		d.Age[rest] = 2*d.Age[last] - d.Age[last-1]
 	}
 	d.keep(append(d.positions()[:last+1], rest))
 }
 
+// isEmpty reports whether a position has no number at all.
 func (d *Draft) isEmpty(i int) bool {
-	return d.causes == nil && !slices.ContainsFunc(d.Values[:], func(values []float64) bool { return values != nil && !math.IsNaN(values[i]) })
-}
-
-// keepFinest leaves out the age groups that are sums of others, such as 0-4 beside 0 and 1-4, or 85+
-// beside 85-89 and 90+. Of the chains of groups that follow one another from the first age, it takes
-// one that ends open if there is any, and of those the longest.
-func (d *Draft) keepFinest() (leftOut bool) {
-	n := len(d.Age)
-	const endsOpen = 2 * sheet.RestAge // outweighs any length
-	next, score := make([]int, n), make([]int, n)
-	best := func(from int) int { // of the rows with one start
-		for i := from + 1; i < n && d.Age[i] == d.Age[from]; i++ {
-			if score[i] > score[from] {
-				from = i
-			}
-		}
-		return from
-	}
-	for i := n - 1; i >= 0; i-- {
-		// A label may end with its last age, as 5-9 does, or with the next group's first.
-		after := max(d.Age[i]+1, float64(d.labels[i].end))
-		j, _ := slices.BinarySearch(d.Age, after)
-		if k, found := slices.BinarySearch(d.Age, float64(d.labels[i].end+1)); found && k > i {
-			j = k
-		}
-		switch {
-		case d.labels[i].open:
-			next[i], score[i] = n, endsOpen
-		case j == n:
-			next[i], score[i] = n, 1
-		default:
-			next[i] = best(j)
-			score[i] = score[next[i]] + 1
+	has := func(values []float64) bool { return i < len(values) && !math.IsNaN(values[i]) }
+	for _, values := range d.causes {
+		if has(values) {
+			return false
 		}
 	}
-	var chain []int
-	if n > 0 {
-		for i := best(0); i < n; i = next[i] {
-			chain = append(chain, i)
-		}
-	}
-	if len(chain) < n {
-		d.keep(chain)
-	}
-	return len(chain) < n
+	return !slices.ContainsFunc(d.Values[:], has)
 }

@@ -7,21 +7,16 @@ import (
 	"lifespan/ingest/parsed"
 )
 
-// Long describes a table with one row for each age. A column that is absent has the index -1.
+// Long is the fast reader of the HMD's and the HFD's files, which have one row for each age. A column
+// that is absent has the index -1.
 type Long struct {
-	Info                                        Info
-	Population, Subgroup, Sex, Year, Age, Cause int
+	Info                       Info
+	Population, Sex, Year, Age int
 	// Groups has one entry or, where the sexes stand side by side, one for each.
 	Groups []Group
 	// Checked are columns that must hold numbers although nothing uses them.
 	Checked []int
 	Strict  bool
-	// Unitless says that nothing in the format fixes the unit of its rates, so that Job.RatePer applies.
-	Unitless bool
-	// Headcount is as in parsed.Table.
-	Headcount bool
-	// Years is the label of the years, if no column has them.
-	Years string
 }
 
 // A Group is the cells of a row that belong to one table.
@@ -33,7 +28,7 @@ type Group struct {
 
 // NewLong describes a table by the standard names of its columns, given where the population is.
 func NewLong(r *sheet.Reader, info Info, population int) Long {
-	return Long{Info: info, Population: population, Subgroup: -1, Cause: -1, Sex: r.Column("sex"), Year: r.Column("year"), Age: r.Column("age")}
+	return Long{Info: info, Population: population, Sex: r.Column("sex"), Year: r.Column("year"), Age: r.Column("age")}
 }
 
 // Named returns the Group of those of the columns that the table has under their standard names.
@@ -58,22 +53,21 @@ type longReader struct {
 
 	population string
 	emitted    map[string]bool
-	causes     map[string]string
 }
 
 // Read reads the rows.
 func (l Long) Read(r *sheet.Reader, job Job) {
-	lr := longReader{Long: l, r: r, job: job, builder: NewBuilder(r, l.Info, l.Groups[0].Columns), emitted: map[string]bool{}, causes: map[string]string{}}
+	lr := longReader{Long: l, r: r, job: job, builder: NewBuilder(r, l.Info, l.Groups[0].Columns), emitted: map[string]bool{}}
 	lr.builder.Strict = l.Strict
-	lr.builder.Headcount = l.Headcount
-	lr.builder.Step = lr.builder.StepOf(job.RatePer)
-	lr.previous = sheet.NewKey(l.Year, l.Sex, l.Subgroup, l.Population)
+	lr.previous = sheet.NewKey(l.Year, l.Sex, l.Population)
 	var values Values
 	for r.Next() {
 		if !lr.previous.Repeats(r) && !lr.nextTable() {
 			return
 		}
-		if lr.drafts != nil && r.Sound() {
+		if lr.drafts == nil {
+			r.LeaveOut(NotSelected)
+		} else if r.Sound() {
 			lr.addRow(&values)
 		}
 	}
@@ -88,15 +82,10 @@ func (l *longReader) nextTable() bool {
 	if l.Population >= 0 {
 		key.Population = l.builder.Name(l.Population)
 	}
-	if l.Subgroup >= 0 {
-		if name := l.builder.Name(l.Subgroup); !sheet.IsSum(name) {
-			key.Subgroup = name
-		}
-	}
 	if l.Sex >= 0 {
 		key.Sex = r.Sex(l.Sex)
 	}
-	year, lastYear := l.years()
+	year, lastYear := r.Years(l.Year)
 	l.previous.Remember(r)
 	if !r.Sound() {
 		return true
@@ -122,22 +111,10 @@ func (l *longReader) nextTable() bool {
 	return true
 }
 
-func (l *longReader) years() (first, last int) {
-	if l.Year >= 0 {
-		return l.r.Years(l.Year)
-	}
-	first, last, _ = sheet.ParseYears(l.Years)
-	return first, last
-}
-
 func (l *longReader) addRow(values *Values) {
 	r := l.r
 	age := r.Age(l.Age)
 	if !r.Sound() {
-		return
-	}
-	if age.Start == sheet.AllAges {
-		r.Notef("skipped the rows for all ages together, which are sums")
 		return
 	}
 	for _, i := range l.Checked {
@@ -151,28 +128,8 @@ func (l *longReader) addRow(values *Values) {
 				values[g.Columns[n]] = l.builder.Number(l.drafts[j], i, g.Columns[n]) // it may be suppressed
 			}
 		}
-		if l.Unitless && l.job.RatePer != 0 {
-			values[parsed.Mx] /= l.job.RatePer
-		}
-		switch {
-		case !r.Sound():
-			return
-		case l.Cause >= 0:
-			l.builder.AddCause(l.drafts[j], age, l.cause(), values)
-		default:
+		if r.Sound() {
 			l.builder.Add(l.drafts[j], age, values)
 		}
 	}
-}
-
-func (l *longReader) cause() string {
-	name, ok := l.causes[string(l.r.Cell(l.Cause))]
-	if !ok {
-		name = l.builder.Name(l.Cause)
-		if sheet.IsSum(name) {
-			name = AllCauses
-		}
-		l.causes[string(l.r.Cell(l.Cause))] = name
-	}
-	return name
 }

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"lifespan/ingest/internal/places"
 	"lifespan/ingest/parsed"
 )
 
@@ -37,6 +38,9 @@ func (b *Builder) Parts() (parts []Part) {
 		}
 		drafts[i] = slices.DeleteFunc(drafts[i], unusable)
 	}
+	if b.r.Failed() {
+		return nil
+	}
 	for i, key := range keys {
 		if b.Independent {
 			for j := range drafts[i] {
@@ -46,6 +50,7 @@ func (b *Builder) Parts() (parts []Part) {
 			b.checkSeries(drafts[i])
 		}
 		part := Part{Key: key, Name: b.info.Name, Producer: b.info.Producer, Kind: b.info.Kind, Layout: b.info.Layout, File: b.r.File}
+		part.NoCountry = b.info.Country != "" && places.ISO3(key.Population) != b.info.Country
 		part.Tables = make([]parsed.Table, 0, len(drafts[i]))
 		for _, d := range slices.DeleteFunc(drafts[i], unusable) {
 			part.Tables = append(part.Tables, d.Table)
@@ -65,14 +70,13 @@ func unusable(d *Draft) bool { return d.skipped || len(d.Age) == 0 }
 // settle turns a table's rows, as they came, into rising ages that each have one number.
 func (b *Builder) settle(d *Draft) {
 	d.sort()
-	others := d.takeOthers()
+	others := b.takeOthers(d)
 	d.placeRest()
-	if b.Nested && d.keepFinest() {
-		b.r.Once(parsed.Problem{Severity: parsed.Note, Message: "where age groups overlap, the finest are read and the others left out"})
-	}
+	b.keepFinest(d)
 	if len(d.Age) == 0 {
 		return
 	}
+	b.checkProbabilities(d)
 	if b.Complete {
 		b.checkComplete(d)
 	}

@@ -7,12 +7,13 @@ import (
 	"lifespan/ingest/parsed"
 )
 
-// Identify sets the population of a file that holds one. The code in its name or folder comes
-// first, as the content has none; then the code of a known title, the user's word, and the title.
+// Identify sets the population of a file that holds one. The code in its name or folder comes first, as
+// the content has none, unless the title is known to be of another population than that code. Then come
+// the code of a known title, the user's word, and the title.
 func (n Naming) Identify(info *Info, codeInPath, title string) {
 	info.Name, info.Population = title, codeInPath
-	if info.Population == "" {
-		info.Population = places.InTitle(title)
+	if known := places.InTitle(title); codeInPath == "" || known != "" && places.IsHMD(codeInPath) && info.Country == "" && known[:3] != codeInPath[:3] {
+		info.Population = known
 	}
 	if info.Population == "" && n.Population == "" {
 		info.Population = title

@@ -53,6 +53,7 @@ func read(r *sheet.Reader, job format.Job) {
 		_, last := r.Years(r.Column("year2"))
 		age := r.Age(r.Column("age"))
 		if !r.Sound() || !job.Wants(key.Population) {
+			r.LeaveOut(format.NotSelected)
 			continue
 		}
 		e := edition{number(text("version")), number(text("refid")), text("typelt")}
@@ -137,6 +138,7 @@ func choose(r *sheet.Reader, editions map[edition]*format.Builder, width int) (p
 		for _, t := range tables[key] {
 			if i := slices.IndexFunc(part.Tables, t.Overlaps); i >= 0 {
 				r.Report(t.Problem(parsed.Note, key, 0, "skipped this table, as the one from line %d covers some of its years", part.Tables[i].Lines[0]))
+				r.LeaveOut("tables whose years another table covers")
 				continue
 			}
 			part.Tables = append(part.Tables, t)

@@ -26,7 +26,9 @@ var (
 )
 
 // sisters holds the databases that use the HMD's layout, by the mark in their titles.
-var sisters = map[string]string{"JMD": "Japanese Mortality Database", "CHMD": "Canadian Human Mortality Database", "USMDB": "United States Mortality DataBase"}
+var sisters = map[string]struct{ name, country string }{
+	"JMD": {"Japanese Mortality Database", "JPN"}, "CHMD": {"Canadian Human Mortality Database", "CAN"}, "USMDB": {"United States Mortality DataBase", "USA"},
+}
 
 var kindNames = map[format.Kind]string{format.LifeTables: "life tables", format.Deaths: "deaths", format.Exposures: "exposures", format.Rates: "death rates"}
 
@@ -79,7 +81,7 @@ func Recognize(r *sheet.Reader, naming format.Naming) (format.Info, bool, error)
 	info, named := FromName(r.File)
 	title := titleKind.FindStringSubmatch(r.Title)
 	isLifeTable := r.Has("year", "age", "mx", "qx", "ax", "lx", "dx", "Lx", "tx", "ex")
-	bySex := r.Has("year", "age") && r.HasAny("female", "male", "total") && (title != nil || named || r.Has("female", "male", "total"))
+	bySex := r.Has("year", "age") && r.HasAny("female", "male", "total") && (title != nil || named)
 	switch {
 	case r.HasAny("lexis", "refcode", "ldb") || strings.Contains(filepath.ToSlash(r.File), "/InputDB/"):
 		return format.Info{Description: "HMD input data", Ignore: "raw input of the HMD, not its results"}, true, nil
@@ -104,13 +106,11 @@ func Recognize(r *sheet.Reader, naming format.Naming) (format.Info, bool, error)
 	case isLifeTable && (!named || info.Kind != format.LifeTables):
 		info.Kind = format.LifeTables
 		info.Layout = layoutOfRows(r)
-	case !named:
-		return info, true, r.HeaderError("without its title the file does not say whether it holds deaths, exposures or rates; name it like SWE.Deaths_1x1.txt")
 	}
 	info.MarkDemo(r.Title)
 	for mark, sister := range sisters {
 		if strings.Contains(r.Title, mark) {
-			info.Producer = sister
+			info.Producer, info.Country = sister.name, sister.country
 		}
 	}
 	info.Revised = format.Revised(r.Title)

@@ -5,7 +5,10 @@ package places
 import (
 	"cmp"
 	"fmt"
+	"iter"
+	"maps"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 
@@ -39,11 +42,23 @@ func plainTitle(title string) string { return titleNoise.ReplaceAllString(string
 // InTitle returns the HMD's code of the population that a database's title names, or "".
 func InTitle(title string) string { return titleCodes[plainTitle(title)] }
 
+// IsHMD reports whether a code is that of one of the HMD's populations.
+func IsHMD(code string) bool { return slices.Contains(slices.Collect(maps.Values(titleCodes)), code) }
+
+// Kosovo is the code that most statistical offices give that country, as ISO has none.
+const Kosovo = "XKX"
+
+// kosovoCodes are Eurostat's, the UN's and Unicode's.
+var kosovoCodes = []string{Kosovo, "XK", "412", "XKK"}
+
 // hmdCodes holds the whole countries whose code in the HMD is not ISO's.
 var hmdCodes = map[string]string{"DEU": "DEUTNP", "FRA": "FRATNP", "GBR": "GBR_NP", "NZL": "NZL_NP"}
 
 // ByISO returns the code of a country from ISO's two letters, three letters or number. It is "" for anything else.
 func ByISO(iso string) string {
+	if slices.Contains(kosovoCodes, iso) {
+		return Kosovo
+	}
 	region, err := language.ParseRegion(iso)
 	if err != nil || !region.IsCountry() || region.ISO3() == "ZZZ" {
 		return ""
@@ -55,11 +70,11 @@ func ByISO(iso string) string {
 func ByNumber(n int) string { return ByISO(fmt.Sprintf("%03d", n)) }
 
 var englishNames = sync.OnceValue(func() map[string]string {
-	codes := map[string]string{plainTitle("Türkiye"): "TUR", plainTitle("Bosnia and Herzegovina"): "BIH", plainTitle("North Macedonia"): "MKD"}
+	codes := map[string]string{plainTitle("Türkiye"): "TUR", plainTitle("Bosnia and Herzegovina"): "BIH", plainTitle("North Macedonia"): "MKD", "kosovo": Kosovo}
 	for n := 1; n < 900; n++ {
 		if code := ByNumber(n); code != "" {
-			region := language.MustParseRegion(fmt.Sprintf("%03d", n))
-			if name := plainTitle(display.English.Regions().Name(region)); name != "" && region.Canonicalize() == region {
+			region, err := language.ParseRegion(fmt.Sprintf("%03d", n))
+			if name := plainTitle(display.English.Regions().Name(region)); err == nil && name != "" && region.Canonicalize() == region {
 				codes[name] = code
 			}
 		}
@@ -85,4 +100,15 @@ func ISO3(population string) string {
 		return code
 	}
 	return ""
+}
+
+// MayBeRegion reports whether a country's name is likely that of a region in some list, as Georgia is
+// among the US states: most of the list is no country.
+func MayBeRegion(name string, names iter.Seq[string]) bool {
+	if !slices.Contains([]string{"georgia", "luxembourg", "mexico", "niger"}, plainTitle(name)) {
+		return false
+	}
+	list := slices.Collect(names)
+	countries := slices.DeleteFunc(slices.Clone(list), func(other string) bool { return ISO3(other) == "" })
+	return 2*len(countries) <= len(list)
 }

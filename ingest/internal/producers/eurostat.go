@@ -3,6 +3,7 @@ package producers
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -17,6 +18,8 @@ import (
 
 var (
 	eurostatDeaths     = regexp.MustCompile(`(?i)magec|deaths`)
+	eurostatResidents  = regexp.MustCompile(`(?i)TOT_RESID|of residents`)
+	eurostatOtherAge   = regexp.MustCompile(`(?i)_mager|age reached`)
 	eurostatPopulation = regexp.MustCompile(`(?i)pjan|d2jan|population`)
 	// eurostatCode is a cell's code where its label follows, as in "F:Females".
 	eurostatCode      = regexp.MustCompile(`^([A-Z][A-Z0-9_-]*): ?(.+)`)
@@ -24,9 +27,19 @@ var (
 	eurostatAggregate = regexp.MustCompile(`^(EU|EA|EEA|EFTA)([\d_]|$)|^(European (Union|Economic|Free)|Euro area)`)
 	// eurostatPlaces holds the codes and names that are not ISO's. Its Germany is the West until 1990.
 	eurostatPlaces = map[string]string{
-		"EL": "GRC", "UK": "GBR_NP", "XK": "XKX", "Kosovo": "XKX",
+		"EL": "GRC", "UK": "GBR_NP",
 		"DE": "DEU", "Germany": "DEU", "DE_TOT": "DEUTNP", "Germany including former GDR": "DEUTNP",
 		"FR": "FRA", "France": "FRA", "FX": "FRATNP", "France (metropolitan)": "FRATNP", "Metropolitan France": "FRATNP",
+	}
+	// eurostatAnnotation matches the headings that are neither dimensions nor numbers.
+	eurostatAnnotation = regexp.MustCompile(`^(structure.*|dataflow|action|last update|obs_.*|value|conf_status|flags?( and footnotes)?|.*_label|\d.*|)$`)
+	// eurostatWhole holds, for each dimension beside the keys, the labels that stand for everyone. "" is for any other.
+	eurostatWhole = map[string][]string{
+		"":      {"TOTAL", "TOTAL:*", "T", "T:*", "All ISCED*"},
+		"freq":  {"A", "A:*", "Annual"},
+		"unit":  {"NR", "NR:*", "Number", "PER", "PER:*", "Person", "Persons"},
+		"icd10": {"A-R_V-Y", "A-R_V-Y:*", "TOTAL", "TOTAL:*", "All causes of death*"},
+		"resid": {"TOT_RESID*", "All deaths of residents*"},
 	}
 	eurostatLifeTable = quantities{
 		parsed.Mx: {"DEATHRATE", "*(Mx)"}, parsed.Qx: {"PROBDEATH", "*(qx)"}, parsed.Lx: {"SURVIVORS", "*(lx)"},
@@ -38,7 +51,7 @@ var (
 // the years across, the SDMX CSV, and the older CSV.
 func eurostat(r *sheet.Reader, naming format.Naming) (*reshape.Table, error) {
 	dimensions, wide := eurostatDimensions(r)
-	values := heading(r, "OBS_VALUE", "Value")
+	values := slices.IndexFunc(r.Header, func(h string) bool { return eurostatName(h) == "obs_value" || eurostatName(h) == "value" })
 	if !dimensions["geo"].IsSet() || !wide && (values < 0 || !dimensions["time"].IsSet()) {
 		return nil, nil
 	}
@@ -54,7 +67,10 @@ func eurostat(r *sheet.Reader, naming format.Naming) (*reshape.Table, error) {
 		if both := eurostatCode.FindStringSubmatch(label); both != nil && role != reshape.Population {
 			label = both[1]
 		}
-		return label, role != reshape.Sex || label != "UNK" && label != "Unknown"
+		if role == reshape.Year {
+			label, _, _ = strings.Cut(label, ":")
+		}
+		return label, role != reshape.Sex || !strings.EqualFold(label, "UNK") && !strings.EqualFold(label, "Unknown")
 	}
 	numbers := reshape.Number(values)
 	if wide {
@@ -65,7 +81,10 @@ func eurostat(r *sheet.Reader, naming format.Naming) (*reshape.Table, error) {
 	if i := heading(r, "STRUCTURE_ID", "DATAFLOW"); i >= 0 && r.Sample(i) != nil {
 		dataset = r.Sample(i)[0]
 	}
+	t.Limits = eurostatLimits(r, dimensions)
 	switch {
+	case eurostatOtherAge.MatchString(dataset):
+		return t, r.HeaderError("this Eurostat table counts by the age reached during the year, which its populations do not; download demo_magec in its place")
 	case dimensions["indic_de"].IsSet():
 		t.Info.Description = "Eurostat life tables"
 		t.Indicator, t.Quantities, t.Value = dimensions["indic_de"], eurostatLifeTable, numbers
@@ -93,12 +112,43 @@ func eurostatDimensions(r *sheet.Reader) (keys map[string]layout.Key, wide bool)
 		}
 		return keys, true
 	}
-	for name, headings := range map[string][]string{
-		"geo": {"geo", `geo\TIME_PERIOD`, `geo\time`}, "time": {"TIME_PERIOD", "TIME"}, "sex": {"sex"}, "age": {"age"}, "indic_de": {"indic_de"},
-	} {
-		keys[name] = reshape.At(heading(r, headings...))
+	for i, heading := range r.Header {
+		// With labels in columns of their own, those follow the codes under headings in words.
+		name := eurostatName(heading)
+		if !keys[name].IsSet() && !eurostatAnnotation.MatchString(name) && !strings.Contains(name, " ") && r.Sample(i) != nil {
+			keys[name] = reshape.At(i)
+		}
 	}
 	return keys, wide
+}
+
+// eurostatName returns the code in a heading such as "geo: Geopolitical entity" or "geo\TIME_PERIOD".
+func eurostatName(heading string) string {
+	name, _, _ := strings.Cut(strings.ReplaceAll(strings.ToLower(heading), `\`, ":"), ":")
+	return strings.TrimSuffix(name, "_period")
+}
+
+// eurostatLimits picks the total of each dimension that is not a key, since only that is the population.
+func eurostatLimits(r *sheet.Reader, dimensions map[string]layout.Key) (limits []reshape.Limit) {
+	for _, name := range slices.Sorted(maps.Keys(dimensions)) {
+		if slices.Contains([]string{"geo", "time", "sex", "age", "indic_de"}, name) || name == "unit" && dimensions["indic_de"].IsSet() {
+			continue
+		}
+		whole, known := eurostatWhole[name]
+		if !known {
+			whole = eurostatWhole[""]
+		}
+		// Deaths that occurred in the country stand in for those of its residents, if the file has only them.
+		if name == "resid" {
+			columns, _ := reshape.ColumnsOf(r, dimensions[name].Columns[0])
+			if !slices.ContainsFunc(r.Sample(columns[0]), eurostatResidents.MatchString) {
+				whole = []string{"TOT_IN*", "All deaths reported*", "TOTAL", "TOTAL:*"}
+			}
+		}
+		limits = append(limits, reshape.Limit{Name: name, Key: dimensions[name], Labels: whole,
+			Remedy: "a life table needs all deaths and people, in numbers by year, so download that dimension's total"})
+	}
+	return limits
 }
 
 // eurostatPlace names a country as the other sources do. Any other place keeps its code, or its label if the file has only that.

@@ -10,6 +10,7 @@ import (
 	"lifespan/ingest/internal/places"
 	"lifespan/ingest/internal/reshape"
 	"lifespan/ingest/internal/sheet"
+	"lifespan/ingest/internal/tidy"
 	"lifespan/ingest/layout"
 	"lifespan/ingest/parsed"
 )
@@ -41,40 +42,22 @@ func ssa(r *sheet.Reader, naming format.Naming) (*reshape.Table, error) {
 	return t, nil
 }
 
-var (
-	onsTitle = regexp.MustCompile(`(?i)(?:national|single.year) life tables?[,:] *([^,;:\n\t]+)`)
-	onsYears = regexp.MustCompile(`(?i)for the years? (\d{4}(?:(?:-| to )\d{4})?)`)
-)
+var onsTitle = regexp.MustCompile(`(?i)(?:national|single.year) life tables?[,:] *([^,;:\n\t]+)`)
 
-// ons describes tables with the sexes side by side, each named in the line above the header, as the
-// UK's Office for National Statistics has them.
-func ons(r *sheet.Reader, _ format.Naming) (*reshape.Table, error) {
-	sexes := slices.DeleteFunc(r.Above(r.AboveLine), func(cell string) bool { _, ok := sheet.ParseSex(cell); return !ok || len(cell) < 3 })
-	repeated := slices.ContainsFunc([]string{"mx", "qx", "lx", "deaths"}, func(name string) bool {
-		return r.Has(name) && slices.Contains(r.Names[r.Column(name)+1:], name)
-	})
-	if len(sexes) < 2 || !repeated || !r.Has("age") {
+// ons describes the life tables of the UK's Office for National Statistics, which have the sexes side by side.
+func ons(r *sheet.Reader, naming format.Naming) (*reshape.Table, error) {
+	title := onsTitle.FindStringSubmatch(r.Title)
+	if title == nil {
 		return nil, nil
 	}
-	t := &reshape.Table{Info: format.Info{Source: parsed.CSV, Description: "own table, the sexes side by side"}}
-	t.Sex, t.Age = layout.Key{Line: r.AboveLine}, reshape.Column(r.Header[r.Column("age")])
-	t.Quantities = quantities{}
-	for _, c := range layout.Quantities() {
-		for i, written := range r.Header {
-			if found, ok := reshape.UsualQuantity(written); ok && found == c && (c != parsed.Exposure || r.Has("deaths")) {
-				t.Quantities[c] = append(t.Quantities[c], reshape.Number(i)...)
-			}
-		}
+	t, isTable, err := tidy.Describe(r, layout.Description{SkipDefects: true, RatePer: 1}, naming)
+	if !isTable || t.Sex.Line == 0 {
+		return nil, nil
 	}
-	if years := onsYears.FindStringSubmatch(r.Title); years != nil {
-		t.Year = layout.Key{Value: years[1]}
-	}
-	if title := onsTitle.FindStringSubmatch(r.Title); title != nil {
-		name := strings.TrimSpace(strings.Replace(strings.TrimSuffix(title[1], " Back to contents"), "&", "and", 1))
-		t.Info.Description, t.Info.Producer = "ONS life tables", "Office for National Statistics"
-		t.Name = layout.Key{Value: name}
-		t.Population = layout.Key{Value: cmp.Or(places.InTitle(name), map[string]string{"UK": "GBR_NP"}[name], name)}
-		t.SkipDefects, t.RatePer = true, 1
-	}
-	return t, nil
+	name := strings.TrimSpace(strings.Replace(strings.TrimSuffix(title[1], " Back to contents"), "&", "and", 1))
+	t.Info.Description, t.Info.Producer = "ONS life tables", "Office for National Statistics"
+	t.Name = layout.Key{Value: name}
+	t.Population = layout.Key{Value: cmp.Or(places.InTitle(name), map[string]string{"UK": "GBR_NP"}[name], name)}
+	delete(t.Quantities, parsed.Dx) // it is rounded to a tenth of a death
+	return t, err
 }

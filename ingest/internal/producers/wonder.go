@@ -29,6 +29,10 @@ var (
 	// wonderOptions are the footer's entries that limit nothing.
 	wonderOptions = regexp.MustCompile(`(?i)^(dataset|title|group by|show .*|calculate .*|rate options|standard population|query parameters|.* calculation)$`)
 
+	// wonderAll is how the footer says that an entry limits nothing. Places and causes can begin with the same letters.
+	wonderAll         = regexp.MustCompile(`(?i)^all( (ages|years|dates|races|origins|genders|sexes|categories|places|causes of death))?$`)
+	wonderProvisional = regexp.MustCompile(`(?i)provisional|last (week|month)`)
+
 	wonderEntry = regexp.MustCompile(`^([\pL\d][\w /&()-]{1,60}):(?: (.*))?$`)
 	wonderCode  = regexp.MustCompile(` \((\d+|CENS-\w+|HHS\d+)\)`)
 	wonderSpan  = regexp.MustCompile(`\d{4}-\d{4}`)
@@ -47,11 +51,12 @@ func wonder(r *sheet.Reader, _ format.Naming) (*reshape.Table, error) {
 	t.Rules.Advice = "; WONDER hides some rows unless you have it show zero and suppressed values"
 	r.Until = t.Until
 	q := wonderQuery{Table: t, r: r, limits: wonderLimits(r.Footer()), subgroups: map[string]string{}}
-	if r.Has("year") && strings.Contains(q.limits["Dataset"], "Last ") {
+	years, limited := q.limits["Year/Month"]
+	if wonderProvisional.MatchString(q.limits["Dataset"]) && (!limited || years == "All" || wonderProvisional.MatchString(years)) {
 		q.warn("the data are provisional, and a year that is marked as partial is not read")
 	}
 	t.Relabel, t.Place = q.relabel, q.place
-	t.Amend = func(p *format.Part) { p.Piecemeal, p.Selective = true, q.selective }
+	t.Amend = func(p *format.Part) { p.Piecemeal = true }
 	if err := q.readGroupings(groupings); err != nil {
 		return t, err
 	}
@@ -82,7 +87,9 @@ type wonderQuery struct {
 	limits map[string]string
 	// subgroups holds, by name, the value that each kind of subgroup is limited to, or "" for a column.
 	subgroups map[string]string
-	selective bool
+	// within names the places that the footer limits a wider column of places to.
+	within []string
+	oneSex bool // the footer limits the export to one
 }
 
 func (q *wonderQuery) readGroupings(groupings []string) error {
@@ -120,9 +127,14 @@ func (q *wonderQuery) readLimits() error {
 	for _, name := range slices.Sorted(maps.Keys(q.limits)) {
 		value := q.limits[name]
 		switch {
-		case wonderOptions.MatchString(name), wonderAge.MatchString(name), strings.HasPrefix(value, "All"):
+		case wonderOptions.MatchString(name), wonderAll.MatchString(value):
+		case wonderAge.MatchString(name):
+			if !strings.EqualFold(name, q.Age.Columns[0]) && !strings.HasPrefix(strings.ToLower(q.Age.Columns[0]), "single") {
+				return q.r.HeaderError("the export is limited by %.60q but grouped by other ages, so a group may lack some; export again with one kind of ages", name)
+			}
 		case wonderSex.MatchString(name):
-			if q.Sex.Columns == nil && !strings.Contains(value, ";") {
+			q.oneSex = !strings.Contains(value, ";")
+			if q.Sex.Columns == nil && q.oneSex {
 				q.Sex.Value = value
 			}
 		case wonderYear.MatchString(name):
@@ -130,11 +142,9 @@ func (q *wonderQuery) readLimits() error {
 				return err
 			}
 		case wonderPlace.MatchString(name):
-			if q.Population.Columns == nil {
-				q.Population.Value = wonderCode.ReplaceAllString(value, "")
-			}
+			q.limitPlaces(value)
 		case wonderSubgroup.MatchString(name):
-			q.selective = true
+			q.Selective = true
 			if _, isColumn := q.subgroups[name]; !isColumn {
 				q.subgroups[name] = strings.ReplaceAll(value, "; ", " or ")
 			}
@@ -170,6 +180,35 @@ func (q *wonderQuery) warn(message string) {
 	q.Problems = append(q.Problems, parsed.Problem{Severity: parsed.Warning, Message: message})
 }
 
+// limitPlaces takes the footer's places as the population's name, unless a column names places as narrow.
+func (q *wonderQuery) limitPlaces(list string) {
+	names := strings.Split(wonderCode.ReplaceAllString(list, ""), "; ")
+	if q.Population.Columns == nil {
+		if q.Population.Value != "USA" && q.Population.Value != "" { // of both residence and occurrence
+			names = append([]string{q.Population.Value}, names...)
+		}
+		q.Population.Value = strings.Join(slices.Compact(names), "; ")
+		return
+	}
+	column := slices.IndexFunc(wonderLevels, func(l wonderLevel) bool { return l.heading.MatchString(q.Population.Columns[0]) })
+	for _, code := range wonderCode.FindAllStringSubmatch(list, -1) {
+		if slices.IndexFunc(wonderLevels, func(l wonderLevel) bool { return l.code.MatchString(code[1]) }) > column {
+			q.within = names
+		}
+	}
+}
+
+// A wonderLevel is one kind of place, with how its column is headed and what its codes look like.
+type wonderLevel struct{ heading, code *regexp.Regexp }
+
+// wonderLevels are in order from the widest.
+var wonderLevels = []wonderLevel{
+	{regexp.MustCompile(`(?i)census region`), regexp.MustCompile(`^CENS-R`)},
+	{regexp.MustCompile(`(?i)division|hhs`), regexp.MustCompile(`^CENS-D|^HHS`)},
+	{regexp.MustCompile(`(?i)state`), regexp.MustCompile(`^\d{1,2}$`)},
+	{regexp.MustCompile(`(?i)count`), regexp.MustCompile(`^\d+$`)},
+}
+
 func (q *wonderQuery) limitYears(list string) error {
 	years := strings.Fields(strings.NewReplacer(";", " ", " (provisional)", "", " (provisional and partial)", "-partial", " (partial)", "-partial").Replace(list))
 	if len(years) == 0 {
@@ -192,8 +231,16 @@ func (q *wonderQuery) limitYears(list string) error {
 // relabel reads the blank cells of a row of totals as the sum over that grouping.
 func (q *wonderQuery) relabel(role reshape.Role, label string) (string, bool) {
 	switch role {
-	case reshape.Sex, reshape.Cause:
+	case reshape.Sex:
+		return cmp.Or(label, parsed.Total), label != "" || !q.oneSex
+	case reshape.Cause:
 		return cmp.Or(label, parsed.Total), true
+	case reshape.Population:
+		if len(q.within) == 1 && label != "" {
+			return q.within[0], true
+		} else if q.within != nil && label != "" {
+			return label + " within " + strings.Join(q.within, "; "), true
+		}
 	case reshape.Subgroup:
 		return q.subgroupOf(label)
 	case reshape.Year:
@@ -206,7 +253,7 @@ func (q *wonderQuery) relabel(role reshape.Role, label string) (string, bool) {
 // subgroupOf names a row's subgroup by all that limits it, in one order whether that is in columns or in the footer.
 func (q *wonderQuery) subgroupOf(label string) (string, bool) {
 	if strings.Trim(label, ", ") == "" {
-		return parsed.All, !q.selective
+		return parsed.All, !q.Selective
 	}
 	// A sum over some of several groupings overlaps the rows that it adds up.
 	if strings.HasPrefix(label, ",") || strings.HasSuffix(label, ",") || strings.Contains(label, ", ,") {

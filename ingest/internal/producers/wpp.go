@@ -40,7 +40,6 @@ func wppTables(r *sheet.Reader, naming format.Naming) (*reshape.Table, error) {
 		return nil, nil
 	}
 	t := newWPP("UN World Population Prospects death rates", r, code, heading(r, "name", "country"))
-	t.Rules.Strict = true
 	if bySex {
 		t.Sex = layout.Key{From: layout.Heading, Pattern: `(?i)^mx(.)$`}
 		t.Year = reshape.At(heading(r, "period", "year"))
@@ -48,7 +47,7 @@ func wppTables(r *sheet.Reader, naming format.Naming) (*reshape.Table, error) {
 		setEdition(t, r, r.Sample(heading(r, "period", "year")))
 		return t, nil
 	}
-	if sex != nil {
+	if sex != nil && !r.Has("sex") {
 		t.Sex = layout.Key{Value: sex[1]}
 	}
 	t.Year = layout.Key{From: layout.Heading}
@@ -66,7 +65,6 @@ func wppLifeTables(r *sheet.Reader, _ format.Naming) (*reshape.Table, error) {
 		return ignored("UN World Population Prospects table", "of the UN's CSV files only the life tables are read"), nil
 	}
 	t := newWPP("UN World Population Prospects life tables", r, r.Column("locid"), heading(r, "Location"))
-	t.Rules.Strict = true
 	t.Age = reshape.At(r.Column("agegrpstart"))
 	t.Quantities = usual(r, parsed.Mx, parsed.Qx, parsed.Ax, parsed.Ex)
 	if !r.Has("ax") {
@@ -82,6 +80,7 @@ func wppLifeTables(r *sheet.Reader, _ format.Naming) (*reshape.Table, error) {
 func newWPP(description string, r *sheet.Reader, code, name int) *reshape.Table {
 	t := newTable(parsed.WPP, description)
 	t.Info.Pooled = true
+	t.Rules.Strict, t.Rules.LongEnough = true, 100 // in some editions, some countries go on to 110
 	t.Population, t.Name = reshape.At(code), reshape.At(name)
 	t.Age = reshape.At(r.Column("age"))
 	t.Place = func(label string) reshape.Place {

@@ -2,7 +2,6 @@ package reshape
 
 import (
 	"cmp"
-	"maps"
 	"path"
 	"path/filepath"
 	"regexp"
@@ -16,13 +15,23 @@ import (
 	"lifespan/ingest/parsed"
 )
 
-// A locator says where the labels of one key are in a file. One of its first four fields is set.
+// A locator says where the labels of one key are in a file. One of its first five fields is set.
 type locator struct {
 	cells    []int    // in each row
 	across   []string // by column
 	section  bool
+	byOrder  bool
 	constant string
-	pattern  *regexp.Regexp // nil once the labels are known
+	pattern  *regexp.Regexp
+	twins    []int // further columns with the heading of the first cell
+}
+
+func newLocator(k layout.Key) *locator {
+	l := &locator{constant: k.Value, section: k.From == layout.Section, byOrder: k.From == layout.Row}
+	if k.Pattern != "" {
+		l.pattern = regexp.MustCompile("(?m)" + k.Pattern)
+	}
+	return l
 }
 
 // extract returns the label in a text, or "" if the pattern finds none.
@@ -57,11 +66,17 @@ func matching(pattern string, texts []string) (found []int) {
 	return found
 }
 
-// columnsOf returns the columns that a heading names, or else the one whose number it is.
-func columnsOf(r *sheet.Reader, heading string) ([]int, error) {
+// ColumnsOf returns the columns that a heading names, or else the one whose number it is. With a # before
+// it, the number comes first.
+func ColumnsOf(r *sheet.Reader, heading string) ([]int, error) {
 	found := matching(heading, r.Header)
-	if n, err := strconv.Atoi(strings.TrimPrefix(heading, "#")); found == nil && err == nil && n >= 1 && n <= len(r.Header) {
+	digits, marked := strings.CutPrefix(heading, "#")
+	switch n, err := strconv.Atoi(digits); {
+	case found != nil || err != nil:
+	case n >= 1 && n <= len(r.Header):
 		found = []int{n - 1}
+	case marked:
+		found = matching(digits, r.Header)
 	}
 	if found == nil {
 		return nil, r.HeaderError("expected a column %.60q, found %.200s; correct the file's description, or give its header line", heading, headings(r))
@@ -78,12 +93,9 @@ func (b *binding) locateKeys(r *sheet.Reader, naming format.Naming) error {
 		if !k.IsSet() {
 			continue
 		}
-		l := &locator{constant: k.Value, section: k.From == layout.Section}
+		l := newLocator(k)
 		b.keys[role] = l
 		b.Conventions.Sections = b.Conventions.Sections || l.section
-		if k.Pattern != "" {
-			l.pattern = regexp.MustCompile("(?m)" + k.Pattern)
-		}
 		if k.From == layout.Footer && footer == nil {
 			footer = r.Footer()
 		}
@@ -96,9 +108,10 @@ func (b *binding) locateKeys(r *sheet.Reader, naming format.Naming) error {
 				return r.HeaderError("expected the %s in the %s, found none in %.100q; correct the pattern in the file's description", role, k.From, text)
 			}
 		}
-		if err := b.locateInTable(r, k, l); err != nil {
+		if err := l.findInTable(r, k); err != nil {
 			return err
 		}
+		b.hasAcross = b.hasAcross || l.across != nil
 	}
 	return nil
 }
@@ -112,16 +125,16 @@ func FileName(r *sheet.Reader, naming format.Naming) string {
 	return path.Base(name)
 }
 
-// locateInTable finds a key that is in columns, or across them.
-func (b *binding) locateInTable(r *sheet.Reader, k layout.Key, l *locator) error {
-	for _, heading := range k.Columns {
-		found, err := columnsOf(r, heading)
+// findInTable finds a key that is in columns, or across them.
+func (l *locator) findInTable(r *sheet.Reader, k layout.Key) error {
+	for n, heading := range k.Columns {
+		found, err := ColumnsOf(r, heading)
 		if err != nil {
 			return err
 		}
 		l.cells = append(l.cells, found[0])
-		for _, twin := range found[1:] {
-			b.twins = append(b.twins, [2]int{found[0], twin})
+		if n == 0 {
+			l.twins = found[1:]
 		}
 	}
 	if k.From != layout.Heading && k.Line == 0 {
@@ -150,7 +163,7 @@ func (b *binding) completeKeys(r *sheet.Reader, naming format.Naming) error {
 	} {
 		for _, name := range names {
 			if i := r.Column(name); b.keys[role] == nil && i >= 0 && !b.isUsed(i) && (role != Cause || b.canHaveCauses()) {
-				b.keys[role] = &locator{cells: []int{i}}
+				b.keys[role] = &locator{cells: []int{i}, twins: twinsOf(r, i)}
 			}
 		}
 	}
@@ -187,29 +200,22 @@ func (b *binding) completeKeys(r *sheet.Reader, naming format.Naming) error {
 	return nil
 }
 
+// twinsOf returns the later columns that have a column's heading.
+func twinsOf(r *sheet.Reader, i int) (twins []int) {
+	for j := i + 1; j < len(r.Header); j++ {
+		if strings.EqualFold(r.Header[j], r.Header[i]) {
+			twins = append(twins, j)
+		}
+	}
+	return twins
+}
+
 func (b *binding) canHaveCauses() bool {
 	return slices.Contains(b.columns, parsed.Deaths) || slices.Contains(b.columns, parsed.Mx)
 }
 
 // isUsed reports whether a column holds a key or numbers.
 func (b *binding) isUsed(i int) bool {
-	return slices.ContainsFunc(b.keys[:], func(l *locator) bool { return l != nil && slices.Contains(l.cells, i) }) ||
+	return slices.ContainsFunc(b.keys[:], func(l *locator) bool { return l != nil && (slices.Contains(l.cells, i) || slices.Contains(l.twins, i)) }) ||
 		slices.ContainsFunc(b.numbers, func(n numberColumn) bool { return n.cell == i })
-}
-
-// A filter passes the rows whose cell matches one of some patterns.
-type filter struct {
-	cell     int
-	patterns []string
-}
-
-func (b *binding) locateFilters(r *sheet.Reader) error {
-	for _, heading := range slices.Sorted(maps.Keys(b.Keep)) {
-		found, err := columnsOf(r, heading)
-		if err != nil {
-			return err
-		}
-		b.filters = append(b.filters, filter{found[0], b.Keep[heading]})
-	}
-	return nil
 }

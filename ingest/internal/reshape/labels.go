@@ -2,6 +2,7 @@ package reshape
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -19,24 +20,52 @@ type meaning struct {
 	first, last int // years
 	age         sheet.Age
 	quantity    parsed.Column
-	// passed says that the label's numbers are not read. wanted says what a faulty label should have been.
-	passed bool
-	wanted string
+	// passed, if set, is what the account calls the label's rows, which are not read. wanted says what
+	// a faulty label should have been.
+	passed, wanted string
+	// written is the label as it stands in the file, and shared says that Description.Labels respelled it.
+	written string
+	shared  bool
+	// next is the label that followed this one last time.
+	next *meaning
 }
 
-// meaningOf reads a label.
-func (b *binding) meaningOf(role Role, label string) *meaning {
-	for _, from := range slices.Sorted(maps.Keys(b.Labels)) {
+// respelled returns the entry of some labels for a label in any letter case.
+func respelled(labels map[string]string, label string) (string, bool) {
+	if to, ok := labels[label]; ok {
+		return to, true
+	}
+	for _, from := range slices.Sorted(maps.Keys(labels)) {
 		if strings.EqualFold(from, label) {
-			label = b.Labels[from]
-			break
+			return labels[from], true
 		}
 	}
+	return label, false
+}
+
+// meaningOf reads a label. The key's own labels come first. Those of the whole description apply only
+// if the new spelling fits the key: female is no age and no region.
+func (b *binding) meaningOf(role Role, label string) *meaning {
+	if own, ok := respelled(b.key(role).Labels, label); ok {
+		return b.parse(role, own, label)
+	}
+	if to, ok := respelled(b.Labels, label); ok {
+		sex, _ := sheet.ParseSex(to)
+		if m := b.parse(role, to, label); m.wanted == "" && (role == Sex || len(to) < len("men") || sex == "" || sex == parsed.Total) {
+			m.shared = true
+			return m
+		}
+	}
+	return b.parse(role, label, label)
+}
+
+// parse reads a label that has its usual spelling.
+func (b *binding) parse(role Role, label, written string) *meaning {
 	keep, ok := true, true
 	if b.Relabel != nil {
 		label, keep = b.Relabel(role, label)
 	}
-	m := &meaning{text: label, passed: !keep}
+	m := &meaning{text: label, written: written}
 	wanted := "a name in every row"
 	switch role {
 	case Sex:
@@ -50,12 +79,17 @@ func (b *binding) meaningOf(role Role, label string) *meaning {
 		wanted = sheet.AgeWanted
 	case Indicator:
 		m.quantity, ok = b.quantityOf(label)
-		m.passed, ok = m.passed || !ok, true
+		keep, ok = keep && ok, true
 	case Population, Subgroup, Cause:
 		ok = label != ""
 		b.readName(role, m)
 	}
-	if !ok && !m.passed {
+	switch {
+	case !keep && strings.Trim(written, ", ") == "":
+		m.passed = fmt.Sprintf("rows without a %s, which are sums", role)
+	case !keep:
+		m.passed = fmt.Sprintf("rows of the %s %.60q", role, written)
+	case !ok:
 		m.wanted = wanted
 	}
 	return m
@@ -66,12 +100,14 @@ func (b *binding) readName(role Role, m *meaning) {
 	case role == Population && b.Place != nil:
 		m.place = b.Place(m.text)
 		m.text = cmp.Or(m.place.Code, m.text)
-	case role == Subgroup && sheet.IsSum(m.text):
+	case role == Subgroup && (sheet.IsSum(m.text) || !slices.ContainsFunc(strings.Split(m.text, ", "), isPart)):
 		m.text = parsed.All
 	case role == Cause && sheet.IsSum(m.text):
 		m.text = format.AllCauses
 	}
 }
+
+func isPart(label string) bool { return !sheet.IsSum(label) }
 
 // quantityOf returns the quantity that an indicator's label names. Letter case is tried first, as it
 // alone tells lx from Lx.
@@ -100,4 +136,18 @@ func UsualQuantity(label string) (parsed.Column, bool) {
 	}
 	i := slices.IndexFunc(layout.Quantities(), func(c parsed.Column) bool { return c.String() == name })
 	return layout.Quantities()[max(i, 0)], i >= 0
+}
+
+// checkShared refuses a number that Description.Labels has respelled in two keys, as it cannot be meant
+// for both. The exception is a code such as 999 for the total.
+func (g *reading) checkShared(role Role, m *meaning) {
+	isCode := strings.Trim(m.written, "0123456789") == ""
+	if !m.shared || !isCode || len(m.written) > 1 && strings.Trim(m.written, "9") == "" {
+		return
+	}
+	if other, used := g.respelled[m.written]; used && other != role {
+		g.r.Abandonf("the label %q is in both the %s and the %s, and labels changes both; give it to one key, as in %s = { labels = { %[1]q = ... } }",
+			m.written, other, role, other)
+	}
+	g.respelled[m.written] = role
 }

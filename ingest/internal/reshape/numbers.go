@@ -22,13 +22,6 @@ func (b *binding) locateNumbers(r *sheet.Reader) (err error) {
 	switch {
 	case b.keys[Indicator] != nil:
 		err = b.locateValues(r)
-	case b.Quantities == nil:
-		for i, name := range r.Names {
-			n := slices.IndexFunc(layout.Quantities(), func(c parsed.Column) bool { return c.String() == name })
-			if n >= 0 && !b.isUsed(i) && err == nil {
-				err = b.addNumbers(r, Number(i), layout.Quantities()[n])
-			}
-		}
 	default:
 		for _, c := range layout.Quantities() {
 			if b.Quantities[c] != nil && err == nil {
@@ -40,6 +33,9 @@ func (b *binding) locateNumbers(r *sheet.Reader) (err error) {
 		if b.keys[Indicator] == nil && !slices.Contains(b.columns, n.quantity) {
 			b.columns = append(b.columns, n.quantity)
 		}
+		if b.Own && n.quantity == parsed.Exposure && strings.Contains(strings.ToLower(r.Header[n.cell]), "pop") {
+			b.Rules.Headcount = true
+		}
 	}
 	return err
 }
@@ -47,12 +43,12 @@ func (b *binding) locateNumbers(r *sheet.Reader) (err error) {
 // locateValues finds the numbers of a table whose indicator says what they are.
 func (b *binding) locateValues(r *sheet.Reader) error {
 	b.columns = slices.DeleteFunc(layout.Quantities(), func(c parsed.Column) bool {
-		return b.Quantities[c] == nil && (b.Quantities != nil || c == parsed.Births)
+		return b.Quantities[c] == nil && (b.Quantities != nil || c == parsed.Births || c == parsed.Dx)
 	})
 	switch {
 	case b.Value != nil:
 		return b.addNumbers(r, b.Value, 0)
-	case slices.ContainsFunc(b.keys[:], func(l *locator) bool { return l != nil && l.across != nil }):
+	case b.hasAcross:
 		return b.addNumbers(r, []string{"*"}, 0)
 	}
 	return b.addNumbers(r, []string{"value"}, 0)
@@ -65,7 +61,7 @@ func (b *binding) addNumbers(r *sheet.Reader, patterns []string, quantity parsed
 	var passed []string
 	var missing error
 	for _, pattern := range patterns {
-		found, err := columnsOf(r, pattern)
+		found, err := ColumnsOf(r, pattern)
 		if err != nil {
 			missing = err
 		}

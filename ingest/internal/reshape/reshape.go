@@ -45,6 +45,14 @@ type Table struct {
 	Conventions sheet.Conventions
 	// Source and Name are further keys.
 	Source, Name layout.Key
+	// Limits pick the rows to read, as Keep does.
+	Limits []Limit
+	// Own says that the table is a user's, so that a column which is not read may be a dimension of it.
+	Own bool
+	// NoCountries says that the populations are parts of countries, whatever their names.
+	NoCountries bool
+	// Selective is as in parsed.Series.
+	Selective bool
 	// Relabel, if set, gives a label its usual spelling. Its number is passed over if keep is false.
 	Relabel func(role Role, label string) (usual string, keep bool)
 	// Place, if set, turns a population's label into its code, and says what it is.
@@ -85,8 +93,11 @@ type binding struct {
 	keys    [numRoles]*locator // nil for a key that the table lacks
 	numbers []numberColumn
 	filters []filter
-	twins   [][2]int // a key's column, and another of the same heading
+	blocks  []block
+	pieces  []int // further columns that tell apart what AddRepeats adds up
 	columns []parsed.Column
+	// hasAcross says that some key's labels are across the columns.
+	hasAcross bool
 }
 
 // Bind fits the table to a file, and returns how to read that. It may read r to its end.
@@ -94,7 +105,9 @@ func (t Table) Bind(r *sheet.Reader, naming format.Naming) (format.Info, error) 
 	b := &binding{Table: t}
 	b.Conventions.Until, b.Conventions.Flags, b.Conventions.Suppressed = t.Until, t.Flags, t.Suppressed
 	b.Rules.Lenient, b.Rules.AddRepeats, b.Rules.SuppressedMost = t.SkipDefects, t.AddRepeats, float64(t.SuppressedMost)
-	b.Rules.Nested = true
+	if t.AnyLastAge {
+		b.Rules.LongEnough = 1
+	}
 	if err := b.locateKeys(r, naming); err != nil {
 		return b.Info, err
 	}
@@ -107,7 +120,15 @@ func (t Table) Bind(r *sheet.Reader, naming format.Naming) (format.Info, error) 
 	if err := b.completeKeys(r, naming); err != nil {
 		return b.Info, err
 	}
+	b.formBlocks()
 	b.Info.Read = b.read
+	switch {
+	case !b.Own || b.unread(r) == nil:
+	case !b.AddRepeats:
+		b.Info.Again = b.again
+	case b.keys[Cause] != nil && slices.Contains(b.columns, parsed.Exposure):
+		b.findPieces(r)
+	}
 	return b.Info, nil
 }
 

@@ -17,6 +17,8 @@ type Age struct {
 	Start int
 	End   int  // the last age of a group such as 5-9; 0 if the label does not say
 	Open  bool // as in 85+
+	// AndUnder says that the label is like "4 and under". In a table of births it stands for that age alone.
+	AndUnder bool
 }
 
 // The starts of the labels that name no age.
@@ -63,10 +65,15 @@ func smallInteger(cell []byte) (n int, ok bool) {
 }
 
 var (
-	ageWords  = regexp.MustCompile(`^(aged?|y_?|from)|years?( old| of age)?|yrs?|(y|jahre?|ans?|años?)$|[ '=]`)
-	singleAge = regexp.MustCompile(`^(\d+)(?:[.,]0*|-|andunder|orless)?$`)
-	ageGroup  = regexp.MustCompile(`^(\d+)(?:-|to|_|t)(\d+)$`)
-	halfOpen  = regexp.MustCompile(`^\[(\d+)[,;](\d+)\)$`)
+	// ageWords say nothing about the ages. A spreadsheet puts ' or = before a label to keep it from being a date.
+	ageWords = regexp.MustCompile(`^['=]+|^(aged?|y_?|from)|years?( old| of age)?|yrs?|(y|jahre?|ans?|años?|')$| `)
+	numberIn = regexp.MustCompile(`\d+`)
+
+	// Each of these must match a whole label, once its ageWords are gone.
+	singleAge = regexp.MustCompile(`^(\d+)(?:[.,]0*|-)?$`)
+	ageGroup  = regexp.MustCompile(`^(\d+)(?:-|to|_|t)(\d+)$|^\[(\d+)[,;](\d+)\]$`)
+	halfOpen  = regexp.MustCompile(`^\[(\d+)[,;](\d+)\)$|^(\d+)(?:-|to)(?:<|under|lessthan)(\d+)$`)
+	upToAge   = regexp.MustCompile(`^(\d+)(?:and|or|&)(?:under|less|younger|below)$|^(?:≤|le)(\d+)$`)
 	belowAge  = regexp.MustCompile(`^(?:<|under|lessthan|lt)(\d+)$`)
 	openAge   = regexp.MustCompile(`^(\d+)(?:\+|plus|p|(?:and|or|&)(?:over|older|above|more|up))$|^(?:≥|ge|\+)(\d+)$|^\[(\d+)[,;](?:inf|∞)[)\]]$`)
 )
@@ -88,7 +95,11 @@ func ParseAge(label string) (Age, bool) {
 	if age, ok := dateAsAge(label); ok {
 		return age, true
 	}
-	label = ageWords.ReplaceAllString(strings.ReplaceAll(label, ">=", "≥"), "")
+	written := numberIn.FindAllString(label, -1)
+	label = ageWords.ReplaceAllString(strings.NewReplacer(">=", "≥", "<=", "≤").Replace(label), "")
+	if !slices.Equal(written, numberIn.FindAllString(label, -1)) {
+		return Age{}, false // two numbers have run together, as in "1 4"
+	}
 	numbers := func(pattern *regexp.Regexp) (found []int) {
 		for _, digits := range pattern.FindStringSubmatch(label) {
 			if n, ok := smallInteger([]byte(digits)); ok {
@@ -106,18 +117,22 @@ func ParseAge(label string) (Age, bool) {
 		age = Age{Start: n[0], End: n[1] - 1}
 	} else if n := numbers(belowAge); len(n) == 1 && n[0] > 0 {
 		age = Age{End: n[0] - 1}
+	} else if n := numbers(upToAge); len(n) == 1 {
+		age = Age{End: n[0], AndUnder: true}
+	} else if n := numbers(openAge); len(n) == 1 && n[0] == 0 {
+		age = Age{Start: AllAges}
 	} else if n := numbers(openAge); len(n) == 1 {
 		age = Age{Start: n[0], Open: true}
 	} else {
 		age, ok := agesInWords[label]
 		return age, ok
 	}
-	return age, age.Start <= MaxAge
+	return age, age.Start <= MaxAge && age.End < 1000
 }
 
 var (
 	datePart = regexp.MustCompile(`\d+|\pL+`)
-	timeOfIt = regexp.MustCompile(`[ t]0?0:00(:00)?z?$`)
+	timeOfIt = regexp.MustCompile(`[ t]0?0:00(:00(\.0+)?)?(z|\+00(:00)?| utc)?$`)
 	// The months of the groups that spreadsheets take for dates, in the main European languages.
 	months = map[string]int{
 		"jan": 1, "jän": 1, "ene": 1, "gen": 1, "apr": 4, "avr": 4, "abr": 4, "may": 5, "mai": 5, "maj": 5, "mag": 5, "mei": 5,

@@ -55,6 +55,9 @@ var standardNames = func() map[string]string {
 
 var unit = regexp.MustCompile(`\s*[(\[](years?|count|number|n|persons?|people|person.years)[)\]]$`)
 
+// codeWithLabel matches SDMX's headings of keys, such as "geo: Geopolitical entity".
+var codeWithLabel = regexp.MustCompile(`(?i)^(geo|sex|age|time_period): \pL`)
+
 // standardName reports whether a column's name is known, and returns its standard form.
 func standardName(written string) (string, bool) {
 	name := strings.Map(func(c rune) rune {
@@ -63,6 +66,9 @@ func standardName(written string) (string, bool) {
 		}
 		return -1
 	}, unit.ReplaceAllString(fold(written), ""))
+	if code := codeWithLabel.FindStringSubmatch(written); code != nil {
+		return standardName(code[1])
+	}
 	if standard, ok := standardNames[name]; ok {
 		return standard, true
 	}
@@ -244,11 +250,32 @@ func (r *Reader) consider(n int, separator byte) candidate {
 	row := r.firstRow(n, separator)
 	if len(row) == len(c.cells)+1 && row[len(c.cells)] == "" {
 		row = row[:len(c.cells)] // a separator ends each row
+	} else if len(row) == len(c.cells)+1 && r.hasRowNames(c) {
+		row = row[1:]
 	}
 	if len(row) == len(c.cells) && mostlyNumbers(row) && !slices.ContainsFunc(c.cells, isNumber) {
 		c.score += 1000 // more than any count of known names
 	}
 	return c
+}
+
+// hasRowNames reports whether the rows below a header are as R's write.table saves them: each starts with
+// a name of its own, which has no heading. Decimal commas also give each row a cell more, so between
+// commas the names must be in quotes or count from 1.
+func (r *Reader) hasRowNames(c candidate) bool {
+	names := map[string]bool{}
+	for _, line := range r.head[c.line+1 : min(c.line+20, len(r.head))] {
+		row := r.cellsOf(line, c.separator)
+		if r.row.blank() {
+			continue
+		}
+		doubtful := len(names) == 0 && c.separator == ',' && line[0] != '"' && row[0] != "1"
+		if len(row) != len(c.cells)+1 || len(names) == 0 && row[len(row)-1] == "" || names[row[0]] || doubtful {
+			return false
+		}
+		names[row[0]] = true
+	}
+	return len(names) > 0
 }
 
 // firstRow returns the cells of the first row below line n that is not blank.
@@ -281,18 +308,10 @@ func (r *Reader) adopt(c candidate) {
 			r.Names[i] = fold(r.Header[i])
 		}
 	}
-	// Only their case tells survivors from person-years. Where it is lost, survivors come first.
-	if first := slices.Index(r.Names, "lx"); first >= 0 {
-		if second := first + 1 + slices.Index(r.Names[first+1:], "lx"); second > first {
-			if strings.HasPrefix(r.Header[first], "L") && strings.HasPrefix(r.Header[second], "l") {
-				second = first
-			}
-			r.Names[second] = "Lx"
-		}
-	}
-	// R's write.table numbers the rows in a column without a name.
-	row := r.firstRow(c.line, c.separator)
-	r.rowNames = len(row) == len(r.Header)+1 && row[0] == "1" && row[len(row)-1] != ""
+	r.tellLxApart()
+	r.width = max(r.width, 1)
+	r.yearColumn = r.Column("year")
+	r.rowNames = r.hasRowNames(c)
 
 	var title []string
 	for n, line := range r.head[:c.line] {
@@ -303,6 +322,26 @@ func (r *Reader) adopt(c candidate) {
 		}
 	}
 	r.Title = strings.Join(title, "\n")
+}
+
+// tellLxApart names the second lx of each block of columns Lx. Only their case tells survivors from
+// person-years, and where it is lost, survivors come first. A block ends where another name repeats.
+func (r *Reader) tellLxApart() {
+	start, first := 0, -1
+	for i, name := range r.Names {
+		switch {
+		case name != "lx":
+			if name != "" && slices.Contains(r.Names[start:i], name) {
+				start, first = i, -1
+			}
+		case first < 0:
+			first = i
+		case strings.HasPrefix(r.Header[first], "L") && strings.HasPrefix(r.Header[i], "l"):
+			r.Names[first], first = "Lx", -1
+		default:
+			r.Names[i], first = "Lx", -1
+		}
+	}
 }
 
 // StandardName returns the name under which Names lists a column.

@@ -16,6 +16,11 @@ const (
 // A spreadsheet may give a year a thousands separator.
 var groupedYear = regexp.MustCompile(`^([12])[., ']([0-9]{3})$`)
 
+// yearAsDate matches the first, the middle and the last day of a year, in the usual orders. Any other
+// date is of a month or a week.
+var yearAsDate = regexp.MustCompile(`^(\d{4})[-/.](?:0?[17][-/.]0?1|0?6[-/.]30|12[-/.]31)$|` +
+	`^(?:0?1[-/. ](?:0?1|jan)|31[-/. ](?:12|dec)|12/31|30[-/. ]0?6|0?6/30|0?1[-/.]0?7|0?7/0?1)[-/. ](\d{4})$`)
+
 var yearSpan = regexp.MustCompile(`^(\d{4})(?:[.,]0*| ?(?:-|to|/) ?(\d{4}|\d{2}))?$`)
 
 // Years returns a cell as a year or a span of years.
@@ -30,9 +35,10 @@ func (r *Reader) Years(i int) (first, last int) {
 	return first, last
 }
 
-// ParseYears reads 1990, 1990-1994 or 1990-94.
+// ParseYears reads 1990, 1990-1994, 1990-94, or a date that stands for a year.
 func ParseYears(label string) (first, last int, ok bool) {
-	match := yearSpan.FindStringSubmatch(groupedYear.ReplaceAllString(fold(label), "$1$2"))
+	label = yearAsDate.ReplaceAllString(timeOfIt.ReplaceAllString(fold(label), ""), "$1$2")
+	match := yearSpan.FindStringSubmatch(groupedYear.ReplaceAllString(label, "$1$2"))
 	if match == nil {
 		return 0, 0, false
 	}
@@ -43,6 +49,9 @@ func ParseYears(label string) (first, last int, ok bool) {
 		last = first
 	case len(match[2]) == 2:
 		last = first + (last-first%100+100)%100
+		if last-first > 50 {
+			return 0, 0, false // a month, as in 2018-01
+		}
 	}
 	return first, last, first > 0 && last >= first
 }
@@ -73,7 +82,7 @@ func ParseSex(label string) (string, bool) {
 var asSpaces = strings.NewReplacer("_", " ", "-", " ")
 
 // sumName also matches a name with its range of codes, as in "Total, all causes of death [A00-Y89]".
-var sumName = regexp.MustCompile(`^(all|total|(total,? )?all (causes?( of death)?|deaths|groups)|total deaths)( ?[(\[].*)?$`)
+var sumName = regexp.MustCompile(`^(all|total|(total,? )?all ?(causes?( of death| mortality)?|deaths|groups)|total deaths|a00 y89)( ?[(\[].*)?$`)
 
 // IsSum reports whether the name of a cause or subgroup stands for all of them together.
 func IsSum(name string) bool { return sumName.MatchString(asSpaces.Replace(fold(name))) }

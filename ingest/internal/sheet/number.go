@@ -141,7 +141,7 @@ func shortDecimal(word uint64, n uint) (digits int64, decimals int, ok bool) {
 // and thousands separators.
 func (r *Reader) unusualNumber(i int) float64 {
 	cell := r.Cell(i)
-	if len(cell) == 0 || string(cell) == "." || string(cell) == ":" || string(cell) == r.Suppressed {
+	if len(bytes.Trim(cell, ".-")) == 0 || string(cell) == ":" || string(cell) == r.Suppressed {
 		return math.NaN()
 	}
 	text := string(cell)

@@ -7,7 +7,6 @@ import (
 	"bufio"
 	"bytes"
 	"io"
-	"regexp"
 	"slices"
 
 	"lifespan/ingest/parsed"
@@ -31,6 +30,8 @@ type Options struct {
 	Guess bool
 	// Workbook says that the text is a sheet's cells, which no stray separator can have shifted.
 	Workbook bool
+	// Merged, if set, reports whether a cell only repeats the one above it, with which it is merged.
+	Merged func(line, column int) bool
 }
 
 // Conventions are a format's own ways of writing its rows. Set them before the first row is read.
@@ -66,6 +67,8 @@ type Reader struct {
 	Line int
 	// LastRow is the line of the last row of data so far.
 	LastRow int
+	// Account says what has become of the rows so far.
+	Account parsed.Account
 
 	options      Options
 	scanner      *bufio.Scanner
@@ -74,16 +77,18 @@ type Reader struct {
 	unterminated bool     // the last line has no line end
 	lengths      [2]int   // of the two rows before
 
-	row       row
-	separator byte
-	width     int // cells that every row must have
-	rowNames  bool
-	decimal   decimalMark
-	ages      map[string]Age // labels already read
-	guessed   bool           // a code page was assumed
-	started   bool
-	ended     bool // at the line that Until names
-	footer    int  // the line of a remark that must be followed by no data
+	row        row
+	separator  byte
+	width      int // cells that every row must have
+	rowNames   bool
+	yearColumn int
+	decimal    decimalMark
+	ages       map[string]Age // labels already read
+	guessed    bool           // a code page was assumed
+	started    bool
+	ended      bool // at the line that Until names
+	footer     int  // the line of a remark that must be followed by no data
+	lastFull   int  // the last line that was not blank
 
 	problems []parsed.Problem
 	said     map[parsed.Problem]bool
@@ -142,6 +147,7 @@ func (r *Reader) Next() bool {
 		}
 		if r.isData(line) {
 			r.LastRow = r.Line
+			r.Account.Rows++
 			return true
 		}
 	}
@@ -164,73 +170,11 @@ func (r *Reader) joinLines(line []byte) bool {
 	return false
 }
 
-var remark = regexp.MustCompile(`(?i)^(sources?|notes?|footnotes?|data from|copyright)\b|^[*©]`)
-
-func (r *Reader) isData(line []byte) bool {
-	row := &r.row
-	if r.rowNames && len(row.cells) > 0 {
-		row.cells = row.cells[1:]
-	}
-	if row.blank() {
-		return false
-	}
-	if r.IsSection() {
-		return true
-	}
-	if first := row.cell(0); len(first) == 0 || first[0] > '9' || first[0] < '0' || !r.started {
-		// Such a row may be a comment, or a header repeated where two files were joined.
-		if len(first) > 0 && first[0] == '#' && len(row.cells) != len(r.Header) || r.repeatsHeader() {
-			return false
-		}
-		if !r.started && !bytes.ContainsAny(line, "0123456789") {
-			r.Notef("skipped this row under the header, as it has no numbers")
-			return false
-		}
-		if (len(row.cells) != len(r.Header) || row.blankFrom(1)) && remark.Match(first) {
-			r.Notef("skipped this remark below the table")
-			r.footer = r.Line
-			return false
-		}
-		if year := r.Column("year"); year > 0 && year < len(row.cells) && len(row.cell(year)) == 0 && IsSum(string(first)) {
-			r.Notef("skipped this row of totals")
-			return false
-		}
-	}
-	r.started = true
-	switch {
-	case r.footer > 0:
-		r.Errorf("expected no data below the remark on line %d; remove the remark", r.footer)
-		r.footer = 0
-	case len(row.cells) < r.width:
-		r.Errorf("expected %d columns, found %d; if the file was cut short, download or save it again", r.width, len(row.cells))
-	case r.Overlong || row.blankFrom(len(r.Header)):
-		if r.unterminated && r.cutInLastCell(line) {
-			r.Errorf("the last row is shorter than those above it, so the file was cut short; download it again")
-		}
-	case r.options.Workbook:
-		r.Notef("passed over the cells to the right of the table")
-	default:
-		r.Errorf("expected %d columns, found %d; put quotes round a cell that holds the separator", len(r.Header), len(row.cells))
-	}
-	r.lengths = [2]int{r.lengths[1], row.length()}
-	return r.sound
-}
-
 // IsSection reports whether the current row only heads those below it. Only its first cell can be read.
 func (r *Reader) IsSection() bool { return r.Sections && r.row.blankFrom(1) }
 
 // IsOverlong reports whether the current row has more cells than the header.
 func (r *Reader) IsOverlong() bool { return !r.row.blankFrom(len(r.Header)) }
-
-func (r *Reader) repeatsHeader() bool {
-	return len(r.row.cells) >= r.width && string(r.row.cell(r.width-1)) == r.Header[r.width-1] && string(r.row.cell(0)) == r.Header[0]
-}
-
-// cutInLastCell recognizes the unfinished last line of a file in fixed columns.
-func (r *Reader) cutInLastCell(line []byte) bool {
-	last := r.read >= len(r.head)
-	return last && r.separator == ' ' && r.lengths[0] == r.lengths[1] && r.row.length() < r.lengths[1] && bytes.Contains(line, []byte("   "))
-}
 
 // Column returns the index of the first column with a standard name, or -1.
 func (r *Reader) Column(name string) int { return slices.Index(r.Names, name) }
@@ -247,7 +191,9 @@ func (r *Reader) HasAny(names ...string) bool {
 
 // Sample returns a column's cells in the first rows, without moving the Reader.
 func (r *Reader) Sample(column int) (cells []string) {
-	if r.rowNames {
+	if column < 0 {
+		return nil
+	} else if r.rowNames {
 		column++
 	}
 	row := row{hardSpaces: r.row.hardSpaces}
@@ -258,6 +204,9 @@ func (r *Reader) Sample(column int) (cells []string) {
 	}
 	return cells
 }
+
+// IsMerged reports whether a cell of the current row is one with the cell above it.
+func (r *Reader) IsMerged(i int) bool { return r.options.Merged != nil && r.options.Merged(r.Line, i) }
 
 // Cell returns a cell's bytes without surrounding space. They hold until the next row.
 func (r *Reader) Cell(i int) []byte { return r.row.cell(i) }

@@ -61,6 +61,8 @@ func TestAges(t *testing.T) {
 		{Start: 1, End: 4}:           {"1-4", "01-04", "Y1-4", "1_4", "[1,5)", "Jan-04", "1 avr.", "1/4/2014", "'1-4", "43833"},
 		{Start: 10, End: 14}:         {"Okt 14", "10/14/2023", "2014-10-01", "41913"},
 		{Start: 85, Open: true}:      {"85+", "85 +", "85plus", "85 or more", "85 years and older", ">=85", "Y_GE85", "[85,Inf)"},
+		{End: 4}:                     {"0-4", "<5", "under 5", "0 to under 5", "[0,4]"},
+		{End: 4, AndUnder: true}:     {"4 and under", "<=4", "4 years or less"},
 		{Start: AllAges}:             {"Total", "all ages", "[All]"},
 		{Start: UnknownAge}:          {"UNK", "Not Stated", "[Unknown]"},
 		{Start: RestAge, Open: true}: {"Y_OPEN", "Open-ended age class"},
@@ -71,9 +73,20 @@ func TestAges(t *testing.T) {
 			}
 		}
 	}
-	for _, label := range []string{"", "-1", "2.5", "9-5", ">85", "201", "2024-03-07", "45000"} {
+	for _, label := range []string{"", "-1", "2.5", "9-5", ">85", "201", "2024-03-07", "45000", "1 4", "1=4", "5 years 9", "over 85", "6 months", "0-4 and 85+"} {
 		if got, ok := ParseAge(label); ok {
 			t.Errorf("%q gave %+v", label, got)
+		}
+	}
+}
+
+func TestADateIsAYearOnlyOnItsFirstMiddleOrLastDay(t *testing.T) {
+	for label, want := range map[string]int{
+		"2018-01-01": 2018, "2018-07-01 00:00:00": 2018, "31.12.2018": 2018, "1/1/2018": 2018, "01-Jan-2018": 2018, "2018-01-01T00:00:00Z": 2018,
+		"2018-02-01": 0, "2018-01": 0, "2017-12-31 23:00:00": 0, "2018-W01": 0,
+	} {
+		if first, last, _ := ParseYears(label); first != want || last != want {
+			t.Errorf("%q gave %d to %d, want %d", label, first, last, want)
 		}
 	}
 }

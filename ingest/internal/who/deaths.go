@@ -66,20 +66,23 @@ func (f file) readDeaths(r *sheet.Reader, job format.Job, groups *Groups) []form
 	previous := sheet.NewKey(f.country, f.admin, f.subdivision, f.year, listColumn)
 	var book *codebook
 	var bySex *[3]cell // nil for rows to skip
+	var leftOut string
 	var row counts
 	for r.Next() {
 		if !previous.Repeats(r) {
-			at, wanted := f.place(r, job)
+			var at countryYear
+			at, leftOut = f.place(r, job)
 			at.list = strings.ToUpper(r.Text(listColumn))
 			bySex = nil
 			previous.Remember(r)
-			if wanted {
+			if leftOut == "" {
 				book = entry(books, at.list)
 				bySex = entry(cells, at)
 				book.list = at.list
 			}
 		}
 		if bySex == nil {
+			r.LeaveOut(leftOut)
 			continue
 		}
 		c := &bySex[f.sexOf(r)]
@@ -88,6 +91,8 @@ func (f file) readDeaths(r *sheet.Reader, job format.Job, groups *Groups) []form
 		if code.slot != unused || code.subtotal >= 0 || code.partOf != nil {
 			f.ages.read(r, &row, code.slot != totalSlot)
 			c.add(code, &row)
+		} else {
+			r.LeaveOut("rows of causes that are in no group, or that another row takes in")
 		}
 	}
 	if r.Failed() {

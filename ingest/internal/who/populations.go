@@ -19,8 +19,9 @@ func (f file) readPopulations(r *sheet.Reader, job format.Job) []format.Part {
 	}
 	years := map[countryYear]*rows{}
 	for r.Next() {
-		at, wanted := f.place(r, job)
-		if !wanted {
+		at, leftOut := f.place(r, job)
+		if leftOut != "" {
+			r.LeaveOut(leftOut)
 			continue
 		}
 		y, sex := entry(years, at), f.sexOf(r)

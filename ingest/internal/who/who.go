@@ -74,14 +74,17 @@ var outputs = []struct {
 	parts []int
 }{{parsed.Female, []int{female}}, {parsed.Male, []int{male}}, {parsed.Total, []int{male, female, notStated}}}
 
-// place returns the current row's country and year. It reports false for a row to skip.
-func (f *file) place(r *sheet.Reader, job format.Job) (at countryYear, wanted bool) {
+// place returns the current row's country and year. For a row to leave out, it says what the account calls such rows.
+func (f *file) place(r *sheet.Reader, job format.Job) (at countryYear, leftOut string) {
 	if len(r.Cell(f.admin)) > 0 || len(r.Cell(f.subdivision)) > 0 {
-		return at, false // part of a country
+		return at, "rows of parts of a country"
 	}
 	at.population = populationOf(r, f.country)
 	at.year, _ = r.Years(f.year)
-	return at, r.Sound() && job.Wants(at.population)
+	if !r.Sound() || !job.Wants(at.population) {
+		return at, format.NotSelected
+	}
+	return at, ""
 }
 
 func (f *file) sexOf(r *sheet.Reader) int {

@@ -39,6 +39,9 @@ func (a *app) checkCommand() *cobra.Command {
 		}
 		for _, in := range r.Inputs {
 			fmt.Fprintf(a.out, "%-8s %s\n         %s\n", in.Status, display.Line(in.Path), display.Line(describe(in, r.Problems)))
+			for _, line := range account(in) {
+				fmt.Fprintf(a.out, "         %s\n", display.Line(line))
+			}
 		}
 		a.printTemplates(r.Inputs)
 		fmt.Fprintf(a.out, "\n%s to read, %d ignored, %d refused: %s and %s of births.\n", display.Count(len(r.Files(ingest.Read)), "file"),
@@ -88,4 +91,22 @@ func describe(in ingest.Input, problems []parsed.Problem) string {
 		}
 	}
 	return strings.Join(parts, "; ")
+}
+
+// account says what was left out of a file that was read.
+func account(in ingest.Input) (lines []string) {
+	if in.Status != ingest.Read || in.Account.Rows == 0 {
+		return nil
+	}
+	lines = []string{display.Count(in.Account.Rows, "row") + " of data"}
+	if in.Account.LeftOut == nil {
+		lines[0] += ", all read"
+	}
+	for _, omission := range in.Account.LeftOut {
+		lines = append(lines, fmt.Sprintf("left out: %s (%d)", omission.What, omission.Count))
+	}
+	if in.Account.Unread != nil {
+		lines = append(lines, "columns not read: "+display.List(in.Account.Unread, 60))
+	}
+	return lines
 }

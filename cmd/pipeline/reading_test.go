@@ -1,0 +1,80 @@
+//go:build cgo
+
+package main
+
+import (
+	"path/filepath"
+	"testing"
+)
+
+func TestCheckAccountsForEveryRowAndColumn(t *testing.T) {
+	t.Parallel()
+	groups, _ := lawGroups(0, abridged(85)...)
+	withNote := func(g group) string { return counts(g) + ",ok" }
+	input := csvFile(t, "population,sex,year,age,deaths,exposure,note\n"+rows("A,f,2000", groups, withNote)+rows("B,f,2000", groups, withNote)+"Source: made up\n")
+	pipeline("check", input, "--set", "input.populations=A").want(t, 0,
+		"38 rows of data", "rows of populations that are not selected (19)", "remarks below the table (1)", "columns not read: note")
+}
+
+func TestTheFilesThatTestersFoundMisreadOrRefused(t *testing.T) {
+	folder := shared(t, "cases/reading")
+	t.Parallel()
+	args := func(name, description string) []string {
+		list := []string{filepath.Join(folder, name), "--population", "X", "--sex", "female", "--year", "2020", "--set", "output.tables=measures"}
+		if description == "" {
+			return list
+		}
+		return append(list, "--config", write(filepath.Join(t.TempDir(), "d.toml"), "[[input.files]]\npath = '"+name+"'\n"+description))
+	}
+	for _, c := range []struct {
+		name, description, where string
+		ex                       float64
+	}{
+		{"shared_ends_wide_qx.csv", "", "", 84.73},
+		{"shared_ends_qx.csv", " ", "", 84.73},
+		{"four_and_under.csv", "", "", 79.43},
+		{"causes_areas.csv", "labels = { North = 'Both', South = 'Both' }\nadd_repeats = true", "population = 'Both'", 77.63},
+		{"code_6_twice.csv", "labels = { 6 = 'female' }", "population = '6' AND sex = 'female'", 84.73},
+		{"mortality_rates.csv", "", "", 79.29},
+		{"overlapping_ages.csv", "", "", 79.43},
+		{"country_and_region.csv", " ", "subgroup = 'N'", 79.43},
+		{"wonder/allegheny.txt", "", "population = 'Allegheny County, PA'", 79.27},
+		{"wonder/state_counties.txt", "", "population = 'Cook County, IL'", 79.27},
+		{"wonder/region.txt", "", "population = 'Maine'", 79.27},
+		{"wonder/sex_totals.txt", "", "sex = 'female'", 79.27},
+		{"title_per_1000.csv", "", "", 79.43},
+		{"qx_mille.csv", "qx_per = 1000", "", 63.25},
+		{"last_age_changes.csv", "", "year = 2019", 84.73},
+		{"dash_in_lx.csv", "", "year = 2019", 84.73},
+		{"wpp2015", "", "population = 'AFG'", 79.29},
+		{"wpp2022", "", "population = 'XKX' AND year = 2015", 79.29},
+		{"r_write_table.txt", "", "", 77.63},
+		{"r_row_names_subset.txt", "", "", 84.73},
+		{"sex_0_1.csv", "sex = { column = 'male', labels = { 0 = 'female', 1 = 'male' } }", "sex = 'female'", 84.73},
+		{"folded.csv", "", "", 84.73},
+		{"numeric_heading.csv", "age = { column = 1 }\nqx = { column = 2 }", "", 84.73},
+		{"no_age_column.csv", "age = { from = 'row' }\nyear = { from = 'heading' }\nmx = '*'", "", 84.73},
+		{"sexes_in_phrases.xlsx", "", "sex = 'male'", 81.35},
+		{"eurostat/sdmx2_labels", "", "", 79.29},
+		{"parquet/hive", "", "population = 'Aland' AND year = 2019", 79.29},
+		{"parquet/hivesex", "", "", 79.29},
+		{"parquet/hivesub", "", "subgroup = 'Aland'", 79.29},
+		{"parquet/wkb.parquet", "", "", 79.29},
+		{"parquet/date.parquet", "", "year = 2018", 79.29},
+		{"parquet/ts.parquet", "", "year = 2018", 79.29},
+		{"workbooks/merged.xlsx", "", "", 79.29},
+		{"workbooks/notes.xlsx", "", "", 79.29},
+		{"workbooks/yeardate.xlsx", "", "year = 2018", 79.29},
+	} {
+		query := "SELECT max(ex) FROM measures"
+		if c.where != "" {
+			query += " WHERE " + c.where
+		}
+		t.Run(c.name, func(t *testing.T) { open(t, run(t, args(c.name, c.description)...)).near(query, 0.02, c.ex) })
+	}
+	for name, words := range map[string]string{
+		"wrong_total.csv": "their total", "wonder/nondrug.txt": "Drug/Alcohol", "eurostat/one_cause": "icd10", "eurostat/one_education": "isced11", "eurostat/married": "marsta",
+	} {
+		pipeline(append([]string{"check"}, args(name, "")...)...).want(t, 1, words)
+	}
+}

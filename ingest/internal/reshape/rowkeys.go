@@ -1,0 +1,125 @@
+package reshape
+
+import "strconv"
+
+// This file reads the labels of a row.
+
+// readSection gives a row's one cell to each key of sections that can read it.
+func (g *reading) readSection() {
+	taken := false
+	for role, l := range g.keys {
+		if l != nil && l.section {
+			if m := g.meaningIn(Role(role), []byte(l.extract(g.r.Text(0)))); m.wanted == "" {
+				for i := range g.cursors {
+					g.cursors[i].row[role] = m
+				}
+				taken = true
+			}
+		}
+	}
+	if !taken {
+		g.r.Unexpected(0, "the label of a section, or a row with numbers")
+	}
+}
+
+// readKeys reads a block's labels in the current row, and reports whether its numbers are wanted.
+func (g *reading) readKeys(c *cursor) bool {
+	sound := true
+	for role, l := range g.keys {
+		if l == nil || l.across != nil || l.byOrder {
+			continue
+		}
+		if l.cells != nil {
+			c.row[role] = g.labelIn(c, Role(role), l)
+		}
+		m := c.row[role]
+		if m != nil && m.passed != "" {
+			g.r.LeaveOut(m.passed)
+			return false
+		}
+		sound = sound && m != nil && m.wanted == ""
+	}
+	if !sound {
+		g.reportKeys(c)
+	} else if g.keys[Age].byOrder {
+		g.countAge(c)
+	}
+	return g.r.Sound()
+}
+
+func (g *reading) reportKeys(c *cursor) {
+	for role, l := range g.keys {
+		switch m := c.row[role]; {
+		case l != nil && l.section && m == nil:
+			g.r.Errorf("expected a row with the %s alone above this one, found none; correct the file's description", Role(role))
+		case m != nil && m.wanted != "" && c.cells[role] != nil:
+			g.r.Unexpected(c.cells[role][0], m.wanted)
+		}
+	}
+}
+
+// countAge gives the current row the age that is next in its table.
+func (g *reading) countAge(c *cursor) {
+	c.row[Age] = nil
+	table := c.row
+	rows, blanks := g.rowsSoFar[table][0], g.rowsSoFar[table][1]
+	g.rowsSoFar[table] = [2]int{rows + 1, g.r.Line - g.r.Account.Rows}
+	label := strconv.Itoa(g.Age.First + rows)
+	switch order := g.Age.Order; {
+	case rows > 0 && blanks != g.r.Line-g.r.Account.Rows:
+		g.r.Abandonf("the table has a line without numbers above this one, so the order of its rows does not give their ages; remove or fill that line")
+		return
+	case order != nil && rows >= len(order):
+		g.r.Abandonf("expected the %d rows that the order of ages lists, found more; correct the file's description", len(order))
+		return
+	case order != nil:
+		label = order[rows]
+	}
+	c.row[Age] = g.meaningIn(Age, []byte(label))
+	if wanted := c.row[Age].wanted; wanted != "" {
+		g.r.Abandonf("expected this row to be of %s, found %.60q by its order; correct the file's description", wanted, label)
+	}
+}
+
+// labelIn returns the meaning of a block's label of one key. That is nearly always the label of the row
+// before, or the one that followed it last time.
+func (g *reading) labelIn(c *cursor, role Role, l *locator) *meaning {
+	cells := c.cells[role]
+	label := g.r.Cell(cells[0])
+	if len(cells) > 1 {
+		g.joined = append(g.joined[:0], label...)
+		for _, i := range cells[1:] {
+			g.joined = append(append(g.joined, ", "...), g.r.Cell(i)...)
+		}
+		label = g.joined
+	}
+	if l.pattern != nil {
+		label = []byte(l.extract(string(label)))
+	}
+	before := c.row[role]
+	switch {
+	case before == nil:
+		return g.meaningIn(role, label)
+	case before.written == string(label):
+		return before
+	case before.next == nil || before.next.written != string(label):
+		before.next = g.meaningIn(role, label)
+	}
+	return before.next
+}
+
+// meaningIn returns the meaning of a label in the file's rows, which it reads only once.
+func (g *reading) meaningIn(role Role, label []byte) *meaning {
+	m := g.known[role][string(label)]
+	if m == nil {
+		text := g.r.Label(label)
+		if role == Population || role == Subgroup || role == Cause {
+			text = g.builder.Spelling(int(role), text)
+		}
+		m = g.meaningOf(role, text)
+		m.written = string(label)
+		g.known[role][m.written] = m
+		g.checkShared(role, m)
+	}
+	return m
+}

@@ -1,0 +1,109 @@
+package tidy
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"lifespan/ingest/internal/reshape"
+	"lifespan/ingest/internal/sheet"
+	"lifespan/ingest/parsed"
+)
+
+// renameCounts knows the demographer's Dx with Nx or Ex, which outside a life table can only be
+// deaths and exposure.
+func renameCounts(r *sheet.Reader) {
+	if r.Has("dx") && !r.HasAny("deaths", "mx", "qx", "lx") && r.HasAny("exposure", "nx", "ex", "pop") {
+		r.Names[r.Column("dx")] = "deaths"
+		if i := max(r.Column("nx"), r.Column("ex")); i >= 0 && !r.Has("exposure") {
+			r.Names[i] = "exposure"
+		}
+	}
+}
+
+// findQuantities names the columns that a table is made from. Counts need nothing beside them.
+func findQuantities(t *reshape.Table, r *sheet.Reader) error {
+	if err := checkUnique(t, r); err != nil {
+		return err
+	}
+	var columns []parsed.Column
+	var err error
+	found, hasCause := strings.Join(r.Header, ", "), r.Has("cause") || t.Cause.IsSet()
+	switch {
+	case !r.Has("age") && !t.Age.IsSet():
+		return r.HeaderError("expected a column age, found %.200s; add or rename one", found)
+	case r.Has("deaths", "exposure"):
+		columns = []parsed.Column{parsed.Deaths, parsed.Exposure, parsed.Ax}
+	case r.Has("births") && (r.Has("exposure") || t.Path != "") && !hasCause:
+		t.Info.Description = "own table of births"
+		columns = []parsed.Column{parsed.Births, parsed.Exposure}
+	case hasCause && r.Has("mx"):
+		columns = []parsed.Column{parsed.Mx, parsed.Exposure, parsed.Ax}
+	case r.Has("deaths") && !r.HasAny("mx", "qx", "lx"):
+		t.Info.Description = "own table of deaths"
+		t.Info.Alone = r.HeaderError("expected deaths with exposure, found %.200s; add or rename a column, or add a file of exposures", found)
+		columns = []parsed.Column{parsed.Deaths}
+	case r.Has("exposure") && !r.HasAny("mx", "qx", "lx") && !hasCause:
+		t.Info.Description = "own table of exposures"
+		columns = []parsed.Column{parsed.Exposure}
+	case hasCause:
+		return r.HeaderError("causes need deaths with exposure, or mx; found %.200s", found)
+	case r.HasAny("mx", "qx", "lx"):
+		err = checkSurvivors(r)
+		columns = []parsed.Column{parsed.Mx, parsed.Qx, parsed.Ax, parsed.Lx, parsed.Dx, parsed.PersonYears, parsed.Ex, parsed.Exposure}
+	default:
+		return r.HeaderError("expected deaths with exposure, mx, qx, lx, or births with exposure; found %.200s; add or rename a column", found)
+	}
+	t.Quantities = map[parsed.Column][]string{}
+	for i, name := range r.Names {
+		if n := slices.IndexFunc(columns, func(c parsed.Column) bool { return c.String() == name }); n >= 0 && (name != "ax" || !t.AddRepeats) {
+			t.Quantities[columns[n]] = append(t.Quantities[columns[n]], reshape.Number(i)...)
+		}
+	}
+	return err
+}
+
+// checkUnique returns an error if two columns mean the same, since either might be the one intended.
+// In a table of several blocks, each block has the same headings.
+func checkUnique(t *reshape.Table, r *sheet.Reader) error {
+	age := r.Column("age")
+	hasBlocks := age >= 0 && slices.Contains(r.Header[age+1:], r.Header[age])
+	keys := t.Keys()
+	for _, key := range keys {
+		hasBlocks = hasBlocks || key.Line != 0
+	}
+	for i, name := range r.Names {
+		first := r.Column(name)
+		matters := slices.Contains([]string{"subgroup", "sex", "year", "age", "cause", "deaths", "exposure", "births", "mx", "qx", "ax", "lx"}, name)
+		if described := keys[name] != nil && keys[name].IsSet(); first < i && matters && !described && !(hasBlocks && r.Header[first] == r.Header[i]) {
+			return r.HeaderError("the columns %q and %q both mean %s; rename or remove one", r.Header[first], r.Header[i], name)
+		}
+	}
+	return nil
+}
+
+// radix matches a round number of births, such as 100000 or 1.000.
+var radix = regexp.MustCompile(`^1[0.,' \x{a0}\x{202f}]*([eE]\+?\d+)?$`)
+
+// checkSurvivors settles a lone column Lx. It is the survivors, written with a capital, only if it
+// starts from a round number. Person-years alone make no life table.
+func checkSurvivors(r *sheet.Reader) error {
+	i := r.Column("lx")
+	if i < 0 || r.Has("Lx") || !strings.Contains(r.Header[i], "L") {
+		return nil
+	}
+	for n, cell := range r.Sample(i) {
+		if radix.MatchString(cell) && (n == 0 || len(cell) >= len("100000")) {
+			return nil
+		}
+	}
+	if r.HasAny("mx", "qx") {
+		for j := range r.Names {
+			if r.Header[j] == r.Header[i] {
+				r.Names[j] = "Lx"
+			}
+		}
+		return nil
+	}
+	return r.HeaderError("the column %q holds person-years, from which alone no life table follows; add mx, qx or lx, or call it lx if it is the survivors", r.Header[i])
+}

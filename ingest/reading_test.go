@@ -1,0 +1,252 @@
+package ingest_test
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"lifespan/ingest"
+	"lifespan/ingest/layout"
+	"lifespan/ingest/parsed"
+)
+
+// Tables that were once misread in silence, or refused. Each is the made-up women of 2018.
+
+// byAge returns a line for each age. In the format, the arguments are the age's label, deaths, people and rate.
+func byAge(format string) (text string) {
+	for _, age := range starts {
+		text += fmt.Sprintf(format+"%.0[1]s\n", ageLabel(age, "0", "%d-%d", "%d+"), deathsAt("female", 2018, age), peopleAt(age), rateAt("female", 2018, age))
+	}
+	return text
+}
+
+func (f files) readAs(t *testing.T, descriptions ...layout.Description) reading {
+	for i := range descriptions {
+		descriptions[i].Path = "*"
+	}
+	return f.read(t, ingest.Options{Population: "P", Sex: "female", Year: "2018", Files: descriptions})
+}
+
+// keys returns the populations, subgroups and sexes that were read.
+func (r reading) keys() string {
+	return strings.Join(across(r.series, func(s parsed.Series) string { return s.Population + "/" + s.Subgroup + "/" + s.Sex }), " ")
+}
+
+// wantColumn checks one column of the first table against the made-up deaths, people or rates, times a factor.
+func (r reading) wantColumn(t *testing.T, c parsed.Column, factor float64) {
+	t.Helper()
+	if errs := r.messages(parsed.Error); errs != "" || len(r.series) == 0 {
+		t.Fatalf("refused: %.600s", errs)
+	}
+	table := r.series[0].Tables[0]
+	is := func(got float64, age int) bool {
+		deaths, people := float64(deathsAt("female", 2018, age)), float64(peopleAt(age))
+		want, isCount := map[parsed.Column]float64{parsed.Deaths: deaths, parsed.Exposure: people}[c]
+		if !isCount {
+			want = deaths / people
+		}
+		return math.Abs(got-factor*want) < 1e-9
+	}
+	if !slices.EqualFunc(table.Values[c], starts, is) || table.Age[0] != 0 {
+		t.Errorf("the %s at %v are %v", c, table.Age, table.Values[c])
+	}
+}
+
+func heads(c parsed.Column, headings ...string) map[parsed.Column][]string {
+	return map[parsed.Column][]string{c: headings}
+}
+
+func TestSingleAgesThatShareTheirEnds(t *testing.T) {
+	text := "age,2018,2019\n"
+	for age := range 90 {
+		text += fmt.Sprintf("%d-%d,0.01,0.01\n", age, age+1)
+	}
+	text += "90+,1,1\n"
+	if r := (files{"qx.csv": text}).readAs(t); len(r.series[0].Tables[0].Age) != 91 {
+		t.Errorf("the ages are %v", r.series[0].Tables[0].Age)
+	}
+	files{"qx.csv": editLine(text, 12, dropLine)}.readAs(t).want(t, parsed.Error, "expected age 10, found age 11")
+}
+
+func TestAndUnderIsAGroupExceptForBirths(t *testing.T) {
+	if table := (files{"a.csv": "age,mx\n4 and under,0.001\n5-69,0.002\n70+,0.1\n"}).readAs(t).series[0].Tables[0]; table.Age[0] != 0 {
+		t.Errorf("the ages are %v", table.Age)
+	}
+	o := ingest.Options{Population: "P", Year: "2018", Forecast: true}
+	if table := (files{"a.csv": "age,births,exposure\n14 and under,1,90\n15,2,90\n16+,3,90\n"}).read(t, o).series[0].Births[0]; table.Age[0] != 14 {
+		t.Errorf("the mothers' ages are %v", table.Age)
+	}
+}
+
+func TestOverlappingAgesMustAgreeWithThoseThatAreKept(t *testing.T) {
+	counts := "age,deaths,exposure\n" + byAge("%s,%d,%d")
+	young := fmt.Sprintf("0-4,%d,%d\n", deathsAt("female", 2018, 0)+deathsAt("female", 2018, 1), peopleAt(0)+peopleAt(1))
+	r := files{"a.csv": counts + young}.readAs(t)
+	r.wantColumn(t, parsed.Deaths, 1)
+	if got := fmt.Sprint(r.inputs[0].Account); !strings.HasPrefix(got, "{20 [{age groups that overlap") || !strings.Contains(got, " 1}]") {
+		t.Errorf("the account is %s", got)
+	}
+	files{"a.csv": editLine(counts, 3, dropLine) + young}.readAs(t).want(t, parsed.Warning, "inside the group 0-4 do not fill it")
+	for want, text := range map[string]string{
+		"expected the deaths at ages 0-4":        counts + "0-4,9000,796000\n",
+		"expected the exposure at ages 80-89":    counts + "80-89,1,900000\n",
+		"overlaps others that do not cover it":   editLine(counts, 20, dropLine) + "82-89,1,1\n",
+		"but the finer ages do not fill it":      "age,mx\n" + byAge("%s,%[4]s") + "90+,0.3\n",
+		"add up to their total of 7":             counts + "total,7,7\n",
+		"has deaths that the groups inside it l": "age,cause,deaths,exposure\n" + byAge("%s,a,%d,%d") + "0-4,b,5,796000\n",
+	} {
+		files{"a.csv": text}.readAs(t).want(t, parsed.Error, want)
+	}
+}
+
+func TestAddRepeatsAddsAnExposureOnceForEachArea(t *testing.T) {
+	twice := func(header, a, b string) files {
+		text := header + ",cause,age,deaths,exposure\n"
+		for _, cause := range []string{"heart", "rest"} {
+			text += byAge(replace("?", cause)(a)+","+cause+",%s,%d,%d") + byAge(replace("?", cause)(b)+","+cause+",%s,%d,%d")
+		}
+		return files{"a.csv": text}
+	}
+	merged := layout.Description{AddRepeats: true, Labels: map[string]string{"North": "P", "South": "P", "heart": "rest"}}
+	twice("population", "North", "South").readAs(t, merged).wantColumn(t, parsed.Exposure, 2)
+	twice("zone", "1", "2").readAs(t, layout.Description{AddRepeats: true}).wantColumn(t, parsed.Exposure, 2)
+	finer := twice("detail", "? a", "? b").readAs(t, layout.Description{AddRepeats: true})
+	finer.wantColumn(t, parsed.Exposure, 1)
+	finer.wantColumn(t, parsed.Deaths, 4)
+	files{"a.csv": "population,age,mx\n" + byAge("North,%s,%[4]s") + byAge("South,%s,%[4]s")}.readAs(t, merged).want(t, parsed.Error, "expected counts to add up")
+}
+
+func TestALabelBelongsToOneKey(t *testing.T) {
+	f := files{"a.csv": "region,sex,age,mx\n" + byAge("6,6,%s,%[4]s") + byAge("6,0,%s,%[4]s")}
+	codes := map[string]string{"6": "female", "0": "male"}
+	for _, d := range []layout.Description{{Labels: codes}, {Sex: layout.Key{Labels: codes}}} {
+		r := f.readAs(t, d)
+		r.wantColumn(t, parsed.Mx, 1)
+		if r.keys() != "6/all/female 6/all/male" {
+			t.Errorf("read %s", r.keys())
+		}
+	}
+	f.readAs(t, layout.Description{Labels: map[string]string{"6": "female", "0": "total"}}).want(t, parsed.Error, `the label "0" is in both the age and the sex`)
+	files{"a.csv": "male,age,mx\n" + byAge("0,%s,%[4]s") + byAge("1,%s,%[4]s")}.readAs(t).want(t, parsed.Error, "the sex in codes")
+}
+
+func TestWhatAFileSaysWinsOverItsName(t *testing.T) {
+	wide := "age,2018,2019\n" + byAge("%s,%[4]s,%[4]s")
+	files{"mortality_rates.csv": "Mortality rates (qx)\n" + wide}.readAs(t).wantColumn(t, parsed.Qx, 1)
+	files{"qx.csv": "\"Death rates per 1,000\"\n" + wide}.readAs(t).wantColumn(t, parsed.Mx, 0.001)
+	if keys := (files{"women_mx.csv": "Death rates of men\n" + wide}).readAs(t).keys(); keys != "P/all/male" {
+		t.Errorf("read %s", keys)
+	}
+	norway := editLine(fixture("hmd/TST.fltper_1x1.txt"), 1, func(string) string { return "Norway, Life tables (period 1x1), Females\n" })
+	if keys := (files{"SWE.fltper_1x1.txt": norway}).readAs(t).keys(); keys != "NOR/all/female" {
+		t.Errorf("read %s", keys)
+	}
+}
+
+func TestAnUnknownDimensionIsATotalASubgroupOrNamed(t *testing.T) {
+	table := func(heading string, labels ...string) files {
+		text := "country," + heading + ",age,deaths,exposure\n"
+		for n, label := range labels {
+			text += byAge("A," + label + ",%s,%d,%d" + strings.Repeat("0", n))
+		}
+		return files{"a.csv": text}
+	}
+	for _, c := range []struct {
+		files         files
+		keys, warning string
+	}{
+		{table("region", "N", "S"), "A/N/female A/S/female", ""},
+		{table("band", "1", "2"), "A/1/female A/2/female", ""},
+		{table("marital status", "married"), "A/married/female", ""},
+		{table("marital status", "Total"), "A/all/female", ""},
+		{table("source", "Registry"), "A/all/female", ""},
+		{table("tenure", "owners"), "A/all/female", `"tenure" is not read, and says "owners" in every row`},
+	} {
+		for _, descriptions := range [][]layout.Description{nil, {{}}, {{Population: layout.Key{Columns: []string{"country"}}}}} {
+			r := c.files.readAs(t, descriptions...)
+			if warned := r.messages(parsed.Warning); r.keys() != c.keys || !strings.Contains(warned, c.warning) || c.warning == "" && warned != "" {
+				t.Errorf("read %q, want %q; %v", r.keys(), c.keys, r.problems)
+			}
+		}
+	}
+	table("cause", "cancer").readAs(t).want(t, parsed.Error, `only the cause "cancer"`)
+	files{"a.csv": "kind,age,deaths,exposure\n" + byAge("a,%s,%d,%d") + byAge("b,%s,1%d,%d")}.readAs(t).want(t, parsed.Error, `"kind" but have one exposure`)
+}
+
+func TestDescriptionsOfOddShapes(t *testing.T) {
+	lines := strings.Split(byAge("%s,%[4]s"), "\n")
+	folded := "age,mx,,age,mx\n"
+	for i := range 10 {
+		folded += lines[i] + ",," + map[bool]string{true: lines[i+10], false: ","}[i < 9] + "\n"
+	}
+	files{"a.csv": folded}.readAs(t).wantColumn(t, parsed.Mx, 1)
+
+	numbered := layout.Description{Age: layout.Key{Columns: []string{"#1"}}, Quantities: heads(parsed.Qx, "#2"), QxPer: 100}
+	files{"a.csv": "Row,1\n" + byAge("%s,%[4]s")}.readAs(t, numbered).wantColumn(t, parsed.Qx, 0.01)
+
+	byOrder := layout.Description{Age: layout.Key{From: layout.Row, Order: across(starts, firstAge)}, Year: layout.Key{From: layout.Heading}, Quantities: heads(parsed.Mx, "*")}
+	noAges := "2018,2019\n" + byAge("%[4]s,%[4]s")
+	files{"a.csv": noAges}.readAs(t, byOrder).wantColumn(t, parsed.Mx, 1)
+	files{"a.csv": editLine(noAges, 5, func(string) string { return ",\n" })}.readAs(t, byOrder).want(t, parsed.Error, "a.csv:6:", "does not give their ages")
+	byOrder.Age = layout.Key{From: layout.Row, First: 70}
+	if ages := (files{"a.csv": noAges}).readAs(t, byOrder).series[0].Tables[0].Age; ages[0] != 70 || ages[18] != 88 {
+		t.Errorf("the ages are %v", ages)
+	}
+}
+
+func TestTheUnitOfRatesIsThatOfQOnlyIfQIsInIt(t *testing.T) {
+	o := ingest.Options{Population: "P", Sex: "female", Year: "2018", RatePer: 1000}
+	files{"a.csv": "age,qx\n" + byAge("%s,%[4]se3")}.read(t, o).wantColumn(t, parsed.Qx, 1)
+	files{"a.csv": "age,qx\n" + byAge("%s,%[4]s")}.read(t, o).wantColumn(t, parsed.Qx, 1)
+}
+
+func TestTablesThatEndAtDifferentAges(t *testing.T) {
+	upTo := func(year, last, rows int) (text string) {
+		for age := range rows {
+			l := fmt.Sprint(1e5 * math.Exp(-5e-4*(float64(age)+math.Exp(0.09*float64(age)))))
+			if age > last {
+				l = "-"
+			}
+			text += fmt.Sprintf("%d,%d,%s\n", year, age, l)
+		}
+		return text
+	}
+	dashes := files{"a.csv": "year,age,lx\n" + upTo(2018, 85, 101) + upTo(2019, 100, 101)}.readAs(t)
+	series := dashes.built()
+	if series == nil {
+		t.Fatal(dashes.problems)
+	}
+	if years := series[0].Years(); len(years) != 2 || len(years[0].Age) != 86 || len(years[1].Age) != 101 {
+		t.Errorf("%d years, and %v", len(years), dashes.problems)
+	}
+	stops := func(year, last int) (text string) {
+		for age := range last + 1 {
+			text += fmt.Sprintf("%d,%d,0.01,3\n", year, age)
+		}
+		return text
+	}
+	const header = "year,age,qx,ex\n"
+	if r := (files{"a.csv": header + stops(2018, 95) + stops(2019, 100)}).readAs(t); r.problems != nil {
+		t.Error(r.problems)
+	}
+	shortLast := files{"a.csv": header + stops(2018, 100) + stops(2019, 95)}
+	shortLast.readAs(t).want(t, parsed.Error, "cut short")
+	if r := shortLast.readAs(t, layout.Description{AnyLastAge: true}); r.problems != nil {
+		t.Error(r.problems)
+	}
+}
+
+func TestSexesSideBySide(t *testing.T) {
+	for _, text := range []string{
+		"Death rates\nAge,Female,Male\n" + byAge("%s,%[4]s,0.5"),
+		"\"Life tables, Males\",,\"Life tables, Females\",\nage,mx,age,mx\n" + byAge("%s,0.5,%[1]s,%[4]s"),
+	} {
+		r := files{"a.csv": text}.readAs(t)
+		r.wantColumn(t, parsed.Mx, 1)
+		if r.keys() != "P/all/female P/all/male" {
+			t.Errorf("read %s", r.keys())
+		}
+	}
+}
