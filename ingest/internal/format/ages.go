@@ -32,10 +32,14 @@ func (b *Builder) checkSeries(drafts []*Draft) {
 	if b.LongEnough > 0 {
 		top = min(top, b.LongEnough)
 	}
+	var whole *Draft // the last table that lacked no age, which most tables are like
 	for i, d := range drafts {
-		if at, age := b.missingAge(d, usual); at >= 0 {
-			b.fail(d, int(d.Lines[at]), "expected age %d, found age %g; add the missing row or, for uneven groups, label them as in 15-24", age, d.Age[at])
-			continue
+		if whole == nil || !slices.Equal(d.Age, whole.Age) || !slices.Equal(d.labels, whole.labels) {
+			if at, age := b.missingAge(d, usual); at >= 0 {
+				b.fail(d, int(d.Lines[at]), "expected age %d, found age %g; add the missing row or, for uneven groups, label them as in 15-24", age, d.Age[at])
+				continue
+			}
+			whole = d
 		}
 		if i > 0 && d.Year == drafts[i-1].Year {
 			b.fail(d, int(d.Lines[0]), "expected one table to start in each year, found another from line %d; keep one of them", drafts[i-1].Lines[0])

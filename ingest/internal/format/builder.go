@@ -85,10 +85,10 @@ type Draft struct {
 
 // A label is what an age's label says beyond its start.
 type label struct {
-	end  int32 // as written
+	end  int16 // as written
 	open bool
 	// until is the age at which the group ends, once its table is settled. It is 0 if the label does not say.
-	until int32
+	until int16
 }
 
 // Values holds a row's numbers.
@@ -185,7 +185,7 @@ func (b *Builder) Position(d *Draft, age sheet.Age) int {
 		age = sheet.Age{Start: age.End}
 	}
 	n := len(d.Age)
-	start, wanted := float64(age.Start), label{end: int32(age.End), open: age.Open}
+	start, wanted := float64(age.Start), label{end: int16(age.End), open: age.Open}
 	if d.shuffle || n > 0 && d.Age[n-1] >= start {
 		// The search starts at the last find, as the next cause or quantity is of the same age or the next.
 		for step := range n {

@@ -20,9 +20,10 @@ func (d *Draft) resolveEnds() {
 	var ranges, shared int
 	for i := range d.labels {
 		l := &d.labels[i]
-		if l.end > 0 {
-			l.until = l.end + 1
+		if l.end == 0 {
+			continue
 		}
+		l.until = l.end + 1
 		if d.isRange(i) {
 			ranges++
 			if d.sharesEnd(i) {
@@ -31,8 +32,11 @@ func (d *Draft) resolveEnds() {
 			}
 		}
 	}
+	if 2*shared < ranges || shared < 2 {
+		return
+	}
 	for i := range d.labels {
-		if 2*shared >= ranges && shared > 1 && d.isRange(i) {
+		if d.isRange(i) {
 			d.labels[i].until = d.labels[i].end
 		}
 	}

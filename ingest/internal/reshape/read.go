@@ -19,17 +19,21 @@ type reading struct {
 	job     format.Job
 	builder *format.Builder
 
-	cursors   []cursor                      // by block
-	known     [numRoles]map[string]*meaning // by label
-	respelled map[string]Role               // the key that each label of the whole description was found in
-	rowsSoFar map[[numRoles]*meaning][2]int // for ages by order: a table's rows, and the lines without data above its last
-	sieve     sieve
-	watches   []watch
-	watching  bool
-	places    map[string]Place   // by code
-	streamed  map[[2]string]bool // the sources and populations met
-	current   [2]string
-	joined    []byte
+	changing    []Role                        // the keys whose labels are in the rows or in sections
+	withinTable []Role                        // those of them that change within a table
+	cursors     []cursor                      // by block
+	known       [numRoles]map[string]*meaning // by label
+	respelled   map[string]Role               // the key that each label of the whole description was found in
+	rowsSoFar   map[[numRoles]*meaning][2]int // for ages by order: a table's rows, and the lines without data above its last
+	sieve       sieve
+	watches     []watch
+	watching    bool
+	places      map[string]Place   // by code
+	streamed    map[[2]string]bool // the sources and populations met
+	current     [2]string
+	// bare says that the numbers need no unit, cause or check before they go to their tables.
+	bare   bool
+	joined []byte
 }
 
 // A cursor is where the reading of one block stands.
@@ -37,6 +41,9 @@ type cursor struct {
 	*block
 	row    [numRoles]*meaning // what the current row, its section and the file say
 	tables []cachedTable      // by column of numbers
+	// table remembers the cells that pick a table, and usable says that their labels were sound and wanted.
+	table  *sheet.Key
+	usable bool
 }
 
 // A cachedTable is a column's table in the row before, which is nearly always this row's too.
@@ -55,15 +62,26 @@ func (b *binding) newReading(r *sheet.Reader, job format.Job) *reading {
 	g.builder.Rules = b.Rules
 	g.builder.RatePer = cmp.Or(b.RatePer, job.RatePer)
 	g.builder.Step = cmp.Or(b.Rules.Step, g.builder.StepOf(g.builder.RatePer))
+	hasUnit := slices.ContainsFunc([]float64{g.builder.RatePer, b.QxPer, b.ExposureUnit}, func(unit float64) bool { return unit != 0 && unit != 1 })
+	g.bare = !hasUnit && b.keys[Cause] == nil && b.keys[Indicator] == nil && !b.SkipDefects && !b.AddRepeats && !r.HasMerged()
 	var row [numRoles]*meaning
 	for role, l := range b.keys {
 		g.known[role] = map[string]*meaning{}
-		if l != nil && l.constant != "" {
+		switch {
+		case l == nil:
+		case l.constant != "":
 			row[role] = b.meaningOf(Role(role), l.constant)
+			if row[role].passed != "" {
+				g.changing = append(g.changing, Role(role)) // so that every row is left out
+			}
+		case l.cells != nil || l.section:
+			g.changing = append(g.changing, Role(role))
 		}
 	}
+	g.withinTable = slices.DeleteFunc(slices.Clone(g.changing), func(role Role) bool { return role < Age })
 	for i := range b.blocks {
-		g.cursors = append(g.cursors, cursor{&b.blocks[i], row, make([]cachedTable, len(b.blocks[i].numbers))})
+		k := &b.blocks[i]
+		g.cursors = append(g.cursors, cursor{block: k, row: row, tables: make([]cachedTable, len(k.numbers)), table: sheet.NewKey(slices.Concat(k.cells[:Age]...)...)})
 	}
 	return g
 }
@@ -104,7 +122,7 @@ func (g *reading) readRow() bool {
 
 // stream passes on a population's tables once the next begins, and reports whether to go on.
 func (g *reading) stream(c *cursor) bool {
-	if !g.job.Stream || c.row[Population] == nil {
+	if !g.job.Stream || g.keys[Population].across != nil {
 		return true
 	}
 	next := [2]string{textOf(c.row[Source]), c.row[Population].text}

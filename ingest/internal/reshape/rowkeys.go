@@ -11,7 +11,7 @@ func (g *reading) readSection() {
 		if l != nil && l.section {
 			if m := g.meaningIn(Role(role), []byte(l.extract(g.r.Text(0)))); m.wanted == "" {
 				for i := range g.cursors {
-					g.cursors[i].row[role] = m
+					g.cursors[i].row[role], g.cursors[i].usable = m, false
 				}
 				taken = true
 			}
@@ -24,13 +24,15 @@ func (g *reading) readSection() {
 
 // readKeys reads a block's labels in the current row, and reports whether its numbers are wanted.
 func (g *reading) readKeys(c *cursor) bool {
-	sound := true
-	for role, l := range g.keys {
-		if l == nil || l.across != nil || l.byOrder {
-			continue
-		}
-		if l.cells != nil {
-			c.row[role] = g.labelIn(c, Role(role), l)
+	roles, sound := g.withinTable, true
+	if !c.table.Repeats(g.r) || !c.usable {
+		roles = g.changing
+		c.table.Remember(g.r)
+	}
+	c.usable = false
+	for _, role := range roles {
+		if c.cells[role] != nil {
+			c.row[role] = g.labelIn(c, role, g.keys[role])
 		}
 		m := c.row[role]
 		if m != nil && m.passed != "" {
@@ -39,6 +41,7 @@ func (g *reading) readKeys(c *cursor) bool {
 		}
 		sound = sound && m != nil && m.wanted == ""
 	}
+	c.usable = sound
 	if !sound {
 		g.reportKeys(c)
 	} else if g.keys[Age].byOrder {
@@ -60,8 +63,12 @@ func (g *reading) reportKeys(c *cursor) {
 
 // countAge gives the current row the age that is next in its table.
 func (g *reading) countAge(c *cursor) {
-	c.row[Age] = nil
 	table := c.row
+	for role, l := range g.keys {
+		if l != nil && (l.byOrder || l.across != nil) {
+			table[role] = nil
+		}
+	}
 	rows, blanks := g.rowsSoFar[table][0], g.rowsSoFar[table][1]
 	g.rowsSoFar[table] = [2]int{rows + 1, g.r.Line - g.r.Account.Rows}
 	label := strconv.Itoa(g.Age.First + rows)

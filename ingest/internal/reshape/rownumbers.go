@@ -14,30 +14,42 @@ import (
 
 func (g *reading) readNumbers(c *cursor) {
 	var (
-		keys     [numRoles]*meaning
+		keys     = &c.row
 		table    *cachedTable
 		position int // in the table; -1 until it has a number
 		leftOut  string
 		used     bool
 	)
-	number := format.Number{Piece: g.pieceOf(c)}
+	var number format.Number
+	if g.AddRepeats {
+		number.Piece = g.pieceOf(c)
+	}
 	for j := range c.numbers {
 		n := &c.numbers[j]
 		// A producer's mark for no data is most of its cells, and makes no table.
-		if cell := g.r.Cell(n.cell); g.SkipDefects && len(cell) == 1 && (cell[0] == ':' || cell[0] == '.') {
+		if g.SkipDefects && marksNoData(g.r.Cell(n.cell)) {
 			leftOut = cmp.Or(leftOut, "rows that are marked as having no data")
 			continue
 		}
 		if table == nil || g.hasAcross {
-			keys = c.row
-			table, position = g.tableFor(&c.tables[j], n, &keys), -1
+			table, position = g.tableFor(c, j), -1
 		}
 		if table.draft == nil {
 			leftOut = table.leftOut
 			continue
 		}
 		used = true
-		if !g.readNumber(table.draft, n, &keys, &number) {
+		if g.bare {
+			// The commonest case by far: a number that goes as it is into an empty cell.
+			if position < 0 {
+				position = g.builder.Position(table.draft, keys[Age].age)
+			}
+			if cell := &table.draft.Values[n.quantity][position]; math.IsNaN(*cell) {
+				*cell = g.builder.Number(table.draft, n.cell, n.quantity)
+				continue
+			}
+		}
+		if !g.readNumber(table.draft, n, keys, &number) {
 			continue
 		}
 		if position < 0 {
@@ -49,6 +61,8 @@ func (g *reading) readNumbers(c *cursor) {
 		g.r.LeaveOut(leftOut)
 	}
 }
+
+func marksNoData(cell []byte) bool { return len(cell) == 1 && (cell[0] == ':' || cell[0] == '.') }
 
 // readNumber reads a cell into number, and reports whether its table is to have it.
 func (g *reading) readNumber(d *format.Draft, n *numberColumn, keys *[numRoles]*meaning, number *format.Number) bool {
@@ -72,14 +86,10 @@ func (g *reading) readNumber(d *format.Draft, n *numberColumn, keys *[numRoles]*
 	return true
 }
 
-// pieceOf returns the labels, as they are written, of the people that the current row is about. It is
-// empty unless rows are added up.
+// pieceOf returns the labels, as they are written, of the people that the current row is about.
 func (g *reading) pieceOf(c *cursor) (piece string) {
-	if !g.AddRepeats {
-		return ""
-	}
-	for _, m := range c.row[:Cause] {
-		if m != nil {
+	for role, m := range c.row[:Cause] {
+		if m != nil && g.keys[role].across == nil {
 			piece += strings.ToLower(m.written) + "\x00"
 		}
 	}
@@ -102,10 +112,11 @@ func (g *reading) inOurUnit(quantity parsed.Column, value float64) float64 {
 	return value
 }
 
-// tableFor adds a column's own labels to a row's keys, and returns their table.
-func (g *reading) tableFor(cache *cachedTable, n *numberColumn, keys *[numRoles]*meaning) *cachedTable {
+// tableFor adds the own labels of a block's j-th column to the row's keys, and returns their table.
+func (g *reading) tableFor(c *cursor, j int) *cachedTable {
+	cache, keys := &c.tables[j], &c.row
 	if g.hasAcross {
-		for role, m := range n.own {
+		for role, m := range &c.numbers[j].own {
 			if m != nil && m.passed != "" {
 				return &cachedTable{leftOut: m.passed}
 			} else if m != nil {
@@ -113,7 +124,7 @@ func (g *reading) tableFor(cache *cachedTable, n *numberColumn, keys *[numRoles]
 			}
 		}
 	}
-	if cache.keys != [Age]*meaning(keys[:Age]) {
+	if cache.keys != *(*[Age]*meaning)(keys[:Age]) {
 		*cache = cachedTable{keys: [Age]*meaning(keys[:Age])}
 		g.findTable(cache)
 	}

@@ -205,8 +205,11 @@ func (r *Reader) Sample(column int) (cells []string) {
 	return cells
 }
 
+// HasMerged reports whether any cell is one with the cell above it.
+func (r *Reader) HasMerged() bool { return r.options.Merged != nil }
+
 // IsMerged reports whether a cell of the current row is one with the cell above it.
-func (r *Reader) IsMerged(i int) bool { return r.options.Merged != nil && r.options.Merged(r.Line, i) }
+func (r *Reader) IsMerged(i int) bool { return r.HasMerged() && r.options.Merged(r.Line, i) }
 
 // Cell returns a cell's bytes without surrounding space. They hold until the next row.
 func (r *Reader) Cell(i int) []byte { return r.row.cell(i) }
