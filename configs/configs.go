@@ -46,7 +46,9 @@ type Input struct {
 	// RatePer is the number of person-years that the rates of the user's own tables are for.
 	RatePer float64
 	// Year is a year or a span, for a file that names none; else it is empty.
-	Year        string
+	Year string
+	// Values is the quantity of a file that does not say what its numbers are; else it is empty.
+	Values      string
 	Projections bool
 	// Files describe layouts. Described holds their paths, counted from the settings' folder.
 	Files     []layout.Description

@@ -31,6 +31,7 @@ func (s *Settings) setters() map[string]setter {
 		"input.decimal":     into(&in.Decimal, or("auto", "", oneOf(".", ","))),
 		"input.rate_per":    into(&in.RatePer, between(1, 1e9)),
 		"input.year":        into(&in.Year, or("", "", closedYears)),
+		"input.values":      into(&in.Values, or("", "", oneOf("mx", "qx", "lx", "deaths", "exposure"))),
 		"input.projections": into(&in.Projections, value.boolean),
 		"input.files":       in.setFiles,
 

@@ -204,7 +204,7 @@ func TestWorkbooks(t *testing.T) {
 func TestWhatIsNotUnderstoodGetsHelp(t *testing.T) {
 	dir := files{"a.csv": "Tabelle 3\n\nAlder;Kjonn;Aar;Rate1\n0;2;2020;0,01\n1;2;2020;0,02\n", "b.rds": "X\n\x00\x00\x00\x03", "c.dta": "<stata_dta>\x00\x00"}.write(t)
 	r := readPaths(t, ingest.Options{}, dir+"/a.csv", dir+"/b.rds", dir+"/c.dta")
-	r.want(t, parsed.Error, "a.csv:3:", "Alder, Kjonn", "no column for population; sex; year; age", `readRDS("b.rds")`, "export delimited")
+	r.want(t, parsed.Error, "a.csv:3:", "Alder, Kjonn", "ages, but no column of numbers", `readRDS("b.rds")`, "export delimited")
 	if template := r.inputs[0].Template; !strings.HasPrefix(template, "[[input.files]]\npath = \"a.csv\"\nheader = 3\n") {
 		t.Error(template)
 	}

@@ -1,14 +1,17 @@
 package ingest
 
 import (
+	"errors"
 	"fmt"
 	"path"
 	"slices"
 	"strconv"
 	"strings"
 
+	"lifespan/ingest/internal/infer"
 	"lifespan/ingest/internal/sheet"
 	"lifespan/ingest/internal/tidy"
+	"lifespan/ingest/layout"
 )
 
 // conversion returns the remedy for a file of R's or Stata's, or "" for any other file.
@@ -39,24 +42,24 @@ func (c *Catalog) diagnose(e *entry, given error) (line int, err error) {
 	if err != nil {
 		return 1, given
 	}
-	tidy.PopulationColumn(r) // which tells a population's name from its size
-	var lacks []string
+	// Describing the table gives the columns that it does find their standard names.
+	if _, lack := tidy.Describe(r, layout.Description{}, c.naming(e)); errors.Is(given, sheet.ErrNoHeader) && errors.Is(lack, infer.ErrNoTable) {
+		given = lack
+	}
 	years, ages := r.Across()
 	lines := []string{"[[input.files]]", "path = " + strconv.Quote(e.Base()), fmt.Sprint("header = ", r.HeaderLine)}
 	for _, key := range []struct {
 		name, example string
 		across        bool
 	}{{"population", "NAME", false}, {"sex", "female", false}, {"year", "2020", years > 0}, {"age", "", ages >= 5}} {
-		switch i := r.Column(key.name); {
+		switch i := r.Column(strings.Replace(key.name, "population", "popname", 1)); {
 		case i >= 0:
 			lines = append(lines, fmt.Sprintf("%s = %s", key.name, strconv.Quote(r.Header[i])))
 		case key.across:
 			lines = append(lines, key.name+` = { from = "heading" }`)
 		case key.example == "":
-			lacks = append(lacks, key.name)
 			lines = append(lines, key.name+` = "HEADING" # or { column = 1 }`)
 		default:
-			lacks = append(lacks, key.name)
 			lines = append(lines, fmt.Sprintf(`%s = "HEADING" # or { value = %q }`, key.name, key.example))
 		}
 	}
@@ -65,12 +68,8 @@ func (c *Catalog) diagnose(e *entry, given error) (line int, err error) {
 		lines = append(lines, fmt.Sprintf("%s = %s", name, strconv.Quote(r.Header[r.Column(name)])))
 	}
 	if len(quantities) == 0 {
-		lacks = append(lacks, "deaths with exposure, mx, qx or lx")
 		lines = append(lines, `mx = "HEADING" # or qx, lx, or deaths and exposure; "*" takes every column of a wide table`)
 	}
 	e.template = strings.Join(lines, "\n")
-	if lacks == nil {
-		return r.HeaderLine, given
-	}
-	return r.HeaderLine, fmt.Errorf("%w; the header seems to be %.200s, with no column for %s", errUnknownColumns, strings.Join(r.Header, ", "), strings.Join(lacks, "; "))
+	return r.HeaderLine, fmt.Errorf("%w; the header seems to be %.200s", given, strings.Join(r.Header, ", "))
 }

@@ -33,6 +33,8 @@ type Options struct {
 	Layout             string // such as "5x1"
 	// Population, Sex and Year name them for a file that does not. Year may be a span, such as 2015-2019.
 	Population, Sex, Year string
+	// Values is mx, qx, lx, deaths or exposure, for a file that does not say what its numbers are.
+	Values string
 	// Files describe the layouts of files. The first that picks a file is used, whatever the file is.
 	Files []layout.Description
 	// Projections asks for a producer's projected years too.
@@ -82,8 +84,9 @@ type entry struct {
 	files.File
 	format.Info
 	text     sheet.Options
-	template string // a description to fill in, if the file was not understood
-	ignored  string // why it is not read
+	remark   parsed.Problem // on the file among the others
+	template string         // a description to fill in, if the file was not understood
+	ignored  string         // why it is not read
 	// whole says that a pooled file could not be streamed, and is to be read at once.
 	whole bool
 
@@ -113,6 +116,9 @@ func Survey(ctx context.Context, paths []string, o Options) (*Catalog, error) {
 	if _, _, ok := sheet.ParseYears(o.Year); o.Year != "" && !ok {
 		return nil, fmt.Errorf("expected %s, found %q", sheet.YearWanted, o.Year)
 	}
+	if !slices.Contains([]string{"", "mx", "qx", "lx", "deaths", "exposure"}, o.Values) {
+		return nil, fmt.Errorf("expected the values mx, qx, lx, deaths or exposure, found %q", o.Values)
+	}
 	for _, d := range o.Files {
 		if err := d.Validate(); err != nil {
 			return nil, fmt.Errorf("the description of %q: %w", d.Path, err)
@@ -141,7 +147,7 @@ func Survey(ctx context.Context, paths []string, o Options) (*Catalog, error) {
 	}
 	c.ignoreSheetsWithoutTables()
 	c.ignoreOutputsAmongInput()
-	c.refuseDeathsAlone()
+	c.checkHalves()
 	c.plan()
 	return c, nil
 }
@@ -167,6 +173,9 @@ func (c *Catalog) Close() error { return c.set.Close() }
 // Problems returns what is wrong with, or worth knowing about, the files read so far.
 func (c *Catalog) Problems() (problems []parsed.Problem) {
 	for _, e := range c.entries {
+		if e.remark.Message != "" && e.ignored == "" {
+			problems = append(problems, e.remark)
+		}
 		for _, p := range e.problems {
 			if p.Severity == parsed.Error || (p.Sex == "" || c.wantsSex(p.Sex)) && (p.Year == 0 || c.wantsYear(p.Year)) {
 				problems = append(problems, p)

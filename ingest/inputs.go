@@ -7,6 +7,7 @@ import (
 	"os"
 	"slices"
 
+	"lifespan/ingest/layout"
 	"lifespan/ingest/parsed"
 )
 
@@ -28,6 +29,10 @@ type Input struct {
 	Populations         []string
 	FirstYear, LastYear int
 	Digest
+	// Reading says in plain words where each key and quantity was taken from. Layout says so as a
+	// description that gives the same tables; it is nil for a producer's file.
+	Reading string
+	Layout  *layout.Description
 	// Account says what became of its rows and columns.
 	Account parsed.Account
 	// Template is a description to fill in, as TOML, for a table that was not understood.
@@ -38,6 +43,7 @@ type Input struct {
 func (c *Catalog) Inputs() (inputs []Input) {
 	for _, e := range c.entries {
 		in := Input{Path: e.File.Name, Description: e.Description, Status: Read, Reason: e.ignored, Revised: e.Revised, Digest: e.digest, Template: e.template, Account: e.account}
+		in.Reading, in.Layout = e.Reading, e.Described
 		if e.failed {
 			in.Status = Refused
 		} else if e.ignored != "" {

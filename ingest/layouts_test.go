@@ -244,7 +244,7 @@ func TestSuppressedCellsAreBoundedOrSkipTheirTable(t *testing.T) {
 func TestDescriptionsThatDoNotFitSayWhy(t *testing.T) {
 	for want, edit := range map[string]func(*layout.Description){
 		`expected a column "Jahrgang"`:         func(d *layout.Description) { d.Age.Columns = []string{"Jahrgang"} },
-		"expected over it a sex":               func(d *layout.Description) { d.Labels = nil },
+		"expected over it a sex":               func(d *layout.Description) { d.Sex.Pattern = "rau" },
 		"expected the population in the title": func(d *layout.Description) { d.Population.Pattern = "Staat: (.*)" },
 		`expected rows with "x" in the column`: func(d *layout.Description) { d.Keep = map[string][]string{"Alter": {"x"}} },
 	} {

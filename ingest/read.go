@@ -177,6 +177,9 @@ func (c *Catalog) readWhole(ctx context.Context, e *entry) (parts []format.Part,
 	if c.read(ctx, e, false, gather) || ctx.Err() == nil && e.reconsider() && c.read(ctx, e, false, gather) {
 		return parts, true
 	}
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.ignoreIfOnlyGuessed()
 	return nil, false
 }
 
@@ -201,7 +204,7 @@ func (e *entry) reconsider() bool {
 		e.problems = []parsed.Problem{p}
 	}
 	if info != nil {
-		e.Read, e.Again = info.Read, nil
+		e.Read, e.Again, e.Reading = info.Read, nil, info.Reading
 	}
 	return info != nil
 }

@@ -94,6 +94,7 @@ func TestOverlappingAgesMustAgreeWithThoseThatAreKept(t *testing.T) {
 		"expected the exposure at ages 80-89":    counts + "80-89,1,900000\n",
 		"overlaps others that do not cover it":   editLine(counts, 20, dropLine) + "82-89,1,1\n",
 		"but the finer ages do not fill it":      "age,mx\n" + byAge("%s,%[4]s") + "90+,0.3\n",
+		"expected the deaths at ages 18+":        counts + "18+,5,5000000\n",
 		"add up to their total of 7":             counts + "total,7,7\n",
 		"has deaths that the groups inside it l": "age,cause,deaths,exposure\n" + byAge("%s,a,%d,%d") + "0-4,b,5,796000\n",
 	} {
@@ -111,7 +112,14 @@ func TestAddRepeatsAddsAnExposureOnceForEachArea(t *testing.T) {
 	}
 	merged := layout.Description{AddRepeats: true, Labels: map[string]string{"North": "P", "South": "P", "heart": "rest"}}
 	twice("population", "North", "South").readAs(t, merged).wantColumn(t, parsed.Exposure, 2)
-	twice("zone", "1", "2").readAs(t, layout.Description{AddRepeats: true}).wantColumn(t, parsed.Exposure, 2)
+	add := layout.Description{AddRepeats: true}
+	twice("month", "1", "2").readAs(t, add).wantColumn(t, parsed.Exposure, 1)
+	zones := files{"a.csv": "zone,cause,age,deaths,exposure\n" + byAge("1,a,%s,%d,%d") + byAge("1,b,%s,%d,%d") + byAge("2,a,%s,%d,%d0") + byAge("2,b,%s,%d,%d0")}
+	zones.readAs(t, add).wantColumn(t, parsed.Exposure, 11)
+	files{"a.csv": "zone,age,deaths,exposure\n" + byAge("1,%s,%d,%d") + firstLines(byAge("2,%s,%d,%d0"), 12)}.readAs(t, add).want(t, parsed.Warning, "no row for age 55-59")
+	files{"a.csv": "kind,age,deaths,exposure\n" + byAge("a,%s,%d,%d") + byAge("b,%s,1%d,%d")}.readAs(t, add).want(t, parsed.Error, "would count it twice")
+	files{"a.csv": "zone,cause,age,mx\n" + byAge("1,a,%s,%[4]s") + byAge("1,b,%s,%[4]s") + byAge("2,a,%s,%[4]s") + byAge("2,b,%s,%[4]s")}.readAs(t, add).
+		want(t, parsed.Error, "expected counts to add up")
 	finer := twice("detail", "? a", "? b").readAs(t, layout.Description{AddRepeats: true})
 	finer.wantColumn(t, parsed.Exposure, 1)
 	finer.wantColumn(t, parsed.Deaths, 4)
@@ -161,6 +169,11 @@ func TestAnUnknownDimensionIsATotalASubgroupOrNamed(t *testing.T) {
 		{table("band", "1", "2"), "A/1/female A/2/female", ""},
 		{table("marital status", "married"), "A/married/female", ""},
 		{table("marital status", "Total"), "A/all/female", ""},
+		{table("marital status", "All statuses"), "A/all/female", ""},
+		{table("urban", "0.61"), "A/all/female", ""},
+		{table("city", "Rome"), "A/Rome/female", ""},
+		{table("region", "Europe"), "A/all/female", ""},
+		{table("diabetic", "TRUE"), "A/all/female", `"diabetic" is not read`},
 		{table("source", "Registry"), "A/all/female", ""},
 		{table("tenure", "owners"), "A/all/female", `"tenure" is not read, and says "owners" in every row`},
 	} {
@@ -171,6 +184,7 @@ func TestAnUnknownDimensionIsATotalASubgroupOrNamed(t *testing.T) {
 			}
 		}
 	}
+	files{"a.csv": "year,cause,age,mx\n" + byAge("2018,a,%s,%[4]s") + byAge("2018,b,%s,%[4]s") + byAge("2019,a,%s,%[4]s")}.readAs(t).want(t, parsed.Error, "2019", "only the cause")
 	table("cause", "cancer").readAs(t).want(t, parsed.Error, `only the cause "cancer"`)
 	files{"a.csv": "kind,age,deaths,exposure\n" + byAge("a,%s,%d,%d") + byAge("b,%s,1%d,%d")}.readAs(t).want(t, parsed.Error, `"kind" but have one exposure`)
 }

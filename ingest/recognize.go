@@ -14,6 +14,7 @@ import (
 	"lifespan/ingest/internal/hfd"
 	"lifespan/ingest/internal/hld"
 	"lifespan/ingest/internal/hmd"
+	"lifespan/ingest/internal/infer"
 	"lifespan/ingest/internal/producers"
 	"lifespan/ingest/internal/reshape"
 	"lifespan/ingest/internal/sheet"
@@ -23,12 +24,10 @@ import (
 	"lifespan/ingest/parsed"
 )
 
-// formats are asked in turn whether a file is theirs; the least particular comes last.
+// formats are asked in turn whether a file is theirs. One that is nobody's may be the user's own table.
 var formats = []func(*sheet.Reader, format.Naming) (format.Info, bool, error){
-	producers.Recognize, hld.Recognize, hfd.Recognize, hmd.Recognize, tidy.Recognize,
+	producers.Recognize, hld.Recognize, hfd.Recognize, hmd.Recognize,
 }
-
-var errUnknownColumns = errors.New("expected the columns of a known format")
 
 // textOptions returns how to read a file's text.
 func textOptions(f files.File, text Text) sheet.Options {
@@ -53,25 +52,52 @@ func (c *Catalog) describe(e *entry) (format.Info, error) {
 	case e.Output != "":
 		return format.Info{Source: parsed.CSV, Description: "life tables of an earlier run", Pooled: true}, nil
 	}
-	content, err := e.Open()
-	if err != nil {
-		return format.Info{}, err
-	}
-	defer content.Close()
 	described := c.description(e)
 	e.text = textOptions(e.File, c.options.Text)
 	if described != nil {
 		e.text = reshape.TextOptions(described, e.text)
 	}
+	info, err := c.describeText(e, described)
+	if !errors.Is(err, sheet.ErrNoHeader) && !errors.Is(err, infer.ErrNoTable) || described != nil {
+		return info, err
+	}
+	// The usual names have led to no header, or to the wrong one.
+	byNames := e.text
+	e.text.ByAges = true
+	guessed, failure := c.describeText(e, nil)
+	if errors.Is(failure, sheet.ErrNoHeader) {
+		e.text = byNames
+		return info, err
+	}
+	guessed.Guessed = true
+	return guessed, failure
+}
+
+// naming returns what the user and the workbook say about a file.
+func (c *Catalog) naming(e *entry) format.Naming {
+	naming := format.Naming{Population: c.options.Population, Sex: c.options.Sex, Year: c.options.Year, Values: c.options.Values, Sheets: e.Sheets}
+	if e.Book != "" {
+		naming.Sheet = strings.TrimPrefix(e.File.Name, e.Book+"/")
+	}
+	return naming
+}
+
+// describeText finds a file's header as e.text says, and recognizes the file by it.
+func (c *Catalog) describeText(e *entry, described *layout.Description) (format.Info, error) {
+	content, err := e.Open()
+	if err != nil {
+		return format.Info{}, err
+	}
+	defer content.Close()
 	r, err := sheet.Open(content, e.File.Name, e.text)
 	if err != nil {
 		return format.Info{}, err
 	}
-	naming := format.Naming{Population: c.options.Population, Sex: c.options.Sex, Year: c.options.Year}
-	if e.Book != "" {
-		naming.Sheet = strings.TrimPrefix(e.File.Name, e.Book+"/")
-	}
-	if described != nil {
+	naming := c.naming(e)
+	switch {
+	case e.text.ByAges:
+		return tidy.Recognize(r, naming)
+	case described != nil:
 		info, err := tidy.Described(r, *described, naming)
 		if err != nil && described.Picks(e.Book) {
 			info.Source = "" // the description may be for the workbook's other sheets
@@ -86,10 +112,13 @@ func (c *Catalog) describe(e *entry) (format.Info, error) {
 			return info, err
 		}
 	}
-	if r.Has("year", "omega") || r.Has("measure", "target") || r.Has("list", "codes") {
+	switch {
+	case !r.Has("age") && (r.Has("year", "omega") || r.Has("measure", "target") || r.Has("list", "codes")):
 		return format.Info{Description: "a table of settings", Ignore: "such a table is read only where a setting names it"}, nil
+	case tidy.HasSexesBelow(r):
+		return format.Info{}, sheet.ErrNoHeader
 	}
-	return format.Info{}, errUnknownColumns
+	return tidy.Recognize(r, naming)
 }
 
 // otherSpreadsheets names the spreadsheets that are not read, by their extensions.
@@ -138,12 +167,16 @@ func (c *Catalog) recognize(e *entry) {
 	case errors.Is(err, sheet.ErrBinary):
 		meant = meant || extension == ".zip"
 		remedy = "; save it as CSV or xlsx, or unpack it"
-	case errors.Is(err, sheet.ErrNoHeader), errors.Is(err, errUnknownColumns):
+	case errors.Is(err, sheet.ErrNoHeader), errors.Is(err, infer.ErrNoTable):
 		remedy = "; see docs/inputs.md for the formats"
 		if meant || isTable {
 			line, err = c.diagnose(e, err)
 			remedy = "; pipeline check prints a description to fill in"
 		}
+		if c.description(e) != nil {
+			remedy = "; give the header's line in the file's description"
+		}
+	case info.Guessed: // it is meant only if it was named
 	default:
 		var p parsed.Problem
 		tooLong := errors.As(err, &p) && info.Source == ""
@@ -167,21 +200,41 @@ func (c *Catalog) recognize(e *entry) {
 		fallthrough
 	default:
 		e.ignored = "not a table in a known format" + conversion(e)
+		if e.Source != "" && info.Guessed {
+			e.ignored = "perhaps a table, which needs more to be read"
+		}
 	}
 }
 
 // ignoreSheetsWithoutTables ignores the sheets without a table in a workbook that has one elsewhere.
 func (c *Catalog) ignoreSheetsWithoutTables() {
-	hasTable := map[string]bool{}
+	hasTable, hasKnown := map[string]bool{}, map[string]bool{}
 	for _, e := range c.entries {
 		hasTable[e.Book] = hasTable[e.Book] || e.Source != ""
+		hasKnown[e.Book] = hasKnown[e.Book] || e.Source != "" && !e.Guessed
 	}
 	for _, e := range c.entries {
+		// Beside known tables, one that only inference finds is more likely a summary of them or a chart's data.
+		if e.Book != "" && hasKnown[e.Book] && e.Guessed {
+			e.ignored = "a sheet that may be a table, beside others that clearly are; a description reads it"
+			e.failed, e.problems, e.template = false, nil, ""
+		}
 		if e.Book != "" && hasTable[e.Book] && e.Source == "" && e.Skip == "" {
 			e.ignored = "a sheet without a table in a known format"
 			e.failed = false
 			e.problems, e.template = nil, ""
 		}
+	}
+}
+
+// ignoreIfOnlyGuessed turns the errors of a file into a warning if only inference took it for a table, and the
+// user named only its folder. A folder may hold anything.
+func (e *entry) ignoreIfOnlyGuessed() {
+	i := slices.IndexFunc(e.problems, func(p parsed.Problem) bool { return p.Severity == parsed.Error })
+	if e.Guessed && !e.Named && i >= 0 {
+		p := e.problems[i]
+		p.Severity, p.Message = parsed.Warning, "ignored the file: "+p.Message
+		e.failed, e.ignored, e.problems = false, "perhaps a table, but with an error", []parsed.Problem{p}
 	}
 }
 
@@ -199,13 +252,18 @@ func (c *Catalog) ignoreOutputsAmongInput() {
 	}
 }
 
-// refuseDeathsAlone refuses the user's tables of deaths if no file has exposures for them.
-func (c *Catalog) refuseDeathsAlone() {
+// checkHalves refuses the user's tables of deaths if no file has exposures for them, and warns of exposures that are for nothing.
+func (c *Catalog) checkHalves() {
+	hasUse := slices.ContainsFunc(c.entries, func(e *entry) bool { return e.Source == parsed.CSV && e.Kind != format.Exposures })
 	for _, e := range c.entries {
+		if e.Source == parsed.CSV && e.Read != nil && !hasUse {
+			e.remark = parsed.Problem{Severity: parsed.Warning, File: e.File.Name, Message: "the file holds population by age, but no deaths; add a file of deaths"}
+		}
 		var p parsed.Problem
 		if errors.As(e.Alone, &p) && !slices.ContainsFunc(c.entries, func(o *entry) bool { return o.Source == e.Source && o.Kind == format.Exposures }) {
 			e.Read, e.failed, e.problems = nil, true, []parsed.Problem{p}
 			_, _ = c.diagnose(e, p) // for its template
+			e.ignoreIfOnlyGuessed()
 		}
 	}
 }

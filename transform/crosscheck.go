@@ -1,6 +1,7 @@
 package transform
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -53,6 +54,26 @@ func (d *draft) compareWithPrint() {
 			"life expectancy is %.2f, where the table prints %.2f; of the series' %d tables, %d differ so, and this one most; check that each column holds what its name says",
 			lifeExpectancy(worst.Table), at(worst.source, parsed.Ex, 0), len(d.years), differing)
 	}
+}
+
+// warnOfOtherReading tells a series whose one column may be qx or mx what the other reading would give.
+func (d *draft) warnOfOtherReading() {
+	i := slices.IndexFunc(d.years, func(y builtYear) bool { return y.source.Doubtful })
+	if i < 0 {
+		return
+	}
+	y, taken, other := d.years[i], parsed.Qx, parsed.Mx
+	if y.source.Values[taken] == nil {
+		taken, other = other, taken
+	}
+	swapped := *y.source
+	swapped.Values[other], swapped.Values[taken] = swapped.Values[taken], nil
+	trial, gives := &draft{Series: d.Series, options: d.options}, "no life table"
+	if built, err := trial.lifeTable(&swapped); err == nil {
+		gives = fmt.Sprintf("%.2f", lifeExpectancy(built.Table))
+	}
+	d.report(parsed.Warning, y.source, 0, "nothing says whether the numbers are qx or mx; they are taken as %s, which gives a life expectancy of %.2f, "+
+		"where %s gives %s; settle it with --values qx or --values mx", taken, lifeExpectancy(y.Table), other, gives)
 }
 
 // lifeExpectancy returns that at a table's first age.

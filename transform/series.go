@@ -41,6 +41,7 @@ type Series struct {
 type detail struct {
 	origin *measures.Origin
 	flags  []string
+	file   string
 }
 
 // A Year is one life table of a Series. Its slices are the record's own buffers.
@@ -58,6 +59,9 @@ type Counts struct {
 	Year, LastYear        int
 	Age, Events, Exposure []float64
 }
+
+// File returns the input file that the life table of a year was made from, or "" if the series has none.
+func (s *Series) File(year int) string { return s.details[year].file }
 
 // Causes returns the causes that any year has, sorted. Year.Shares is in this order.
 func (s *Series) Causes() (names []string) {
@@ -117,7 +121,7 @@ func (d *draft) pack() *Series {
 	}
 	details := map[int]detail{}
 	for _, y := range d.years {
-		details[y.source.Year] = detail{y.Origin, y.flags}
+		details[y.source.Year] = detail{y.Origin, y.flags, y.source.File}
 		age.add(y.Age)
 		mx.add(y.Mx)
 		ax.add(y.Ax)

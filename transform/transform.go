@@ -244,6 +244,7 @@ func (d *draft) build() {
 	}
 	d.noteRevisions()
 	d.compareWithPrint()
+	d.warnOfOtherReading()
 	d.warnOfOpenRate()
 	d.reportImpossible()
 }

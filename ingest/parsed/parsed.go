@@ -82,6 +82,8 @@ type Table struct {
 	// Headcount says that the file calls Exposure the population. Over a span of years, that may be
 	// the people of one year and not the person-years of all.
 	Headcount bool
+	// Doubtful says that the table's one column, Qx or Mx, may as well be the other.
+	Doubtful bool
 	// January says that Exposure is the population on the first day of Year, and not person-years.
 	January bool
 	// Skippable says that the table is one of a producer's many. A defect in it skips it, and is no error.

@@ -60,17 +60,17 @@ func (m mergedCells) repeats(line, column int) bool {
 	return cell != nil && line > cell.first
 }
 
-// asShown changes the cells of one line. A line without any stays blank, whatever is merged over it.
+// asShown changes the cells of one line. One without numbers is blank or part of the header, and repeats nothing.
 func (s *sheetCells) asShown(line int, cells []string) []string {
 	if len(s.dates) > 0 {
 		for i := range cells {
 			cells[i] = s.asYear(line, i, cells[i])
 		}
 	}
-	blank := strings.Join(cells, "") == ""
+	isData := strings.ContainsAny(strings.Join(cells, ""), "0123456789")
 	for column := range s.merged {
 		merged := s.merged.at(line, column)
-		if merged == nil || blank {
+		if merged == nil || !isData && line > merged.first {
 			continue
 		}
 		cells = append(cells, make([]string, max(column+1-len(cells), 0))...)

@@ -23,8 +23,9 @@ type File struct {
 	Name string
 	// Named says that the user named this very file, and did not just name its folder or zip.
 	Named bool
-	// Book is the name of the workbook that the file is a sheet of, if it is.
-	Book string
+	// Book is the name of the workbook that the file is a sheet of, if it is, and Sheets holds the names of all there.
+	Book   string
+	Sheets []string
 	// Typed says that the content is text made from typed columns, whose decimal mark is the point.
 	Typed bool
 	// Merged, if set, reports whether a sheet's cell only repeats the one above it, with which it is merged.

@@ -73,7 +73,8 @@ func (s *Set) addWorkbook(f File, content io.Reader, merges bool) (err error) {
 	}
 	defer book.Close()
 	dates := dateStyles(book)
-	for _, name := range book.GetSheetList() {
+	names := book.GetSheetList()
+	for _, name := range names {
 		if visible, err := book.GetSheetVisible(name); err == nil && !visible {
 			s.pass(File{Name: f.Name + "/" + name, Book: f.Name}, "a hidden sheet")
 			continue
@@ -89,7 +90,7 @@ func (s *Set) addWorkbook(f File, content io.Reader, merges bool) (err error) {
 			return err
 		}
 		sheet := InMemory(f.Name+"/"+name, text)
-		sheet.Book, sheet.Named = f.Name, f.Named
+		sheet.Book, sheet.Sheets, sheet.Named = f.Name, names, f.Named
 		if cells.merged != nil {
 			sheet.Merged = cells.merged.repeats
 		}

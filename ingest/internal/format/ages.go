@@ -107,7 +107,7 @@ func (b *Builder) missingAge(d *Draft, usual []float64) (at, age int) {
 				return i, before + 1
 			}
 		default:
-			if width := dueWidth(d.Age, i); width != start-before {
+			if width := dueWidth(d.Age, i); width != start-before && !b.isUneven(d) {
 				return i, before + width
 			}
 		}
@@ -154,6 +154,8 @@ func (b *Builder) checkEnd(d *Draft, top int) {
 	last := len(d.Age) - 1
 	if d.labels[last].open || slices.Contains(d.Values[parsed.Qx], 1) {
 		return
+	} else if d.endsEmpty {
+		top = 0
 	}
 	end, line := int(d.Age[last]), int(d.Lines[last])
 	closed := int(d.labels[last].end) > end || d.Values[parsed.Qx] != nil && d.Values[parsed.Qx][last] < 1

@@ -41,8 +41,8 @@ type Rules struct {
 	// of causes that a table without one must have.
 	NeedsTotal bool
 	AllCauses  int
-	// Headcount is as in parsed.Table.
-	Headcount bool
+	// Headcount and Doubtful are as in parsed.Table.
+	Headcount, Doubtful bool
 	// Complete says that every age has every quantity.
 	Complete bool
 }
@@ -65,7 +65,7 @@ type Builder struct {
 	bottom      int // the lowest first age
 	lastLine    int // of the file's rows, once all are read
 	notedAbsent bool
-	causeNames  map[string]bool // of all tables so far
+	unevenAges  [][]float64 // the grids of uneven groups that the exposures bear out
 }
 
 // A Draft is a table that is still taking rows.
@@ -81,6 +81,8 @@ type Draft struct {
 	// suppressed holds the least and the most deaths of a cell whose value is withheld.
 	suppressed [2]float64
 	skipped    bool
+	// endsEmpty says that the file has rows for higher ages, without numbers, so it was not cut short.
+	endsEmpty bool
 }
 
 // A label is what an age's label says beyond its start.
@@ -99,7 +101,6 @@ func NewBuilder(r *sheet.Reader, info Info, columns []parsed.Column) *Builder {
 	return &Builder{
 		Columns: columns, r: r, info: info, bottom: sheet.MaxAge,
 		series: map[parsed.Key]map[[2]int]*Draft{}, subgroups: map[string]map[string]bool{}, spellings: map[string]string{},
-		causeNames: map[string]bool{},
 	}
 }
 
@@ -147,7 +148,7 @@ func (b *Builder) Draft(key parsed.Key, year, lastYear int) *Draft {
 		d.LastYear = lastYear
 		d.File = b.r.File
 		d.Skippable = b.Lenient
-		d.Headcount = b.Headcount
+		d.Headcount, d.Doubtful = b.Headcount, b.Doubtful
 		tables[[2]int{year, lastYear}] = d
 	}
 	return d

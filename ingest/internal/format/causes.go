@@ -27,16 +27,13 @@ func (b *Builder) causeCell(d *Draft, cause string, i int) *float64 {
 	if d.causes == nil {
 		d.causes = map[string][]float64{}
 	}
-	column, known := d.causes[cause], len(d.causes)
+	column := d.causes[cause]
 	if i >= len(column) {
 		column = padded(column, i+1)
 		d.causes[cause] = column
 	}
-	if len(d.causes) > known {
-		b.causeNames[cause] = true
-		if known == MaxCauses {
-			b.r.Abandonf("the table has more than the limit of %d causes; group them", MaxCauses)
-		}
+	if len(d.causes) > MaxCauses {
+		b.r.Abandonf("the table has more than the limit of %d causes; group them", MaxCauses)
 	}
 	return &column[i]
 }
@@ -54,7 +51,7 @@ func (b *Builder) sumCauses(d *Draft) {
 		d.causes[name] = padded(values, n)
 	}
 	b.findTotal(d)
-	if len(b.causeNames) == 1 && !b.causeNames[AllCauses] && !b.AddRepeats {
+	if len(d.causes) == 1 && d.causes[AllCauses] == nil && !b.AddRepeats {
 		b.fail(d, int(d.Lines[0]), "expected all deaths, found only the cause %.60q; add the other causes or their total, or name it total if it is all of them", d.causeNames()[0])
 	}
 	if b.AllCauses > len(d.causes) && d.causes[AllCauses] == nil {

@@ -46,14 +46,15 @@ type Number struct {
 	Quantity parsed.Column
 	// Cause is nil in a table without causes.
 	Cause *string
-	// Piece tells apart the people that Rules.AddRepeats adds up, such as two areas.
-	Piece string
+	// People and Age are the row's labels as they are written. They tell apart the pieces that
+	// Rules.AddRepeats adds up, such as two areas.
+	People, Age string
 }
 
 type pieceCell struct {
-	position int
-	quantity parsed.Column
-	piece    string
+	position    int
+	quantity    parsed.Column
+	people, age string
 }
 
 // Set gives a table one number, at a position that Position returned.
@@ -86,7 +87,7 @@ func (b *Builder) addRepeat(d *Draft, i int, n *Number, cell *float64, shared bo
 	if d.pieces == nil {
 		d.pieces = map[pieceCell]float64{}
 	}
-	at := pieceCell{i, n.Quantity, n.Piece}
+	at := pieceCell{i, n.Quantity, n.People, n.Age}
 	first, known := d.pieces[at]
 	if !known {
 		d.pieces[at] = n.Value
@@ -107,11 +108,31 @@ func (b *Builder) addRepeat(d *Draft, i int, n *Number, cell *float64, shared bo
 
 func (d *Draft) hasOtherPiece(at pieceCell) bool {
 	for other := range d.pieces {
-		if other.position == at.position && other.quantity == at.quantity && other.piece != at.piece {
+		if other.position == at.position && other.quantity == at.quantity && other != at {
 			return true
 		}
 	}
 	return false
+}
+
+// checkPieces warns if some of the people that are added up lack ages that others have.
+func (b *Builder) checkPieces(d *Draft) {
+	positions := map[string]map[int]bool{}
+	for at := range d.pieces {
+		if positions[at.people] == nil {
+			positions[at.people] = map[int]bool{}
+		}
+		positions[at.people][at.position] = true
+	}
+	for i := range d.Age {
+		for _, has := range positions {
+			if !has[i] && len(positions) > 1 && d.Age[i] >= 0 {
+				b.report(d, parsed.Warning, int(d.Lines[i]), "some of the parts that are added up have no row for age %s, so its rate is that of the others; "+
+					"add their rows, with zeros if they have nobody", d.ageAt(i))
+				return
+			}
+		}
+	}
 }
 
 // counts are the quantities whose sums over ages mean something.

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"lifespan/ingest/internal/sheet"
+	"lifespan/ingest/layout"
 	"lifespan/ingest/parsed"
 )
 
@@ -60,6 +61,12 @@ type Info struct {
 	Revised string // the producer's date, as 2024-05-23 if it can be read
 	// Alone, if set, is the file's error unless another of its source has exposures.
 	Alone error
+	// Guessed says that the table is known only by inference.
+	Guessed bool
+	// Reading says in plain words where each key and quantity is taken from. Described does so as a
+	// description, for a table of the user's.
+	Reading   string
+	Described *layout.Description
 	// Pooled says that the rows usually come one population after another.
 	Pooled bool
 	// Read reads the rows, and passes on the parts. It logs what is wrong in the Reader.
@@ -110,8 +117,11 @@ type Job struct {
 // Naming holds the population, sex and year that the user gave for files that name none.
 type Naming struct {
 	Population, Sex, Year string
-	// Sheet is the file's name in its workbook, if it is in one.
-	Sheet string
+	// Values is the quantity of a file that does not say what its numbers are.
+	Values string
+	// Sheet is the file's name in its workbook, if it is in one, and Sheets holds the names of all there.
+	Sheet  string
+	Sheets []string
 }
 
 // Years returns the label of the years of a file that does not say in its rows: its sheet's name if
@@ -156,8 +166,8 @@ func Revised(title string) string {
 	if match == nil {
 		return ""
 	}
-	for _, layout := range []string{"2 Jan 2006", "2-Jan-2006", "2 January 2006", "2006-01-02", "January 2 2006", "January 2, 2006", "2/1/2006"} {
-		if date, err := time.Parse(layout, match[1]); err == nil {
+	for _, form := range []string{"2 Jan 2006", "2-Jan-2006", "2 January 2006", "2006-01-02", "January 2 2006", "January 2, 2006", "2/1/2006"} {
+		if date, err := time.Parse(form, match[1]); err == nil {
 			return date.Format(time.DateOnly)
 		}
 	}

@@ -96,6 +96,7 @@ func (b *Builder) keepFinest(d *Draft) {
 	}
 	// Where tables with different open ages share their rows, each leaves the others' rows empty.
 	rows := len(d.Age)
+	d.endsEmpty = d.isEmpty(rows - 1)
 	d.keep(slices.DeleteFunc(d.positions(), d.isEmpty))
 	b.r.Account.LeaveOut("age groups without numbers, in tables whose groups overlap", rows-len(d.Age))
 	if !d.overlaps() {
@@ -162,7 +163,8 @@ func (b *Builder) checkCovered(d *Draft, out int, chain []int, ends []float64) {
 	}
 	counted := false
 	b.eachColumn(d, func(c parsed.Column, values []float64) {
-		stated, sum, filled := values[out], 0.0, false
+		// The group has at least the counts of the kept groups inside it, and at most those of all that it touches.
+		stated, inside, sum, filled := values[out], 0.0, 0.0, false
 		for _, i := range kept {
 			filled = filled || !math.IsNaN(values[i])
 			switch {
@@ -170,6 +172,9 @@ func (b *Builder) checkCovered(d *Draft, out int, chain []int, ends []float64) {
 				sum = math.NaN()
 			case values[i] > 0:
 				sum += values[i]
+				if d.Age[i] >= start && ends[i] <= end {
+					inside += values[i]
+				}
 			}
 		}
 		counted = counted || isCount(c)
@@ -177,12 +182,12 @@ func (b *Builder) checkCovered(d *Draft, out int, chain []int, ends []float64) {
 		case !(stated > 0):
 		case !filled && (isCount(c) || c == parsed.Mx):
 			b.fail(d, line, "the age group %s has %s that the groups inside it lack; give every number for the same age groups", d.ageAt(out), c)
-		case isCount(c) && (exact || stated > sum) && !math.IsNaN(sum) && !agrees(sum, stated, len(kept), wrongSum):
+		case isCount(c) && !math.IsNaN(sum) && !agrees(min(max(stated, inside), sum), stated, len(kept), wrongSum):
 			b.fail(d, line, "expected the %s at ages %s to be those of the groups that overlap it, %.6g, found %.6g; correct or remove the row", c, d.ageAt(out), sum, stated)
 		}
 	})
 	switch wider := d.ageAt(kept[0]); {
-	case exact:
+	case len(kept) > 1:
 	case counted:
 		b.r.Once(d.Problem(parsed.Warning, d.key, kept[0], "the finer ages inside the group %s do not fill it, so they are left out; add any that are missing", wider))
 	default:

@@ -41,6 +41,9 @@ func (b *Builder) Parts() (parts []Part) {
 	if b.r.Failed() {
 		return nil
 	}
+	if !b.Strict && !b.Lenient {
+		b.findUnevenAges(slices.Concat(drafts...))
+	}
 	for i, key := range keys {
 		if b.Independent {
 			for j := range drafts[i] {
@@ -69,6 +72,9 @@ func unusable(d *Draft) bool { return d.skipped || len(d.Age) == 0 }
 
 // settle turns a table's rows, as they came, into rising ages that each have one number.
 func (b *Builder) settle(d *Draft) {
+	if d.pieces != nil {
+		b.checkPieces(d)
+	}
 	d.sort()
 	others := b.takeOthers(d)
 	d.placeRest()

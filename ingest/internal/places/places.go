@@ -112,3 +112,17 @@ func MayBeRegion(name string, names iter.Seq[string]) bool {
 	countries := slices.DeleteFunc(slices.Clone(list), func(other string) bool { return ISO3(other) == "" })
 	return 2*len(countries) <= len(list)
 }
+
+// IsPartOfWorld reports whether a name is that of a continent, or of one of the UN's regions of one.
+func IsPartOfWorld(name string) bool { return partsOfWorld()[plainTitle(name)] }
+
+var partsOfWorld = sync.OnceValue(func() map[string]bool {
+	names := map[string]bool{"eastasia": true, "southasia": true, "middleeast": true}
+	for n := 1; n < 420; n++ {
+		if region, err := language.ParseRegion(fmt.Sprintf("%03d", n)); err == nil && region.IsGroup() {
+			names[plainTitle(display.English.Regions().Name(region))] = true
+		}
+	}
+	delete(names, "")
+	return names
+})

@@ -112,10 +112,12 @@ func eurostatDimensions(r *sheet.Reader) (keys map[string]layout.Key, wide bool)
 		}
 		return keys, true
 	}
-	for i, heading := range r.Header {
-		// With labels in columns of their own, those follow the codes under headings in words.
-		name := eurostatName(heading)
-		if !keys[name].IsSet() && !eurostatAnnotation.MatchString(name) && !strings.Contains(name, " ") && r.Sample(i) != nil {
+	// The labels may be in columns of their own, which follow the codes under headings in words.
+	hasLabels := heading(r, "STRUCTURE_NAME", "Geopolitical entity (reporting)") >= 0
+	for i, written := range r.Header {
+		name := eurostatName(written)
+		isLabel := hasLabels && strings.Contains(name, " ")
+		if !keys[name].IsSet() && !eurostatAnnotation.MatchString(name) && !isLabel && r.Sample(i) != nil {
 			keys[name] = reshape.At(i)
 		}
 	}

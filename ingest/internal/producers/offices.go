@@ -50,14 +50,15 @@ func ons(r *sheet.Reader, naming format.Naming) (*reshape.Table, error) {
 	if title == nil {
 		return nil, nil
 	}
-	t, isTable, err := tidy.Describe(r, layout.Description{SkipDefects: true, RatePer: 1}, naming)
-	if !isTable || t.Sex.Line == 0 {
+	t, err := tidy.Describe(r, layout.Description{SkipDefects: true, RatePer: 1}, naming)
+	if t.Sex.Line == 0 {
 		return nil, nil
 	}
 	name := strings.TrimSpace(strings.Replace(strings.TrimSuffix(title[1], " Back to contents"), "&", "and", 1))
 	t.Info.Description, t.Info.Producer = "ONS life tables", "Office for National Statistics"
 	t.Name = layout.Key{Value: name}
 	t.Population = layout.Key{Value: cmp.Or(places.InTitle(name), map[string]string{"UK": "GBR_NP"}[name], name)}
+	t.Problems, t.Info.Described = nil, nil
 	delete(t.Quantities, parsed.Dx) // it is rounded to a tenth of a death
 	return t, err
 }

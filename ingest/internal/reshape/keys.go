@@ -49,6 +49,15 @@ func (l *locator) extract(text string) string {
 // Number returns the heading that stands for the column with an index.
 func Number(index int) []string { return []string{"#" + strconv.Itoa(index+1)} }
 
+// HeadingOf returns the heading that names only the column with an index: its own if that will do, and else its number.
+func HeadingOf(r *sheet.Reader, index int) []string {
+	heading := r.Header[index]
+	if found := matching(heading, r.Header); heading == "" || len(found) != 1 || strings.ContainsAny(heading, "*#") {
+		return Number(index)
+	}
+	return []string{heading}
+}
+
 func headings(r *sheet.Reader) string { return strings.Join(r.Header, ", ") }
 
 // matching returns the indexes of the texts that match a pattern. Letter case counts only if that leaves any.

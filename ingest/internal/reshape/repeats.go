@@ -22,8 +22,8 @@ type census struct {
 }
 
 // A censusRow holds hashes of a row's cells: of those that pick its table, of those and the cells that pick its
-// place in the table, of its cause, and of its exposure.
-type censusRow struct{ table, place, cause, exposure uint64 }
+// place in the table, and of its cause, its deaths and its exposure.
+type censusRow struct{ table, place, cause, deaths, exposure uint64 }
 
 type censusColumn struct {
 	cell    int
@@ -38,11 +38,9 @@ func (b *binding) takeCensus(r *sheet.Reader) *census {
 	for _, i := range b.unread(r) {
 		c.columns = append(c.columns, censusColumn{cell: i, numbers: map[string]uint16{}})
 	}
-	var exposures []int
+	var numbers [parsed.NumColumns][]int
 	for _, n := range b.numbers {
-		if n.quantity == parsed.Exposure && b.keys[Indicator] == nil {
-			exposures = append(exposures, n.cell)
-		}
+		numbers[n.quantity] = append(numbers[n.quantity], n.cell)
 	}
 	hash := func(sum uint64, cells ...[]int) uint64 {
 		for _, i := range slices.Concat(cells...) {
@@ -56,7 +54,7 @@ func (b *binding) takeCensus(r *sheet.Reader) *census {
 			section = uint64(r.Line)
 		} else if g.passesFilters() {
 			table := hash(section, cells[:Age]...)
-			c.rows = append(c.rows, censusRow{table, hash(table, cells[Age:]...), hash(0, cells[Cause]), hash(0, exposures)})
+			c.rows = append(c.rows, censusRow{table, hash(table, cells[Age:]...), hash(0, cells[Cause]), hash(0, numbers[parsed.Deaths]), hash(0, numbers[parsed.Exposure])})
 			for j := range c.columns {
 				c.columns[j].add(r.Cell(c.columns[j].cell))
 			}
@@ -149,7 +147,7 @@ func (b *binding) again(r *sheet.Reader) (*format.Info, error) {
 		return nil, r.HeaderError(`the column %.100s seems to hold the sex in codes; say which is which in a description, as in sex = { column = %.100[1]s, labels = { "0" = "female", "1" = "male" } }`, named)
 	}
 	hasExposure := slices.Contains(b.columns, parsed.Exposure) && b.keys[Indicator] == nil
-	if hasExposure && b.Info.Kind != format.Exposures && c.distinct(func(row censusRow) uint64 { return row.place ^ row.exposure }) == c.distinct(placeOfRow) {
+	if hasExposure && b.Info.Kind != format.Exposures && c.hasOneExposure() {
 		return nil, r.HeaderError("the rows of one age differ in the column %.100s but have one exposure, so they are not of different people; "+
 			"call the column cause if it is that, and else keep the rows of one of its labels", named)
 	}
@@ -161,18 +159,38 @@ func (b *binding) again(r *sheet.Reader) (*format.Info, error) {
 	revised.keys[Subgroup], revised.Problems = &subgroup, append(slices.Clip(b.Problems), p)
 	revised.Selective = b.Selective || len(found) > 1 || r.Names[found[0].cell] != "region"
 	revised.formBlocks()
-	revised.Info.Read, revised.Info.Again = revised.read, nil
+	revised.Info.Read, revised.Info.Again, revised.Info.Reading = revised.read, nil, revised.inWords(r)
 	return &revised.Info, nil
 }
 
-// findPieces finds the columns that are not read but tell apart the people that add_repeats merges. An
-// area has many causes. A finer cause, which has no exposure of its own, lies within one.
-func (b *binding) findPieces(r *sheet.Reader) {
+// hasOneExposure reports whether all the rows of one age and cause have the same exposure.
+func (c *census) hasOneExposure() bool {
+	return c.distinct(func(row censusRow) uint64 { return row.place ^ row.exposure }) == c.distinct(placeOfRow)
+}
+
+// findPieces finds the columns that are not read but tell apart the people that add_repeats merges. Areas have
+// exposures of their own. A column that splits only the deaths, as the month or a finer cause does, has not.
+func (b *binding) findPieces(r *sheet.Reader) error {
 	c := b.takeCensus(r)
-	for _, column := range c.separating(true) {
-		causes := c.distinct(func(row censusRow) uint64 { return row.cause }, column)
-		if causes > len(column.numbers) {
+	found := c.separating(true)
+	hasExposure := slices.Contains(b.columns, parsed.Exposure) && b.keys[Indicator] == nil
+	switch {
+	case len(found) == 0 || b.Info.Kind == format.Exposures:
+	case hasExposure && c.hasOneExposure() && b.keys[Cause] != nil:
+		return nil
+	case hasExposure && c.hasOneExposure() && c.distinct(func(row censusRow) uint64 { return row.place ^ row.deaths }) > c.distinct(placeOfRow):
+		return r.HeaderError("the rows that add_repeats would add differ in the column %.40q but have one exposure, which would count it twice; "+
+			"name that column as the cause if it splits the deaths, and else as the subgroup, with labels that merge its parts", r.Header[found[0].cell])
+	case b.keys[Cause] == nil && slices.Contains(b.columns, parsed.Mx):
+		b.Problems = append(b.Problems, parsed.Problem{Severity: parsed.Warning, Line: r.HeaderLine, Message: fmt.Sprintf(
+			"rates are added over the column %.40q, which is right only if it holds causes of death; name it as the cause if it does", r.Header[found[0].cell])})
+		return nil
+	}
+	for _, column := range found {
+		// An area has many causes, and a finer cause lies within one.
+		if b.keys[Cause] == nil || c.distinct(func(row censusRow) uint64 { return row.cause }, column) > len(column.numbers) {
 			b.pieces = append(b.pieces, column.cell)
 		}
 	}
+	return nil
 }

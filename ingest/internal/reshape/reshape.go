@@ -121,13 +121,13 @@ func (t Table) Bind(r *sheet.Reader, naming format.Naming) (format.Info, error) 
 		return b.Info, err
 	}
 	b.formBlocks()
-	b.Info.Read = b.read
+	b.Info.Read, b.Info.Reading = b.read, b.inWords(r)
 	switch {
 	case !b.Own || b.unread(r) == nil:
 	case !b.AddRepeats:
 		b.Info.Again = b.again
-	case b.keys[Cause] != nil && slices.Contains(b.columns, parsed.Exposure):
-		b.findPieces(r)
+	default:
+		return b.Info, b.findPieces(r)
 	}
 	return b.Info, nil
 }

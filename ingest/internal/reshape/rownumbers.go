@@ -22,7 +22,7 @@ func (g *reading) readNumbers(c *cursor) {
 	)
 	var number format.Number
 	if g.AddRepeats {
-		number.Piece = g.pieceOf(c)
+		number.People = g.peopleOf(c)
 	}
 	for j := range c.numbers {
 		n := &c.numbers[j]
@@ -70,6 +70,7 @@ func (g *reading) readNumber(d *format.Draft, n *numberColumn, keys *[numRoles]*
 	if keys[Indicator] != nil {
 		number.Quantity = keys[Indicator].quantity
 	}
+	number.Age = keys[Age].written
 	if keys[Cause] != nil {
 		number.Cause = &keys[Cause].text
 	}
@@ -86,9 +87,9 @@ func (g *reading) readNumber(d *format.Draft, n *numberColumn, keys *[numRoles]*
 	return true
 }
 
-// pieceOf returns the labels, as they are written, of the people that the current row is about.
-func (g *reading) pieceOf(c *cursor) (piece string) {
-	for role, m := range c.row[:Cause] {
+// peopleOf returns the labels, as they are written, of the people that the current row is about.
+func (g *reading) peopleOf(c *cursor) (piece string) {
+	for role, m := range c.row[:Age] {
 		if m != nil && g.keys[role].across == nil {
 			piece += strings.ToLower(m.written) + "\x00"
 		}

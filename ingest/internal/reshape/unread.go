@@ -19,7 +19,7 @@ import (
 func (b *binding) unread(r *sheet.Reader) (columns []int) {
 	for i := range r.Header {
 		filtered := slices.ContainsFunc(b.filters, func(f filter) bool { return f.cells[0] == i })
-		if !b.isUsed(i) && !filtered && (r.Header[i] != "" || r.Sample(i) != nil) {
+		if !b.isUsed(i) && !filtered && !slices.Contains(b.pieces, i) && (r.Header[i] != "" || r.Sample(i) != nil) {
 			columns = append(columns, i)
 		}
 	}
@@ -28,9 +28,9 @@ func (b *binding) unread(r *sheet.Reader) (columns []int) {
 
 var (
 	// aboutTheFile matches the standard names of columns that say where a table is from, and not whom it is of.
-	aboutTheFile = regexp.MustCompile(`source|note|comment|remark|flag|version|date|updated|url|file|dataset|author|producer|method|reference|^(ref|id|freq|frequency)$`)
+	aboutTheFile = regexp.MustCompile(`^(data|obs|last|download)?(source|note|footnote|comment|remark|flag|version|date|updated?|url|file|dataset|author|producer|method|reference|ref|origin|id|freq|frequency)(s|name)?$`)
 	// sayNothing matches the labels that limit nothing.
-	sayNothing = regexp.MustCompile(`(?i)^([\d.,-]*|0x[\da-f]+|na|n/a|null|true|false|number|count|persons?|period|national|final|observed|both( sexes)?)$`)
+	sayNothing = regexp.MustCompile(`(?i)^([\d.,-]*|0x[\da-f]+|na|n/a|null|number|count|persons?|period|national|final|observed|both( sexes)?|residents|all [^o].*)$`)
 )
 
 // A watch follows a column for as long as it has one label.
@@ -71,10 +71,10 @@ func (g *reading) reportUnread() {
 	for _, w := range g.watches {
 		label := g.r.Label(w.label)
 		isKey := slices.ContainsFunc(g.known[:], func(labels map[string]*meaning) bool { return labels[string(w.label)] != nil })
-		if !isKey && !g.namesThePopulation(label) && !g.r.Failed() {
+		if !isKey && !places.IsPartOfWorld(label) && !g.namesThePopulation(label) && !g.r.Failed() {
 			g.r.Report(parsed.Problem{Severity: parsed.Warning, Line: g.r.HeaderLine, Message: fmt.Sprintf(
 				"the column %.40q is not read, and says %.60q in every row; the table is taken to be of everyone and of all causes, "+
-					"so call the column subgroup if it is of some people only, and remove it if not", g.r.Header[w.cell], label)})
+					"so call the column subgroup if it picks some people, and remove it if it changes nothing", g.r.Header[w.cell], label)})
 		}
 	}
 }

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"lifespan/ingest/internal/words"
 )
 
 // MaxAge is the highest age in a table.
@@ -88,6 +90,16 @@ var agesInWords = map[string]Age{
 
 // ParseAge reads the label of an age interval.
 func ParseAge(label string) (Age, bool) {
+	age, ok := parseEnglishAge(label)
+	if !ok && len(label) < 60 {
+		if english, known := words.AgeInEnglish(label); known {
+			return parseEnglishAge(english)
+		}
+	}
+	return age, ok
+}
+
+func parseEnglishAge(label string) (Age, bool) {
 	label = fold(label)
 	if strings.HasPrefix(label, "[") && strings.HasSuffix(label, "]") && !strings.ContainsAny(label, ",;") {
 		label = label[1 : len(label)-1]

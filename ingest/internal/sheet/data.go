@@ -89,11 +89,7 @@ func (r *Reader) isRemark(afterBlank bool) bool {
 			filled = append(filled, toUTF8(cell))
 		}
 	}
-	isLabel := func(cell string) bool {
-		_, isAge := ParseAge(cell)
-		return isAge || isNumber(cell)
-	}
-	return len(filled) <= 2 && !slices.ContainsFunc(filled, isLabel)
+	return len(filled) <= 2 && !slices.ContainsFunc(filled, isAge) && !slices.ContainsFunc(filled, isNumber)
 }
 
 func (r *Reader) repeatsHeader() bool {

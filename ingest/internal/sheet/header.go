@@ -121,6 +121,8 @@ func (r *Reader) findHeader() error {
 		return ErrNoHeader
 	case given > 0:
 		best = r.widest(given - 1)
+	case r.options.ByAges:
+		best = r.aboveAges()
 	case best.score == 0 && r.options.Guess:
 		best = r.aboveNumbers()
 	}
@@ -129,42 +131,6 @@ func (r *Reader) findHeader() error {
 	}
 	r.adopt(best)
 	return nil
-}
-
-// widest cuts line n at the separator that gives it the most cells, or else at its spaces.
-func (r *Reader) widest(n int) candidate {
-	best := candidate{line: n, separator: ' ', cells: r.cellsOf(r.head[n], ' ')}
-	most := 1
-	for _, separator := range []byte("\t;|,") {
-		if cells := r.cellsOf(r.head[n], separator); len(cells) > most {
-			best.separator, best.cells, most = separator, cells, len(cells)
-		}
-	}
-	return best
-}
-
-// aboveNumbers returns the line with the most different names among those above the first row of
-// numbers that are as wide as it.
-func (r *Reader) aboveNumbers() (best candidate) {
-	for n := 1; n < len(r.head) && best.cells == nil; n++ {
-		for _, separator := range []byte("\t;|, ") {
-			row := r.cellsOf(r.head[n], separator)
-			if !mostlyNumbers(row) || len(r.firstRow(n, separator)) != len(row) {
-				continue
-			}
-			for above := range n {
-				cells := r.cellsOf(r.head[above], separator)
-				names := len(slices.Compact(slices.Sorted(slices.Values(cells))))
-				if len(cells) == len(row) && names > 1 && names >= best.score {
-					best = candidate{line: above, score: names, separator: separator, cells: cells}
-				}
-			}
-			if best.cells != nil {
-				break
-			}
-		}
-	}
-	return best
 }
 
 // across counts the cells of a line that are years and those that are ages, and returns the others' standard names.

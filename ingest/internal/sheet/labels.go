@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"strings"
 
+	"lifespan/ingest/internal/words"
 	"lifespan/ingest/parsed"
 )
 
@@ -65,7 +66,7 @@ func (r *Reader) Sex(i int) string {
 	return sex
 }
 
-// ParseSex reads the usual names of the sexes, and the codes of ISO 5218 that WHO and the
+// ParseSex reads the names of the sexes in the main languages, and the codes of ISO 5218 that WHO and the
 // life-table databases use: 1 for male and 2 for female.
 func ParseSex(label string) (string, bool) {
 	switch strings.TrimSuffix(strings.TrimSuffix(fold(label), ".0"), ".") {
@@ -76,13 +77,14 @@ func ParseSex(label string) (string, bool) {
 	case "t", "total", "b", "both", "both sexes", "both_sexes", "btsx", "all", "persons", "combined":
 		return parsed.Total, true
 	}
-	return "", false
+	sex := words.SexOf(label)
+	return sex, sex != ""
 }
 
 var asSpaces = strings.NewReplacer("_", " ", "-", " ")
 
 // sumName also matches a name with its range of codes, as in "Total, all causes of death [A00-Y89]".
-var sumName = regexp.MustCompile(`^(all|total|(total,? )?all ?(causes?( of death| mortality)?|deaths|groups)|total deaths|a00 y89)( ?[(\[].*)?$`)
+var sumName = regexp.MustCompile(`^(all|total|(total,? )?all ?(causes?( of death| mortality)?|deaths|diseases|groups)|total deaths|a00 [yz][89]\d)( ?[(\[].*)?$`)
 
 // IsSum reports whether the name of a cause or subgroup stands for all of them together.
 func IsSum(name string) bool { return sumName.MatchString(asSpaces.Replace(fold(name))) }

@@ -28,6 +28,8 @@ type Options struct {
 	Headings   []string
 	// Guess takes the line above the first numbers as the header, if no line has known names.
 	Guess bool
+	// ByAges takes the line above the first run of ages as the header, whatever the names.
+	ByAges bool
 	// Workbook says that the text is a sheet's cells, which no stray separator can have shifted.
 	Workbook bool
 	// Merged, if set, reports whether a cell only repeats the one above it, with which it is merged.
@@ -187,22 +189,6 @@ func (r *Reader) Has(names ...string) bool {
 // HasAny reports whether one of the columns is present.
 func (r *Reader) HasAny(names ...string) bool {
 	return slices.ContainsFunc(names, func(name string) bool { return r.Column(name) >= 0 })
-}
-
-// Sample returns a column's cells in the first rows, without moving the Reader.
-func (r *Reader) Sample(column int) (cells []string) {
-	if column < 0 {
-		return nil
-	} else if r.rowNames {
-		column++
-	}
-	row := row{hardSpaces: r.row.hardSpaces}
-	for _, line := range r.head[r.HeaderLine:] {
-		if row.split(line, r.separator) && column < len(row.cells) && len(row.cell(column)) > 0 {
-			cells = append(cells, string(row.cell(column)))
-		}
-	}
-	return cells
 }
 
 // HasMerged reports whether any cell is one with the cell above it.

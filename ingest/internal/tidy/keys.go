@@ -7,10 +7,11 @@ import (
 	"strings"
 
 	"lifespan/ingest/internal/format"
+	"lifespan/ingest/internal/places"
 	"lifespan/ingest/internal/reshape"
 	"lifespan/ingest/internal/sheet"
+	"lifespan/ingest/internal/words"
 	"lifespan/ingest/layout"
-	"lifespan/ingest/parsed"
 )
 
 var nameColumns = []string{"population", "popname", "pop", "code", "region"}
@@ -49,6 +50,25 @@ func PopulationColumn(r *sheet.Reader) int {
 	return -1
 }
 
+// namePeople takes a column population as the exposure if its numbers change with age, although the table
+// has no known column of deaths. It reports whether it did.
+func namePeople(r *sheet.Reader) bool {
+	different := func(cells []string) int { return len(slices.Compact(slices.Sorted(slices.Values(cells)))) }
+	isText := func(cell string) bool { _, isNumber := r.ValueOf(cell); return !isNumber }
+	if years, ages := r.Across(); r.HasAny("mx", "qx", "lx", "deaths", "births", "exposure", "value") || years > 0 || ages >= 5 {
+		return false
+	}
+	for i, heading := range r.Header {
+		cells := r.Sample(i)
+		if r.Names[i] != "popname" && words.Read(heading).Quantity == "exposure" && slices.Contains(nameColumns, r.Names[i]) &&
+			!slices.ContainsFunc(cells, isText) && 2*different(cells) > len(cells) {
+			r.Names[i] = "exposure"
+			return true
+		}
+	}
+	return false
+}
+
 // findPlaces places the population, and takes a region within it as the subgroup.
 func findPlaces(t *reshape.Table, r *sheet.Reader, naming format.Naming) {
 	if !t.Population.IsSet() {
@@ -62,7 +82,7 @@ func findPlaces(t *reshape.Table, r *sheet.Reader, naming format.Naming) {
 			population = slices.IndexFunc(r.Names, func(name string) bool { return slices.Contains(placeColumns, name) })
 		}
 		setColumn(&t.Population, r, population)
-		if region := r.Column("region"); region != population && !r.Has("subgroup") && !t.AddRepeats && !isKept(t, r, region) {
+		if region := r.Column("region"); region != population && !r.Has("subgroup") && !t.AddRepeats && !isKept(t, r, region) && !isContinents(r, region) {
 			setColumn(&t.Subgroup, r, region)
 		}
 	}
@@ -70,6 +90,11 @@ func findPlaces(t *reshape.Table, r *sheet.Reader, naming format.Naming) {
 		columns, _ := reshape.ColumnsOf(r, t.Population.Columns[0])
 		t.NoCountries = columns != nil && slices.Contains(subnationalColumns, sheet.StandardName(r.Header[columns[0]]))
 	}
+}
+
+// isContinents reports whether a column says which part of the world each population is in.
+func isContinents(r *sheet.Reader, column int) bool {
+	return !slices.ContainsFunc(slices.Compact(r.Sample(column)), func(label string) bool { return !places.IsPartOfWorld(label) })
 }
 
 // names reports whether one of some headings names a column.
@@ -95,32 +120,6 @@ func isKept(t *reshape.Table, r *sheet.Reader, column int) bool {
 	return names(r, slices.Collect(maps.Keys(t.Keep)), column)
 }
 
-// These match the standard names of columns that divide the people, and of those that divide the deaths.
-var (
-	peopleDimension = regexp.MustCompile(`^(marital(status)?|marsta|civilstatus|residence|urban(rural|ization|isation)?|rural(urban)?|citizen(ship)?|` +
-		`nationality|nativity|origin|hispanic(origin)?|religion|occupation|(social)?class|decile|quintile|quartile|deprivation|` +
-		`edu(c|cation(al)?(level|attainment))?|isced\d*|degree|smok(er|ing)(status)?|stratum)$`)
-	deathsDimension = regexp.MustCompile(`^(disease|diagnosis|cause(name|code)|underlyingcause|icd10|icd(10)?(code|chapter))$`)
-)
-
-// findDimensions takes the columns that are known to divide the people as the subgroup, and one that
-// divides the deaths as the cause. Such subgroups need not be everyone, so they are not pooled.
-func findDimensions(t *reshape.Table, r *sheet.Reader) {
-	if t.AddRepeats {
-		return
-	}
-	free := func(i int) bool { return !isQuantity(t, r, i) && !isKept(t, r, i) && r.Sample(i) != nil }
-	hasSubgroup := t.Subgroup.IsSet() || r.Has("subgroup")
-	for i, name := range r.Names {
-		switch {
-		case peopleDimension.MatchString(name) && free(i) && !hasSubgroup:
-			t.Subgroup.Columns, t.Selective = append(t.Subgroup.Columns, reshape.Number(i)...), true
-		case deathsDimension.MatchString(name) && free(i) && !r.Has("cause") && (t.Quantities[parsed.Deaths] != nil || t.Quantities[parsed.Mx] != nil):
-			setColumn(&t.Cause, r, i)
-		}
-	}
-}
-
 var yearsInTitle = regexp.MustCompile(`(?i)for the years? (\d{4}(?:(?:-| to )\d{4})?)`)
 
 // findBlocks places the sex in the line above the header, if that names one over each block of columns.
@@ -129,7 +128,7 @@ func findBlocks(t *reshape.Table, r *sheet.Reader) {
 	for _, cell := range r.Above(r.AboveLine) {
 		if sex, ok := sheet.ParseSex(cell); ok && len(cell) >= len("men") {
 			labels[cell] = sex
-		} else if sex := only(sexWords, []string{cell}); sex != "" {
+		} else if sex := words.Read(cell).Sex; sex != "" {
 			labels[cell] = sex
 		}
 	}

@@ -30,8 +30,6 @@ func findQuantities(t *reshape.Table, r *sheet.Reader) error {
 	var err error
 	found, hasCause := strings.Join(r.Header, ", "), r.Has("cause") || t.Cause.IsSet()
 	switch {
-	case !r.Has("age") && !t.Age.IsSet():
-		return r.HeaderError("expected a column age, found %.200s; add or rename one", found)
 	case r.Has("deaths", "exposure"):
 		columns = []parsed.Column{parsed.Deaths, parsed.Exposure, parsed.Ax}
 	case r.Has("births") && (r.Has("exposure") || t.Path != "") && !hasCause:
@@ -41,7 +39,7 @@ func findQuantities(t *reshape.Table, r *sheet.Reader) error {
 		columns = []parsed.Column{parsed.Mx, parsed.Exposure, parsed.Ax}
 	case r.Has("deaths") && !r.HasAny("mx", "qx", "lx"):
 		t.Info.Description = "own table of deaths"
-		t.Info.Alone = r.HeaderError("expected deaths with exposure, found %.200s; add or rename a column, or add a file of exposures", found)
+		t.Info.Alone = deathsAlone(r)
 		columns = []parsed.Column{parsed.Deaths}
 	case r.Has("exposure") && !r.HasAny("mx", "qx", "lx") && !hasCause:
 		t.Info.Description = "own table of exposures"
@@ -57,10 +55,15 @@ func findQuantities(t *reshape.Table, r *sheet.Reader) error {
 	t.Quantities = map[parsed.Column][]string{}
 	for i, name := range r.Names {
 		if n := slices.IndexFunc(columns, func(c parsed.Column) bool { return c.String() == name }); n >= 0 && (name != "ax" || !t.AddRepeats) {
-			t.Quantities[columns[n]] = append(t.Quantities[columns[n]], reshape.Number(i)...)
+			t.Quantities[columns[n]] = append(t.Quantities[columns[n]], reshape.HeadingOf(r, i)...)
 		}
 	}
 	return err
+}
+
+func deathsAlone(r *sheet.Reader) error {
+	return r.HeaderError("expected deaths with exposure, found deaths by age, but no population, in %.200s; add or rename a column, or add a file of exposures",
+		strings.Join(r.Header, ", "))
 }
 
 // checkUnique returns an error if two columns mean the same, since either might be the one intended.

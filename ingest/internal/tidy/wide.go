@@ -1,22 +1,23 @@
 package tidy
 
 import (
-	"fmt"
+	"cmp"
 	"maps"
 	"regexp"
 	"slices"
-	"strings"
 
 	"lifespan/ingest/internal/format"
+	"lifespan/ingest/internal/infer"
 	"lifespan/ingest/internal/reshape"
 	"lifespan/ingest/internal/sheet"
+	"lifespan/ingest/internal/words"
 	"lifespan/ingest/layout"
 	"lifespan/ingest/parsed"
 )
 
-// describeWide describes a table with the years, the ages or the sexes across, or with a column that says
+// describeWide describes a table with the years or the ages across, or with a column that says
 // what each row's value is. It reports false for any other.
-func describeWide(t *reshape.Table, r *sheet.Reader, naming format.Naming) (bool, error) {
+func describeWide(t *reshape.Table, r *sheet.Reader, naming format.Naming, guess *infer.Guess) (bool, error) {
 	for _, name := range []string{"indicator", "variable", "measure"} {
 		if i := r.Column(name); slices.ContainsFunc(r.Sample(i), func(label string) bool { _, ok := reshape.UsualQuantity(label); return ok }) {
 			setColumn(&t.Indicator, r, i)
@@ -27,41 +28,36 @@ func describeWide(t *reshape.Table, r *sheet.Reader, naming format.Naming) (bool
 	hasAge := r.Has("age") || t.Age.IsSet()
 	switch {
 	case slices.ContainsFunc(slices.Collect(maps.Values(t.Keys())), func(k *layout.Key) bool { return k.From == layout.Heading }):
-	case hasAge && !r.Has("year") && !t.Year.IsSet() && years > 0:
+	case hasAge && !r.Has("year") && !t.Year.IsSet() && years > 0 && !hasKeysAbove(r):
 		t.Year.From = layout.Heading
 	case !hasAge && ages >= 5:
 		t.Age.From = layout.Heading
 	case hasAge && r.Has("value") && t.Indicator.IsSet():
 		t.Info.Description = "own table with an indicator"
-	case hasAge && r.Has("female", "male") && !r.Has("sex") && !t.Sex.IsSet():
-		t.Sex.From = layout.Heading
 	default:
 		return false, nil
 	}
-	// What the file says about itself comes before its name, and the user's word before the name too.
-	about := []string{r.Title, naming.Sheet, reshape.FileName(r, naming)}
-	if !t.Indicator.IsSet() && !nameQuantity(t, r, about) {
-		if r.Has("year", "female", "male", "total") {
-			return true, r.HeaderError("without its title the file does not say whether it holds deaths, exposures or rates; name it like SWE.Deaths_1x1.txt")
-		}
-		return false, nil
+	if t.Indicator.IsSet() || nameQuantity(t, r, naming) {
+		return true, nil
 	}
-	if naming.Sex != "" {
-		about = about[:2]
-	}
-	if !r.Has("sex") && !t.Sex.IsSet() {
-		t.Sex.Value = only(sexWords, about)
-	}
-	return true, nil
+	return true, guess.Wide()
+}
+
+// hasKeysAbove reports whether the line above the header has several labels, each for some of the columns.
+func hasKeysAbove(r *sheet.Reader) bool {
+	labels := slices.DeleteFunc(r.Above(r.HeaderLine-1), func(cell string) bool {
+		p := words.Read(cell)
+		return p.Sex == "" && p.Quantity == "" || len(cell) > 30
+	})
+	return len(slices.Compact(labels)) > 1
 }
 
 // word matches any of some words, even where digits or underscores stand beside it.
-func word(words string) *regexp.Regexp {
-	return regexp.MustCompile(`(?i)(^|[^a-z])(` + words + `)($|[^a-z])`)
+func word(choices string) *regexp.Regexp {
+	return regexp.MustCompile(`(?i)(^|[^a-z])(` + choices + `)($|[^a-z])`)
 }
 
 var (
-	sexWords = map[string]*regexp.Regexp{parsed.Female: word("females?|women"), parsed.Male: word("males?|men"), parsed.Total: word("both.sexes")}
 	// A symbol says more than a word: "mortality rates (qx)" are probabilities.
 	quantitySymbols = map[parsed.Column]*regexp.Regexp{
 		parsed.Mx: regexp.MustCompile(`mx|` + word(`n?mx|m\(x\)`).String()),
@@ -76,24 +72,11 @@ var (
 		parsed.Exposure: word("exposures?|population|pop|person.years"),
 	}
 	otherWords = word("fertility|births?|asfr|migration|expectancy|ex|e0|employment|incidence|prevalence")
-	perPeople  = regexp.MustCompile(`(?i)per (10*(?:[., ]000)+|10+)\b`)
 )
 
-// only returns the one key whose words are in the first of some texts that has any. If that text has
-// those of several keys, or none has any, it returns the zero value.
-func only[K comparable](words map[K]*regexp.Regexp, texts []string) (key K) {
-	for _, text := range texts {
-		if found := keysIn(words, text); len(found) == 1 {
-			return found[0]
-		} else if found != nil {
-			break
-		}
-	}
-	return key
-}
-
-func keysIn[K comparable](words map[K]*regexp.Regexp, text string) (found []K) {
-	for key, pattern := range words {
+// keysIn returns the keys whose words are in a text.
+func keysIn[K comparable](patterns map[K]*regexp.Regexp, text string) (found []K) {
+	for key, pattern := range patterns {
 		if pattern.MatchString(text) {
 			found = append(found, key)
 		}
@@ -101,43 +84,34 @@ func keysIn[K comparable](words map[K]*regexp.Regexp, text string) (found []K) {
 	return found
 }
 
-// nameQuantity says what the numbers of a wide table are, from its title, its sheet's name or its
-// file's name. Where none says, numbers that are all small are taken as rates, with a warning.
-func nameQuantity(t *reshape.Table, r *sheet.Reader, about []string) bool {
-	if per := perPeople.FindStringSubmatch(r.Title); per != nil && t.RatePer == 0 {
-		_, _ = fmt.Sscan(strings.NewReplacer(".", "", ",", "", " ", "").Replace(per[1]), &t.RatePer) // the pattern leaves only digits
-	}
-	for _, text := range about {
+// nameQuantity says what the numbers of a wide table are, from the usual words in its title, else in its
+// sheet's name, else in its file's name. A name may choose among those that the title has, and no other.
+// It reports false if they do not settle it.
+func nameQuantity(t *reshape.Table, r *sheet.Reader, naming format.Naming) bool {
+	per := cmp.Or(t.RatePer, words.Read(r.Title).Per)
+	var choices []parsed.Column
+	for _, text := range []string{r.Title, naming.Sheet, reshape.FileName(r, naming)} {
 		if otherWords.MatchString(text) {
 			return false
 		}
 		found := keysIn(quantitySymbols, text)
 		if found == nil {
 			found = keysIn(quantityWords, text)
+			if slices.Contains(found, parsed.Mx) && !slices.Contains(found, parsed.Qx) || per > 0 && slices.Contains(found, parsed.Deaths) {
+				// As in "deaths per 1,000 population". Actuaries call q a rate too, so the user may say that.
+				found = []parsed.Column{parsed.Mx}
+				if naming.Values == parsed.Qx.String() {
+					found[0] = parsed.Qx
+				}
+			}
 		}
-		if slices.Contains(found, parsed.Mx) && !slices.Contains(found, parsed.Qx) || t.RatePer > 0 && slices.Contains(found, parsed.Deaths) {
-			found = []parsed.Column{parsed.Mx} // as in "deaths per 1,000 population"
-		}
-		if len(found) == 1 {
-			t.Quantities = map[parsed.Column][]string{found[0]: {"*"}}
+		if len(found) == 1 && (choices == nil || slices.Contains(choices, found[0])) {
+			t.Quantities, t.RatePer = map[parsed.Column][]string{found[0]: {"*"}}, per
 			return true
-		} else if found != nil {
-			break // a name cannot settle what the title leaves open
+		}
+		if choices == nil {
+			choices = found
 		}
 	}
-	last := r.Sample(len(r.Header) - 1)
-	small := func(cell string) bool {
-		return strings.HasPrefix(cell, "0.") || strings.HasPrefix(cell, "0,") || strings.Contains(strings.ToLower(cell), "e-")
-	}
-	if 2*len(slices.DeleteFunc(slices.Clone(last), small)) >= len(last) {
-		return false
-	}
-	quantity := parsed.Mx
-	if slices.Contains(last, "1") { // as the open group's is
-		quantity = parsed.Qx
-	}
-	t.Quantities = map[parsed.Column][]string{quantity: {"*"}}
-	t.Problems = append(t.Problems, parsed.Problem{Severity: parsed.Warning, Line: r.HeaderLine, Message: fmt.Sprintf(
-		"nothing says what the numbers are, so by their size they are taken as %s; put mx or qx in the file's name or title to say so", quantity)})
-	return true
+	return false
 }

@@ -12,6 +12,7 @@ import (
 	"lifespan/cmd/pipeline/internal/job"
 	"lifespan/ingest"
 	"lifespan/ingest/parsed"
+	"lifespan/measures/screen"
 	"lifespan/transform"
 )
 
@@ -19,6 +20,7 @@ func (a *app) checkCommand() *cobra.Command {
 	var f inputFlags
 	cmd := &cobra.Command{Use: "check INPUT...", Short: "Say what would be read, ignored or refused, and why; write nothing"}
 	f.register(cmd)
+	asDescriptions := cmd.Flags().Bool("describe", false, "print only the description of each of your own tables, as settings that read it the same way")
 	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
 		j, err := f.job(cmd, paths)
 		if err != nil {
@@ -26,8 +28,11 @@ func (a *app) checkCommand() *cobra.Command {
 		}
 		var tables, fertility int
 		found := map[parsed.Key][]int{} // a pooled file may pass twice
+		first := firstTables{}
 		_, r, err := j.Load(cmd.Context(), func(s *transform.Series) bool {
-			found[s.Key] = []int{len(s.Years()), len(transform.CountsOf(s.Births))}
+			years := s.Years()
+			found[s.Key] = []int{len(years), len(transform.CountsOf(s.Births))}
+			first.add(s, years)
 			return false
 		})
 		if err != nil && !errors.Is(err, job.ErrInput) {
@@ -37,15 +42,13 @@ func (a *app) checkCommand() *cobra.Command {
 			tables += counts[0]
 			fertility += counts[1]
 		}
-		for _, in := range r.Inputs {
-			fmt.Fprintf(a.out, "%-8s %s\n         %s\n", in.Status, display.Line(in.Path), display.Line(describe(in, r.Problems)))
-			for _, line := range account(in) {
-				fmt.Fprintf(a.out, "         %s\n", display.Line(line))
-			}
+		if *asDescriptions {
+			a.printDescriptions(r.Inputs)
+		} else {
+			a.printFiles(r, first)
+			fmt.Fprintf(a.out, "\n%s to read, %d ignored, %d refused: %s and %s of births.\n", display.Count(len(r.Files(ingest.Read)), "file"),
+				len(r.Files(ingest.Ignored)), len(r.Files(ingest.Refused)), display.Count(tables, "life table"), display.Count(fertility, "year"))
 		}
-		a.printTemplates(r.Inputs)
-		fmt.Fprintf(a.out, "\n%s to read, %d ignored, %d refused: %s and %s of births.\n", display.Count(len(r.Files(ingest.Read)), "file"),
-			len(r.Files(ingest.Ignored)), len(r.Files(ingest.Refused)), display.Count(tables, "life table"), display.Count(fertility, "year"))
 		for _, severity := range []parsed.Severity{parsed.Note, parsed.Warning} {
 			a.log.problems(r.Problems, severity, 30, "; a run lists all in the table problems")
 		}
@@ -56,6 +59,41 @@ func (a *app) checkCommand() *cobra.Command {
 		return err
 	}
 	return cmd
+}
+
+// firstTables holds, by file, the life table that comes first in the output.
+type firstTables map[string]firstTable
+
+type firstTable struct {
+	key  parsed.Key
+	text string
+}
+
+func (f firstTables) add(s *transform.Series, years []transform.Year) {
+	for _, y := range years {
+		file := s.File(y.Year)
+		if before, ok := f[file]; !ok || s.Compare(before.key) < 0 {
+			subject := parsed.Problem{Key: s.Key, Year: y.Year}.Subject()
+			f[file] = firstTable{s.Key, fmt.Sprintf("first table: %s, with a life expectancy of %.2f at age %g", subject, screen.MeanAgeAtDeath(y.Table)-y.Age[0], y.Age[0])}
+		}
+	}
+}
+
+// printFiles says what each file is, and how it was read.
+func (a *app) printFiles(r *job.Reading, first firstTables) {
+	for _, in := range r.Inputs {
+		fmt.Fprintf(a.out, "%-8s %s\n", in.Status, display.Line(in.Path))
+		lines := []string{describe(in, r.Problems)}
+		if in.Status == ingest.Read {
+			lines = slices.Concat(lines, []string{in.Reading, first[in.Path].text}, account(in))
+		}
+		for _, line := range lines {
+			if line != "" {
+				fmt.Fprintf(a.out, "         %s\n", display.Line(line))
+			}
+		}
+	}
+	a.printTemplates(r.Inputs)
 }
 
 // printTemplates prints the descriptions to fill in for the first few tables that were not understood.
@@ -95,7 +133,7 @@ func describe(in ingest.Input, problems []parsed.Problem) string {
 
 // account says what was left out of a file that was read.
 func account(in ingest.Input) (lines []string) {
-	if in.Status != ingest.Read || in.Account.Rows == 0 {
+	if in.Account.Rows == 0 {
 		return nil
 	}
 	lines = []string{display.Count(in.Account.Rows, "row") + " of data"}

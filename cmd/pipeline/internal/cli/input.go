@@ -22,6 +22,7 @@ type inputFlags struct {
 	config                string
 	set                   []string
 	population, sex, year string
+	values                string
 	// defaults are the command's own settings, which the user's override.
 	defaults []string
 	// generate makes the input of a command that takes none.
@@ -37,6 +38,7 @@ func (f *inputFlags) register(cmd *cobra.Command) {
 		cmd.Flags().StringVar(&f.population, "population", "", "the population `NAME` of a file that names none")
 		cmd.Flags().StringVar(&f.sex, "sex", "", "the `SEX` of a file that names none: female, male or total")
 		cmd.Flags().StringVar(&f.year, "year", "", "the `YEAR`, or span of years, of a file that names none")
+		cmd.Flags().StringVar(&f.values, "values", "", "the `QUANTITY` in a file that does not say what its numbers are: mx, qx, lx, deaths or exposure")
 	}
 }
 
@@ -47,6 +49,9 @@ func (f *inputFlags) settings() (*configs.Settings, error) {
 	}
 	if f.year != "" {
 		overrides = append(overrides, "input.year="+strconv.Quote(f.year))
+	}
+	if f.values != "" {
+		overrides = append(overrides, "input.values="+strconv.Quote(f.values))
 	}
 	if f.sex != "" {
 		sex, ok := ingest.ParseSex(f.sex)

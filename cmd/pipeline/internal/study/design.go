@@ -83,7 +83,7 @@ func (d *Design) InputOptions(workers int) ingest.Options {
 		Text: d.Text(), CauseGroups: d.CauseGroups, Forecast: d.Forecast.Enabled, Workers: workers,
 		Year: in.Year, Files: in.Files, Projections: in.Projections, RatePer: in.RatePer, PreferCounts: d.LifeTables.PoolYears > 1, LendTables: d.Causes.LifeTables == parsed.HMD,
 	}
-	o.AddTotal = d.addsTotal()
+	o.AddTotal, o.Values = d.addsTotal(), in.Values
 	if in.Years != nil {
 		o.Years = func(year int) bool { return anyContains(in.Years, year) }
 	}

@@ -1,0 +1,230 @@
+package infer
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"lifespan/ingest/internal/places"
+	"lifespan/ingest/internal/reshape"
+	"lifespan/ingest/internal/sheet"
+	"lifespan/ingest/internal/words"
+	"lifespan/ingest/layout"
+	"lifespan/ingest/parsed"
+)
+
+// This file reads the headings of the columns of numbers, and sorts those into blocks by their keys.
+
+// A column is one of numbers, with what its heading and the lines above that say.
+type column struct {
+	index int
+	curve
+	words.Phrase
+	// labels holds its sex, year and group, where those are across the columns.
+	labels [numAcross]label
+}
+
+// The keys that can be across the columns.
+const (
+	sexAcross = iota
+	yearAcross
+	groupAcross
+	numAcross
+)
+
+// A label is a key's value, and the text and the line that it was found in.
+type label struct {
+	value, text string
+	line        int
+}
+
+// isHeadingLine tells a line with labels over the columns from a title, which has only its first cell.
+func isHeadingLine(cells []string) bool {
+	return len(cells) > 1 && slices.ContainsFunc(cells[1:], func(cell string) bool { return cell != "" })
+}
+
+// columns returns those that hold numbers by age.
+func (g *Guess) columns() (found []column) {
+	ages, rows := g.firstTable()
+	for i, heading := range g.r.Header {
+		c, ok := g.curveOf(ages, func(row int) string { return rows[row][i] })
+		if !ok || g.isKey(i) {
+			continue
+		}
+		n := column{index: i, curve: c, Phrase: words.Read(sheet.Unmangled(heading))}
+		if sex, isSex := sheet.ParseSex(heading); isSex && heading[0] > '9' && (len(heading) > 1 || g.r.Has("m", "f") || g.r.Has("m", "w")) {
+			n.Phrase = words.Phrase{Sex: sex}
+		}
+		n.takeLabels(n.Phrase, sheet.Unmangled(heading), g.r.HeaderLine)
+		for line := g.r.HeaderLine - 1; line > g.r.HeaderLine-3 && isHeadingLine(g.r.Above(line)); line-- {
+			n.addAbove(g.r.Above(line), line)
+		}
+		found = append(found, n)
+	}
+	return found
+}
+
+func (n *column) takeLabels(p words.Phrase, text string, line int) {
+	if p.Sex == "" && p.Total && n.labels[sexAcross].value == "" {
+		p.Sex = "all" // which is both sexes only beside other sexes
+	}
+	for key, value := range map[int]string{sexAcross: p.Sex, yearAcross: p.Years} {
+		if value != "" && (n.labels[key].value == "" || n.labels[key].value == "all") {
+			n.labels[key] = label{value, text, line}
+		}
+	}
+}
+
+// addAbove adds the text that stands over a column in a line above the header, or to its left there.
+func (n *column) addAbove(cells []string, line int) {
+	i := min(n.index, len(cells)-1)
+	for i > 0 && cells[i] == "" {
+		i--
+	}
+	text := sheet.Unmangled(cells[i])
+	p := words.Read(text)
+	if p.Key == words.Age && p.Sex == "" {
+		return
+	}
+	n.takeLabels(p, text, line)
+	n.Per, n.Other, n.Thousands = cmp.Or(n.Per, p.Per), cmp.Or(n.Other, p.Other), n.Thousands || p.Thousands
+	switch {
+	case p.Quantity != "" && (n.Quantity == "" || p.BySymbol && !n.BySymbol):
+		n.Quantity, n.Rest = p.Quantity, append(n.Rest, p.Rest...)
+	case p.Quantity == "" && p.Rest != nil && p.Sex == "" && p.Years == "":
+		n.labels[groupAcross] = label{text, text, line}
+	}
+}
+
+// blocks sorts the columns by the keys that are across, and places those keys. A column without such a
+// key, as a ratio of the sexes is, belongs to no block.
+func (g *Guess) blocks(columns []column) (blocks [][]column) {
+	keys := [numAcross]*layout.Key{&g.t.Sex, &g.t.Year, g.groupKey(columns)}
+	inRows := [numAcross]bool{g.r.Has("sex"), g.r.Has("year"), false}
+	for k, key := range keys {
+		var values []string
+		for _, n := range columns {
+			if value := n.labels[k].value; value != "" && n.Other == "" && !slices.Contains(values, value) {
+				values = append(values, value)
+			}
+		}
+		onlyOne := len(values) == 1 && (k == groupAcross || values[0] == "all")
+		if key.IsSet() || inRows[k] || values == nil || onlyOne {
+			for i := range columns {
+				columns[i].labels[k] = label{}
+			}
+			continue
+		}
+		columns = placeAcross(key, columns, k, g.r.HeaderLine)
+	}
+	for _, n := range columns {
+		sameKeys := func(block []column) bool {
+			return slices.EqualFunc(block[0].labels[:], n.labels[:], func(a, b label) bool { return a.value == b.value })
+		}
+		if i := slices.IndexFunc(blocks, sameKeys); i >= 0 {
+			blocks[i] = append(blocks[i], n)
+		} else {
+			blocks = append(blocks, []column{n})
+		}
+	}
+	return blocks
+}
+
+// placeAcross describes a key that is across the columns, and returns the columns that have a label of it.
+// If only one label is there, as in "deaths" beside "population 2019", it is for all of them.
+func placeAcross(key *layout.Key, columns []column, k, headerLine int) []column {
+	labelled := slices.DeleteFunc(slices.Clone(columns), func(n column) bool { return n.labels[k].value == "" })
+	first := labelled[0].labels[k]
+	if !slices.ContainsFunc(labelled, func(n column) bool { return n.labels[k].value != first.value }) && k == yearAcross {
+		key.Value = first.value
+		for i := range columns {
+			columns[i].labels[k] = label{}
+		}
+		return columns
+	}
+	labelled = slices.DeleteFunc(labelled, func(n column) bool { return n.labels[k].line != first.line })
+	key.Line = first.line
+	if first.line == headerLine {
+		key.Line, key.From = 0, layout.Heading
+	}
+	for _, n := range labelled {
+		if l := n.labels[k]; !strings.EqualFold(l.text, l.value) {
+			if key.Labels == nil {
+				key.Labels = map[string]string{}
+			}
+			key.Labels[l.text] = l.value
+		}
+	}
+	return labelled
+}
+
+// groupKey returns the key that names across the columns are of. That is the population, unless the file
+// or the user gives one and the names are no countries.
+func (g *Guess) groupKey(columns []column) *layout.Key {
+	isCountry := func(n column) bool {
+		return places.ISO3(cmp.Or(n.labels[groupAcross].value, g.r.Header[n.index])) != ""
+	}
+	if g.t.Population.IsSet() || g.naming.Population != "" && !slices.ContainsFunc(columns, isCountry) {
+		return &g.t.Subgroup
+	}
+	return &g.t.Population
+}
+
+// Numbers finds the columns of numbers, and the keys that their headings hold.
+func (g *Guess) Numbers() error {
+	if !g.r.Has("age") {
+		return g.withoutAges()
+	}
+	columns := g.columns()
+	if len(columns) == 0 {
+		return lack("ages, but no column of numbers by age")
+	}
+	found := map[parsed.Column][]string{}
+	var first roles
+	for _, block := range g.blocks(columns) {
+		// Blocks with the same headings as the first hold the same, however few their deaths.
+		r, err := first.repeatedIn(block), error(nil)
+		if r == nil {
+			r, err = g.rolesIn(block)
+		}
+		if err != nil {
+			return err
+		}
+		if first == nil {
+			first = r
+		}
+		for _, role := range r {
+			found[role.quantity] = append(found[role.quantity], reshape.HeadingOf(g.r, role.index)...)
+		}
+	}
+	g.t.Quantities = found
+	return nil
+}
+
+// withoutAges says what a table without ages seems to be.
+func (g *Guess) withoutAges() error {
+	what, by := "a table", ""
+	for _, p := range slices.Backward(append(mapped(g.r.Header, words.Read), g.about()...)) {
+		what = cmp.Or(quantityNames[p.Quantity], what)
+		if other := strings.ToLower(p.Other); strings.HasPrefix(other, "week") || strings.HasPrefix(other, "month") {
+			by = " by " + strings.TrimSuffix(other, "ly")
+		}
+	}
+	if years, _ := g.r.Across(); by == "" && (g.r.Has("year") || years > 0) {
+		by = " by year"
+	}
+	return lack("%s%s, but no ages", what, by)
+}
+
+// quantityNames holds what a message calls each quantity.
+var quantityNames = map[string]string{
+	"deaths": "deaths", "exposure": "population", "ex": "life expectancies", "mx": "death rates", "qx": "probabilities of dying",
+	"lx": "survivors", "Lx": "person-years", "Tx": "person-years", "px": "probabilities of surviving",
+}
+
+func mapped[T, U any](list []T, f func(T) U) (result []U) {
+	for _, item := range list {
+		result = append(result, f(item))
+	}
+	return result
+}

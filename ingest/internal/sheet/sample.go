@@ -1,0 +1,57 @@
+package sheet
+
+import (
+	"bytes"
+	"math"
+	"slices"
+)
+
+// This file looks at the first rows without moving the Reader.
+
+// Sample returns a column's cells in the first rows, without the empty ones.
+func (r *Reader) Sample(column int) (cells []string) {
+	if column < 0 {
+		return nil
+	} else if r.rowNames {
+		column++
+	}
+	row := row{hardSpaces: r.row.hardSpaces}
+	for _, line := range r.head[r.HeaderLine:min(len(r.head), r.HeaderLine+headLines)] {
+		if row.split(line, r.separator) && column < len(row.cells) && len(row.cell(column)) > 0 {
+			cells = append(cells, string(row.cell(column)))
+		}
+	}
+	return cells
+}
+
+// Peek returns the rows in the first bytes of the file that are as wide as the header. Call it before Next.
+func (r *Reader) Peek(size int) (rows [][]string) {
+	for _, line := range r.head {
+		size -= len(line)
+	}
+	for size > 0 && r.scanner.Scan() {
+		r.head = append(r.head, bytes.Clone(r.scanner.Bytes()))
+		size -= len(r.scanner.Bytes()) + 1
+	}
+	for _, line := range r.head[r.HeaderLine:] {
+		cells := r.cellsOf(line, r.separator)
+		if r.rowNames && len(cells) > 0 {
+			cells = cells[1:]
+		}
+		if len(cells) >= r.width && !r.row.blank() {
+			rows = append(rows, slices.Concat(cells, make([]string, max(len(r.Header)-len(cells), 0))))
+		}
+	}
+	return rows
+}
+
+// ValueOf reads a cell that Peek returned. It is NaN for a mark of a missing number, and reports false for text.
+func (r *Reader) ValueOf(cell string) (value float64, isNumber bool) {
+	scratch := Reader{Conventions: r.Conventions, Header: []string{""}, decimal: max(r.decimal, likelyPoint)}
+	scratch.row.line, scratch.row.cells = []byte(cell), []span{{0, int32(len(cell))}}
+	value, fault := scratch.TryNumber(0)
+	if fault != "" {
+		return math.NaN(), false
+	}
+	return value, true
+}

@@ -1,0 +1,86 @@
+package sheet
+
+import (
+	"bytes"
+	"slices"
+)
+
+// This file finds a header that has no known names, and cuts one whose line is given.
+
+// widest cuts line n at the separator that gives it the most cells, or else at its spaces. One that cuts
+// the next row alike comes first, as a heading may have commas in it.
+func (r *Reader) widest(n int) candidate {
+	line := bytes.TrimLeft(r.head[n], "#")
+	best := candidate{line: n, separator: ' ', cells: r.cellsOf(line, ' ')}
+	for _, separator := range []byte("\t;|,") {
+		c := candidate{line: n, separator: separator, cells: r.cellsOf(line, separator)}
+		c.score = len(c.cells) - 1
+		if c.score > 0 && len(r.firstRow(n, separator)) == len(c.cells) {
+			c.score += MaxLine
+		}
+		if c.score > best.score {
+			best = c
+		}
+	}
+	return best
+}
+
+// aboveNumbers returns the line with the most different names among those above the first row of
+// numbers that are as wide as it.
+func (r *Reader) aboveNumbers() (best candidate) {
+	for n := 1; n < len(r.head) && best.cells == nil; n++ {
+		for _, separator := range []byte("\t;|, ") {
+			row := r.cellsOf(r.head[n], separator)
+			if !mostlyNumbers(row) || len(r.firstRow(n, separator)) != len(row) {
+				continue
+			}
+			for above := range n {
+				cells := r.cellsOf(r.head[above], separator)
+				names := len(slices.Compact(slices.Sorted(slices.Values(cells))))
+				if len(cells) == len(row) && names > 1 && names >= best.score {
+					best = candidate{line: above, score: names, separator: separator, cells: cells}
+				}
+			}
+			if best.cells != nil {
+				break
+			}
+		}
+	}
+	return best
+}
+
+// aboveAges returns the last line above the first row of a table by age. Such a row has an age and a
+// number, as have the rows below it.
+func (r *Reader) aboveAges() candidate {
+	const run = 4
+	for n := 1; n+run <= len(r.head) && n < 200; n++ {
+		for _, separator := range []byte("\t;|, ") {
+			first := r.cellsOf(r.head[n], separator)
+			isOther := func(line []byte) bool {
+				cells := r.cellsOf(line, separator)
+				return len(cells) != len(first) || !isRowOfAge(cells)
+			}
+			// A header such as "Row,1" looks like a row itself, but it has a word where the rows have their ages.
+			if slices.ContainsFunc(r.head[n:n+run], isOther) || !isAge(first[slices.IndexFunc(r.cellsOf(r.head[n+1], separator), isAge)]) {
+				continue
+			}
+			for above := n - 1; above >= 0; above-- {
+				if r.cellsOf(r.head[above], separator); !r.row.blank() {
+					return r.widest(above)
+				}
+			}
+		}
+	}
+	return candidate{}
+}
+
+func isAge(cell string) bool {
+	_, ok := ParseAge(cell)
+	return ok
+}
+
+func isRowOfAge(cells []string) bool {
+	age := slices.IndexFunc(cells, isAge)
+	isValue := func(cell string) bool { return cell != "" && isNumber(cell[:1]) && isNumber(cell[len(cell)-1:]) }
+	return age >= 0 && (slices.ContainsFunc(cells[:age], isValue) || slices.ContainsFunc(cells[age+1:], isValue))
+}

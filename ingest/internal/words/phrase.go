@@ -1,0 +1,158 @@
+package words
+
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+// A Phrase is what a heading or a title says.
+type Phrase struct {
+	// Quantity is the standard name of the one quantity that it names, such as qx, or "". Besides those
+	// that are read it may be Tx or px, or "several". BySymbol says that the symbol itself stands there.
+	Quantity string
+	BySymbol bool
+	// Key is Age, Year, Sex, Place or Value if it names that and no quantity.
+	Key Meaning
+	// Sex is the one sex that it names. Total says that it has a word such as "all", which may be for both sexes.
+	Sex   string
+	Total bool
+	// Years is the one year or span of years in it.
+	Years string
+	// Per is the number of people that it says its numbers are for, or 0. Thousands says that they are in thousands.
+	Per       float64
+	Thousands bool
+	// Other is a word which shows that it is not about the mortality of a year, such as "fertility" or "upper".
+	Other string
+	// Rest holds the words that the vocabulary lacks.
+	Rest []string
+}
+
+// IsClear reports whether every word is understood. "Deaths from cancer" is not clear, and so is not taken for all deaths.
+func (p Phrase) IsClear() bool { return p.Rest == nil && p.Other == "" && p.Quantity != "several" }
+
+var (
+	// withAge matches q(x), q(x,n) and q_x, which are all qx.
+	withAge = regexp.MustCompile(`\b(n?[A-Za-z]) ?(?:\( ?x[^)]*\)|_x\b)`)
+	symbol  = regexp.MustCompile(`^[nN]?([qQmMlLdDeETpPaN])[xX]$|^([qlLdDeEPNT])$`)
+	// A span is taken whole, and a longer number is no year.
+	yearsOrNumber = regexp.MustCompile(`\d{4}(?: ?[-–/] ?| to )(?:\d{4}|\d\d\b)|\d+`)
+	years         = regexp.MustCompile(`^(1[789]|2[01])\d\d(\D|$)`)
+	per           = regexp.MustCompile(`(?i)(?:\b(?:per|pour|por|je|par)|[x×*]) ?(10*(?:[., ]000)+|10{2,})\b`)
+)
+
+// symbols holds the quantity of each letter. Capitals that mean nothing else stand for their small letters.
+var symbols = map[string]string{
+	"q": "qx", "Q": "qx", "m": "mx", "M": "mx", "l": "lx", "L": "Lx", "d": "deaths", "D": "deaths", "e": "ex", "E": "exposure",
+	"N": "exposure", "P": "exposure", "T": "Tx", "p": "px", "a": "ax",
+}
+
+var sexLetters = map[string]string{"m": "male", "f": "female", "w": "female"}
+
+// Read says what a text is about.
+func Read(text string) (p Phrase) {
+	p.readNumbers(text)
+	var has []Meaning
+	var named, lettered, sexes, sexesByLetter []string
+	for _, t := range terms(withAge.ReplaceAllString(text, " ${1}x ")) {
+		letter := symbol.FindStringSubmatch(t.written)
+		has = append(has, t.meanings...)
+		switch sex := t.sex(); {
+		case letter != nil && letter[1] != "":
+			named = append(named, symbols[letter[1]])
+		case letter != nil:
+			lettered = append(lettered, symbols[letter[2]])
+		case sexLetters[strings.ToLower(t.written)] != "":
+			sexesByLetter = append(sexesByLetter, sexLetters[strings.ToLower(t.written)])
+		case t.is("total"):
+			p.Total = true
+		case sex != "":
+			sexes = append(sexes, sex)
+		case t.is("other"):
+			p.Other = t.written
+		case t.written == "%" || t.is("per 100"):
+			p.Per = 100
+		case t.written == "‰" || t.is("per 1000"):
+			p.Per = 1000
+		case !slices.ContainsFunc(t.meanings, isOfHeadings) && strings.ContainsFunc(t.written, unicode.IsLetter):
+			p.Rest = append(p.Rest, t.written)
+		}
+	}
+	p.Thousands = slices.Contains(has, "thousands")
+	p.Quantity, p.BySymbol = theOne(named, "several"), named != nil
+	if p.Quantity == "" {
+		p.Quantity = p.quantityInWords(has)
+	}
+	if p.Quantity == "" && p.Rest == nil {
+		p.Quantity = theOne(lettered, "several")
+	}
+	if p.Quantity != "" && sexes == nil {
+		sexes = sexesByLetter // as in qx_m
+	} else if sexesByLetter != nil {
+		p.Rest = append(p.Rest, sexesByLetter...)
+	}
+	p.Sex = theOne(sexes, "")
+	for _, key := range []Meaning{Value, Place, Sex, Year, Age} { // "age in years" is an age
+		if p.Quantity == "" && slices.Contains(has, key) {
+			p.Key = key
+		}
+	}
+	return p
+}
+
+// isOfHeadings is false for the meanings that only an age label has.
+func isOfHeadings(m Meaning) bool { return !strings.HasPrefix(string(m), "age ") }
+
+func (p *Phrase) readNumbers(text string) {
+	if match := per.FindStringSubmatch(text); match != nil {
+		p.Per, _ = strconv.ParseFloat(strings.NewReplacer(".", "", ",", "", " ", "").Replace(match[1]), 64) // only digits are left
+	}
+	var found []string
+	for _, digits := range yearsOrNumber.FindAllString(text, -1) {
+		if years.MatchString(digits) {
+			found = append(found, digits)
+		}
+	}
+	p.Years = theOne(found, "")
+}
+
+// quantityInWords takes the more particular word first: the "probability of death" is no number of deaths.
+func (p *Phrase) quantityInWords(meanings []Meaning) string {
+	has := func(m Meaning) bool { return slices.Contains(meanings, m) }
+	switch {
+	case has("expectancy"):
+		return "ex"
+	case has("years lived") && p.Total:
+		return "Tx"
+	case has("years lived"):
+		return "Lx"
+	case has("survivors") && (has("probability") || has("rate")) && !has("deaths"):
+		return "px"
+	case has("probability"):
+		return "qx"
+	case has("rate"), has("deaths") && p.Per > 0:
+		return "mx"
+	case has("deaths") && has("people"):
+		return "several"
+	case has("deaths"):
+		return "deaths"
+	case has("survivors"):
+		return "lx"
+	case has("people"):
+		return "exposure"
+	}
+	return ""
+}
+
+// theOne returns the value that all of a list are, "" for an empty list, and else several.
+func theOne(list []string, several string) string {
+	switch list = slices.Compact(slices.Sorted(slices.Values(list))); len(list) {
+	case 0:
+		return ""
+	case 1:
+		return list[0]
+	}
+	return several
+}
