@@ -87,6 +87,9 @@ type entry struct {
 	remark   parsed.Problem // on the file among the others
 	template string         // a description to fill in, if the file was not understood
 	ignored  string         // why it is not read
+	// optional says that only inference took the file for a table, and that it lies in a folder or among
+	// sheets that may hold anything. It must not stop a run.
+	optional bool
 	// whole says that a pooled file could not be streamed, and is to be read at once.
 	whole bool
 

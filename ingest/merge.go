@@ -29,6 +29,9 @@ func (b *Batch) Load(ctx context.Context) (parsed.Population, []parsed.Problem) 
 		}
 	}
 	slices.SortStableFunc(parts, func(a, b format.Part) int { return cmp.Compare(a.File, b.File) })
+	isOptional := func(p format.Part) bool { return p.Optional }
+	isCertain := func(p format.Part) bool { return !p.Optional }
+	parts = append(slices.DeleteFunc(slices.Clone(parts), isOptional), slices.DeleteFunc(parts, isCertain)...)
 	byKey := map[parsed.Key][]format.Part{}
 	for _, p := range parts {
 		population.Name = cmp.Or(population.Name, p.Name)
@@ -168,7 +171,12 @@ func (m *merger) join(tables []parsed.Table, p format.Part) []parsed.Table {
 			tables = append(tables, t)
 			continue
 		}
-		if at := firstDifference(&t, &earlier[i]); at >= 0 {
+		at := firstDifference(&t, &earlier[i])
+		if at >= 0 && p.Optional && !m.parts[0].Optional {
+			m.problems = append(m.problems, t.Problem(parsed.Warning, m.Key, at, "skipped the table, as %s has it with other numbers, and under the usual headings", earlier[i].File))
+			continue
+		}
+		if at >= 0 {
 			m.failed = true
 			m.problems = append(m.problems, t.Problem(parsed.Error, m.Key, at,
 				"the same table is in %s (line %d) with other numbers; give only one of the two files", earlier[i].File, earlier[i].Lines[0]))

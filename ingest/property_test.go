@@ -191,7 +191,7 @@ func (p plan) description(name string, quantities []parsed.Column) layout.Descri
 	d := layout.Description{Path: name, RatePer: p.ratePer, Quantities: map[parsed.Column][]string{}}
 	for key, place := range d.Keys() {
 		switch {
-		case key == p.across && key == "sex":
+		case key == "sex" && p.across == "sex":
 			place.Line = 1
 		case key == p.across:
 			place.From = layout.Heading

@@ -175,11 +175,14 @@ func (c *Catalog) readWhole(ctx context.Context, e *entry) (parts []format.Part,
 	}
 	gather := func(more []format.Part) bool { parts = append(parts, more...); return true }
 	if c.read(ctx, e, false, gather) || ctx.Err() == nil && e.reconsider() && c.read(ctx, e, false, gather) {
+		for i := range parts {
+			parts[i].Optional = e.optional
+		}
 		return parts, true
 	}
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	e.ignoreIfOnlyGuessed()
+	e.ignoreIfOptional()
 	return nil, false
 }
 

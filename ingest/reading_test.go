@@ -119,7 +119,7 @@ func TestAddRepeatsAddsAnExposureOnceForEachArea(t *testing.T) {
 	files{"a.csv": "zone,age,deaths,exposure\n" + byAge("1,%s,%d,%d") + firstLines(byAge("2,%s,%d,%d0"), 12)}.readAs(t, add).want(t, parsed.Warning, "no row for age 55-59")
 	files{"a.csv": "kind,age,deaths,exposure\n" + byAge("a,%s,%d,%d") + byAge("b,%s,1%d,%d")}.readAs(t, add).want(t, parsed.Error, "would count it twice")
 	files{"a.csv": "zone,cause,age,mx\n" + byAge("1,a,%s,%[4]s") + byAge("1,b,%s,%[4]s") + byAge("2,a,%s,%[4]s") + byAge("2,b,%s,%[4]s")}.readAs(t, add).
-		want(t, parsed.Error, "expected counts to add up")
+		want(t, parsed.Warning, `rates are added over the column "zone"`)
 	finer := twice("detail", "? a", "? b").readAs(t, layout.Description{AddRepeats: true})
 	finer.wantColumn(t, parsed.Exposure, 1)
 	finer.wantColumn(t, parsed.Deaths, 4)

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"lifespan/ingest/internal/files"
@@ -76,6 +77,9 @@ func (c *Catalog) describe(e *entry) (format.Info, error) {
 // naming returns what the user and the workbook say about a file.
 func (c *Catalog) naming(e *entry) format.Naming {
 	naming := format.Naming{Population: c.options.Population, Sex: c.options.Sex, Year: c.options.Year, Values: c.options.Values, Sheets: e.Sheets}
+	if first, last, ok := sheet.ParseYears(naming.Year); ok && first == last {
+		naming.Year = strconv.Itoa(first)
+	}
 	if e.Book != "" {
 		naming.Sheet = strings.TrimPrefix(e.File.Name, e.Book+"/")
 	}
@@ -206,7 +210,8 @@ func (c *Catalog) recognize(e *entry) {
 	}
 }
 
-// ignoreSheetsWithoutTables ignores the sheets without a table in a workbook that has one elsewhere.
+// ignoreSheetsWithoutTables ignores the sheets without a table in a workbook that has one elsewhere. It also
+// says which files are optional.
 func (c *Catalog) ignoreSheetsWithoutTables() {
 	hasTable, hasKnown := map[string]bool{}, map[string]bool{}
 	for _, e := range c.entries {
@@ -214,10 +219,9 @@ func (c *Catalog) ignoreSheetsWithoutTables() {
 		hasKnown[e.Book] = hasKnown[e.Book] || e.Source != "" && !e.Guessed
 	}
 	for _, e := range c.entries {
-		// Beside known tables, one that only inference finds is more likely a summary of them or a chart's data.
-		if e.Book != "" && hasKnown[e.Book] && e.Guessed {
-			e.ignored = "a sheet that may be a table, beside others that clearly are; a description reads it"
-			e.failed, e.problems, e.template = false, nil, ""
+		e.optional = e.Guessed && (!e.Named || e.Book != "" && hasKnown[e.Book])
+		if e.Source != "" {
+			e.ignoreIfOptional()
 		}
 		if e.Book != "" && hasTable[e.Book] && e.Source == "" && e.Skip == "" {
 			e.ignored = "a sheet without a table in a known format"
@@ -227,11 +231,10 @@ func (c *Catalog) ignoreSheetsWithoutTables() {
 	}
 }
 
-// ignoreIfOnlyGuessed turns the errors of a file into a warning if only inference took it for a table, and the
-// user named only its folder. A folder may hold anything.
-func (e *entry) ignoreIfOnlyGuessed() {
+// ignoreIfOptional turns the errors of an optional file into a warning.
+func (e *entry) ignoreIfOptional() {
 	i := slices.IndexFunc(e.problems, func(p parsed.Problem) bool { return p.Severity == parsed.Error })
-	if e.Guessed && !e.Named && i >= 0 {
+	if e.optional && i >= 0 {
 		p := e.problems[i]
 		p.Severity, p.Message = parsed.Warning, "ignored the file: "+p.Message
 		e.failed, e.ignored, e.problems = false, "perhaps a table, but with an error", []parsed.Problem{p}
@@ -263,7 +266,7 @@ func (c *Catalog) checkHalves() {
 		if errors.As(e.Alone, &p) && !slices.ContainsFunc(c.entries, func(o *entry) bool { return o.Source == e.Source && o.Kind == format.Exposures }) {
 			e.Read, e.failed, e.problems = nil, true, []parsed.Problem{p}
 			_, _ = c.diagnose(e, p) // for its template
-			e.ignoreIfOnlyGuessed()
+			e.ignoreIfOptional()
 		}
 	}
 }

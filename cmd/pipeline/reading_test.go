@@ -3,6 +3,8 @@
 package main
 
 import (
+	"fmt"
+	"math"
 	"path/filepath"
 	"testing"
 )
@@ -76,5 +78,58 @@ func TestTheFilesThatTestersFoundMisreadOrRefused(t *testing.T) {
 		"wrong_total.csv": "their total", "wonder/nondrug.txt": "Drug/Alcohol", "eurostat/one_cause": "icd10", "eurostat/one_education": "isced11", "eurostat/married": "marsta",
 	} {
 		pipeline(append([]string{"check"}, args(name, "")...)...).want(t, 1, words)
+	}
+}
+
+func TestCheckSaysHowItReadAFileAndDescribesThat(t *testing.T) {
+	t.Parallel()
+	groups, e0 := lawGroups(0, singleAges(110)...)
+	table := "Alter,\"Tote \"\"m\"\" (Männer)\",Bevölkerung (Männer)\n"
+	for _, g := range groups {
+		table += g.label + "," + counts(g) + "\n"
+	}
+	input, flags := csvFile(t, table), []string{"--population", "X", "--year", "2000"}
+	pipeline(append([]string{"check", input}, flags...)...).want(t, 0, `sex from the headings`, `age from "Alter"`, fmt.Sprintf("X male 2000, with a life expectancy of %.1f", math.Floor(10*e0)/10))
+	description := write(filepath.Join(t.TempDir(), "d.toml"), pipeline(append([]string{"check", input, "--describe"}, flags...)...).want(t, 0).stdout)
+	if described, guessed := run(t, input, "--config", description), run(t, append([]string{input}, flags...)...); read(described+"/measures.parquet") != read(guessed+"/measures.parquet") {
+		t.Errorf("this description gives other numbers:\n%s", read(description))
+	}
+}
+
+func TestTablesAsPeopleKeepThem(t *testing.T) {
+	folder := shared(t, "data/layouts")
+	t.Parallel()
+	for name, c := range map[string]struct {
+		where      string
+		ex, within float64
+	}{
+		"all_cause_mortality.csv":             {"sex = 'male'", 79.88, 0.01},
+		"statcan_2016-2018.xlsx":              {"population = 'Canada' AND sex = 'male'", 79.88, 0.01},
+		"life-table-2011.csv":                 {"sex = 'female'", 80.95, 0.01},
+		"nchs_lifetable.xlsx":                 {"sex = 'female' AND year = 2010", 79.95, 0.01},
+		"nationallifetables3yreng.xlsx":       {"sex = 'female' AND year = 2018", 83.12, 0.01},
+		"Vietnam_LifeTable_Summary_2021.xlsx": {"sex = 'female'", 78.19, 0.1}, // it does not print its ax
+		"statfin_life_tables.csv":             {"sex = 'female' AND year = 2024", 84.76, 0.02},
+		"LifeTable_Education_ISTAT.txt":       {"subgroup = 'University'", 82.4, 0.05},
+		"mse14.csv":                           {"true", 80.35, 0.01},
+		"Dx_Ex_Daten.txt":                     {"population = 'BadenWuerttemberg' AND sex = 'female' AND year = 2019", 84.3, 0.05},
+		"pop_deaths_eurostats_1998_2023.csv":  {"population = 'Austria' AND year = 2019", 81.9, 0.1},
+		"UN_mortality_rates_data.csv":         {"year = 2020", 80.38, 0.02},
+		"tabla_vida_michoacan.csv":            {"sex = 'female' AND year = 2021", 77.26, 0.01},
+		"cepal_2010.xlsx":                     {"population = 'CUBA' AND sex = 'male' AND year = 1995", 74.2, 0.1},
+		"t17.csv":                             {"sex = 'female'", 79.29, 0.01},
+		"demoIta_new.csv":                     {"subgroup = 'SIF92'", 80.66, 0.2}, // that is the HMD's, and not ISTAT's
+		"kosis.xlsx":                          {"sex = 'female' AND year = 2012", 84.64, 0.05},
+	} {
+		t.Run(name, func(t *testing.T) {
+			input := filepath.Join(folder, name)
+			flags := []string{"--population", "X", "--sex", "total", "--year", "2020", "--set", "output.tables=measures"}
+			out := run(t, append([]string{input}, flags...)...)
+			open(t, out).near("SELECT ex FROM measures WHERE "+c.where, c.within, c.ex)
+			description := write(filepath.Join(t.TempDir(), "d.toml"), pipeline(append([]string{"check", input, "--describe"}, flags...)...).want(t, 0).stdout)
+			if read(run(t, input, "--config", description, "--set", "output.tables=measures")+"/measures.parquet") != read(out+"/measures.parquet") {
+				t.Errorf("this description gives other numbers:\n%.900s", read(description))
+			}
+		})
 	}
 }

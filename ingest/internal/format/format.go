@@ -84,6 +84,8 @@ type Part struct {
 	parsed.Key
 	Name, Producer string
 	Level          parsed.Level
+	// Optional says that a table yields to another file's of the same series and year.
+	Optional bool
 	// NoCountry says that the population may not be the country of that name.
 	NoCountry bool
 	// Selective is as in parsed.Series.

@@ -46,6 +46,7 @@ func isHeadingLine(cells []string) bool {
 // columns returns those that hold numbers by age.
 func (g *Guess) columns() (found []column) {
 	ages, rows := g.firstTable()
+	initials := sexesByInitial(g.r.Header, "")
 	for i, heading := range g.r.Header {
 		c, ok := g.curveOf(ages, func(row int) string { return rows[row][i] })
 		if !ok || g.isKey(i) {
@@ -53,6 +54,9 @@ func (g *Guess) columns() (found []column) {
 		}
 		n := column{index: i, curve: c, Phrase: words.Read(sheet.Unmangled(heading))}
 		if sex, isSex := sheet.ParseSex(heading); isSex && heading[0] > '9' && (len(heading) > 1 || g.r.Has("m", "f") || g.r.Has("m", "w")) {
+			n.Phrase = words.Phrase{Sex: sex}
+		}
+		if sex := initials[strings.ToUpper(heading)]; sex != "" {
 			n.Phrase = words.Phrase{Sex: sex}
 		}
 		n.takeLabels(n.Phrase, sheet.Unmangled(heading), g.r.HeaderLine)
@@ -87,6 +91,7 @@ func (n *column) addAbove(cells []string, line int) {
 		return
 	}
 	n.takeLabels(p, text, line)
+	n.Cause = cmp.Or(n.Cause, p.Cause)
 	n.Per, n.Other, n.Thousands = cmp.Or(n.Per, p.Per), cmp.Or(n.Other, p.Other), n.Thousands || p.Thousands
 	switch {
 	case p.Quantity != "" && (n.Quantity == "" || p.BySymbol && !n.BySymbol):
@@ -181,7 +186,11 @@ func (g *Guess) Numbers() error {
 	}
 	found := map[parsed.Column][]string{}
 	var first roles
-	for _, block := range g.blocks(columns) {
+	blocks := g.blocks(columns)
+	if err := g.checkLabelled(columns, slices.Concat(blocks...)); err != nil {
+		return err
+	}
+	for _, block := range blocks {
 		// Blocks with the same headings as the first hold the same, however few their deaths.
 		r, err := first.repeatedIn(block), error(nil)
 		if r == nil {
@@ -193,11 +202,28 @@ func (g *Guess) Numbers() error {
 		if first == nil {
 			first = r
 		}
+		// Half of a pair of counts may be all that a file has, but not all that its block has.
+		if len(r) == 1 && len(named(columns, "deaths")) > 0 && len(named(columns, "exposure")) > 0 && (r[0].quantity == parsed.Deaths || r[0].quantity == parsed.Exposure) {
+			return lack("deaths and people by age whose headings are not of the same sexes and years; name the columns in a description")
+		}
 		for _, role := range r {
 			found[role.quantity] = append(found[role.quantity], reshape.HeadingOf(g.r, role.index)...)
 		}
 	}
 	g.t.Quantities = found
+	return nil
+}
+
+// checkLabelled refuses labels that stand over the middle of their blocks, as it is not known where those start.
+func (g *Guess) checkLabelled(all, labelled []column) error {
+	for _, n := range all {
+		isTwin := func(other column) bool {
+			return other.index != n.index && g.r.Header[other.index] == g.r.Header[n.index]
+		}
+		if g.r.Header[n.index] != "" && !slices.ContainsFunc(labelled, func(other column) bool { return other.index == n.index }) && slices.ContainsFunc(labelled, isTwin) {
+			return lack("blocks of columns, but no label over the first %s; put each label over its block's first column", g.name(n.index))
+		}
+	}
 	return nil
 }
 

@@ -1,7 +1,6 @@
 package infer
 
 import (
-	"path"
 	"slices"
 	"strings"
 
@@ -13,7 +12,7 @@ import (
 	"lifespan/ingest/parsed"
 )
 
-// This file finds the keys that have no column under a usual heading.
+// This file finds the columns of keys that are not under a usual heading.
 
 // KeysInColumns finds the keys' columns by the words of their headings, or else by their labels.
 func (g *Guess) KeysInColumns() {
@@ -23,11 +22,13 @@ func (g *Guess) KeysInColumns() {
 	}
 	g.findColumn(words.Sex, &g.t.Sex, g.naming.Sex, g.isSexes)
 	g.findColumn(words.Year, &g.t.Year, g.naming.Year, g.isYears)
-	g.findColumn(words.Place, &g.t.Population, g.naming.Population, g.isPlaces)
+	if g.t.Path == "" || g.naming.Population == "" { // a description may merge or pick the places
+		g.findColumn(words.Place, &g.t.Population, g.naming.Population, g.isPlaces)
+	}
 }
 
-// findColumn looks for one key. A test of the labels is told whether the heading names the key. The user's
-// flag stands unless the heading does, or the labels vary.
+// findColumn looks for one key. A test of the labels is told whether the heading names the key. A column with
+// one label yields to the user's flag if it may be something else: a wider place, or the year of an edition.
 func (g *Guess) findColumn(meaning words.Meaning, key *layout.Key, flag string, holds func(labels []string, named bool) bool) {
 	name := strings.Replace(string(meaning), string(words.Place), "popname", 1)
 	if key.IsSet() || g.r.Has(name) {
@@ -36,19 +37,26 @@ func (g *Guess) findColumn(meaning words.Meaning, key *layout.Key, flag string, 
 	for _, named := range []bool{true, false} {
 		for i := range g.r.Header {
 			p := words.Read(g.stacked(i))
-			if g.isKey(i) || p.Other != "" || p.Quantity != "" || named != (p.Key == meaning) || !named && p.Key != "" {
+			if g.isKey(i) || p.Other != "" || p.Edition || p.Cohort || p.Quantity != "" || named != (p.Key == meaning) || !named && p.Key != "" {
 				continue
 			}
 			labels := g.Labels(i)
-			flagStands := flag != "" && len(labels) == 1 && (!named || meaning == words.Place)
+			flagStands := flag != "" && len(labels) == 1 && (meaning == words.Place || meaning == words.Year && !named)
 			if len(labels) == 0 || flagStands || !holds(labels, named) {
 				continue
 			}
 			key.Columns, g.r.Names[i] = reshape.HeadingOf(g.r, i), name
 			if meaning == words.Sex && key.Labels == nil {
-				key.Labels = sexesByInitial(labels)
+				key.Labels = sexesByInitial(labels, g.r.Header[i])
 			}
-			g.say(parsed.Note, "%s is read as the %s", g.name(i), meaning)
+			switch {
+			case meaning == words.Year && !named:
+				g.say(parsed.Warning, "%s is taken as the year, as it holds years; call it year if it is that, and else give --year", g.name(i))
+			case strings.EqualFold(g.r.Header[i], "sexo") && len(labels) == 1 && strings.EqualFold(labels[0], "M"):
+				g.say(parsed.Warning, "the sex M is taken as male, but may be mujeres; write it out")
+			default:
+				g.say(parsed.Note, "%s is read as the %s", g.name(i), meaning)
+			}
 			return
 		}
 	}
@@ -69,7 +77,7 @@ func share(labels []string, passes func(string) bool) float64 {
 	return float64(len(slices.DeleteFunc(slices.Clone(labels), func(label string) bool { return !passes(label) }))) / float64(len(labels))
 }
 
-// isAges reports whether some labels are ages. Without a heading they must run in steps from birth to old
+// isAges reports whether some labels are ages. Without a heading they must run in steps from a round age to old
 // age, which the numbers of the rows, counting from 1, do not.
 func (g *Guess) isAges(labels []string, named bool) bool {
 	var starts []int
@@ -93,7 +101,7 @@ func (g *Guess) isAges(labels []string, named bool) bool {
 }
 
 // sexesByInitial returns the sexes of the initials that differ between languages, if the labels are those.
-func sexesByInitial(labels []string) map[string]string {
+func sexesByInitial(labels []string, heading string) map[string]string {
 	has := func(initial string) bool {
 		return slices.ContainsFunc(labels, func(label string) bool { return strings.EqualFold(label, initial) })
 	}
@@ -101,9 +109,13 @@ func sexesByInitial(labels []string) map[string]string {
 	case has("H") && has("M"): // hombres and mujeres
 		return map[string]string{"H": parsed.Male, "M": parsed.Female}
 	case has("H") && has("F"): // hommes and femmes
-		return map[string]string{"H": parsed.Male}
+		return map[string]string{"H": parsed.Male, "F": parsed.Female}
 	case has("M") && has("K"): // män and kvinnor
-		return map[string]string{"K": parsed.Female}
+		return map[string]string{"M": parsed.Male, "K": parsed.Female}
+	case has("V") && strings.EqualFold(heading, "sexo"): // varones and mujeres
+		return map[string]string{"V": parsed.Male, "M": parsed.Female}
+	case has("V") && strings.EqualFold(heading, "geslacht"): // mannen and vrouwen
+		return map[string]string{"V": parsed.Female}
 	}
 	return nil
 }
@@ -125,95 +137,4 @@ func (g *Guess) isYears(labels []string, named bool) bool {
 
 func (g *Guess) isPlaces(labels []string, named bool) bool {
 	return named || share(labels, func(label string) bool { return len(label) > 2 && label[0] > '9' && places.ISO3(label) != "" }) > 0.7
-}
-
-// KeysAround takes the keys that the table still lacks from its title, its sheet's name and its file's name.
-func (g *Guess) KeysAround() {
-	about := g.about()
-	title, tab, file := about[0], about[1], about[2]
-	if g.naming.Sex != "" {
-		file.Sex = "" // a name yields to the user's word
-	}
-	if !g.r.Has("sex") && g.t.Quantities[parsed.Births] == nil {
-		if title.Sex != "" && tab.Sex != "" && title.Sex != tab.Sex {
-			title.Sex = "" // a title is often copied from sheet to sheet
-		}
-		g.take(&g.t.Sex, "sex", g.naming.Sex, title.Sex, tab.Sex, file.Sex)
-	}
-	// A title may have a year of another kind, as that of its edition, so the user's word comes before it.
-	if _, _, isYear := sheet.ParseYears(g.naming.Sheet); !g.r.Has("year") && !isYear {
-		if g.naming.Year != "" {
-			title.Years, file.Years = "", ""
-		}
-		if g.naming.Year != "" && len(g.naming.Sheets) < 2 {
-			tab.Years = ""
-		}
-		if tab.Years != "" {
-			title.Years = ""
-		}
-		g.take(&g.t.Year, "year", g.naming.Year, title.Years, tab.Years, file.Years)
-	}
-	inTitle, inTab := countryIn(g.r.Title), g.placeOfSheet()
-	if g.naming.Population != "" || inTab != "" {
-		inTitle = ""
-	}
-	g.take(&g.t.Population, "population", g.naming.Population, inTitle, inTab, "")
-}
-
-// take gives a key that has no place the first of the labels in the title, the sheet's name and the file's name.
-func (g *Guess) take(key *layout.Key, name, flag string, labels ...string) {
-	i := slices.IndexFunc(labels, func(label string) bool { return label != "" })
-	if key.IsSet() || i < 0 {
-		return
-	}
-	key.Value = labels[i]
-	if labels[i] != flag {
-		g.say(parsed.Note, "the %s is %.60s, as the %s says", name, labels[i], []string{"title", "sheet's name", "file's name"}[i])
-	}
-}
-
-// countryIn returns the one country that stands between the commas of a title, or "".
-func countryIn(title string) (country string) {
-	for part := range strings.FieldsFuncSeq(title, func(c rune) bool { return strings.ContainsRune(",;:()\t\n", c) }) {
-		if part = strings.TrimSpace(part); places.ByName(part) != "" && !strings.ContainsAny(part, "0123456789") {
-			if country != "" && country != part {
-				return ""
-			}
-			country = part
-		}
-	}
-	return country
-}
-
-// placeOfSheet returns the place in a sheet's name, such as Ontario in "Ontario - Males". It comes before
-// the user's word only in a workbook with such sheets for several places.
-func (g *Guess) placeOfSheet() string {
-	var others []string
-	for _, name := range g.naming.Sheets {
-		if place := placeIn(name); place != "" && words.Read(name).Sex != "" && !slices.Contains(others, place) {
-			others = append(others, place)
-		}
-	}
-	book := reshape.FileName(g.r, g.naming)
-	if g.naming.Population != "" && len(others) < 2 || g.naming.Sheet == strings.TrimSuffix(book, path.Ext(book)) {
-		return ""
-	}
-	return placeIn(g.naming.Sheet)
-}
-
-// placeIn returns a name from its first word that the vocabulary lacks to its last, or "".
-func placeIn(name string) string {
-	var parts []string
-	for part := range strings.FieldsFuncSeq(strings.ReplaceAll(name, " - ", ","), func(c rune) bool { return c == ',' || c == '_' }) {
-		for word := range strings.FieldsSeq(part) {
-			if p := words.Read(word); p.Rest != nil && p.Sex == "" || strings.Contains(word, ".") {
-				parts = append(parts, word)
-			}
-		}
-	}
-	if len(parts) == 0 {
-		return ""
-	}
-	last := parts[len(parts)-1]
-	return name[strings.Index(name, parts[0]) : strings.LastIndex(name, last)+len(last)]
 }

@@ -64,16 +64,19 @@ func (g *Guess) lone(c curve, usual parsed.Column) (parsed.Column, error) {
 	}
 	stated, isStated := quantityNamed(g.naming.Values)
 	named, isNamed := quantityNamed(said.Quantity)
+	if !isStated {
+		if err := g.checkSubject(said); err != nil {
+			return 0, err
+		}
+	}
 	isProof := isStated || said.BySymbol || named == parsed.Qx // actuaries call q a rate too
 	if isNamed && (said.BySymbol || !isStated) {
 		stated = named
 	}
 	switch {
-	case said.Other != "" && !isStated && !said.BySymbol && !c.fallsFromRadix():
-		return 0, lack("numbers by age whose title or name says %q; give --values if they are mortality", said.Other)
 	case isStated && stated != parsed.Qx && stated != parsed.Mx:
 		return stated, nil
-	case !isStated && c.fallsFromRadix():
+	case !isStated && named != parsed.Exposure && c.fallsFromRadix():
 		g.say(parsed.Note, "the numbers fall from %g as survivors do, so they are read as lx", c.values[0])
 		return parsed.Lx, nil
 	case isNamed && (stated == parsed.Deaths || stated == parsed.Exposure) && c.last() == math.Floor(c.last()) && slices.Max(c.values) > 1:
@@ -89,9 +92,9 @@ func (g *Guess) lone(c curve, usual parsed.Column) (parsed.Column, error) {
 	if !isNamed && said.Per == 0 && slices.Max(c.values) > 3 && (c.last() != slices.Max(c.values) || !slices.Contains(units, c.last())) && isWhole(c) {
 		return 0, lack("counts by age, but nothing says of what; give --values deaths or exposure, and a file of the other")
 	}
-	quantity, why := c.probabilityOrRate(usual, said.Per)
-	if err := g.setUnit(c, quantity, said.Per); err != nil {
-		return 0, err
+	quantity, why := c.probabilityOrRate(usual, said.Per, isNamed && stated == parsed.Mx)
+	if g.setUnit(c, quantity, said.Per) != nil {
+		return 0, lack("numbers by age that are not like the mortality of any population, in any unit")
 	}
 	if why == "" {
 		g.t.Rules.Doubtful = true
@@ -101,19 +104,42 @@ func (g *Guess) lone(c curve, usual parsed.Column) (parsed.Column, error) {
 	return quantity, nil
 }
 
+// checkSubject refuses a table whose title or name is about something else than mortality. Many shares
+// of a population rise with age as death rates do.
+func (g *Guess) checkSubject(said words.Phrase) error {
+	switch {
+	case said.Other != "" && !said.BySymbol:
+		return lack("numbers by age whose title or name says %q; give --values if they are mortality", said.Other)
+	case !words.Read(g.r.Title).IsClear() && !slices.ContainsFunc(g.about(), func(p words.Phrase) bool { return p.Mortal }):
+		return lack("numbers by age under a title that does not speak of mortality; give --values if they are that")
+	}
+	return nil
+}
+
+// OneCause returns the cause of death that the title or a name speaks of, unless the table has a column of causes.
+func (g *Guess) OneCause() string {
+	if g.r.Has("cause") || g.t.Cause.IsSet() {
+		return ""
+	}
+	about := g.about()
+	return cmp.Or(about[0].Cause, about[1].Cause, about[2].Cause)
+}
+
 func isWhole(c curve) bool {
 	return !slices.ContainsFunc(c.values, func(v float64) bool { return v != math.Floor(v) })
 }
 
 // probabilityOrRate says whether some numbers are qx or mx, and why. Without a reason it is only the likelier.
-func (c curve) probabilityOrRate(usual parsed.Column, per float64) (quantity parsed.Column, why string) {
+func (c curve) probabilityOrRate(usual parsed.Column, per float64, calledRate bool) (quantity parsed.Column, why string) {
 	asQ, asM := c.unitOf(parsed.Qx, per), c.unitOf(parsed.Mx, per)
 	lastAge := c.ages[len(c.ages)-1]
 	switch {
 	case asQ > 0 && c.last() == asQ:
 		return parsed.Qx, "everyone dies at the last age"
-	case asM > 0 && lastAge.Open:
-		return parsed.Mx, "the open group's is not 1"
+	case asM > 0 && lastAge.Open && calledRate:
+		return parsed.Mx, "they are called rates, and the open group's value is not 1"
+	case asM > 0 && lastAge.Open && c.width(len(c.ages)-1) == 1:
+		return parsed.Mx, ""
 	case asM > 0 && slices.Max(c.values) > asM && (asQ == 0 || asQ == asM):
 		return parsed.Mx, "some are above 1"
 	case asQ == 0:

@@ -39,7 +39,7 @@ func (r roles) repeatedIn(block []column) (same roles) {
 func (g *Guess) rolesIn(block []column) (roles, error) {
 	all := block
 	block = slices.DeleteFunc(slices.Clone(block), func(n column) bool {
-		return n.Other != "" || n.Key != "" && n.Key != words.Value || n.isWidthOrAge()
+		return n.Other != "" || n.Cause != "" && n.Quantity == "" || n.Key != "" && n.Key != words.Value || n.isWidthOrAge()
 	})
 	if len(block) == 0 {
 		return nil, lack("numbers by age under %s, which are no mortality", g.name(all[0].index))
@@ -98,6 +98,9 @@ func (g *Guess) tablesSideBySide(block []column) (found roles, err error) {
 	}
 	quantity, err := g.lone(block[0].curve, parsed.Qx)
 	for _, n := range block {
+		if isRate := quantity == parsed.Qx || quantity == parsed.Mx; isRate && math.IsInf(n.misfit(quantity, max(g.t.QxPer, g.t.RatePer, 1)), 1) {
+			return nil, lack("columns of several kinds, such as %s and %s; name them in a description", g.name(block[0].index), g.name(n.index))
+		}
 		if quantity != parsed.Lx || n.neverRises() {
 			found = append(found, role{column: n, quantity: quantity})
 		}
@@ -134,6 +137,10 @@ func (g *Guess) aroundSurvivors(block []column) (roles, error) {
 			g.useUnit(quantity, unit)
 		}
 		found = append(found, role{column: n, quantity: quantity})
+	}
+	if len(found) == 1 && l.Quantity == "" { // then only its shape speaks for it
+		quantity, err := g.lone(l.curve, parsed.Qx)
+		return roles{{column: l, quantity: quantity}}, err
 	}
 	g.explain(found, "as the numbers of a life table show")
 	return found, nil
@@ -193,6 +200,14 @@ func (g *Guess) namedRates(block []column) (found roles, err error) {
 	for _, quantity := range []parsed.Column{parsed.Qx, parsed.Mx, parsed.Ex, parsed.Ax} {
 		columns := named(block, quantity.String())
 		isRate := quantity == parsed.Qx || quantity == parsed.Mx
+		if len(columns) == 0 && isRate && found == nil {
+			columns = g.onlyUnclear(block, quantity)
+		}
+		if len(columns) == 1 && isRate && !columns[0].Mortal && g.naming.Values == "" {
+			if err := g.checkSubject(words.Phrase{}); err != nil {
+				return nil, err
+			}
+		}
 		switch {
 		case len(columns) > 1 && isRate:
 			return nil, lack("%s in both %s and %s; name one in a description", quantity, g.name(columns[0].index), g.name(columns[1].index))
@@ -214,9 +229,24 @@ func (g *Guess) namedRates(block []column) (found roles, err error) {
 	return found, nil
 }
 
+// onlyUnclear returns the block's only column of mortality if its heading has unknown words, but the quantity
+// is beyond doubt: its symbol is there, or the user has named it.
+func (g *Guess) onlyUnclear(block []column, quantity parsed.Column) []column {
+	columns := slices.DeleteFunc(slices.Clone(block), func(n column) bool { return !slices.Contains([]string{"qx", "mx", "deaths"}, n.Quantity) })
+	if len(columns) != 1 || columns[0].Cause != "" || columns[0].IsClear() {
+		return nil
+	}
+	if n := columns[0]; g.naming.Values != quantity.String() && (!n.BySymbol || n.Quantity != quantity.String()) {
+		return nil
+	}
+	g.say(parsed.Warning, "%s is read as the %s of everyone and of all causes, although not every word of its heading is understood; a description confirms that",
+		g.name(columns[0].index), quantity)
+	return columns
+}
+
 // rateInWords settles a column that is called a rate, as actuaries call q.
 func (g *Guess) rateInWords(n column) (parsed.Column, error) {
-	quantity, why := n.probabilityOrRate(parsed.Mx, n.Per)
+	quantity, why := n.probabilityOrRate(parsed.Mx, n.Per, true)
 	if stated, ok := quantityNamed(g.naming.Values); ok && (stated == parsed.Qx || stated == parsed.Mx) {
 		quantity = stated
 	} else if why == "" {
@@ -255,7 +285,7 @@ func (g *Guess) countsAlone(block []column) (roles, error) {
 func (g *Guess) lackOf(block []column) error {
 	deaths, people := named(block, "deaths"), named(block, "exposure")
 	unclear := slices.IndexFunc(block, func(n column) bool {
-		return n.Rest != nil && slices.Contains([]string{"deaths", "mx", "qx"}, n.Quantity)
+		return !n.IsClear() && slices.Contains([]string{"deaths", "mx", "qx"}, n.Quantity)
 	})
 	switch {
 	case len(deaths) > 0 && len(people) > 0:

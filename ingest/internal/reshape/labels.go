@@ -102,7 +102,7 @@ func (b *binding) readName(role Role, m *meaning) {
 		m.text = cmp.Or(m.place.Code, m.text)
 	case role == Subgroup && (sheet.IsSum(m.text) || !slices.ContainsFunc(strings.Split(m.text, ", "), isPart)):
 		m.text = parsed.All
-	case role == Cause && sheet.IsSum(m.text):
+	case role == Cause && (sheet.IsSum(m.text) || m.text == "AAA"): // WHO's code of all causes
 		m.text = format.AllCauses
 	}
 }

@@ -92,9 +92,14 @@ func (b *binding) read(r *sheet.Reader, job format.Job) {
 	for _, p := range b.Problems {
 		r.Report(p)
 	}
+	if above := r.Above(r.AboveLine); above != nil {
+		g.readSection(above[0]) // the first block's label may stand above the header
+	}
 	for r.Next() {
 		if r.IsSection() {
-			g.readSection()
+			if !g.readSection(r.Text(0)) {
+				r.TakeAsRemark()
+			}
 		} else if g.passesFilters() && !g.readRow() {
 			return
 		}

@@ -181,9 +181,9 @@ func (b *binding) findPieces(r *sheet.Reader) error {
 	case hasExposure && c.hasOneExposure() && c.distinct(func(row censusRow) uint64 { return row.place ^ row.deaths }) > c.distinct(placeOfRow):
 		return r.HeaderError("the rows that add_repeats would add differ in the column %.40q but have one exposure, which would count it twice; "+
 			"name that column as the cause if it splits the deaths, and else as the subgroup, with labels that merge its parts", r.Header[found[0].cell])
-	case b.keys[Cause] == nil && slices.Contains(b.columns, parsed.Mx):
+	case !hasExposure && slices.Contains(b.columns, parsed.Mx):
 		b.Problems = append(b.Problems, parsed.Problem{Severity: parsed.Warning, Line: r.HeaderLine, Message: fmt.Sprintf(
-			"rates are added over the column %.40q, which is right only if it holds causes of death; name it as the cause if it does", r.Header[found[0].cell])})
+			"rates are added over the column %.40q, which is right only if it splits the deaths, as causes do, and not the people", r.Header[found[0].cell])})
 		return nil
 	}
 	for _, column := range found {

@@ -4,12 +4,11 @@ import "strconv"
 
 // This file reads the labels of a row.
 
-// readSection gives a row's one cell to each key of sections that can read it.
-func (g *reading) readSection() {
-	taken := false
+// readSection gives a row's one cell to each key of sections that can read it, and reports whether any did.
+func (g *reading) readSection(text string) (taken bool) {
 	for role, l := range g.keys {
 		if l != nil && l.section {
-			if m := g.meaningIn(Role(role), []byte(l.extract(g.r.Text(0)))); m.wanted == "" {
+			if m := g.meaningIn(Role(role), []byte(l.extract(text))); m.wanted == "" {
 				for i := range g.cursors {
 					g.cursors[i].row[role], g.cursors[i].usable = m, false
 				}
@@ -17,9 +16,7 @@ func (g *reading) readSection() {
 			}
 		}
 	}
-	if !taken {
-		g.r.Unexpected(0, "the label of a section, or a row with numbers")
-	}
+	return taken
 }
 
 // readKeys reads a block's labels in the current row, and reports whether its numbers are wanted.

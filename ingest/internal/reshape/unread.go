@@ -29,8 +29,8 @@ func (b *binding) unread(r *sheet.Reader) (columns []int) {
 var (
 	// aboutTheFile matches the standard names of columns that say where a table is from, and not whom it is of.
 	aboutTheFile = regexp.MustCompile(`^(data|obs|last|download)?(source|note|footnote|comment|remark|flag|version|date|updated?|url|file|dataset|author|producer|method|reference|ref|origin|id|freq|frequency)(s|name)?$`)
-	// sayNothing matches the labels that limit nothing.
-	sayNothing = regexp.MustCompile(`(?i)^([\d.,-]*|0x[\da-f]+|na|n/a|null|number|count|persons?|period|national|final|observed|both( sexes)?|residents|all [^o].*)$`)
+	// sayNothing matches the labels that limit nothing. One small letter is a flag, such as e for estimated.
+	sayNothing = regexp.MustCompile(`(?i)^([\d.,-]*|(?-i:[a-z])|0x[\da-f]+|na|n/a|null|number|count|persons?|period|national|final|observed|both( sexes)?|residents|all [^o].*)$`)
 )
 
 // A watch follows a column for as long as it has one label.

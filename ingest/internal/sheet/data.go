@@ -2,8 +2,11 @@ package sheet
 
 import (
 	"bytes"
+	"fmt"
 	"regexp"
 	"slices"
+
+	"lifespan/ingest/parsed"
 )
 
 // This file tells the rows of data from the other lines below a header.
@@ -19,7 +22,7 @@ func (r *Reader) isData(line []byte) bool {
 	}
 	afterBlank := r.lastFull < r.Line-1
 	r.lastFull = r.Line
-	if r.IsSection() {
+	if r.IsSection() && !remark.Match(row.cell(0)) {
 		return true
 	}
 	if r.isAside(line, afterBlank) {
@@ -28,7 +31,7 @@ func (r *Reader) isData(line []byte) bool {
 	r.started = true
 	switch {
 	case r.footer > 0:
-		r.Errorf("expected no data below the remark on line %d; remove the remark", r.footer)
+		r.Errorf("expected no data below the remark on line %d; remove the remark, or describe it as a section", r.footer)
 		r.footer = 0
 	case len(row.cells) < r.width:
 		r.Errorf("expected %d columns, found %d; if the file was cut short, download or save it again", r.width, len(row.cells))
@@ -59,9 +62,7 @@ func (r *Reader) isAside(line []byte, afterBlank bool) bool {
 		r.Notef("skipped this row under the header, as it has no numbers")
 		r.LeaveOut("rows without numbers under the header")
 	case sparse && r.isRemark(afterBlank):
-		r.Notef("skipped this remark below the table")
-		r.LeaveOut("remarks below the table")
-		r.footer = r.Line
+		r.TakeAsRemark()
 	case r.yearColumn > 0 && r.yearColumn < len(row.cells) && len(row.cell(r.yearColumn)) == 0 && IsSum(string(first)):
 		r.Notef("skipped this row of totals")
 		r.LeaveOut("rows of totals without a year")
@@ -70,6 +71,19 @@ func (r *Reader) isAside(line []byte, afterBlank bool) bool {
 	}
 	return true
 }
+
+// TakeAsRemark leaves out the current row as prose below the table. Any row of data after it is then an error.
+func (r *Reader) TakeAsRemark() {
+	r.Notef("skipped this remark below the table")
+	r.LeaveOut("remarks below the table")
+	r.footer = r.Line
+	if text := asProse(r.row.line); limit.MatchString(text) {
+		r.Report(parsed.Problem{Severity: parsed.Warning, Line: r.Line, Message: fmt.Sprintf(
+			"this remark may limit the table, which is taken to be of everyone and of all causes: %.120q; remove it if it does not", text)})
+	}
+}
+
+var limit = regexp.MustCompile(`(?i)\bonly\b`)
 
 var remark = regexp.MustCompile(`(?i)^(sources?|notes?|footnotes?|data from|copyright)\b|^[*©]`)
 

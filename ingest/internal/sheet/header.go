@@ -227,7 +227,7 @@ func (r *Reader) consider(n int, separator byte) candidate {
 
 // hasRowNames reports whether the rows below a header are as R's write.table saves them: each starts with
 // a name of its own, which has no heading. Decimal commas also give each row a cell more, so between
-// commas the names must be in quotes or count from 1.
+// commas the names must be in quotes or count from 1. A first name of 0 is more likely an age.
 func (r *Reader) hasRowNames(c candidate) bool {
 	names := map[string]bool{}
 	for _, line := range r.head[c.line+1 : min(c.line+20, len(r.head))] {
@@ -235,7 +235,7 @@ func (r *Reader) hasRowNames(c candidate) bool {
 		if r.row.blank() {
 			continue
 		}
-		doubtful := len(names) == 0 && c.separator == ',' && line[0] != '"' && row[0] != "1"
+		doubtful := len(names) == 0 && line[0] != '"' && (row[0] == "0" || c.separator == ',' && row[0] != "1")
 		if len(row) != len(c.cells)+1 || len(names) == 0 && row[len(row)-1] == "" || names[row[0]] || doubtful {
 			return false
 		}

@@ -45,6 +45,17 @@ func (r *Reader) Peek(size int) (rows [][]string) {
 	return rows
 }
 
+// LoneCells returns the text of the lines that have only a first cell, from the one above the header to the last
+// that has been looked at.
+func (r *Reader) LoneCells() (texts []string) {
+	for n := max(r.AboveLine-1, 0); n < len(r.head); n++ {
+		if r.row.split(r.head[n], r.separator); n != r.HeaderLine-1 && !r.row.blank() && r.row.blankFrom(1) && !remark.Match(r.row.cell(0)) {
+			texts = append(texts, toUTF8(r.row.cell(0)))
+		}
+	}
+	return texts
+}
+
 // ValueOf reads a cell that Peek returned. It is NaN for a mark of a missing number, and reports false for text.
 func (r *Reader) ValueOf(cell string) (value float64, isNumber bool) {
 	scratch := Reader{Conventions: r.Conventions, Header: []string{""}, decimal: max(r.decimal, likelyPoint)}

@@ -65,7 +65,7 @@ func (r *Reader) aboveAges() candidate {
 				continue
 			}
 			for above := n - 1; above >= 0; above-- {
-				if r.cellsOf(r.head[above], separator); !r.row.blank() {
+				if r.cellsOf(r.head[above], separator); !r.row.blankFrom(1) { // a lone cell heads a section
 					return r.widest(above)
 				}
 			}

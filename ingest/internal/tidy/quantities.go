@@ -7,6 +7,7 @@ import (
 
 	"lifespan/ingest/internal/reshape"
 	"lifespan/ingest/internal/sheet"
+	"lifespan/ingest/internal/words"
 	"lifespan/ingest/parsed"
 )
 
@@ -55,6 +56,9 @@ func findQuantities(t *reshape.Table, r *sheet.Reader) error {
 	t.Quantities = map[parsed.Column][]string{}
 	for i, name := range r.Names {
 		if n := slices.IndexFunc(columns, func(c parsed.Column) bool { return c.String() == name }); n >= 0 && (name != "ax" || !t.AddRepeats) {
+			if name == "exposure" && t.ExposureUnit == 0 && words.Read(r.Header[i]).Thousands {
+				t.ExposureUnit = 1000
+			}
 			t.Quantities[columns[n]] = append(t.Quantities[columns[n]], reshape.HeadingOf(r, i)...)
 		}
 	}
@@ -78,7 +82,8 @@ func checkUnique(t *reshape.Table, r *sheet.Reader) error {
 	for i, name := range r.Names {
 		first := r.Column(name)
 		matters := slices.Contains([]string{"subgroup", "sex", "year", "age", "cause", "deaths", "exposure", "births", "mx", "qx", "ax", "lx"}, name)
-		if described := keys[name] != nil && keys[name].IsSet(); first < i && matters && !described && !(hasBlocks && r.Header[first] == r.Header[i]) {
+		described, isTwin := keys[name] != nil && keys[name].IsSet(), hasBlocks && r.Header[first] == r.Header[i]
+		if first < i && matters && !described && !isTwin {
 			return r.HeaderError("the columns %q and %q both mean %s; rename or remove one", r.Header[first], r.Header[i], name)
 		}
 	}

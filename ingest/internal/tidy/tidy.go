@@ -4,6 +4,7 @@ package tidy
 
 import (
 	"errors"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -72,6 +73,9 @@ func Describe(r *sheet.Reader, d layout.Description, naming format.Naming) (*res
 			return t, err
 		}
 	}
+	if err := checkCause(t, r, guess); err != nil {
+		return t, err
+	}
 	guess.KeysAround()
 	t.Info.Described = explicit(t.Description, r, naming)
 	setColumn(&t.Subgroup, r, r.Column("subgroup"))
@@ -110,11 +114,27 @@ func findNumbers(t *reshape.Table, r *sheet.Reader, naming format.Naming, guess 
 	return nil
 }
 
+// checkCause minds a table that seems to be of one cause of death. Inference does not read it. Under the usual
+// headings it may well be of all causes, and made for a study of one.
+func checkCause(t *reshape.Table, r *sheet.Reader, guess *infer.Guess) error {
+	switch cause := guess.OneCause(); {
+	case t.Info.Guessed && r.Has("cause"):
+		setColumn(&t.Cause, r, r.Column("cause"))
+	case cause == "" || t.Path != "" || len(t.Quantities) == 1 && t.Quantities[parsed.Exposure] != nil:
+	case t.Info.Guessed:
+		return fmt.Errorf("%w, found one whose title or name says %q; a description reads it if it is of all causes", infer.ErrNoTable, cause)
+	default:
+		t.Problems = append(t.Problems, parsed.Problem{Severity: parsed.Warning, Line: r.HeaderLine, Message: fmt.Sprintf(
+			"the file's title or name says %q, but its deaths are taken to be of all causes; a description of the file confirms that", cause)})
+	}
+	return nil
+}
+
 // explicit returns a description that says all that is known of a table, so that it needs no flags.
 func explicit(d layout.Description, r *sheet.Reader, naming format.Naming) *layout.Description {
 	d.Path, d.Header = r.File, r.HeaderLine
 	years, _ := naming.Years(r) // its lack is an error later
-	for name, flag := range map[string]string{"population": naming.Population, "subgroup": "", "sex": naming.Sex, "year": years, "age": "", "cause": ""} {
+	for name, flag := range map[string]string{"population": naming.Population, "subgroup": "", "sex": naming.Sex, "year": years, "age": ""} {
 		key := d.Keys()[name]
 		if name != "population" { // which findPlaces has placed
 			setColumn(key, r, r.Column(name))

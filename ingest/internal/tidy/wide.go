@@ -40,6 +40,7 @@ func describeWide(t *reshape.Table, r *sheet.Reader, naming format.Naming, guess
 	if t.Indicator.IsSet() || nameQuantity(t, r, naming) {
 		return true, nil
 	}
+	t.Info.Guessed = true
 	return true, guess.Wide()
 }
 
@@ -104,6 +105,10 @@ func nameQuantity(t *reshape.Table, r *sheet.Reader, naming format.Naming) bool 
 					found[0] = parsed.Qx
 				}
 			}
+		}
+		// Any table is of a population, so that word yields to a symbol in the name.
+		if named := keysIn(quantitySymbols, reshape.FileName(r, naming)); len(named) == 1 && slices.Equal(found, []parsed.Column{parsed.Exposure}) {
+			found = named
 		}
 		if len(found) == 1 && (choices == nil || slices.Contains(choices, found[0])) {
 			t.Quantities, t.RatePer = map[parsed.Column][]string{found[0]: {"*"}}, per

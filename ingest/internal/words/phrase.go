@@ -26,12 +26,19 @@ type Phrase struct {
 	Thousands bool
 	// Other is a word which shows that it is not about the mortality of a year, such as "fertility" or "upper".
 	Other string
+	// Cause is a cause of death that it names. Mortal says that it has a word for death, survival or a life table.
+	Cause  string
+	Mortal bool
+	// Cohort says that it is of a birth cohort, and Edition that any year in it is likely that of its publication.
+	Cohort, Edition bool
 	// Rest holds the words that the vocabulary lacks.
 	Rest []string
 }
 
 // IsClear reports whether every word is understood. "Deaths from cancer" is not clear, and so is not taken for all deaths.
-func (p Phrase) IsClear() bool { return p.Rest == nil && p.Other == "" && p.Quantity != "several" }
+func (p Phrase) IsClear() bool {
+	return p.Rest == nil && p.Other == "" && p.Cause == "" && p.Quantity != "several"
+}
 
 var (
 	// withAge matches q(x), q(x,n) and q_x, which are all qx.
@@ -72,6 +79,8 @@ func Read(text string) (p Phrase) {
 			sexes = append(sexes, sex)
 		case t.is("other"):
 			p.Other = t.written
+		case t.is("cause"):
+			p.Cause = t.written
 		case t.written == "%" || t.is("per 100"):
 			p.Per = 100
 		case t.written == "‰" || t.is("per 1000"):
@@ -80,7 +89,8 @@ func Read(text string) (p Phrase) {
 			p.Rest = append(p.Rest, t.written)
 		}
 	}
-	p.Thousands = slices.Contains(has, "thousands")
+	p.Thousands, p.Cohort, p.Edition = slices.Contains(has, "thousands"), slices.Contains(has, "cohort"), slices.Contains(has, "edition")
+	p.Mortal = named != nil || slices.ContainsFunc(has, func(m Meaning) bool { return m == "mortality" || m == "deaths" || m == "survivors" })
 	p.Quantity, p.BySymbol = theOne(named, "several"), named != nil
 	if p.Quantity == "" {
 		p.Quantity = p.quantityInWords(has)
@@ -90,7 +100,7 @@ func Read(text string) (p Phrase) {
 	}
 	if p.Quantity != "" && sexes == nil {
 		sexes = sexesByLetter // as in qx_m
-	} else if sexesByLetter != nil {
+	} else if sexes == nil {
 		p.Rest = append(p.Rest, sexesByLetter...)
 	}
 	p.Sex = theOne(sexes, "")

@@ -43,7 +43,7 @@ func (a *app) checkCommand() *cobra.Command {
 			fertility += counts[1]
 		}
 		if *asDescriptions {
-			a.printDescriptions(r.Inputs)
+			a.printDescriptions(r.Inputs, r.Problems)
 		} else {
 			a.printFiles(r, first)
 			fmt.Fprintf(a.out, "\n%s to read, %d ignored, %d refused: %s and %s of births.\n", display.Count(len(r.Files(ingest.Read)), "file"),

@@ -8,18 +8,26 @@ import (
 	"strconv"
 	"strings"
 
+	"lifespan/cmd/pipeline/internal/display"
 	"lifespan/ingest"
 	"lifespan/ingest/layout"
+	"lifespan/ingest/parsed"
 )
 
 // This file writes a description as the settings have it.
 
-// printDescriptions prints a block [[input.files]] for each of the user's tables that was read.
-func (a *app) printDescriptions(inputs []ingest.Input) {
+// printDescriptions prints a block [[input.files]] for each of the user's tables that was read. A description
+// settles what was in doubt, so the file's first warnings stand above it.
+func (a *app) printDescriptions(inputs []ingest.Input, problems []parsed.Problem) {
 	for _, in := range inputs {
-		if in.Status == ingest.Read && in.Layout != nil {
-			fmt.Fprintf(a.out, "[[input.files]]\n%s\n\n", strings.Join(descriptionLines(in.Layout), "\n"))
+		if in.Status != ingest.Read || in.Layout == nil {
+			continue
 		}
+		warnings := slices.DeleteFunc(slices.Clone(problems), func(p parsed.Problem) bool { return p.File != in.Path || p.Severity != parsed.Warning })
+		for _, p := range warnings[:min(len(warnings), 3)] {
+			fmt.Fprintf(a.out, "# warning: %s\n", display.Line(p.Message))
+		}
+		fmt.Fprintf(a.out, "[[input.files]]\n%s\n\n", strings.Join(descriptionLines(in.Layout), "\n"))
 	}
 	a.printTemplates(inputs)
 }
