@@ -5,6 +5,7 @@ import (
 	"maps"
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -226,7 +227,8 @@ func (p plan) readings(t *testing.T, facts []fact) map[string]reading {
 	}
 }
 
-const plans = 120
+// plans is the number of layouts that each test draws.
+var plans = map[bool]int{false: 40, true: 400}[os.Getenv("LIFESPAN_LONG") != ""]
 
 func mayBeCauses(p parsed.Problem) bool { return strings.Contains(p.Message, "or cause if they are") }
 

@@ -136,12 +136,12 @@ func TestTheManualsSampleTableRuns(t *testing.T) {
 func TestCheckPrintsADescriptionThatWorksOnceFilledIn(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
-	input := write(filepath.Join(dir, "in.csv"), strings.Replace(logLinear("P", 2000, 2000), "population,sex,year,age,deaths,exposure", "Made up\nland,kjonn,aar,alder,dode,folk", 1))
+	input := write(filepath.Join(dir, "in.csv"), strings.Replace(logLinear("P", 2000, 2000), "population,sex,year,age,deaths,exposure", "Made up\ntir,inscne,bliain,aois,deaths_b,deaths_d", 1))
 	printed := pipeline("check", input).want(t, 1, "in.csv:2:", "[[input.files]]").stdout
 	description := printed[strings.Index(printed, "[[input.files]]"):strings.Index(printed, "\nmx =")]
-	for _, heading := range []string{"land", "kjonn", "aar", "alder"} {
+	for _, heading := range []string{"tir", "inscne", "bliain", "aois"} {
 		description = strings.Replace(description, "HEADING", heading, 1)
 	}
-	config := write(filepath.Join(dir, "s.toml"), description+"\ndeaths = 'dode'\nexposure = 'folk'\n")
+	config := write(filepath.Join(dir, "s.toml"), description+"\ndeaths = 'deaths_b'\nexposure = 'deaths_d'\n")
 	open(t, run(t, "--config", config)).near("SELECT count(*) FROM measures WHERE (population, sex, year) = ('P', 'female', 2000)", 0, 1)
 }

@@ -3,7 +3,10 @@ package format
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"lifespan/ingest/parsed"
 )
@@ -60,6 +63,12 @@ func (b *Builder) warnOfLostEnds(d *Draft) {
 	}
 	if d.Age[0] > 0 && d.Age[0] <= 5 {
 		warn(0, "the table starts at age %g, so its results are of those who reach that age; add the younger ages if their row was lost", d.Age[0])
+	}
+	// Empty cells at the top mean that nobody is left, which cannot be right above a large group.
+	if exposure := d.Values[parsed.Exposure]; exposure != nil && !b.Strict {
+		if i := slices.IndexFunc(exposure, math.IsNaN); i > 0 && d.isEmpty(i) && d.isEmpty(last) && exposure[i-1] > 0.001*floats.Sum(exposure[:i]) {
+			warn(i, "there are no numbers from age %g, although the group before it has many people; that one is taken as open, so fill in the cells if it is not", d.Age[i])
+		}
 	}
 	if start := d.Age[last-1]; d.labels[last-1].until == 0 && d.Age[last]-start > start-d.Age[last-2] {
 		warn(last-1, "the age %g is taken as %[1]g-%g, which is wider than the groups before it; write it so if it is, and add the lost row if not", start, d.Age[last]-1)
