@@ -191,8 +191,24 @@ func TestATitleGivesOnlyTheKeysThatItClearlyNames(t *testing.T) {
 	files{"a.csv": "Deaths from cancer\nage,qx\n" + lawRows("{x},{q}")}.readAs(t).want(t, parsed.Warning, `says "cancer"`)
 }
 
+func TestInferenceLeavesNoSexOutInSilence(t *testing.T) {
+	files{"a.csv": "Age;Female;Male\n" + lawRows("{x};{q};0,01")}.readAs(t).want(t, parsed.Warning, "same decimal mark")
+	files{"a.csv": "Age;Female;Male\n" + lawRows("{x};{q};NA")}.readAs(t).want(t, parsed.Warning, `"Male" is not read`)
+	r := files{"a.csv": "Alter;u\n" + lawRows("{x};{l}\n;")}.readAs(t)
+	r.wantLaw(t, "P/all/female")
+}
+
 func TestAGuessedTableInAFolderYieldsToAKnownOne(t *testing.T) {
 	r := files{"a.csv": "age,dths,pop\n" + lawRows("{x},{D},{N}"), "b.csv": "age,qx\n" + lawRows("{x},{q}")}.readAs(t)
 	r.want(t, parsed.Warning, "a.csv", "skipped the table")
 	r.wantLaw(t, "P/all/female")
+}
+
+func FuzzInference(f *testing.F) {
+	short := func(format string) string {
+		lines := slices.Collect(strings.Lines(lawRows(format)))
+		return strings.Join(slices.Concat(lines[:2], lines[60:62], lines[78:84], lines[100:]), "")
+	}
+	fuzz(f, "a.csv", nil, "Life table, men, 2018\nAlter,u,v,w\n"+short("{x},{l},{q‰},{e}"), "2018\n,Men,,Women\nx,D,N,D,N\n"+short("{x},{D},{N},{D},{N}"),
+		"Men\nage,2018,2019\n"+short("{x},{m},{m}")+"Women\n"+short("{x},{q},-"), "sexo;año;edad;value\n"+short("H;2018;{x} años;{q%}"))
 }

@@ -46,7 +46,13 @@ func (c *Catalog) description(e *entry) *layout.Description {
 	return nil
 }
 
-func (c *Catalog) describe(e *entry) (format.Info, error) {
+// describe says what a file is, by its first lines.
+func (c *Catalog) describe(e *entry) (info format.Info, err error) {
+	defer func() {
+		if failure := recover(); failure != nil {
+			info, err = format.Info{}, fmt.Errorf("cannot read it: a fault in this program (%v); please report it", failure)
+		}
+	}()
 	switch {
 	case e.Err != nil:
 		return format.Info{}, e.Err
@@ -58,7 +64,7 @@ func (c *Catalog) describe(e *entry) (format.Info, error) {
 	if described != nil {
 		e.text = reshape.TextOptions(described, e.text)
 	}
-	info, err := c.describeText(e, described)
+	info, err = c.describeText(e, described)
 	if !errors.Is(err, sheet.ErrNoHeader) && !errors.Is(err, infer.ErrNoTable) || described != nil {
 		return info, err
 	}

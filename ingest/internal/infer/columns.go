@@ -49,10 +49,13 @@ func (g *Guess) columns() (found []column) {
 	initials := sexesByInitial(g.r.Header, "")
 	for i, heading := range g.r.Header {
 		c, ok := g.curveOf(ages, func(row int) string { return rows[row][i] })
+		n := column{index: i, curve: c, Phrase: words.Read(sheet.Unmangled(heading))}
+		if !ok && !g.isKey(i) && (n.Sex != "" || n.Years != "") {
+			g.say(parsed.Warning, "%s is not read, as the first table has hardly any numbers in it; name it in a description if later ones have", g.name(i))
+		}
 		if !ok || g.isKey(i) {
 			continue
 		}
-		n := column{index: i, curve: c, Phrase: words.Read(sheet.Unmangled(heading))}
 		if sex, isSex := sheet.ParseSex(heading); isSex && heading[0] > '9' && (len(heading) > 1 || g.r.Has("m", "f") || g.r.Has("m", "w")) {
 			n.Phrase = words.Phrase{Sex: sex}
 		}

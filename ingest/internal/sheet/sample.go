@@ -58,11 +58,13 @@ func (r *Reader) LoneCells() (texts []string) {
 
 // ValueOf reads a cell that Peek returned. It is NaN for a mark of a missing number, and reports false for text.
 func (r *Reader) ValueOf(cell string) (value float64, isNumber bool) {
-	scratch := Reader{Conventions: r.Conventions, Header: []string{""}, decimal: max(r.decimal, likelyPoint)}
-	scratch.row.line, scratch.row.cells = []byte(cell), []span{{0, int32(len(cell))}}
-	value, fault := scratch.TryNumber(0)
-	if fault != "" {
-		return math.NaN(), false
+	// A cell with the wrong decimal mark is still a number, so that its column is read and the fault is told.
+	for _, mark := range []decimalMark{max(r.decimal, likelyPoint), point, comma} {
+		scratch := Reader{Conventions: r.Conventions, Header: []string{""}, decimal: mark}
+		scratch.row.line, scratch.row.cells = []byte(cell), []span{{0, int32(len(cell))}}
+		if value, fault := scratch.TryNumber(0); fault == "" {
+			return value, true
+		}
 	}
-	return value, true
+	return math.NaN(), false
 }

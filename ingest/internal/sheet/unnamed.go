@@ -53,18 +53,25 @@ func (r *Reader) aboveNumbers() (best candidate) {
 // number, as have the rows below it.
 func (r *Reader) aboveAges() candidate {
 	const run = 4
-	for n := 1; n+run <= len(r.head) && n < 200; n++ {
+	var filled [][]byte
+	var numbers []int // of those lines
+	for n, line := range r.head {
+		if len(bytes.Trim(line, "\t;|, ")) > 0 {
+			filled, numbers = append(filled, line), append(numbers, n)
+		}
+	}
+	for n := 1; n+run <= len(filled) && n < 200; n++ {
 		for _, separator := range []byte("\t;|, ") {
-			first := r.cellsOf(r.head[n], separator)
+			first := r.cellsOf(filled[n], separator)
 			isOther := func(line []byte) bool {
 				cells := r.cellsOf(line, separator)
 				return len(cells) != len(first) || !isRowOfAge(cells)
 			}
 			// A header such as "Row,1" looks like a row itself, but it has a word where the rows have their ages.
-			if slices.ContainsFunc(r.head[n:n+run], isOther) || !isAge(first[slices.IndexFunc(r.cellsOf(r.head[n+1], separator), isAge)]) {
+			if slices.ContainsFunc(filled[n:n+run], isOther) || !isAge(first[slices.IndexFunc(r.cellsOf(filled[n+1], separator), isAge)]) {
 				continue
 			}
-			for above := n - 1; above >= 0; above-- {
+			for above := numbers[n] - 1; above >= 0; above-- {
 				if r.cellsOf(r.head[above], separator); !r.row.blankFrom(1) { // a lone cell heads a section
 					return r.widest(above)
 				}
