@@ -22,9 +22,9 @@ var (
 	placeColumns       = append(slices.Clip(subnationalColumns), "area", "place")
 )
 
-// PopulationColumn finds the populations' names. A column called population or pop is the
-// exposure instead if it holds numbers that cannot be codes: they vary, or the names stand elsewhere.
-func PopulationColumn(r *sheet.Reader) int {
+// renameHeadcounts takes a column called population or pop as the exposure if it holds numbers that cannot
+// be codes: they vary, or the names stand elsewhere.
+func renameHeadcounts(r *sheet.Reader) {
 	named := len(slices.DeleteFunc(slices.Clone(r.Names), func(name string) bool { return !slices.Contains(nameColumns, name) })) > 1
 	for i, name := range r.Names {
 		if r.Has("exposure") || name != "pop" && !strings.HasPrefix(strings.ToLower(r.Header[i]), "population") {
@@ -33,27 +33,28 @@ func PopulationColumn(r *sheet.Reader) int {
 		cells := r.Sample(i)
 		numbers := !slices.ContainsFunc(cells, func(c string) bool { return strings.Trim(c, "0123456789.,' eE+\u00a0\u202f") != "" && c != "NA" })
 		// A table has 15 or more rows, so codes change less often than that.
-		varies := len(slices.Compact(slices.Sorted(slices.Values(cells)))) > len(cells)/15+1
+		varies := different(cells) > len(cells)/15+1
 		if counts := r.HasAny("deaths", "births"); numbers && (named && counts || varies && (named || counts)) {
-			for j := range r.Names {
-				if r.Header[j] == r.Header[i] { // each block has its own
-					r.Names[j] = "exposure"
-				}
-			}
+			rename(r, i, "exposure")
 		}
 	}
-	for _, name := range nameColumns {
-		if i := r.Column(name); i >= 0 {
-			return i
-		}
-	}
-	return -1
 }
+
+// rename gives a column another standard name, and likewise those with its heading in other blocks.
+func rename(r *sheet.Reader, column int, name string) {
+	for i, heading := range r.Header {
+		if heading == r.Header[column] {
+			r.Names[i] = name
+		}
+	}
+}
+
+// different counts the different cells.
+func different(cells []string) int { return len(slices.Compact(slices.Sorted(slices.Values(cells)))) }
 
 // namePeople takes a column population as the exposure if its numbers change with age, although the table
 // has no known column of deaths. It reports whether it did.
 func namePeople(r *sheet.Reader) bool {
-	different := func(cells []string) int { return len(slices.Compact(slices.Sorted(slices.Values(cells)))) }
 	isText := func(cell string) bool { _, isNumber := r.ValueOf(cell); return !isNumber }
 	if years, ages := r.Across(); r.HasAny("mx", "qx", "lx", "deaths", "births", "exposure", "value") || years > 0 || ages >= 5 {
 		return false

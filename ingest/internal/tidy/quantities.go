@@ -106,11 +106,7 @@ func checkSurvivors(r *sheet.Reader) error {
 		}
 	}
 	if r.HasAny("mx", "qx") {
-		for j := range r.Names {
-			if r.Header[j] == r.Header[i] {
-				r.Names[j] = "Lx"
-			}
-		}
+		rename(r, i, "Lx")
 		return nil
 	}
 	return r.HeaderError("the column %q holds person-years, from which alone no life table follows; add mx, qx or lx, or call it lx if it is the survivors", r.Header[i])

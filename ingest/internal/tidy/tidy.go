@@ -60,7 +60,7 @@ func Describe(r *sheet.Reader, d layout.Description, naming format.Naming) (*res
 	nameDescribedKeys(r, &t.Description)
 	renameCounts(r)
 	if d.Quantities == nil {
-		PopulationColumn(r)
+		renameHeadcounts(r)
 		t.Info.Guessed = namePeople(r)
 	}
 	findPlaces(t, r, naming)
