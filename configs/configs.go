@@ -26,6 +26,7 @@ type Settings struct {
 	Causes      Causes
 	Gaps        Gaps
 	Compare     []Comparison
+	Merge       []Merge
 	Forecast    Forecast
 	// ShockYears are left out of the fit of forecasts.
 	ShockYears []Years
@@ -101,9 +102,11 @@ type Causes struct {
 	LifeTables  string // own or hmd
 	Split       string // gradient or proportional
 	Elimination string // closed or conventional
+	// ScaleToTotal says that the causes in the user's own tables are scaled to their stated total.
+	ScaleToTotal bool
 }
 
-// Gaps says which differences between the tables of one year are decomposed.
+// Gaps says which differences between two life tables are decomposed.
 type Gaps struct {
 	Sex bool
 	To  []Gap
@@ -115,8 +118,24 @@ const Best = "best"
 // SexGap is the name of the gap between women and men.
 const SexGap = "sex"
 
-// A Gap is each table's difference from that of one population, or of one subgroup. One of the two is set.
-type Gap struct{ Name, Population, Subgroup string }
+// A Gap is each table's difference from another. One of the fields after Name is set, and says which.
+type Gap struct {
+	Name string
+	// Population and Subgroup name the other table, which is of the same year.
+	Population, Subgroup string
+	// Year is the base year, whose table is the series' own.
+	Year int
+	// Expected compares each shock year with the series' forecast for it.
+	Expected bool
+}
+
+// A Merge adds up populations, subgroups or causes. It has either a Name and one list, or a Table.
+type Merge struct {
+	Name                           string
+	Populations, Subgroups, Causes []string
+	// Table is the path of a table with the columns key, from and to.
+	Table string
+}
 
 // A Comparison asks for one decomposed difference. Its optional fields are empty for the default.
 type Comparison struct {

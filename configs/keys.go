@@ -57,14 +57,16 @@ func (s *Settings) setters() map[string]setter {
 		"summaries.periods":      into(&s.Summaries.Periods, listOf(or("all", AllYears, value.years))),
 		"summaries.omega_bounds": into(&s.Summaries.OmegaBounds, listOf(whole(1, 1e9))),
 
-		"causes.groups":      into(&s.CauseGroups, value.path),
-		"causes.life_tables": into(&s.Causes.LifeTables, oneOf("own", "hmd")),
-		"causes.split":       into(&s.Causes.Split, oneOf("gradient", "proportional")),
-		"causes.elimination": into(&s.Causes.Elimination, oneOf("closed", "conventional")),
+		"causes.groups":         into(&s.CauseGroups, value.path),
+		"causes.life_tables":    into(&s.Causes.LifeTables, oneOf("own", "hmd")),
+		"causes.split":          into(&s.Causes.Split, oneOf("gradient", "proportional")),
+		"causes.elimination":    into(&s.Causes.Elimination, oneOf("closed", "conventional")),
+		"causes.scale_to_total": into(&s.Causes.ScaleToTotal, value.boolean),
 
 		"gaps.sex": into(&s.Gaps.Sex, value.boolean),
-		"gaps.to":  into(&s.Gaps.To, gaps),
-		"compare":  into(&s.Compare, comparisons),
+		"gaps.to":  into(&s.Gaps.To, blocksOf("gaps.to", gap)),
+		"compare":  into(&s.Compare, blocksOf("compare", comparison)),
+		"merge":    into(&s.Merge, blocksOf("merge", merge)),
 
 		"forecast.enabled":            into(&f.Enabled, value.boolean),
 		"forecast.fit_from":           into(&f.Fit.First, whole(1, maxYear)),
@@ -139,57 +141,10 @@ func encodingName(v value) (string, error) {
 	return name, nil
 }
 
-func comparisons(v value) (list []Comparison, err error) {
-	blocks, ok := v.raw.([]any)
-	if !ok {
-		return nil, v.expected("blocks that start with [[compare]]")
-	}
-	for n, block := range blocks {
-		var c Comparison
-		setters := map[string]setter{
-			"name": into(&c.Name, value.text), "from": into(&c.From, value.text), "to": into(&c.To, value.text),
-			"by": into(&c.By, value.text), "method": into(&c.Method, value.text),
-			"measure": into(&c.Measures, listOf(value.text)), "ages": into(&c.Ages, value.text), "groups": into(&c.Groups, listOf(whole(0, maxAge))),
-		}
-		switch err := (value{raw: block}).setEach(setters); {
-		case err != nil:
-			return nil, fmt.Errorf("block %d: %w", n+1, err)
-		case c.Name == "" || c.From == "" || c.To == "":
-			return nil, fmt.Errorf("block %d needs name, from and to", n+1)
-		case slices.ContainsFunc(list, func(o Comparison) bool { return o.Name == c.Name }):
-			return nil, fmt.Errorf("two blocks are named %q; rename one", c.Name)
-		}
-		list = append(list, c)
-	}
-	return list, nil
-}
-
 func openAge(v value) (int, error) {
 	age, err := whole(5, maxAge)(value{raw: strings.TrimSuffix(fmt.Sprint(v.raw), "+")})
 	if err == nil && age%5 != 0 {
 		err = v.expected("an open age that is a multiple of 5")
 	}
 	return age, err
-}
-
-func gaps(v value) (list []Gap, err error) {
-	blocks, ok := v.raw.([]any)
-	if !ok {
-		return nil, v.expected("blocks that start with [[gaps.to]]")
-	}
-	for n, block := range blocks {
-		var g Gap
-		switch err := (value{raw: block}).setEach(map[string]setter{
-			"name": into(&g.Name, value.text), "population": into(&g.Population, value.text), "subgroup": into(&g.Subgroup, value.text),
-		}); {
-		case err != nil:
-			return nil, fmt.Errorf("block %d: %w", n+1, err)
-		case g.Name == "" || (g.Population == "") == (g.Subgroup == ""):
-			return nil, fmt.Errorf("block %d needs a name, and either population or subgroup", n+1)
-		case g.Name == SexGap || slices.ContainsFunc(list, func(o Gap) bool { return o.Name == g.Name }):
-			return nil, fmt.Errorf("another gap is named %q; rename this one", g.Name)
-		}
-		list = append(list, g)
-	}
-	return list, nil
 }

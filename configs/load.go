@@ -84,7 +84,7 @@ func (s *Settings) applyTOML(name, dir, text string) error {
 	flat := map[string]any{}
 	for section, content := range sections {
 		keys, ok := content.(map[string]any)
-		if !ok || section == "compare" {
+		if !ok || section == "compare" || section == "merge" {
 			flat[section] = content
 			continue
 		}

@@ -27,6 +27,10 @@ type Batch struct {
 	lost []*entry
 	// standIn has another source's exposures of the population, for the years that this one lacks, or its life tables.
 	standIn *Batch
+	// Only a merged population has these. namesake is a population of the input that has its name.
+	merge    *parsed.Merge
+	members  []*Batch
+	namesake *Batch
 }
 
 // Population returns the source and the code of the batch's population.
@@ -43,6 +47,7 @@ type gathering struct {
 	catalog  *Catalog
 	pending  map[id]*Batch
 	standIns map[id]*Batch // by the population that needs them
+	merged   map[id]*Batch
 	lost     []*entry
 	emit     func(*Batch) error
 }
@@ -77,6 +82,10 @@ func (g *gathering) release(key id) error {
 		case p.ExposuresFrom == key.source:
 			g.standIns[taker] = b.exposures()
 		}
+	}
+	g.keepForMerges(b)
+	if g.catalog.isMember(key.population) && !g.catalog.isSelected(key.population) {
+		return nil
 	}
 	return g.emit(b)
 }
@@ -114,9 +123,9 @@ func (g *gathering) releaseWhile(ready func(id) bool) error {
 }
 
 // Batches passes each population to emit, once all that the input has for it is known. They come
-// in the order of source and code, except that pooled files keep their own order.
+// in the order of source and code, except that pooled files keep their own order. Merged ones come last.
 func (c *Catalog) Batches(ctx context.Context, emit func(*Batch) error) error {
-	g := &gathering{catalog: c, pending: map[id]*Batch{}, standIns: map[id]*Batch{}, emit: emit}
+	g := &gathering{catalog: c, pending: map[id]*Batch{}, standIns: map[id]*Batch{}, merged: map[id]*Batch{}, emit: emit}
 	var whole, streamed []*entry
 	for _, e := range c.entries {
 		switch {
@@ -151,7 +160,10 @@ func (c *Catalog) Batches(ctx context.Context, emit func(*Batch) error) error {
 			return err
 		}
 	}
-	return g.releaseWhile(func(id) bool { return true })
+	if err := g.releaseWhile(func(id) bool { return true }); err != nil {
+		return err
+	}
+	return g.releaseMerged()
 }
 
 // A stream is a pooled file being read, one population ahead of its use.

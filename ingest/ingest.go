@@ -52,6 +52,13 @@ type Options struct {
 	CauseGroups string
 	// Forecast asks for what only forecasts need: deaths beside life tables, and births.
 	Forecast bool
+	// Counts asks for the deaths beside life tables, in their finest layout.
+	Counts bool
+	// Merges are the merged populations. Their members are read even if Populations leaves them out, but
+	// are then handed out only inside the merged one.
+	Merges []parsed.Merge
+	// ScaleCauses scales the causes in the user's own tables to their stated total.
+	ScaleCauses bool
 	// Generated holds files by name that are read as if they were on disk.
 	Generated map[string][]byte
 	// SkipFolders are not searched where they lie inside an input folder.

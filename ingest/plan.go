@@ -13,7 +13,7 @@ func (c *Catalog) wantsPopulation(code string) bool {
 	c.mu.Lock()
 	c.seen[code] = true
 	c.mu.Unlock()
-	return c.isSelected(code)
+	return c.isSelected(code) || c.isMember(code)
 }
 
 func (c *Catalog) isSelected(code string) bool {
@@ -100,6 +100,8 @@ func (c *Catalog) unnecessary(e *entry, rivals []*entry) string {
 		return ""
 	}
 	hasExposures := slices.ContainsFunc(rivals, func(o *entry) bool { return o.Kind == format.Exposures })
+	// Exposures, and deaths that are asked for, give way only to their own kind.
+	standsAlone := e.Kind == format.Exposures || e.Kind == format.Deaths && hasExposures && (c.options.Counts || c.options.Merges != nil)
 	reason := "a finer layout of the same tables is read"
 	for _, sex := range parsed.Sexes() {
 		if e.Sex != "" && e.Sex != sex || !c.wantsSex(sex) && !c.options.AddTotal {
@@ -108,7 +110,7 @@ func (c *Catalog) unnecessary(e *entry, rivals []*entry) string {
 		better := slices.IndexFunc(rivals, func(o *entry) bool {
 			// Life tables with a column of sexes need not have them all.
 			hasSex := o.Sex == sex || o.Sex == "" && o.Kind != format.LifeTables
-			usable := o.Kind == e.Kind || e.Kind != format.Exposures && (o.Kind != format.Deaths || hasExposures)
+			usable := o.Kind == e.Kind || !standsAlone && (o.Kind != format.Deaths || hasExposures)
 			return hasSex && usable && c.rank(o.Kind, o.Layout) < c.rank(e.Kind, e.Layout)
 		})
 		if better < 0 {

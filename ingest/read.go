@@ -129,7 +129,7 @@ func countTables(parts []format.Part) (n int) {
 func (c *Catalog) newJob(stream bool, emit func([]format.Part) bool) format.Job {
 	wanted := map[string]bool{}
 	job := format.Job{
-		Stream: stream, RatePer: c.options.RatePer, Projections: c.options.Projections, Emit: emit,
+		Stream: stream, RatePer: c.options.RatePer, Projections: c.options.Projections, ScaleCauses: c.options.ScaleCauses, Emit: emit,
 		Wants: func(population string) bool {
 			if _, known := wanted[population]; !known {
 				wanted[population] = c.wantsPopulation(population)

@@ -42,7 +42,9 @@ func openTable(f files.File, text Text, columns []string, read func(*sheet.Reade
 		return nil, err
 	}
 	defer content.Close()
-	r, err := sheet.Open(content, f.Name, textOptions(f, text))
+	options := textOptions(f, text)
+	options.Headings = columns
+	r, err := sheet.Open(content, f.Name, options)
 	if err != nil {
 		return nil, err
 	}
@@ -116,4 +118,32 @@ func ReadTargets(ctx context.Context, path string, text Text, measures []string)
 		}
 	})
 	return targets, err
+}
+
+// A Member is one row of a table of merges.
+type Member struct {
+	// Key is population, subgroup or cause.
+	Key string
+	// From is the member's name in the input, and To that of its merge.
+	From, To string
+	Line     int
+}
+
+// ReadMembers reads a table with the columns key, from and to.
+func ReadMembers(ctx context.Context, path string, text Text) ([]Member, error) {
+	var members []Member
+	err := readTable(ctx, path, text, []string{"key", "from", "to"}, func(r *sheet.Reader) {
+		for r.Next() {
+			m := Member{From: r.Text(r.Column("from")), To: r.Text(r.Column("to")), Line: r.Line}
+			m.Key = strings.TrimSuffix(strings.ToLower(r.Text(r.Column("key"))), "s")
+			switch {
+			case !slices.Contains([]string{"population", "subgroup", "cause"}, m.Key):
+				r.Unexpected(r.Column("key"), "population, subgroup or cause")
+			case m.From == "" || m.To == "":
+				r.Errorf("expected a name in both from and to, found an empty cell; fill it in, or remove the row")
+			}
+			members = append(members, m)
+		}
+	})
+	return members, err
 }

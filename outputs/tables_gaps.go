@@ -2,12 +2,12 @@ package outputs
 
 var gap = Column{"gap", Text, "", "sex for women less men, or the name of a block [[gaps.to]]"}
 
-// The tables of differences between two life tables of one year.
+// The tables of differences between two life tables.
 var (
-	Gaps = declare("gaps", "Each core measure's difference from another table of the same year, and its early and late parts.",
+	Gaps = declare("gaps", "Each core measure's difference from another table, and its early and late parts.",
 		key(gap, measure),
 		cols{
-			{"versus", Text, "", "the other table's key, as compare takes it"},
+			{"versus", Text, "", "the other table's key, as compare takes it; expected for a forecast"},
 			{"difference", Double, asMeasure, "this table's value less the other's"},
 		},
 		parts("difference"),

@@ -7,10 +7,10 @@ var (
 		key(splitAge, Column{"effect", Text, "", "mortality, or composition with subgroup all; null where the age is"}),
 		yearFrom, contributions)
 
-	BetweenWithin = declare("between_within", "The variance, Theil and MLD of a mixed cohort of the subgroups, split in two.",
+	BetweenWithin = declare("between_within", "The aid, edagger, mld, theil and variance of a mixed cohort of the subgroups, split in two.",
 		key(measure),
 		cols{
 			{"within_groups", Double, asMeasure, "the inequality within the subgroups"},
-			{"between_groups", Double, asMeasure, "the inequality between their means"},
+			{"between_groups", Double, asMeasure, "the inequality between their means; for aid and edagger, what mixing the subgroups adds"},
 		})
 )

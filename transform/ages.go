@@ -37,7 +37,8 @@ func regroup(counts []float64, own, coarse []float64) []float64 {
 	return sums
 }
 
-var countColumns = []parsed.Column{parsed.Deaths, parsed.Exposure, parsed.Births, parsed.Suppressed}
+// countColumns are those that can be added up.
+var countColumns = []parsed.Column{parsed.Deaths, parsed.Exposure, parsed.Births, parsed.Suppressed, parsed.Weight}
 
 // onAges returns a table's counts, with their causes, on coarser ages.
 func onAges(t parsed.Table, ages []float64) parsed.Table {
@@ -97,12 +98,44 @@ func sum(tables []parsed.Table) (parsed.Table, bool) {
 			causes[cause.Name] = add(causes[cause.Name], cause.Values)
 		}
 	}
+	if slices.ContainsFunc(tables, func(t parsed.Table) bool { return t.Values[parsed.Weight] == nil }) {
+		total.Values[parsed.Weight] = nil
+	}
 	if !slices.ContainsFunc(tables, func(t parsed.Table) bool { return t.Causes == nil }) {
 		for _, name := range slices.Sorted(maps.Keys(causes)) {
 			total.Causes = append(total.Causes, parsed.Cause{Name: name, Values: causes[name]})
 		}
 	}
 	return total, true
+}
+
+// rowsOf returns a table with only its rows from first up to end.
+func rowsOf(t parsed.Table, first, end int) parsed.Table {
+	t.Age = t.Age[first:end]
+	t.Lines = t.Lines[min(first, len(t.Lines)):]
+	for c, values := range t.Values {
+		if values != nil {
+			t.Values[c] = values[first:end]
+		}
+	}
+	t.Causes = slices.Clone(t.Causes)
+	for c := range t.Causes {
+		t.Causes[c].Values = t.Causes[c].Values[first:end]
+	}
+	return t
+}
+
+// startAt returns a table's rows from an age on.
+func startAt(t parsed.Table, age float64) parsed.Table {
+	first, _ := slices.BinarySearch(t.Age, age)
+	return rowsOf(t, first, len(t.Age))
+}
+
+// endAt returns a table's rows below an age, at which it then ends.
+func endAt(t parsed.Table, end float64) parsed.Table {
+	n, _ := slices.BinarySearch(t.Age, end)
+	t.End, t.Unlabelled = end, false
+	return rowsOf(t, 0, n)
 }
 
 func firstMissing(values []float64) int { return slices.IndexFunc(values, math.IsNaN) }

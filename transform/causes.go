@@ -73,6 +73,18 @@ func causesSum(causes []parsed.Cause, first, end int) (sum float64) {
 	return sum
 }
 
+// causesIn returns the names of the causes that any of some tables has, sorted.
+func causesIn(tables []parsed.Table) (names []string) {
+	for i := range tables {
+		for _, cause := range tables[i].Causes {
+			if at, found := slices.BinarySearch(names, cause.Name); !found {
+				names = slices.Insert(names, at, cause.Name)
+			}
+		}
+	}
+	return names
+}
+
 // noteRevisions says where the classification of causes changes.
 func (d *draft) noteRevisions() {
 	before := ""

@@ -29,7 +29,7 @@ func (d *draft) gather() {
 		d.counts = append(d.counts, t)
 		i := slices.IndexFunc(d.Tables, t.Overlaps)
 		switch {
-		case !d.UseDeaths:
+		case !d.UseDeaths, i >= 0 && d.Tables[i].Earlier != nil:
 		case i < 0:
 			d.sources = append(d.sources, t)
 		default:
@@ -140,7 +140,7 @@ func asCounts(t parsed.Table) (parsed.Table, bool) {
 	for c := range t.Causes {
 		t.Causes[c].Values = times(t.Causes[c].Values)
 	}
-	t.Values = [parsed.NumColumns][]float64{parsed.Deaths: times(t.Values[parsed.Mx]), parsed.Exposure: exposure}
+	t.Values = [parsed.NumColumns][]float64{parsed.Deaths: times(t.Values[parsed.Mx]), parsed.Exposure: exposure, parsed.Weight: t.Values[parsed.Weight]}
 	return t, true
 }
 

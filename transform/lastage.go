@@ -204,19 +204,3 @@ func (d *draft) judgeBeside(t, twin *parsed.Table, counted parsed.Column) {
 }
 
 func layoutOf(t *parsed.Table) measures.Layout { return measures.Layout{Age: t.Age, End: t.End} }
-
-// endAt returns a table's counts below an age, at which it then ends.
-func endAt(t parsed.Table, end float64) parsed.Table {
-	n, _ := slices.BinarySearch(t.Age, end)
-	t.Age, t.End, t.Unlabelled = t.Age[:n], end, false
-	for c, values := range t.Values {
-		if values != nil {
-			t.Values[c] = values[:n]
-		}
-	}
-	t.Causes = slices.Clone(t.Causes)
-	for c := range t.Causes {
-		t.Causes[c].Values = t.Causes[c].Values[:n]
-	}
-	return t
-}

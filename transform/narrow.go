@@ -35,17 +35,10 @@ func (d *draft) narrow() {
 	}
 	d.years = kept
 	for i, t := range d.counts {
-		if first, found := slices.BinarySearch(t.Age, from); found {
-			d.counts[i] = countsFrom(t, first)
+		if slices.Contains(t.Age, from) {
+			d.counts[i] = startAt(t, from)
 		}
 	}
-}
-
-// countsFrom returns a table's deaths and exposures from a position on.
-func countsFrom(t parsed.Table, first int) parsed.Table {
-	cut := parsed.Table{Year: t.Year, LastYear: t.LastYear, File: t.File, Age: t.Age[first:], End: t.End}
-	cut.Values[parsed.Deaths], cut.Values[parsed.Exposure] = t.Values[parsed.Deaths][first:], t.Values[parsed.Exposure][first:]
-	return cut
 }
 
 // on returns the year's table on some of its ages, of which the first has a position. Survival and person-years are kept.

@@ -71,7 +71,7 @@ func addPooled(drafts []*draft) []*draft {
 			drafts = append(drafts, whole)
 		}
 		if i := slices.IndexFunc(parts, func(p *draft) bool { return len(p.counts) == 0 }); i >= 0 {
-			whole.report(parsed.Note, &parts[i].sources[0], 0, "the subgroups are not pooled or decomposed, as %s has no deaths with exposures", parts[i].Subgroup)
+			whole.poolByWeight(parts, parts[i], lost)
 			continue
 		}
 		var names []string

@@ -19,6 +19,7 @@ const (
 	axName       = "ax"
 	exposureName = "exposure"
 	eventsName   = "events"
+	endName      = "end"
 )
 
 // causeMark is the metadata of a cause's column. A cause may have any name, even that of another column.
@@ -50,7 +51,7 @@ func (p *packer) column(name string) *column {
 	return c
 }
 
-// cause adds the column of a cause's shares.
+// cause adds the column of a cause's shares or deaths.
 func (p *packer) cause(name string) *column {
 	c := p.column(name)
 	c.isCause = true

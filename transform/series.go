@@ -18,7 +18,8 @@ type Series struct {
 	// Tables goes on with mx, ax and exposure, and then each cause's share of the deaths.
 	// What a year lacks is NaN.
 	Tables arrow.Record
-	// Deaths and Births go on with events and exposure, on the input's own ages.
+	// Deaths and Births go on with events, exposure, the age at which the last group ends, and then each
+	// cause's deaths. They are on the input's own ages.
 	Deaths, Births arrow.Record
 	// Ungrouped is like Deaths, by single age up to 110+. It is nil unless every table was smoothed.
 	Ungrouped arrow.Record
@@ -42,6 +43,8 @@ type detail struct {
 	origin *measures.Origin
 	flags  []string
 	file   string
+	weight float64
+	people []float64
 }
 
 // A Year is one life table of a Series. Its slices are the record's own buffers.
@@ -52,12 +55,20 @@ type Year struct {
 	Shares   [][]float64 // by cause and age; nil if the year has no causes
 	// Flags are the checks of package screen that the table fails; nil if it can be believed.
 	Flags []string
+	// Weight is the size that the input gives a subgroup at the table's first age, or NaN.
+	Weight float64
+	// People is a subgroup's size by age, where its whole is pooled by weights. Else it is nil.
+	People []float64
 }
 
 // Counts are a year's deaths or births. The slices are the record's own buffers.
 type Counts struct {
 	Year, LastYear        int
 	Age, Events, Exposure []float64
+	// End is the age at which the last group ends, or 0 if that is open.
+	End float64
+	// Causes holds the deaths from each cause, sorted by name. It is nil if the year has no causes.
+	Causes []parsed.Cause
 }
 
 // File returns the input file that the life table of a year was made from, or "" if the series has none.
@@ -79,6 +90,7 @@ func (s *Series) Years() (years []Year) {
 		y := Year{Year: rows.year, LastYear: rows.lastYear}
 		y.Table = measures.Table{Age: rows.of(age), Mx: rows.of(mx), Ax: rows.of(ax), Sex: s.Sex}
 		y.Origin, y.Flags = s.details[y.Year].origin, s.details[y.Year].flags
+		y.Weight, y.People = s.details[y.Year].weight, s.details[y.Year].people
 		y.Exposure = rows.known(exposure)
 		for _, c := range causes {
 			if shares := rows.known(c.values); shares != nil {
@@ -94,24 +106,33 @@ func (s *Series) Years() (years []Year) {
 // lacks their columns.
 func CountsOf(record arrow.Record) (counts []Counts) {
 	age, events, exposure := floatColumn(record, ageName), floatColumn(record, eventsName), floatColumn(record, exposureName)
+	causes := causeColumns(record)
 	for _, rows := range yearsOf(record) {
-		counts = append(counts, Counts{Year: rows.year, LastYear: rows.lastYear, Age: rows.of(age), Events: rows.of(events), Exposure: rows.of(exposure)})
+		c := Counts{Year: rows.year, LastYear: rows.lastYear, Age: rows.of(age), Events: rows.of(events), Exposure: rows.of(exposure)}
+		if record.Schema().HasField(endName) {
+			c.End = floatColumn(record, endName)[rows.start]
+		}
+		for _, cause := range causes {
+			if deaths := rows.known(cause.values); deaths != nil {
+				c.Causes = append(c.Causes, parsed.Cause{Name: cause.name, Values: deaths})
+			}
+		}
+		counts = append(counts, c)
 	}
 	return counts
 }
 
 // pack copies a draft's tables and counts into the records of a Series.
 func (d *draft) pack() *Series {
-	var causes []string
+	var sources []parsed.Table
 	rows := 0
 	for _, y := range d.years {
 		rows += len(y.Age)
-		for _, cause := range y.source.Causes {
-			causes = append(causes, cause.Name)
+		if y.source.Causes != nil {
+			sources = append(sources, *y.source)
 		}
 	}
-	slices.Sort(causes)
-	causes = slices.Compact(causes)
+	causes := causesIn(sources)
 
 	p := newPacker(rows)
 	age, mx, ax, exposure := p.column(ageName), p.column(mxName), p.column(axName), p.column(exposureName)
@@ -121,7 +142,7 @@ func (d *draft) pack() *Series {
 	}
 	details := map[int]detail{}
 	for _, y := range d.years {
-		details[y.source.Year] = detail{y.Origin, y.flags, y.source.File}
+		details[y.source.Year] = detail{y.Origin, y.flags, y.source.File, y.weight(), d.people(&y)}
 		age.add(y.Age)
 		mx.add(y.Mx)
 		ax.add(y.Ax)
@@ -150,7 +171,7 @@ func (d *draft) packUngrouped() arrow.Record {
 		}
 		t := parsed.Table{Year: y.source.Year, LastYear: y.source.LastYear, Age: y.Age}
 		t.Values[parsed.Deaths], t.Values[parsed.Exposure] = y.Deaths, y.Exposure
-		tables = append(tables, countsFrom(t, slices.Index(t.Age, first)))
+		tables = append(tables, startAt(t, first))
 	}
 	if tables == nil {
 		return nil
@@ -166,11 +187,21 @@ func packCounts(tables []parsed.Table, counted parsed.Column) arrow.Record {
 	}
 	p := newPacker(rows)
 	age, events, exposure := p.column(ageName), p.column(eventsName), p.column(exposureName)
+	end, causes := p.column(endName), map[string]*column{}
+	for _, name := range causesIn(tables) {
+		causes[name] = p.cause(name)
+	}
 	for i := range tables {
 		t := &tables[i]
 		age.add(t.Age)
 		events.add(t.Values[counted])
 		exposure.add(t.Values[parsed.Exposure])
+		for range t.Age {
+			end.values = append(end.values, t.End)
+		}
+		for _, cause := range t.Causes {
+			causes[cause.Name].add(cause.Values)
+		}
 		p.endYear(t, len(t.Age))
 	}
 	return p.record()

@@ -32,6 +32,8 @@ type Options struct {
 	AbridgeTo int
 	// AddTotal adds women's and men's counts up to the sex total, in the years that the input has none for.
 	AddTotal bool
+	// Merges, if set, adds up subgroups and causes. Merged populations come with their members instead.
+	Merges *parsed.Merges
 }
 
 // Population is [Options.Population] with the default options.
@@ -52,6 +54,9 @@ func (o Options) Population(p parsed.Population) (series []*Series, problems []p
 		if !d.unselected || d.Sex != parsed.Total { // the other sex bears on a table, selected or not
 			d.build()
 		}
+	}
+	for _, d := range drafts {
+		d.mixByWeight()
 	}
 	for _, d := range drafts {
 		d.flagByOtherSex()
@@ -90,30 +95,48 @@ func (o Options) Population(p parsed.Population) (series []*Series, problems []p
 }
 
 // drafts gathers what each of a population's series is to be made from.
-func (o Options) drafts(p parsed.Population) (all []*draft) {
-	var lenders []*draft
-	if p.Lender != nil {
-		lenders = o.drafts(*p.Lender)
+func (o Options) drafts(p parsed.Population) []*draft {
+	all := o.withWholes(p)
+	o.poolYears(all)
+	pairSexes(all)
+	return all
+}
+
+// withWholes returns the drafts of a population's own series, and those of their sums.
+func (o Options) withWholes(p parsed.Population) (all []*draft) {
+	if p.Merged {
+		return addPooled(o.membersAsSubgroups(p))
 	}
-	for i, s := range slices.Concat(p.Series, p.Unselected) {
-		d := &draft{Series: s, options: o, unselected: i >= len(p.Series)}
-		switch {
-		case !d.wellFormed():
-		case p.Lender != nil:
-			d.borrow(lenders)
-		default:
-			d.gather()
-		}
-		all = append(all, d)
-	}
-	judgeLastAges(all)
-	judgeSpans(all)
+	all = o.mergeSubgroups(o.gathered(p))
 	if o.AddTotal {
 		all = addTotals(all)
 	}
-	all = addPooled(all)
-	o.poolYears(all)
-	pairSexes(all)
+	return addPooled(all)
+}
+
+// gathered returns a draft for each series that the input has.
+func (o Options) gathered(p parsed.Population) (all []*draft) {
+	var lenders []*draft
+	if p.Lender != nil {
+		unmerged := o
+		unmerged.Merges = nil
+		lenders = unmerged.drafts(*p.Lender)
+	}
+	for i, s := range slices.Concat(p.Series, p.Unselected) {
+		d := &draft{Series: s, options: o, unselected: i >= len(p.Series)}
+		all = append(all, d)
+		if !d.wellFormed() {
+			continue
+		}
+		d.mergeCauses()
+		if p.Lender != nil {
+			d.borrow(lenders)
+		} else {
+			d.gather()
+		}
+	}
+	judgeLastAges(all)
+	judgeSpans(all)
 	return all
 }
 
@@ -128,6 +151,7 @@ type draft struct {
 	births  []parsed.Table // with exposures
 	parts   []*draft       // the subgroups that this series is the whole of
 	unsplit []int          // the years in which those are not all there
+	weighed bool           // the subgroups have weights in place of counts; a whole and its parts all say so
 	sexes   []*draft       // the women and the men of the same subgroup
 	years   []builtYear
 
@@ -225,6 +249,7 @@ func (d *draft) build() {
 		d.dropImplausible(t)
 		y, err := d.lifeTable(t)
 		if err == nil {
+			d.restore(&y)
 			err = d.boundSuppressed(&y)
 		}
 		if err == nil {

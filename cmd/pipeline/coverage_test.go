@@ -41,9 +41,9 @@ func samples(personYears float64, replicas int) string {
 // edagger and gini from birth, for ex at 65, and for the change in ex.
 func coverage(t *testing.T, c coarsening, personYears float64, replicas int) []float64 {
 	tr := trial{duck: openEmpty(t), settings: []string{"--set", "output.tables=measures,measures_by_age,standard_errors,standard_errors_by_age,changes"}}
-	tr.exec(fmt.Sprintf("CREATE TABLE samples AS FROM '%s'; CREATE VIEW counts AS FROM samples WHERE population = 'truth'", csvFile(t, samples(personYears, replicas))))
+	tr.exec(fmt.Sprintf("CREATE TABLE samples AS FROM '%s'; CREATE VIEW full_counts AS FROM samples WHERE population = 'truth'", csvFile(t, samples(personYears, replicas))))
 	tr.trust(tr.run(t, coarsening{width: 1, last: 110, holds: "counts", setting: textbook}))
-	tr.exec("CREATE OR REPLACE VIEW counts AS FROM samples WHERE population != 'truth'")
+	tr.exec("CREATE OR REPLACE VIEW full_counts AS FROM samples WHERE population != 'truth'")
 	return tr.numbers(`WITH
 		levels AS (SELECT 100 * avg((abs(m.ex - w.ex) <= 1.96 * se.ex)::INT) AS ex, 100 * avg((abs(m.edagger - w.edagger) <= 1.96 * se.edagger)::INT) AS edagger,
 			100 * avg((abs(m.gini - w.gini) <= 1.96 * se.gini)::INT) AS gini

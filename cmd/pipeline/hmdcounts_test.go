@@ -25,7 +25,7 @@ func unpacked(t *testing.T, patterns ...string) string {
 	return dir
 }
 
-// withCounts adds the HMD's deaths and exposures of women and men as the table counts.
+// withCounts adds the HMD's deaths and exposures of women and men as the table full_counts.
 func (d duck) withCounts(t *testing.T) duck {
 	var table strings.Builder
 	table.WriteString("kind,population,year,age,female,male\n")
@@ -36,7 +36,7 @@ func (d duck) withCounts(t *testing.T) duck {
 			}
 		})
 	}
-	d.exec(`CREATE TABLE counts AS SELECT population, sex, year, age, sum(n) FILTER (kind = 'D') AS deaths, sum(n) FILTER (kind = 'E') AS exposure
+	d.exec(`CREATE TABLE full_counts AS SELECT population, sex, year, age, sum(n) FILTER (kind = 'D') AS deaths, sum(n) FILTER (kind = 'E') AS exposure
 		FROM (UNPIVOT '` + csvFile(t, table.String()) + `' ON female, male INTO NAME sex VALUE n) GROUP BY ALL`)
 	return d
 }
@@ -67,6 +67,6 @@ func TestHMDWithoutLifeTables(t *testing.T) {
 	d.near("SELECT count(*) FROM apart SEMI JOIN unfitted USING ("+key+")", 10, 150)
 	d.near("SELECT count(*) FROM apart ANTI JOIN unfitted USING ("+key+")", 10, 0)
 	d.none(`SELECT ` + key + ` FROM apart SEMI JOIN unfitted USING (` + key + `) JOIN life_tables ours USING (` + key + `)
-		JOIN '` + published + `/life_tables.parquet' theirs USING (` + key + `, age) JOIN counts USING (population, sex, year, age)
+		JOIN '` + published + `/life_tables.parquet' theirs USING (` + key + `, age) JOIN full_counts USING (population, sex, year, age)
 		WHERE age >= 80 AND exposure > 0 GROUP BY ALL HAVING sum(deaths * ln(ours.mx / theirs.mx) - exposure * (ours.mx - theirs.mx)) < 0`)
 }

@@ -35,6 +35,7 @@ var yardsticks = map[string]yardstick{
 	"measures":                 {most: limits{0.001, 0.02, 0.08, 0.025}},
 	"measures_by_age":          {most: limits{0.001, 0.04, 0.05, 0.05}, columns: strings.Split(core+", median, iqr, mad, c50, theil", ", ")},
 	"life_tables":              {most: limits{0.001, 0.003, 0.004, 0.005}, columns: []string{"lx", "ex", "lorenz"}},
+	"counts":                   {most: limits{0.001, 0.001, 0.001, 0.03}, columns: []string{"deaths", "exposure"}, summed: true},
 	"thresholds":               {most: limits{0.001, 0.004, 0.003, 0.01}},
 	"threshold_functions":      {most: limits{0.002, 0.007, 0.025, 0.015}, columns: []string{"big_w", "d", "h", "mean_age"}},
 	"sensitivities":            {most: limits{0.006, 0.03, 0.03, 0.06}, summed: true},
@@ -176,7 +177,7 @@ func TestEveryTableIsNearTheTruth(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
 	tr := trial{duck: openEmpty(t), labels: "subgroup, cause,"}
-	tr.exec(fmt.Sprintf("CREATE TABLE counts AS FROM '%s'", csvFile(t, fullCounts())))
+	tr.exec(fmt.Sprintf("CREATE TABLE full_counts AS FROM '%s'", csvFile(t, fullCounts())))
 	settings := []string{"--config", write(filepath.Join(dir, "plain.toml"), truthSettings)}
 	withComparisons := []string{"--config", write(filepath.Join(dir, "compared.toml"), truthSettings+truthComparisons)}
 	full := coarsening{width: 1, last: 110, holds: "counts", setting: textbook}
@@ -269,7 +270,7 @@ func TestTheHMDMadeCoarseIsNearTheTruth(t *testing.T) {
 	published := hmdOutput(t)
 	t.Parallel()
 	tr := trial{duck: openEmpty(t).withCounts(t)}
-	tr.exec("DELETE FROM counts WHERE year < 1990")
+	tr.exec("DELETE FROM full_counts WHERE year < 1990")
 	tr.settings = []string{"--set", "output.tables=measures,standard_errors,life_tables,thresholds,sensitivities,decompositions,changes,gaps,gap_decompositions"}
 	truths := map[bool]string{false: published, true: tr.run(t, coarsening{width: 1, last: 110, holds: "counts", setting: pooled})}
 	trusted := ""

@@ -178,6 +178,6 @@ func (c coarsening) query(labels string) string {
 		"sampled": "sum(sampled) AS deaths, sum(exposure) AS exposure",
 		"mx":      "sum(deaths) / nullif(sum(exposure), 0) AS mx",
 	}[c.holds]
-	return fmt.Sprintf(`SELECT population, sex, year, %s %s, %s FROM (SELECT *, %s AS x FROM counts WHERE %s)
+	return fmt.Sprintf(`SELECT population, sex, year, %s %s, %s FROM (SELECT *, %s AS x FROM full_counts WHERE %s)
 		GROUP BY population, sex, year, %[1]s x ORDER BY population, sex, year, %[1]s x`, labels, age, columns, c.groupOf(c.width), where)
 }

@@ -101,7 +101,7 @@ func Places() []Place { return []Place{Heading, Section, Title, Footer, File, Sh
 
 // Quantities returns those that a table can hold. Their names are the settings' keys.
 func Quantities() []parsed.Column {
-	return []parsed.Column{parsed.Deaths, parsed.Exposure, parsed.Births, parsed.Mx, parsed.Qx, parsed.Ax, parsed.Lx, parsed.PersonYears, parsed.Ex, parsed.Dx}
+	return []parsed.Column{parsed.Deaths, parsed.Exposure, parsed.Births, parsed.Mx, parsed.Qx, parsed.Ax, parsed.Lx, parsed.PersonYears, parsed.Ex, parsed.Dx, parsed.Weight}
 }
 
 // Keys returns the description's keys by name.

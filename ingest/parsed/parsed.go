@@ -51,6 +51,8 @@ const (
 	Births
 	// Suppressed is how far the true deaths may lie on either side of Deaths, where cells were withheld.
 	Suppressed
+	// Weight is a subgroup's share of the people, in any unit. It may be given at the first age alone.
+	Weight
 	NumColumns
 )
 
@@ -59,7 +61,7 @@ func (c Column) String() string {
 	if c < 0 || c >= NumColumns {
 		return fmt.Sprintf("Column(%d)", int(c))
 	}
-	return [NumColumns]string{"mx", "qx", "ax", "lx", "dx", "Lx", "ex", "deaths", "exposure", "births", "suppressed"}[c]
+	return [NumColumns]string{"mx", "qx", "ax", "lx", "dx", "Lx", "ex", "deaths", "exposure", "births", "suppressed", "weight"}[c]
 }
 
 // A Table is one series' numbers for one year or span of years. Its ages rise without a gap,
@@ -90,7 +92,12 @@ type Table struct {
 	Skippable bool
 	// Flags are those that an earlier run gave the table.
 	Flags []string
+	// Earlier is set if the table is from the output of an earlier run.
+	Earlier *Earlier
 }
+
+// Earlier holds the settings by which an earlier run made life tables from counts.
+type Earlier struct{ Observed, Smooth bool }
 
 // Overlaps reports whether two tables have a year in common.
 func (t *Table) Overlaps(o Table) bool { return o.Year <= t.LastYear && t.Year <= o.LastYear }
@@ -131,6 +138,10 @@ type Population struct {
 	// Lender, if set, is the same population in another source, on whose life tables this one's causes
 	// are to be laid. It has no series if that source lacks the population.
 	Lender *Population
+	// Merged says that the population is the sum of Members. It has no series of its own, and no
+	// members if they cannot be added up.
+	Merged  bool
+	Members []Population
 }
 
 // A Level says how a population stands to the others of its source.
@@ -139,7 +150,7 @@ type Level int
 // The levels. A summary that took in all three would count people several times.
 const (
 	Country   Level = iota // or a population of which nothing is known
-	Aggregate              // several countries together
+	Aggregate              // several countries together, or a merged population
 	Subnational
 )
 

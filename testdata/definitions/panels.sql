@@ -12,7 +12,7 @@ FROM (FROM input WHERE deaths IS NOT NULL
   UNION ALL BY NAME SELECT population, 'all' AS subgroup, year, age, cause, sum(deaths) AS deaths, sum(exposure) AS exposure
   FROM input WHERE subgroup != 'all' GROUP BY ALL);
 
-CREATE TABLE counts AS
+CREATE TABLE all_causes AS
 SELECT *, deaths / exposure AS observed, age + 0.5 - 80 AS t
 FROM (SELECT id, age, omega, sum(deaths) AS deaths, any_value(exposure) AS exposure FROM by_cause JOIN omegas ON year = id.year GROUP BY ALL);
 
@@ -20,13 +20,13 @@ FROM (SELECT id, age, omega, sum(deaths) AS deaths, any_value(exposure) AS expos
 CREATE MACRO logistic(z) AS 1 / (1 + exp(-z));
 CREATE TABLE kannisto AS
 WITH RECURSIVE fit AS (
-  SELECT DISTINCT id, 0 AS step, -3::DOUBLE AS level, 0.1::DOUBLE AS slope, 0::DOUBLE AS c00, 0::DOUBLE AS c01, 0::DOUBLE AS c11 FROM counts
+  SELECT DISTINCT id, 0 AS step, -3::DOUBLE AS level, 0.1::DOUBLE AS slope, 0::DOUBLE AS c00, 0::DOUBLE AS c01, 0::DOUBLE AS c11 FROM all_causes
   UNION ALL
   SELECT id, step + 1, level + (i11 * s0 - i01 * s1) / det, slope + (i00 * s1 - i01 * s0) / det, i11 / det, -i01 / det, i00 / det
   FROM (
     SELECT id, step, level, slope, sum(score) AS s0, sum(score * t) AS s1, sum(w) AS i00, sum(w * t) AS i01, sum(w * t * t) AS i11, i00 * i11 - i01 ^ 2 AS det
     FROM (SELECT *, logistic(level + slope * t) AS m, (deaths - exposure * m) * (1 - m) AS score, exposure * m * (1 - m) ^ 2 AS w
-      FROM fit JOIN counts USING (id) WHERE age >= 80 AND step < 15)
+      FROM fit JOIN all_causes USING (id) WHERE age >= 80 AND step < 15)
     GROUP BY id, step, level, slope))
 FROM fit WHERE step = 15;
 
@@ -36,7 +36,7 @@ SELECT *, logistic(level + slope * t) AS curve, kept * observed + (1 - kept) * c
 FROM (
   SELECT *, min(CASE WHEN age < 80 OR NOT getvariable('modelled') THEN 1 WHEN age >= 95 THEN 0 ELSE least(greatest((deaths - 100) / 5, 0), 1) END)
     OVER (PARTITION BY id ORDER BY age) AS kept
-  FROM counts) JOIN kannisto USING (id);
+  FROM all_causes) JOIN kannisto USING (id);
 CREATE TABLE rates AS SELECT id, age, omega, mx, ax, deaths, exposure, observed FROM fitted;
 
 -- The standard error of each measure of an id {of, ...}, from m·∂f/∂m at each age. A death moves its
@@ -77,6 +77,10 @@ CREATE TABLE want_measures_by_age AS SELECT unnest(id, recursive := true), * FRO
 
 CREATE TABLE want_life_tables AS
 SELECT unnest(id), IF(open, NULL, 1) AS width, (sum(dx * t) OVER (PARTITION BY id ORDER BY age) - dx * t) / e0 AS lorenz, * FROM columns_of(rates);
+
+CREATE TABLE want_counts AS
+SELECT unnest(id), *, IF(age = 110, NULL, 1) AS width
+FROM (SELECT id, age, deaths, exposure FROM all_causes UNION ALL BY NAME FROM by_cause JOIN shares USING (id, age, cause));
 
 CREATE TABLE want_thresholds AS SELECT unnest(id), * FROM wide(threshold);
 
@@ -225,14 +229,19 @@ FROM parts JOIN steps USING (age, measure) JOIN sizes USING (age, subgroup) WIND
 CREATE TABLE want_subgroup_decompositions AS SELECT 'G' AS population, 2001 AS year, 2000 AS year_from, * FROM wide(effect);
 
 CREATE TABLE cohort AS
-SELECT id.year AS year, exposure / sum(exposure) OVER (PARTITION BY id.year) AS weight, ex, variance, theil, mld,
+SELECT id.year AS year, exposure / sum(exposure) OVER (PARTITION BY id.year) AS weight, id, ex, variance, theil, mld, aid, edagger,
   sum(exposure * ex) OVER (PARTITION BY id.year) / sum(exposure) OVER (PARTITION BY id.year) AS mean
 FROM levels JOIN rates USING (id) WHERE age = 0 AND id.subgroup != 'all';
+CREATE TABLE mixed_cohort AS
+SELECT year AS id, age, any_value(omega) AS omega, sum(weight * dx) / sum(weight * person_years) AS mx, sum(weight * dx * ax) / sum(weight * dx) AS ax
+FROM cohort JOIN columns USING (id) GROUP BY year, age;
 CREATE TABLE want_between_within AS
 SELECT 'G' AS population, 'all' AS subgroup, * FROM (
   SELECT year, 'variance' AS measure, sum(weight * variance) AS within_groups, sum(weight * (ex - mean) ^ 2) AS between_groups FROM cohort GROUP BY year
   UNION ALL SELECT year, 'theil', sum(weight * ex / mean * theil), sum(weight * ex / mean * ln(ex / mean)) FROM cohort GROUP BY year
-  UNION ALL SELECT year, 'mld', sum(weight * mld), sum(weight * ln(mean / ex)) FROM cohort GROUP BY year);
+  UNION ALL SELECT year, 'mld', sum(weight * mld), sum(weight * ln(mean / ex)) FROM cohort GROUP BY year
+  UNION ALL SELECT year, measure, sum(weight * IF(measure = 'aid', aid, edagger)) AS own, any_value(value) - own
+  FROM cohort JOIN core_of(mixed_cohort) m ON m.id = year WHERE measure IN ('aid', 'edagger') GROUP BY year, measure);
 
 -- The settings compare G in 2000 with G in 2001, by cause and by subgroup.
 CREATE TABLE compared AS

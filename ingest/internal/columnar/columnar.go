@@ -108,3 +108,6 @@ func unlessEOF(err error) error {
 	}
 	return err
 }
+
+// Repeats reports whether a row has the value of the row before it.
+func (c Column) Repeats(row int) bool { return parquet.Equal(c[row], c[row-1]) }

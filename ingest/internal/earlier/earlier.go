@@ -1,5 +1,6 @@
 // Package earlier reads the life tables of an output folder, so that they can be compared without
-// the downloads that they came from. They keep their sources, spans and flags.
+// the downloads that they came from. They keep their sources, spans and flags and, if the folder has
+// the table counts, their deaths, exposures and causes.
 package earlier
 
 import (
@@ -74,25 +75,42 @@ func anyWanted(populations columnar.Column, wants func(string) bool) (found bool
 
 // A reading gathers one population at a time.
 type reading struct {
-	job   format.Job
-	file  string
-	spans map[tableKey]parsed.Table // with only the last year and the flags
-	about map[parsed.Key]format.Part
+	job    format.Job
+	file   string
+	spans  map[tableKey]parsed.Table // with only the last year and the flags
+	about  map[parsed.Key]format.Part
+	counts map[tableKey]*parsed.Table
+	// pooled holds the populations whose subgroups make up their whole.
+	pooled map[parsed.Key]bool
+	made   *parsed.Earlier
+	// parts has three for each series: its life tables, its deaths and its exposures.
 	parts []format.Part
 }
 
 // Read passes on the life tables of a folder, a population at a time.
 func Read(folder string, job format.Job) (problems []parsed.Problem, err error) {
 	r := &reading{job: job, file: filepath.Join(folder, files.OutputTable), spans: map[tableKey]parsed.Table{}, about: map[parsed.Key]format.Part{}}
+	r.counts, r.pooled, r.made = map[tableKey]*parsed.Table{}, map[parsed.Key]bool{}, madeWith(folder)
 	err = eachGroup(filepath.Join(folder, "measures.parquet"), job.Wants, append(slices.Clip(keyNames), "last_year", "flags"), 6, r.addSpans)
 	if errors.Is(err, fs.ErrNotExist) {
 		problems = append(problems, parsed.Problem{Severity: parsed.Warning, File: r.file, Message: "without measures.parquet beside it, each table is taken to be of one year and to have no flags"})
 	} else if err != nil {
 		return nil, err
 	}
-	err = eachGroup(filepath.Join(folder, "populations.parquet"), job.Wants, []string{"source", "population", "name", "producer", "level"}, 3, r.addPopulations)
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return nil, err
+	for _, table := range []struct {
+		name    string
+		columns []string
+		needed  int
+		use     func([]columnar.Column) bool
+	}{
+		{"populations", []string{"source", "population", "name", "producer", "level"}, 3, r.addPopulations},
+		{"counts", countNames, len(countNames), r.addCounts},
+		{"between_within", keyNames, len(keyNames), r.addPooled},
+	} {
+		err = eachGroup(filepath.Join(folder, table.name+".parquet"), job.Wants, table.columns, table.needed, table.use)
+		if err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return nil, err
+		}
 	}
 	err = eachGroup(r.file, job.Wants, append(slices.Clip(keyNames), "age", "qx", "ax"), 8, r.addRows)
 	if err == nil && r.parts != nil {
@@ -124,6 +142,13 @@ func (r *reading) addPopulations(columns []columnar.Column) bool {
 	return true
 }
 
+func (r *reading) addPooled(columns []columnar.Column) bool {
+	for row := range columns[0] {
+		r.pooled[keyAt(columns, row).Key] = true
+	}
+	return true
+}
+
 // addRows reports whether to go on. The rows are in the order of their keys, and a table's ages rise.
 func (r *reading) addRows(columns []columnar.Column) bool {
 	year, age, qx, ax := columns[4], columns[5], columns[6], columns[7]
@@ -144,14 +169,15 @@ func (r *reading) addRows(columns []columnar.Column) bool {
 			t.Values[parsed.Ax] = append(t.Values[parsed.Ax], ax[row].Double())
 		}
 		t.Lines = make([]int32, len(t.Age))
-		if !r.add(key.Key, t) {
+		t.Earlier = r.made
+		if !r.add(key, t) {
 			return false
 		}
 	}
 	return true
 }
 
-func (r *reading) add(key parsed.Key, t parsed.Table) bool {
+func (r *reading) add(key tableKey, t parsed.Table) bool {
 	population := parsed.Key{Source: key.Source, Population: key.Population}
 	if len(r.parts) > 0 && (r.parts[0].Source != key.Source || r.parts[0].Population != key.Population) {
 		done := r.parts
@@ -160,12 +186,20 @@ func (r *reading) add(key parsed.Key, t parsed.Table) bool {
 			return false
 		}
 	}
-	if len(r.parts) == 0 || r.parts[len(r.parts)-1].Key != key {
-		part := r.about[population]
-		part.Key, part.File, part.Selective = key, r.file, true // the output has any whole already
-		r.parts = append(r.parts, part)
+	kinds := []format.Kind{format.LifeTables, format.Deaths, format.Exposures}
+	if len(r.parts) == 0 || r.parts[len(r.parts)-1].Key != key.Key {
+		whole := key.Key
+		whole.Subgroup = parsed.All
+		for _, kind := range kinds {
+			part := r.about[population]
+			part.Key, part.File, part.Kind, part.Selective = key.Key, r.file, kind, !r.pooled[whole]
+			r.parts = append(r.parts, part)
+		}
 	}
-	last := &r.parts[len(r.parts)-1]
-	last.Tables = append(last.Tables, t)
+	parts := r.parts[len(r.parts)-len(kinds):]
+	if counts := r.withCounts(key, &t); counts != nil {
+		parts[1].Tables, parts[2].Tables = append(parts[1].Tables, *counts), append(parts[2].Tables, *counts)
+	}
+	parts[0].Tables = append(parts[0].Tables, t)
 	return true
 }

@@ -41,6 +41,8 @@ type Rules struct {
 	// of causes that a table without one must have.
 	NeedsTotal bool
 	AllCauses  int
+	// ScaleCauses scales the causes to their stated total, where that would be an error or leave a cause "other".
+	ScaleCauses bool
 	// Headcount and Doubtful are as in parsed.Table.
 	Headcount, Doubtful bool
 	// Complete says that every age has every quantity.

@@ -69,8 +69,11 @@ func (b *Builder) sumCauses(d *Draft) {
 		switch {
 		case !(all >= 0):
 			continue
+		case b.ScaleCauses && named && hidden[i] == 0:
+			b.scaleCauses(d, i, total[i], all)
 		case rest < -0.01*all && rest < -b.Step/2*float64(1+d.causesAt(i)):
-			b.fail(d, int(d.Lines[i]), "at age %g the causes add up to %.6g, above their total of %.6g; remove subtotals, as no death may count twice", d.Age[i], total[i], all)
+			b.fail(d, int(d.Lines[i]), "at age %g the causes add up to %.6g, above their total of %.6g; remove subtotals, as no death may count twice, "+
+				"or set causes.scale_to_total = true if their rates were smoothed apart", d.Age[i], total[i], all)
 		case rest > 1e-9*all && named:
 			if d.causes[parsed.OtherCause] == nil {
 				d.causes[parsed.OtherCause] = make([]float64, n)
@@ -88,6 +91,26 @@ func (b *Builder) sumCauses(d *Draft) {
 	}
 	if warning := HideCauses(&d.Table, hidden); warning != "" {
 		b.report(d, parsed.Warning, int(d.Lines[0]), "%s", warning)
+	}
+}
+
+// mostScaling is the largest share of their total by which causes may miss it, and still be scaled to it.
+const mostScaling = 0.2
+
+// scaleCauses brings the sum of the causes at a position to their stated total.
+func (b *Builder) scaleCauses(d *Draft, i int, sum, stated float64) {
+	miss := math.Abs(sum - stated)
+	switch {
+	case miss <= 1e-9*stated:
+	case miss > mostScaling*stated:
+		b.fail(d, int(d.Lines[i]), "at age %g the causes add up to %.6g and their total is %.6g, which is too far apart to scale; "+
+			"add the causes that are missing or remove subtotals, or do without causes.scale_to_total", d.Age[i], sum, stated)
+	default:
+		for _, values := range d.causes {
+			values[i] *= stated / sum
+		}
+		b.r.Once(parsed.Problem{Severity: parsed.Note, Line: int(d.Lines[i]), Adjustment: "causes scaled to their total",
+			Message: "the causes miss their total at some ages, and are scaled to it there"})
 	}
 }
 

@@ -110,6 +110,8 @@ type Job struct {
 	RatePer float64
 	// Projections asks for a producer's projected years too.
 	Projections bool
+	// ScaleCauses is as in Rules, for the user's own tables.
+	ScaleCauses bool
 	// Ages is the width of the age groups that input.layout asks for, or 0.
 	Ages int
 	// Emit takes parts, and reports whether to go on.

@@ -60,6 +60,7 @@ func (b *binding) newReading(r *sheet.Reader, job format.Job) *reading {
 		streamed: map[[2]string]bool{}, respelled: map[string]Role{}, rowsSoFar: map[[numRoles]*meaning][2]int{},
 	}
 	g.builder.Rules = b.Rules
+	g.builder.ScaleCauses = job.ScaleCauses && b.Own
 	g.builder.RatePer = cmp.Or(b.RatePer, job.RatePer)
 	g.builder.Step = cmp.Or(b.Rules.Step, g.builder.StepOf(g.builder.RatePer))
 	hasUnit := slices.ContainsFunc([]float64{g.builder.RatePer, b.QxPer, b.ExposureUnit}, func(unit float64) bool { return unit != 0 && unit != 1 })

@@ -39,6 +39,7 @@ var standardNames = func() map[string]string {
 		"dx":         "ndx",
 		"tx":         "",
 		"ex":         "lifeexpectancy",
+		"weight":     "weights",
 		"female":     "females women",
 		"male":       "males men",
 		"total":      "both bothsexes",

@@ -53,6 +53,10 @@ func findQuantities(t *reshape.Table, r *sheet.Reader) error {
 	default:
 		return r.HeaderError("expected deaths with exposure, mx, qx, lx, or births with exposure; found %.200s; add or rename a column", found)
 	}
+	hasSubgroups := r.Has("subgroup") || t.Subgroup.IsSet()
+	if hasSubgroups && len(columns) > 2 && !t.AddRepeats {
+		columns = append(columns, parsed.Weight)
+	}
 	t.Quantities = map[parsed.Column][]string{}
 	for i, name := range r.Names {
 		if n := slices.IndexFunc(columns, func(c parsed.Column) bool { return c.String() == name }); n >= 0 && (name != "ax" || !t.AddRepeats) {

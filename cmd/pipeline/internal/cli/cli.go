@@ -6,10 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
+	"lifespan/cmd/pipeline/internal/job"
 	"lifespan/configs"
 )
 
@@ -48,7 +48,7 @@ func Main(args []string, stdout, stderr io.Writer) int {
 	root := &cobra.Command{
 		Use:           "pipeline",
 		Short:         "Lifespan inequality for every population, sex and year, as Parquet panels",
-		Version:       version(),
+		Version:       job.Version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -57,9 +57,10 @@ func Main(args []string, stdout, stderr io.Writer) int {
 		},
 		PersistentPreRun: func(*cobra.Command, []string) { a.started = true },
 	}
-	root.AddCommand(a.demoCommand(), a.runCommand(), a.checkCommand(), a.compareCommand(), a.serveCommand(), a.reportCommand(), a.diffCommand(), a.verifyCommand(), a.backtestCommand(),
+	root.AddCommand(a.demoCommand(), a.runCommand(), a.checkCommand(), a.compareCommand(), a.serveCommand(), a.reportCommand(),
+		a.exportCommand(), a.diffCommand(), a.verifyCommand(), a.backtestCommand(),
 		a.printCommand("config", "Print the default settings as commented TOML", configs.Defaults()),
-		a.printCommand("version", "Print the program's version", "lifespan "+version()+"\n"))
+		a.printCommand("version", "Print the program's version", "lifespan "+job.Version()+"\n"))
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
@@ -90,23 +91,4 @@ func (a *app) printCommand(name, short, text string) *cobra.Command {
 		_, err := io.WriteString(a.out, text)
 		return err
 	}}
-}
-
-const release = "0.3.0"
-
-// version adds the commit, where the build knows it, and says if the tree had changes beyond it.
-func version() string {
-	stamp := map[string]string{}
-	if info, ok := debug.ReadBuildInfo(); ok {
-		for _, s := range info.Settings {
-			stamp[s.Key] = s.Value
-		}
-	}
-	switch {
-	case stamp["vcs.revision"] == "":
-		return release
-	case stamp["vcs.modified"] == "true":
-		return fmt.Sprintf("%s+%.12s.dirty", release, stamp["vcs.revision"])
-	}
-	return fmt.Sprintf("%s+%.12s", release, stamp["vcs.revision"])
 }

@@ -71,7 +71,8 @@ func (a *app) compare(cmd *cobra.Command, f *inputFlags, paths []string, c confi
 	j.Input.Populations = slices.Concat(request.From.Populations(), request.To.Populations())
 	j.Input.Sexes = []string{request.From[0].Sex, request.To[0].Sex}
 	j.Input.Years = nil
-	j.Forecast.Enabled = false
+	j.Forecast.Enabled, j.Gaps.To, j.Output.Tables = false, nil, []string{} // so that no file is read for their sake
+	j.Merges.Populations = slices.DeleteFunc(j.Merges.Populations, func(m parsed.Merge) bool { return !request.Needs(m.Name) })
 	series, r, err := j.Load(cmd.Context(), func(*transform.Series) bool { return true })
 	a.log.errors(r.Problems)
 	if err != nil {

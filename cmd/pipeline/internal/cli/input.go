@@ -1,20 +1,16 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
-	"path/filepath"
-	"runtime"
 	"slices"
 	"strconv"
 
 	"github.com/spf13/cobra"
 
-	"lifespan/cmd/pipeline/internal/compare"
 	"lifespan/cmd/pipeline/internal/job"
-	"lifespan/cmd/pipeline/internal/study"
 	"lifespan/configs"
 	"lifespan/ingest"
-	"lifespan/outputs"
 )
 
 // inputFlags are those of every command that reads input.
@@ -27,8 +23,6 @@ type inputFlags struct {
 	defaults []string
 	// generate makes the input of a command that takes none.
 	generate func() map[string][]byte
-
-	comparisons []compare.Request
 }
 
 func (f *inputFlags) register(cmd *cobra.Command) {
@@ -60,29 +54,7 @@ func (f *inputFlags) settings() (*configs.Settings, error) {
 		}
 		overrides = append(overrides, "input.sex="+sex)
 	}
-	s, err := configs.Load(f.defaults, f.config, overrides)
-	if err != nil {
-		return nil, err
-	}
-	var tables []string
-	for _, t := range outputs.Tables() {
-		tables = append(tables, t.Name)
-	}
-	for key, names := range map[string][]string{"tables": s.Output.Tables, "skip": s.Output.Skip, "extra": s.Output.Extra} {
-		for _, name := range names {
-			if !slices.Contains(tables, name) {
-				return nil, fmt.Errorf("output.%s: unknown table %q; did you mean %s?", key, name, configs.Nearest(name, tables, 1)[0])
-			}
-		}
-	}
-	for _, c := range s.Compare {
-		request, err := compare.NewRequest(c, s)
-		if err != nil {
-			return nil, fmt.Errorf("compare %q: %w", c.Name, err)
-		}
-		f.comparisons = append(f.comparisons, request)
-	}
-	return s, nil
+	return configs.Load(f.defaults, f.config, overrides)
 }
 
 // job checks the settings, and reads the tables that they name.
@@ -91,32 +63,16 @@ func (f *inputFlags) job(cmd *cobra.Command, paths []string) (*job.Job, error) {
 	if err != nil {
 		return nil, usageError{err}
 	}
-	j := &job.Job{Paths: paths, Workers: runtime.GOMAXPROCS(0)}
+	j, err := job.New(cmd.Context(), s, paths)
 	switch {
+	case errors.As(err, &job.SettingsError{}):
+		return nil, usageError{err}
+	case err != nil:
+		return nil, err
 	case f.generate != nil:
-		j.Generated = f.generate()
-	case len(paths) == 0 && len(s.Input.Paths) == 0 && s.Input.Described != nil:
-		j.Paths = expand(s.Input.Described)
-	case len(paths) == 0 && len(s.Input.Paths) == 0:
+		j.Paths, j.Generated = nil, f.generate()
+	case len(j.Paths) == 0:
 		return nil, usagef("%s needs input: a file, folder, zip or gz, or input.paths in the settings; to try it without any, run pipeline demo", cmd.Name())
-	case len(paths) == 0:
-		j.Paths = s.Input.Paths
 	}
-	if slices.Contains(j.Paths, "") {
-		return nil, usagef("an input path is empty") // it would mean the current folder
-	}
-	j.Design, err = study.New(cmd.Context(), s)
-	return j, err
-}
-
-// expand returns the files that some patterns match. One that matches none stays, to be reported.
-func expand(patterns []string) (paths []string) {
-	for _, pattern := range patterns {
-		found, _ := filepath.Glob(pattern)
-		if found == nil {
-			found = []string{pattern}
-		}
-		paths = append(paths, found...)
-	}
-	return slices.Compact(slices.Sorted(slices.Values(paths)))
+	return j, nil
 }

@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/schollz/progressbar/v3"
-	"golang.org/x/term"
 
 	"lifespan/cmd/pipeline/internal/display"
 	"lifespan/cmd/pipeline/internal/flow"
@@ -103,11 +102,10 @@ func peakMemory() any {
 
 // progress returns the functions that move and remove a progress bar, which only a terminal gets.
 func (l *logger) progress() (move func(done, total int), remove func()) {
-	file, isFile := l.out.(*os.File)
-	if l.quiet || l.json != nil || !isFile || !term.IsTerminal(int(file.Fd())) {
+	if l.quiet || l.json != nil || !isTerminal(l.out) {
 		return nil, func() {}
 	}
-	bar := progressbar.NewOptions(-1, progressbar.OptionSetWriter(file), progressbar.OptionSetDescription("populations"), progressbar.OptionShowCount(),
+	bar := progressbar.NewOptions(-1, progressbar.OptionSetWriter(l.out), progressbar.OptionSetDescription("populations"), progressbar.OptionShowCount(),
 		progressbar.OptionThrottle(50*time.Millisecond), progressbar.OptionClearOnFinish(), progressbar.OptionSetSpinnerChangeInterval(0))
 	// A bar that cannot be drawn is no reason to stop.
 	return func(done, total int) {

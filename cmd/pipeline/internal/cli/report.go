@@ -3,14 +3,12 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
+	"io"
 
 	"github.com/spf13/cobra"
 
 	"lifespan/cmd/pipeline/internal/display"
 	"lifespan/configs"
-	"lifespan/outputs"
 	"lifespan/outputs/report"
 )
 
@@ -42,7 +40,7 @@ func (a *app) reportCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if err := checkTarget(out, run); err != nil {
+		if err := checkTarget(out, run.Folder, run.Manifest); err != nil {
 			return err
 		}
 		run.Choice = choice
@@ -53,41 +51,15 @@ func (a *app) reportCommand() *cobra.Command {
 		} else if err != nil {
 			return fmt.Errorf("cannot draw the report of %s: %w; pipeline verify checks the folder", args[0], err)
 		}
-		if err := replaceFile(out, files[report.FileName]); err != nil {
-			return fmt.Errorf("cannot write %s: %w", out, err)
+		page := func(w io.Writer) error {
+			_, err := w.Write(files[report.FileName])
+			return err
+		}
+		if err := replaceFile(out, page); err != nil {
+			return err
 		}
 		_, err = fmt.Fprintln(a.out, "Report:", display.Line(out))
 		return err
 	}
 	return cmd
-}
-
-// checkTarget refuses to write over a file of the published output, which its manifest vouches for.
-func checkTarget(out string, run report.Run) error {
-	target, err := os.Stat(out)
-	if err != nil {
-		return nil //nolint:nilerr // a new file is fine, and any other fault shows on writing
-	}
-	for _, f := range append(run.Manifest.Outputs, outputs.File{Path: outputs.ManifestName}) {
-		if published, err := os.Stat(filepath.Join(run.Folder, f.Path)); err == nil && os.SameFile(target, published) {
-			return usagef("%s is part of the published output; give --out another name", out)
-		}
-	}
-	return nil
-}
-
-// replaceFile writes a file whole or not at all. A device or a link is written through.
-func replaceFile(path string, content []byte) error {
-	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
-		return os.WriteFile(path, content, 0o666)
-	}
-	draft := fmt.Sprintf("%s.%d.draft", path, os.Getpid())
-	err := os.WriteFile(draft, content, 0o666)
-	if err == nil {
-		err = os.Rename(draft, path)
-	}
-	if err != nil {
-		_ = os.Remove(draft) // it may not have been made
-	}
-	return err
 }

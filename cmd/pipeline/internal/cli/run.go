@@ -76,7 +76,7 @@ func (a *app) run(cmd *cobra.Command, f *runFlags, paths []string) error {
 	j.Meter = meter
 	j.Progress = move
 	outcome, err := j.Run(cmd.Context(), job.Publishing{
-		Folder: f.out, KeepGoing: f.keepGoing, Version: version(), Comparisons: f.comparisons, Commit: a.signals.commit,
+		Folder: f.out, KeepGoing: f.keepGoing, Commit: a.signals.commit,
 		Warn: func(message string) {
 			remove()
 			a.log.warn(message)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"runtime/debug"
 	"strings"
 
@@ -36,6 +37,8 @@ type Findings struct {
 	Problems []parsed.Problem
 	// Places holds what is known of each population but its series, under keys with only a source and a population.
 	Places map[parsed.Key]parsed.Population
+	// Subgroups and Causes hold the names that the input has for them, before any merge.
+	Subgroups, Causes map[string]bool
 }
 
 // Run passes every series of the input through the stages. All channels are bounded, so memory
@@ -55,10 +58,11 @@ func Run[R any](ctx context.Context, catalog *ingest.Catalog, s Stages[R], progr
 
 // A loaded is one population after reading and transforming.
 type loaded struct {
-	key      parsed.Key
-	place    parsed.Population
-	series   []*transform.Series
-	problems []parsed.Problem
+	key               parsed.Key
+	place             parsed.Population
+	subgroups, causes map[string]bool
+	series            []*transform.Series
+	problems          []parsed.Problem
 }
 
 // A computed is one series' result, or the error that its panic became.
@@ -70,7 +74,7 @@ type computed[R any] struct {
 // pass runs the stages once over the input.
 func (s Stages[R]) pass(ctx context.Context, catalog *ingest.Catalog, progress func(done int)) (Findings, error) {
 	group, ctx := errgroup.WithContext(ctx)
-	found := Findings{Places: map[parsed.Key]parsed.Population{}}
+	found := Findings{Places: map[parsed.Key]parsed.Population{}, Subgroups: map[string]bool{}, Causes: map[string]bool{}}
 
 	batches := make(chan *ingest.Batch)
 	group.Go(func() error {
@@ -91,6 +95,8 @@ func (s Stages[R]) pass(ctx context.Context, catalog *ingest.Catalog, progress f
 		defer close(series)
 		for p := range populations {
 			found.Places[p.key] = p.place
+			maps.Copy(found.Subgroups, p.subgroups)
+			maps.Copy(found.Causes, p.causes)
 			found.Problems = append(found.Problems, p.problems...)
 			for _, one := range p.series {
 				if err := send(ctx, series, one); err != nil {
@@ -127,13 +133,32 @@ func (s Stages[R]) load(ctx context.Context, b *ingest.Batch) (l loaded) {
 	s.Meter.Time("read", func() { p, l.problems = b.Load(ctx) })
 	l.key = parsed.Key{Source: p.Source, Population: p.Code}
 	l.place = p
-	l.place.Series, l.place.Unselected = nil, nil
+	l.place.Series, l.place.Unselected, l.place.Members = nil, nil, nil
+	l.subgroups, l.causes = map[string]bool{}, map[string]bool{}
+	l.noteNames(p)
 	s.Meter.Time("transform", func() {
 		var more []parsed.Problem
 		l.series, more = s.Transform.Population(p)
 		l.problems = append(l.problems, more...)
 	})
 	return l
+}
+
+// noteNames records the subgroups and the causes that a population has.
+func (l *loaded) noteNames(p parsed.Population) {
+	for _, s := range p.Series {
+		l.subgroups[s.Subgroup] = true
+		for _, tables := range [][]parsed.Table{s.Tables, s.Deaths} {
+			for i := range tables {
+				for _, cause := range tables[i].Causes {
+					l.causes[cause.Name] = true
+				}
+			}
+		}
+	}
+	for _, member := range p.Members {
+		l.noteNames(member)
+	}
 }
 
 // newComputer returns one goroutine's function of the compute stage, which outlives a panic.

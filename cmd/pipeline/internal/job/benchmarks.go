@@ -21,7 +21,7 @@ func (r *run) findBenchmarks(ctx context.Context, catalog *ingest.Catalog) (pane
 	w := panels.NewWorker(r.Design, r.Meter)
 	w.Benchmarks = panels.Benchmarks{}
 	gaps := slices.DeleteFunc(slices.Clone(r.Gaps.To), func(g configs.Gap) bool { return g.Population == "" })
-	if len(gaps) == 0 || !w.WantsGaps() {
+	if len(gaps) == 0 || !panels.WantsGaps(r.Output) {
 		return nil, nil
 	}
 	var records map[[2]string]map[int]string
@@ -83,6 +83,13 @@ func (r *run) findRecords(ctx context.Context, catalog *ingest.Catalog) (map[[2]
 // unusedGaps warns of the gaps that go to nothing in the input.
 func (r *run) unusedGaps(benchmarks panels.Benchmarks) (problems []parsed.Problem) {
 	for _, gap := range r.Gaps.To {
+		if gap.Year != 0 || gap.Expected {
+			if !r.collection.HasGap(gap.Name) && panels.WantsGaps(r.Output) {
+				problems = append(problems, parsed.Problem{Severity: parsed.Warning, Message: fmt.Sprintf(
+					"no series has the gap %s; a base year must be among the input's, and an expected table needs a forecast and a year of forecast.shock_years", gap.Name)})
+			}
+			continue
+		}
 		found := r.collection.Has(gap.Subgroup) || gap.Population != "" && benchmarks == nil
 		for b := range benchmarks {
 			found = found || b.Gap == gap.Name

@@ -10,10 +10,13 @@ import (
 	"slices"
 	"strings"
 
+	"lifespan/cmd/pipeline/internal/compare"
 	"lifespan/cmd/pipeline/internal/flow"
+	"lifespan/cmd/pipeline/internal/panels"
 	"lifespan/cmd/pipeline/internal/study"
 	"lifespan/ingest"
 	"lifespan/ingest/parsed"
+	"lifespan/outputs"
 	"lifespan/transform"
 )
 
@@ -27,6 +30,8 @@ type Job struct {
 	Meter     *flow.Meter
 	// Progress, if set, is told how many populations are done, out of total; 0 means unknown.
 	Progress func(done, total int)
+
+	comparisons []compare.Request // the settings' own, checked
 }
 
 // ErrInput says that the input has errors, which are among the problems.
@@ -65,6 +70,7 @@ func (j *Job) survey(ctx context.Context, skip ...string) (*ingest.Catalog, erro
 	o := j.InputOptions(j.Workers)
 	o.Generated = j.Generated
 	o.SkipFolders = skip
+	o.Counts = o.Counts || panels.Wanted(j.Output, outputs.Counts)
 	o.Meter = j.Meter.For("read")
 	return ingest.Survey(ctx, j.Paths, o)
 }
@@ -85,6 +91,7 @@ func pass[R any](ctx context.Context, j *Job, catalog *ingest.Catalog, r *Readin
 	r.Inputs = catalog.Inputs()
 	r.Populations = catalog.Populations()
 	r.add(foldFlags(found.Problems)...)
+	r.add(j.unusedMembers(r.Populations, found)...)
 	return found.Places, nil
 }
 

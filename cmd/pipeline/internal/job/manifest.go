@@ -19,6 +19,9 @@ func (r *run) describe(ctx context.Context, catalog *ingest.Catalog, m *outputs.
 	if r.Targets != nil {
 		named = append(named, [2]string{r.Forecast.Targets, "forecast targets"})
 	}
+	for _, m := range r.Merge {
+		named = append(named, [2]string{m.Table, "merges"})
+	}
 	for _, file := range named {
 		if file[0] != "" {
 			in, err := ingest.Describe(ctx, file[0], file[1])
@@ -31,7 +34,7 @@ func (r *run) describe(ctx context.Context, catalog *ingest.Catalog, m *outputs.
 	for _, in := range append(inputs, r.Files(ingest.Read)...) {
 		m.Inputs = append(m.Inputs, outputs.File{Path: in.Path, Size: in.Size, SHA256: in.SHA256, Description: in.Description, Revised: in.Revised})
 	}
-	m.ProgramVersion = r.Version
+	m.ProgramVersion = Version()
 	m.Created = time.Now().UTC()
 	m.Settings = r.InEffect
 	m.IgnoredFiles = len(r.Files(ingest.Ignored))

@@ -20,9 +20,6 @@ import (
 type Publishing struct {
 	Folder    string
 	KeepGoing bool
-	Version   string
-	// Comparisons are the settings' own, checked.
-	Comparisons []compare.Request
 	// Commit is called once before the switch, after which the run can no longer be called off.
 	Commit func() error
 	// Warn, if set, says at once what the user may want to stop the run for.
@@ -123,7 +120,7 @@ func (r *run) execute(ctx context.Context) error {
 func (r *run) collect(result panels.Result) error {
 	r.collection.Add(result)
 	r.fromSeries = append(r.fromSeries, result.Problems...)
-	if slices.ContainsFunc(r.Comparisons, func(c compare.Request) bool { return c.Needs(result.Series.Population) }) {
+	if slices.ContainsFunc(r.comparisons, func(c compare.Request) bool { return c.Needs(result.Series.Population) }) {
 		r.compared = append(r.compared, result.Series)
 	}
 	return r.write(result.Output)
@@ -139,7 +136,7 @@ func (r *run) write(out panels.Output) error {
 }
 
 func (r *run) compare() (results []*compare.Result) {
-	for _, request := range r.Comparisons {
+	for _, request := range r.comparisons {
 		result, err := request.Run(r.Design, compare.Input{Series: r.compared, Populations: r.Populations})
 		if err != nil {
 			r.add(parsed.Problem{Severity: parsed.Error, Message: fmt.Sprintf("comparison %q: %s", request.Name, strings.ReplaceAll(err.Error(), "\n", "; "))})

@@ -2,9 +2,12 @@ package job
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
+	"lifespan/cmd/pipeline/internal/display"
+	"lifespan/cmd/pipeline/internal/flow"
 	"lifespan/configs"
 	"lifespan/ingest/parsed"
 )
@@ -32,5 +35,27 @@ func (r *run) unusedSettings() (problems []parsed.Problem) {
 			}
 		}
 	}
+	return problems
+}
+
+// unusedMembers warns of the members of merges that the input does not have. A slip in the name of a
+// cause would otherwise leave that cause out in silence.
+func (j *Job) unusedMembers(populations []string, found flow.Findings) (problems []parsed.Problem) {
+	check := func(key string, merges []parsed.Merge, met []string) {
+		for _, m := range merges {
+			absent := slices.DeleteFunc(slices.Clone(m.Members), func(name string) bool { return parsed.Merge{Members: met}.Has(name) })
+			if len(absent) == 0 || key != "population" && (parsed.Merge{Members: met}).Has(m.Name) && len(absent) == len(m.Members) {
+				continue // in the second case an earlier run has made the merge
+			}
+			message := fmt.Sprintf("the merge %s has no %s %s in the input", m.Name, key, display.List(absent, 10))
+			if len(met) > 0 {
+				message += fmt.Sprintf("; the nearest to %s is %s", absent[0], configs.Nearest(absent[0], met, 1)[0])
+			}
+			problems = append(problems, parsed.Problem{Severity: parsed.Warning, Message: message})
+		}
+	}
+	check("population", j.Merges.Populations, populations)
+	check("subgroup", j.Merges.Subgroups, slices.Sorted(maps.Keys(found.Subgroups)))
+	check("cause", j.Merges.Causes, slices.Sorted(maps.Keys(found.Causes)))
 	return problems
 }

@@ -20,6 +20,7 @@ type Collection struct {
 	// Places holds what the input says of each population, under keys with only a source and a population.
 	Places map[parsed.Key]parsed.Population
 	series map[parsed.Key]kept
+	gaps   map[string]bool
 }
 
 type kept struct {
@@ -32,7 +33,10 @@ type kept struct {
 // Add keeps what is needed of a result.
 func (c *Collection) Add(r Result) {
 	if c.series == nil {
-		c.series = map[parsed.Key]kept{}
+		c.series, c.gaps = map[parsed.Key]kept{}, map[string]bool{}
+	}
+	for _, name := range r.Gaps {
+		c.gaps[name] = true
 	}
 	if r.Years != nil {
 		c.series[r.Series.Key] = kept{observations: r.Observations, years: r.Years, forecast: r.Forecast, mortality: r.Mortality}
@@ -103,7 +107,7 @@ func (c *Collection) Groups(s configs.Summaries) (groups []*Group) {
 		hasWhole := slices.ContainsFunc(wholes, func(whole string) bool { return present[parsed.Key{Source: k.Source, Population: whole}] })
 		level := c.Places[populationOf(k)].Level
 		overlaps := hasWhole || level == parsed.Aggregate || level == parsed.Subnational && hasCountry[k.Source]
-		return slices.ContainsFunc(s.Exclude, func(name string) bool {
+		return c.Places[populationOf(k)].Merged || slices.ContainsFunc(s.Exclude, func(name string) bool {
 			return strings.EqualFold(name, k.Population) || name == configs.Overlapping && overlaps
 		})
 	})
@@ -138,6 +142,9 @@ func (g *Group) Records() map[int]string {
 	}
 	return records
 }
+
+// HasGap reports whether some series has a gap of the settings.
+func (c *Collection) HasGap(name string) bool { return c.gaps[name] }
 
 // Has reports whether some series has a subgroup of that name.
 func (c *Collection) Has(subgroup string) bool {

@@ -1,6 +1,7 @@
 package panels
 
 import (
+	"cmp"
 	"math"
 
 	"lifespan/cmd/pipeline/internal/study"
@@ -18,6 +19,9 @@ type difference struct {
 	gap, versus string
 	outlives    float64
 }
+
+// other names the table that the difference is from.
+func (d *difference) other() string { return cmp.Or(d.versus, d.from.Name().String()) }
 
 // Changes and gaps each have three tables, with these columns and some that say what the difference is from.
 
@@ -73,7 +77,7 @@ func (w *Worker) differences(list []difference, ages tableByAge, totals tableByM
 			if r.Remainder != nil && study.UnlikeLayouts(&d.from.Side, &d.to.Side) {
 				w.report(parsed.Note, d.to.Key, d.to.Year,
 					"the age groups differ from those of %s, so the two are decomposed in the groups that they share; the layout itself makes %.2f years of the difference in ex and %.2f in edagger, which are in remainder",
-					d.from.Name(), r.Remainder[measures.Ex], r.Remainder[measures.EDagger])
+					d.other(), r.Remainder[measures.Ex], r.Remainder[measures.EDagger])
 			}
 			d.fillAges(ages, r)
 			d.fillMeasures(totals, r)

@@ -43,28 +43,62 @@ type made struct {
 	data forecast.Data
 }
 
-// forecasts fills the forecast tables, and records in r what the checks over all series need.
+// wantsForecasts reports whether the settings ask for any table of forecasts.
+func (w *Worker) wantsForecasts() bool {
+	return w.Forecast.Enabled && (w.tables.forecastRates.wanted || w.tables.forecastMeasures.wanted)
+}
+
+// forecasts fills the forecast tables. It records in s what the gaps need, and in r what the checks over all series do.
 func (w *Worker) forecasts(s *series, r *Result) {
 	if len(s.years) > 0 {
-		model := w.Mortality(s.Series)
-		if f := w.forecast(s.Key, mortality, study.Deaths(s.Series), model.Forecast); f != nil {
-			w.forecastRates(f, model.Tables)
-			r.Forecast = f.Held
-			r.Mortality = f.Result
-			for i := range f.Variants {
-				f.Variants[i].Rates = nil // too large to keep for every series
-			}
-		}
+		w.forecastMortality(s, r)
 	}
 	if s.Births.NumRows() > 0 {
 		if f := w.forecast(s.Key, fertility, s.Births, forecast.Fertility); f != nil {
+			w.forecastMeasures(f)
 			w.forecastRates(f, nil)
 			r.Forecast = slices.Concat(r.Forecast, f.Held)
 		}
 	}
 }
 
-// forecast makes a forecast and fills its rows of forecast_measures. If it fails, it says why and returns nil.
+func (w *Worker) forecastMortality(s *series, r *Result) {
+	model := w.Mortality(s.Series)
+	f := w.forecast(s.Key, mortality, study.Deaths(s.Series), model.Forecast)
+	if f == nil {
+		return
+	}
+	if w.HasExpectedGap() {
+		s.expected = w.expectedTables(s, f.FirstYear, model.Tables(f.Variant(forecast.Plain).Rates))
+	}
+	if !w.wantsForecasts() {
+		return
+	}
+	w.forecastMeasures(f)
+	w.forecastRates(f, model.Tables)
+	r.Forecast, r.Mortality = f.Held, f.Result
+	for i := range f.Variants {
+		f.Variants[i].Rates = nil // too large to keep for every series
+	}
+}
+
+// expectedTables returns the tables of a series' shock years, out of those of a forecast from a first year on.
+func (w *Worker) expectedTables(s *series, firstYear int, tables []measures.Table) map[int]*measured {
+	expected := map[int]*measured{}
+	for _, y := range s.years {
+		i := y.Year - firstYear
+		if !w.IsShock(y.Year) || y.LastYear != y.Year || i < 0 || i >= len(tables) || tables[i].Age[0] != y.Age[0] {
+			continue
+		}
+		one := &measured{Side: study.Side{Key: s.Key, LifeTable: study.LifeTable{Year: y.Year, LastYear: y.Year, Table: tables[i]}}}
+		one.Omega = y.Omega
+		w.calculator.Each([]measures.Table{one.Table}, func(_ int, e *measures.Evaluation) { one.take(e) })
+		expected[y.Year] = one
+	}
+	return expected
+}
+
+// forecast makes a forecast. If it fails, it says why and returns nil.
 func (w *Worker) forecast(key parsed.Key, kind string, counts arrow.Record, run func(forecast.Data, forecast.Options) (*forecast.Result, error)) *made {
 	f := &made{key: key, kind: kind}
 	var err error
@@ -86,7 +120,6 @@ func (w *Worker) forecast(key parsed.Key, kind string, counts arrow.Record, run 
 		}
 	}
 	slices.SortFunc(f.Variants, func(a, b forecast.Variant) int { return strings.Compare(a.Name, b.Name) })
-	w.forecastMeasures(f)
 	return f
 }
 

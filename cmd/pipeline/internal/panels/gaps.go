@@ -74,14 +74,14 @@ func (w *Worker) measured(s *transform.Series) []measured {
 }
 
 // WantsGaps reports whether the settings ask for any table of gaps.
-func (w *Worker) WantsGaps() bool {
-	return w.tables.gaps.wanted || w.tables.gapDecompositions.wanted || w.tables.gapCauseDecompositions.wanted
+func WantsGaps(o configs.Output) bool {
+	return Wanted(o, outputs.Gaps) || Wanted(o, outputs.GapDecompositions) || Wanted(o, outputs.GapCauseDecompositions)
 }
 
-// gaps fills the tables of gaps for a series.
-func (w *Worker) gaps(s *series) {
-	if !w.WantsGaps() {
-		return
+// gaps fills the tables of gaps for a series, and returns the names of the gaps that it has.
+func (w *Worker) gaps(s *series) (names []string) {
+	if !WantsGaps(w.Output) {
+		return nil
 	}
 	sibling := func(subgroup, sex string) []measured {
 		for _, other := range s.Siblings {
@@ -96,17 +96,59 @@ func (w *Worker) gaps(s *series) {
 		list = w.pairUp(configs.SexGap, s, sibling(s.Subgroup, parsed.Male))
 	}
 	for _, gap := range w.Gaps.To {
-		others := w.Benchmarks[Benchmark{gap.Name, s.Source, s.Sex}]
-		if gap.Subgroup != "" {
-			others = sibling(gap.Subgroup, s.Sex)
+		var pairs []difference
+		switch {
+		case gap.Year != 0:
+			pairs = w.toBaseYear(gap, s)
+		case gap.Expected:
+			pairs = toExpected(gap, s)
+		case gap.Subgroup != "":
+			pairs = w.pairUp(gap.Name, s, sibling(gap.Subgroup, s.Sex))
+		case !strings.EqualFold(gap.Population, s.Population) || s.Subgroup != parsed.All:
+			// The record holder keeps its row, with a gap of 0, so that each series is whole.
+			pairs = w.pairUp(gap.Name, s, w.Benchmarks[Benchmark{gap.Name, s.Source, s.Sex}])
 		}
-		// The record holder keeps its row, with a gap of 0, so that each series is whole.
-		if !strings.EqualFold(gap.Population, s.Population) || s.Subgroup != parsed.All {
-			list = append(list, w.pairUp(gap.Name, s, others)...)
+		if pairs != nil {
+			list, names = append(list, pairs...), append(names, gap.Name)
 		}
 	}
 	slices.SortFunc(list, func(a, b difference) int { return cmp.Or(a.to.Year-b.to.Year, strings.Compare(a.gap, b.gap)) })
 	w.differences(list, &w.tables.gapDecompositions, &w.tables.gaps, &w.tables.gapCauseDecompositions)
+	return names
+}
+
+// newGap returns the gap of one table from another that starts at the same age.
+func newGap(name string, from, to *measured) difference {
+	return difference{from: from, to: to, gap: name, versus: from.Name().String(), outlives: to.Outlives(from.Table, measures.Span{From: to.Age[0]})}
+}
+
+// toBaseYear returns the gap of each of a series' tables from its own table that covers the base year.
+func (w *Worker) toBaseYear(gap configs.Gap, s *series) (list []difference) {
+	base := slices.IndexFunc(s.years, func(y measured) bool { return y.Year == gap.Year })
+	if base < 0 {
+		base = slices.IndexFunc(s.years, func(y measured) bool { return y.Year < gap.Year && gap.Year <= y.LastYear })
+	}
+	for i := 0; base >= 0 && i < len(s.years); i++ {
+		if s.years[i].Age[0] == s.years[base].Age[0] {
+			list = append(list, newGap(gap.Name, &s.years[base], &s.years[i]))
+		}
+	}
+	if unmatched := len(s.years) - len(list); unmatched > 0 {
+		w.report(parsed.Note, s.Key, 0, "%d of its tables have no gap %s, as it has no table of %d with their first age", unmatched, gap.Name, gap.Year)
+	}
+	return list
+}
+
+// toExpected returns the gap of each of a series' shock years from its forecast.
+func toExpected(gap configs.Gap, s *series) (list []difference) {
+	for i := range s.years {
+		if expected := s.expected[s.years[i].Year]; expected != nil {
+			d := newGap(gap.Name, expected, &s.years[i])
+			d.versus = "expected"
+			list = append(list, d)
+		}
+	}
+	return list
 }
 
 // pairUp returns the gap of each of a series' tables from the other one of the same years.
@@ -119,11 +161,7 @@ func (w *Worker) pairUp(gap string, s *series, others []measured) (list []differ
 			unmatched++
 			continue
 		}
-		from := &others[j]
-		list = append(list, difference{
-			from: from, to: to, gap: gap, versus: from.Name().String(),
-			outlives: to.Outlives(from.Table, measures.Span{From: to.Age[0]}),
-		})
+		list = append(list, newGap(gap, &others[j], to))
 	}
 	if unmatched > 0 && others != nil {
 		w.report(parsed.Note, s.Key, 0, "%d of its tables have no gap %s, as the other side has none of the same years and first age", unmatched, gap)

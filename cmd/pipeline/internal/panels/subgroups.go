@@ -1,7 +1,10 @@
 package panels
 
 import (
-	"slices"
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
 
 	"lifespan/cmd/pipeline/internal/compare"
 	"lifespan/cmd/pipeline/internal/study"
@@ -94,42 +97,101 @@ func (w *Worker) changesBySubgroup(s *series, names []string, changes []change) 
 	w.flush(&t.table)
 }
 
-// betweenWithin fills between_within. It mixes the subgroups by their exposure at the first age.
-func (w *Worker) betweenWithin(s *series, mixtures map[int]*decompose.Mixture) {
-	groups := map[int][]decompose.Group{}
-	for g, part := range s.Parts {
-		for _, y := range w.Years(part) {
-			m := mixtures[y.Year]
-			if m == nil || m.Subgroups[g].Age == nil {
-				continue
+// A part is one subgroup's life table, with its size in a mixed cohort.
+type part struct {
+	measures.Table
+	// weight is what the input gives, or NaN. exposure is that of the first age group, which ends at firstEnd.
+	weight, exposure, firstEnd float64
+}
+
+// partsByYear returns the subgroups of the years that have a mixture. One without a life table has the zero Table.
+func (w *Worker) partsByYear(s *series, mixtures map[int]*decompose.Mixture) map[int][]part {
+	parts := map[int][]part{}
+	for g, subgroup := range s.Parts {
+		tables := map[int]study.LifeTable{}
+		for _, y := range w.Years(subgroup) {
+			tables[y.Year] = y
+		}
+		for year, m := range mixtures {
+			counts := m.Subgroups[g]
+			if counts.Age == nil || floats.Sum(counts.Exposure) == 0 {
+				continue // nobody is in it
 			}
-			w.calculator.Each([]measures.Table{y.Table}, func(_ int, e *measures.Evaluation) {
-				values := e.Values()
-				group := decompose.Group{Weight: m.Subgroups[g].Exposure[0], Mean: w.Options.Standing(&values, y.Age[0]).Mean, Values: values}
-				groups[y.Year] = append(groups[y.Year], group)
-			})
+			firstEnd := counts.Age[min(1, len(counts.Age)-1)]
+			parts[year] = append(parts[year], part{tables[year].Table, tables[year].Weight, counts.Exposure[0], firstEnd})
 		}
 	}
-	t := &w.tables.betweenWithin
+	return parts
+}
+
+// sizesOf returns the subgroups' sizes in a mixed cohort that starts at an age: their weights if the input
+// gives those, and else their exposures in the first age group.
+func sizesOf(parts []part, firstAge float64) (sizes []float64, err error) {
+	for _, p := range parts {
+		hasWeight := !math.IsNaN(p.weight)
+		switch {
+		case p.Age == nil || p.Age[0] != firstAge || !hasWeight && p.firstEnd != parts[0].firstEnd:
+			return nil, errors.New("one has no life table or another first age group")
+		case hasWeight == math.IsNaN(parts[0].weight):
+			return nil, errors.New("only some have a weight")
+		case hasWeight:
+			sizes = append(sizes, p.weight)
+		default:
+			sizes = append(sizes, p.exposure)
+		}
+	}
+	return sizes, nil
+}
+
+// betweenWithin fills between_within.
+func (w *Worker) betweenWithin(s *series, mixtures map[int]*decompose.Mixture) {
+	parts := w.partsByYear(s, mixtures)
 	for _, y := range s.years {
 		if mixtures[y.Year] == nil {
 			continue
 		}
-		present := slices.DeleteFunc(slices.Clone(mixtures[y.Year].Subgroups), func(c decompose.Counts) bool { return c.Age == nil })
-		firstGroup := func(c decompose.Counts) []float64 { return c.Age[:min(2, len(c.Age))] }
-		unlike := func(c decompose.Counts) bool {
-			return c.Age[0] != y.Age[0] || !slices.Equal(firstGroup(c), firstGroup(present[0]))
-		}
-		if len(present) != len(groups[y.Year]) || slices.ContainsFunc(present, unlike) {
-			w.report(parsed.Warning, s.Key, y.Year, "inequality is not split between and within subgroups, as one has no life table or another first age group")
-			continue
-		}
-		for _, m := range []measures.Measure{measures.MLD, measures.Theil, measures.Variance} {
-			within, between := decompose.BetweenWithin(groups[y.Year], m)
-			t.add(s.Key, y.Year, 1)
-			t.Measure.Set(m.String())
-			t.WithinGroups.Set(within)
-			t.BetweenGroups.Set(between)
+		if err := w.splitInequality(s.Key, y.Year, y.Age[0], parts[y.Year]); err != nil {
+			w.report(parsed.Warning, s.Key, y.Year, "inequality is not split between and within subgroups, as %v", err)
 		}
 	}
+}
+
+// splitInequality fills one year's rows of between_within.
+func (w *Worker) splitInequality(key parsed.Key, year int, firstAge float64, parts []part) error {
+	sizes, err := sizesOf(parts, firstAge)
+	if err != nil {
+		return err
+	}
+	var tables []measures.Table
+	for _, p := range parts {
+		tables = append(tables, p.Table)
+	}
+	mixing, err := w.decomposer.Mixing(tables, sizes)
+	if err != nil {
+		return errors.New("they have nobody at the first age")
+	}
+	groups := make([]decompose.Group, len(parts))
+	w.calculator.Each(tables, func(g int, e *measures.Evaluation) {
+		values := e.Values()
+		groups[g] = decompose.Group{Weight: sizes[g], Mean: w.Options.Standing(&values, firstAge).Mean, Values: values}
+	})
+	t := &w.tables.betweenWithin
+	add := func(m measures.Measure, within, between float64) {
+		t.add(key, year, 1)
+		t.Measure.Set(m.String())
+		t.WithinGroups.Set(within)
+		t.BetweenGroups.Set(between)
+	}
+	for _, m := range []measures.Measure{measures.AID, measures.EDagger} {
+		within := 0.0
+		for _, g := range groups {
+			within += g.Weight / floats.Sum(sizes) * g.Values[m]
+		}
+		add(m, within, mixing[m])
+	}
+	for _, m := range []measures.Measure{measures.MLD, measures.Theil, measures.Variance} {
+		within, between := decompose.BetweenWithin(groups, m)
+		add(m, within, between)
+	}
+	return nil
 }

@@ -15,6 +15,7 @@ type tables struct {
 	measures               measuresTable
 	measuresByAge          measuresByAgeTable
 	lifeTables             lifeTablesTable
+	counts                 countsTable
 	thresholds             thresholdsTable
 	sensitivities          sensitivitiesTable
 	standardErrors         standardErrorsTable
@@ -54,6 +55,7 @@ func newTables(output configs.Output) *tables {
 		outputs.Measures:               &t.measures,
 		outputs.MeasuresByAge:          &t.measuresByAge,
 		outputs.LifeTables:             &t.lifeTables,
+		outputs.Counts:                 &t.counts,
 		outputs.Thresholds:             &t.thresholds,
 		outputs.Sensitivities:          &t.sensitivities,
 		outputs.StandardErrors:         &t.standardErrors,

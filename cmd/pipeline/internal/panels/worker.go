@@ -32,6 +32,8 @@ type Result struct {
 	Observations []Observation
 	// Years are the spans that it has life tables or births for.
 	Years [][2]int
+	// Gaps lists those of the settings' gaps that it has.
+	Gaps []string
 	// Forecast lists the measures that it was forecast by, if any.
 	Forecast []string
 	// Mortality is its mortality forecast without the rates, if it has one.
@@ -108,6 +110,8 @@ type series struct {
 	*transform.Series
 	years        []measured
 	observations []Observation
+	// expected holds the forecast's table for each shock year, if a gap needs it.
+	expected map[int]*measured
 }
 
 // A measured is a life table with the results that its differences from others need.
@@ -146,17 +150,20 @@ func (y *measured) take(e *measures.Evaluation) measures.Values {
 func (w *Worker) Series(one *transform.Series) Result {
 	s := &series{Series: one, years: w.unmeasured(one)}
 	r := Result{Series: one}
-	w.meter.Time("measure", func() { w.measure(s) })
+	w.meter.Time("measure", func() {
+		w.measure(s)
+		w.counts(s)
+	})
+	if w.wantsForecasts() || w.HasExpectedGap() && WantsGaps(w.Output) {
+		w.meter.Time("forecast", func() { w.forecasts(s, &r) })
+	}
 	w.meter.Time("decompose", func() {
 		steps := w.steps(s)
 		w.changes(s, steps)
-		w.gaps(s)
+		r.Gaps = w.gaps(s)
 		w.eliminateCauses(s)
 		w.subgroups(s, steps)
 	})
-	if w.Forecast.Enabled && (w.tables.forecastRates.wanted || w.tables.forecastMeasures.wanted) {
-		w.meter.Time("forecast", func() { w.forecasts(s, &r) })
-	}
 	for _, y := range s.years {
 		r.Years = extendSpans(r.Years, y.Year, y.LastYear)
 	}

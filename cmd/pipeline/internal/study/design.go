@@ -25,12 +25,13 @@ type Design struct {
 	*configs.Settings
 	Options measures.Options
 	Targets []ingest.Target
+	Merges  parsed.Merges
 
 	omega      func(year float64) float64
 	omegaYears configs.Years
 }
 
-// New reads the tables of omega and of forecast targets, if the settings name any.
+// New reads the tables of omega, of merges and of forecast targets, if the settings name any.
 func New(ctx context.Context, s *configs.Settings) (*Design, error) {
 	d := &Design{
 		Settings: s, Options: measures.Options{GiniRule: s.Measures.GiniRule, Achieved: s.Measures.Lifespan == "achieved", Aversion: s.Measures.Aversion},
@@ -40,6 +41,9 @@ func New(ctx context.Context, s *configs.Settings) (*Design, error) {
 		if err := d.readOmega(ctx, path); err != nil {
 			return nil, fmt.Errorf("measures.omega: %w", err)
 		}
+	}
+	if err := d.readMerges(ctx); err != nil {
+		return nil, fmt.Errorf("merge: %w", err)
 	}
 	if f := s.Forecast; f.Enabled && f.Targets != "" {
 		var err error
@@ -84,6 +88,7 @@ func (d *Design) InputOptions(workers int) ingest.Options {
 		Year: in.Year, Files: in.Files, Projections: in.Projections, RatePer: in.RatePer, PreferCounts: d.LifeTables.PoolYears > 1, LendTables: d.Causes.LifeTables == parsed.HMD,
 	}
 	o.AddTotal, o.Values = d.addsTotal(), in.Values
+	o.Counts, o.Merges, o.ScaleCauses = d.HasExpectedGap(), d.Merges.Populations, d.Causes.ScaleToTotal
 	if in.Years != nil {
 		o.Years = func(year int) bool { return anyContains(in.Years, year) }
 	}
@@ -95,7 +100,7 @@ func (d *Design) InputOptions(workers int) ingest.Options {
 func (d *Design) TransformOptions() transform.Options {
 	t := d.LifeTables
 	o := transform.Options{Options: estimate.Options{Observed: t.OldAges == "observed", Smooth: t.Smooth}, PoolYears: t.PoolYears, FromAge: t.FromAge, AbridgeTo: t.AbridgeTo}
-	o.AddTotal = d.addsTotal()
+	o.AddTotal, o.Merges = d.addsTotal(), &d.Merges
 	if d.Input.Years != nil {
 		first := slices.MinFunc(d.Input.Years, func(a, b configs.Years) int { return cmp.Compare(a.First, b.First) }).First
 		o.PoolFrom = max(first, 0)
@@ -106,6 +111,11 @@ func (d *Design) TransformOptions() transform.Options {
 // addsTotal reports whether the sex total is both selected, and to be made from women and men.
 func (d *Design) addsTotal() bool {
 	return d.LifeTables.AddTotal && (d.Input.Sexes == nil || slices.Contains(d.Input.Sexes, parsed.Total))
+}
+
+// HasExpectedGap reports whether some gap goes to what a forecast expects.
+func (d *Design) HasExpectedGap() bool {
+	return slices.ContainsFunc(d.Gaps.To, func(g configs.Gap) bool { return g.Expected })
 }
 
 // DecomposeOptions returns the options for decomposing the core measures.

@@ -4,6 +4,8 @@ import (
 	"maps"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"lifespan/measures/decompose"
 	"lifespan/transform"
 )
@@ -29,7 +31,7 @@ func (d *Design) Mixtures(s *transform.Series, names []string) map[int]*decompos
 		}
 	}
 	for _, part := range s.Parts {
-		for _, c := range transform.CountsOf(part.Deaths) {
+		for _, c := range countsOrWeights(part) {
 			m := byYear[c.Year]
 			if m == nil {
 				continue
@@ -48,4 +50,19 @@ func (d *Design) Mixtures(s *transform.Series, names []string) map[int]*decompos
 
 func countsOf(c transform.Counts) decompose.Counts {
 	return decompose.Counts{Age: c.Age, Deaths: c.Events, Exposure: c.Exposure}
+}
+
+// countsOrWeights returns a subgroup's counts by year. Where its whole is pooled by weights, those stand
+// for the exposures, and the deaths are what its rates would bring.
+func countsOrWeights(part *transform.Series) (counts []transform.Counts) {
+	for _, y := range part.Years() {
+		if y.People != nil {
+			deaths := floats.MulTo(make([]float64, len(y.Mx)), y.Mx, y.People)
+			counts = append(counts, transform.Counts{Year: y.Year, Age: y.Age, Events: deaths, Exposure: y.People})
+		}
+	}
+	if counts == nil {
+		return transform.CountsOf(part.Deaths)
+	}
+	return counts
 }

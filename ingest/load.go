@@ -18,6 +18,9 @@ import (
 // are those between files; those within one are the Catalog's. A series with an error is left out,
 // but a subgroup's stays without tables, so that the others are not taken for the whole.
 func (b *Batch) Load(ctx context.Context) (parsed.Population, []parsed.Problem) {
+	if b.merge != nil {
+		return b.loadMerged(ctx)
+	}
 	population := parsed.Population{Source: b.source, Code: b.population}
 	parts := slices.Clone(b.parts)
 	lost := slices.Clone(b.lost)

@@ -1,0 +1,199 @@
+package transform
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"lifespan/ingest/parsed"
+	"lifespan/measures/screen"
+)
+
+// This file adds up the causes, subgroups and populations that the user merges.
+
+// mergeCauses gives the draft's tables one cause in the place of each merge's members.
+func (d *draft) mergeCauses() {
+	if d.options.Merges == nil || d.options.Merges.Causes == nil {
+		return
+	}
+	merges, merged := d.options.Merges.Causes, map[string]string{}
+	nameOf := func(cause string) string {
+		if merged[cause] == "" {
+			merged[cause] = cause
+			if i := slices.IndexFunc(merges, func(m parsed.Merge) bool { return m.Has(cause) }); i >= 0 {
+				merged[cause] = merges[i].Name
+			}
+		}
+		return merged[cause]
+	}
+	d.Tables, d.Deaths = slices.Clone(d.Tables), slices.Clone(d.Deaths)
+	for _, tables := range [][]parsed.Table{d.Tables, d.Deaths} {
+		for i := range tables {
+			tables[i].Causes = renamed(tables[i].Causes, nameOf)
+		}
+	}
+}
+
+// renamed returns some causes under other names, sorted. Those that get one name are added up.
+func renamed(causes []parsed.Cause, nameOf func(string) string) (result []parsed.Cause) {
+	sums := map[string][]float64{}
+	for _, cause := range causes {
+		name := nameOf(cause.Name)
+		if sums[name] == nil {
+			sums[name] = make([]float64, len(cause.Values))
+		}
+		floats.Add(sums[name], cause.Values)
+	}
+	for _, name := range slices.Sorted(maps.Keys(sums)) {
+		result = append(result, parsed.Cause{Name: name, Values: sums[name]})
+	}
+	return result
+}
+
+// mergeSubgroups puts one draft in the place of each merge's members, in every sex that has any of them.
+func (o Options) mergeSubgroups(drafts []*draft) []*draft {
+	if o.Merges == nil {
+		return drafts
+	}
+	var merged []*draft
+	for _, m := range o.Merges.Subgroups {
+		for _, sex := range parsed.Sexes() {
+			isMember := func(d *draft) bool { return d.Sex == sex && m.Has(d.Subgroup) && d.births == nil }
+			members := slices.DeleteFunc(slices.Clone(drafts), func(d *draft) bool { return !isMember(d) })
+			if len(members) > 0 {
+				merged = append(merged, sumOfSubgroups(m, members))
+				drafts = slices.DeleteFunc(drafts, isMember)
+			}
+		}
+	}
+	for _, sum := range merged {
+		isNamesake := func(d *draft) bool { return d.Sex == sum.Sex && strings.EqualFold(d.Subgroup, sum.Subgroup) }
+		if slices.ContainsFunc(drafts, isNamesake) {
+			sum.refuseSeries(&parsed.Table{}, "a merge has the name of a subgroup that is not among its members; give it another")
+			drafts = slices.DeleteFunc(drafts, isNamesake)
+		}
+	}
+	return append(drafts, merged...)
+}
+
+// sumOfSubgroups returns the draft of a merged subgroup, given those of its members that one sex has.
+func sumOfSubgroups(m parsed.Merge, members []*draft) *draft {
+	merged := members[0].whole(m.Name, members[0].Sex)
+	counts := make([][]parsed.Table, len(m.Members))
+	for _, member := range members {
+		merged.Selective = merged.Selective || member.Selective
+		for _, p := range member.problems {
+			merged.record(p)
+		}
+		if len(member.counts) == 0 && len(member.sources) > 0 {
+			merged.refuseSeries(&member.sources[0], "expected deaths and exposures to add up, found none for the subgroup "+member.Subgroup+
+				"; add them, or do without the merge")
+		}
+		counts[slices.IndexFunc(m.Members, func(name string) bool { return strings.EqualFold(name, member.Subgroup) })] = member.counts
+	}
+	for _, tables := range merged.sharedYears(m.Members, counts) {
+		total, _ := sum(tables) // which cannot fail on shared ages
+		merged.counts = append(merged.counts, total)
+	}
+	merged.sources = slices.Clone(merged.counts)
+	return merged
+}
+
+// membersAsSubgroups returns the drafts of a merged population: for each sex a subgroup with each member's
+// counts, and an empty whole for addPooled to fill. A member's own subgroups are left behind.
+func (o Options) membersAsSubgroups(p parsed.Population) (all []*draft) {
+	var codes []string
+	var drafts [][]*draft
+	for _, member := range p.Members {
+		codes, drafts = append(codes, member.Code), append(drafts, o.withWholes(member))
+	}
+	for _, sex := range parsed.Sexes() {
+		whole := &draft{Series: parsed.Series{Key: parsed.Key{Source: p.Source, Population: p.Code, Subgroup: parsed.All, Sex: sex}}, options: o}
+		counts, hasDeaths := make([][]parsed.Table, len(codes)), false
+		for m := range codes {
+			if member := find(drafts[m], parsed.All, sex); member != nil {
+				counts[m], whole.unselected = member.counts, member.unselected
+				whole.problems = append(whole.problems, member.problems...)
+				hasDeaths = hasDeaths || len(member.sources)+len(member.counts) > 0
+			}
+		}
+		if !hasDeaths {
+			continue
+		}
+		all = append(all, whole)
+		years := whole.sharedYears(codes, counts)
+		for m := 0; m < len(codes) && years != nil; m++ {
+			part := whole.whole(codes[m], sex)
+			for _, tables := range years {
+				part.counts = append(part.counts, tables[m])
+			}
+			part.sources = slices.Clone(part.counts)
+			all = append(all, part)
+		}
+	}
+	return all
+}
+
+// sharedYears takes each member's counts, and returns those of the years that all have, by year and then
+// by member. They are cut to the ages that all cover. The draft is told of every other year.
+func (d *draft) sharedYears(members []string, counts [][]parsed.Table) (years [][]parsed.Table) {
+	spans := slices.Concat(counts...)
+	slices.SortStableFunc(spans, byFirstYear)
+	for _, span := range slices.CompactFunc(spans, func(a, b parsed.Table) bool { return a.Year == b.Year }) {
+		var tables []parsed.Table
+		var absent []string
+		for m, own := range counts {
+			i, found := slices.BinarySearchFunc(own, span, byFirstYear)
+			if found && own[i].LastYear == span.LastYear {
+				tables = append(tables, own[i])
+			} else {
+				absent = append(absent, members[m])
+			}
+		}
+		if absent != nil {
+			d.record(parsed.Problem{Severity: parsed.Note, Key: d.Key, Year: span.Year,
+				Message: "skipped the year, as the merge has no deaths with exposures of " + strings.Join(absent, ", ")})
+		} else if d.canAdd(members, tables) {
+			years = append(years, tables)
+		}
+	}
+	if years == nil {
+		d.once("", parsed.Warning, &parsed.Table{}, "the merge has no life table, as no year has the deaths and exposures of all of "+strings.Join(members, ", "))
+	}
+	return years
+}
+
+// canAdd cuts one year's tables to the ages that all of them cover, and reports whether they can be added up.
+func (d *draft) canAdd(members []string, tables []parsed.Table) bool {
+	shared := layoutOf(&tables[0])
+	for m := range tables {
+		t := &tables[m]
+		if screen.Impossible(ratesOf(t)) != nil {
+			d.report(parsed.Warning, t, 0, "skipped the year, as no population could show the rates of %s; run it without the merge to see why", members[m])
+			return false
+		}
+		shared = shared.Shared(layoutOf(t))
+	}
+	if len(shared.Age) == 0 {
+		d.report(parsed.Warning, &tables[0], 0, "skipped the year, as the members of the merge have no age group in common")
+		return false
+	}
+	causes := causesIn(tables)
+	for m := range tables {
+		t := &tables[m]
+		if t.Age[0] != shared.Age[0] {
+			d.firstOf("first age", parsed.Warning, t, 0, "the merge starts at age %g, as that is the first that all its members have", shared.Age[0])
+			*t = startAt(*t, shared.Age[0])
+		}
+		if shared.End != 0 {
+			*t = endAt(*t, shared.End)
+		}
+		if d.producer().Own && len(t.Causes) < len(causes) {
+			d.firstOf("causes", parsed.Warning, t, 0,
+				"%s lacks causes that other members of the merge have; those count as 0 for it, and if it has none the merge has none", members[m])
+		}
+	}
+	return true
+}
