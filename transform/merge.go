@@ -127,6 +127,7 @@ func (o Options) membersAsSubgroups(p parsed.Population) (all []*draft) {
 		for m := 0; m < len(codes) && years != nil; m++ {
 			part := whole.whole(codes[m], sex)
 			for _, tables := range years {
+				tables[m].Values[parsed.Weight] = nil // the members' sizes are their exposures
 				part.counts = append(part.counts, tables[m])
 			}
 			part.sources = slices.Clone(part.counts)
@@ -180,6 +181,13 @@ func (d *draft) canAdd(members []string, tables []parsed.Table) bool {
 		d.report(parsed.Warning, &tables[0], 0, "skipped the year, as the members of the merge have no age group in common")
 		return false
 	}
+	spellings := causesIn(tables)
+	usualSpelling := func(cause string) string {
+		return spellings[slices.IndexFunc(spellings, func(name string) bool { return strings.EqualFold(name, cause) })]
+	}
+	for m := range tables {
+		tables[m].Causes = renamed(tables[m].Causes, usualSpelling)
+	}
 	causes := causesIn(tables)
 	for m := range tables {
 		t := &tables[m]
@@ -190,9 +198,15 @@ func (d *draft) canAdd(members []string, tables []parsed.Table) bool {
 		if shared.End != 0 {
 			*t = endAt(*t, shared.End)
 		}
-		if d.producer().Own && len(t.Causes) < len(causes) {
-			d.firstOf("causes", parsed.Warning, t, 0,
-				"%s lacks causes that other members of the merge have; those count as 0 for it, and if it has none the merge has none", members[m])
+		absent := slices.DeleteFunc(slices.Clone(causes), func(name string) bool {
+			return slices.ContainsFunc(t.Causes, func(c parsed.Cause) bool { return c.Name == name })
+		})
+		switch {
+		case len(absent) == 0:
+		case t.Causes == nil:
+			d.firstOf("no causes", parsed.Warning, t, 0, "the merge has no causes of death in this year, as %s has none; likewise in other such years", members[m])
+		case d.producer().Own:
+			d.firstOf("causes", parsed.Warning, t, 0, "%s lacks the cause %.60q, which another member of the merge has, so it counts as 0 there", members[m], absent[0])
 		}
 	}
 	return true

@@ -150,6 +150,7 @@ func (d *draft) addUp(parts []*draft, names, lost []string) {
 		tables := byYear[year]
 		absent := slices.DeleteFunc(slices.Concat(names, lost), func(name string) bool { return slices.Contains(present[year], name) })
 		total, alike := sum(tables)
+		total.Values[parsed.Weight] = nil // weights are shares of one sex of one population
 		alike = alike && !slices.ContainsFunc(tables, func(t parsed.Table) bool { return t.LastYear != total.LastYear })
 		own := slices.IndexFunc(d.sources[:stated], func(t parsed.Table) bool { return t.Year == year })
 		switch {

@@ -32,6 +32,8 @@ type Series struct {
 	OtherSexes []*Series
 	// Level is that of the population.
 	Level parsed.Level
+	// Members are the populations that a merged one is the sum of, without their series.
+	Members []parsed.Population
 	// Siblings holds all the population's series that have results, this one among them.
 	Siblings []*Series
 
@@ -40,11 +42,11 @@ type Series struct {
 
 // A detail is what a life table has beside its columns.
 type detail struct {
-	origin *measures.Origin
-	flags  []string
-	file   string
-	weight float64
-	people []float64
+	origin  *measures.Origin
+	flags   []string
+	file    string
+	weights []float64
+	people  []float64
 }
 
 // A Year is one life table of a Series. Its slices are the record's own buffers.
@@ -55,8 +57,8 @@ type Year struct {
 	Shares   [][]float64 // by cause and age; nil if the year has no causes
 	// Flags are the checks of package screen that the table fails; nil if it can be believed.
 	Flags []string
-	// Weight is the size that the input gives a subgroup at the table's first age, or NaN.
-	Weight float64
+	// Weights are the sizes that the input gives a subgroup, or nil. All but the first are NaN for a cohort.
+	Weights []float64
 	// People is a subgroup's size by age, where its whole is pooled by weights. Else it is nil.
 	People []float64
 }
@@ -90,7 +92,7 @@ func (s *Series) Years() (years []Year) {
 		y := Year{Year: rows.year, LastYear: rows.lastYear}
 		y.Table = measures.Table{Age: rows.of(age), Mx: rows.of(mx), Ax: rows.of(ax), Sex: s.Sex}
 		y.Origin, y.Flags = s.details[y.Year].origin, s.details[y.Year].flags
-		y.Weight, y.People = s.details[y.Year].weight, s.details[y.Year].people
+		y.Weights, y.People = s.details[y.Year].weights, s.details[y.Year].people
 		y.Exposure = rows.known(exposure)
 		for _, c := range causes {
 			if shares := rows.known(c.values); shares != nil {
@@ -142,7 +144,7 @@ func (d *draft) pack() *Series {
 	}
 	details := map[int]detail{}
 	for _, y := range d.years {
-		details[y.source.Year] = detail{y.Origin, y.flags, y.source.File, y.weight(), d.people(&y)}
+		details[y.source.Year] = detail{y.Origin, y.flags, y.source.File, y.weights(), d.people(&y)}
 		age.add(y.Age)
 		mx.add(y.Mx)
 		ax.add(y.Ax)

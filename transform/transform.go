@@ -88,8 +88,12 @@ func (o Options) Population(p parsed.Population) (series []*Series, problems []p
 			series = append(series, s)
 		}
 	}
+	var members []parsed.Population
+	for _, member := range p.Members {
+		members = append(members, parsed.Population{Source: member.Source, Code: member.Code, Level: member.Level})
+	}
 	for _, s := range series {
-		s.Siblings, s.Level = series, p.Level
+		s.Siblings, s.Level, s.Members = series, p.Level, members
 	}
 	return series, problems
 }

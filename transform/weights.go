@@ -69,13 +69,16 @@ func (d *draft) weighedParts(span *parsed.Table) (parts []*builtYear) {
 		}
 		y := &p.years[i]
 		parts = append(parts, y)
-		total += y.weight()
+		total += y.weights()[0]
 		if empty := firstMissing(p.people(y)); empty >= 0 {
 			d.report(parsed.Warning, y.source, 0, skipped+"%s has no weight at age %g; give one at every age, or at the first alone", p.Subgroup, y.Age[empty])
 			return nil
 		}
-		if y.Age[0] != parts[0].Age[0] || y.isCohort() != parts[0].isCohort() {
-			d.report(parsed.Warning, y.source, 0, skipped+"%s starts at another age than %s, or has its weights at other ages", p.Subgroup, d.parts[0].Subgroup)
+		// Weights by age may be shares or numbers of people, so it is not known how to merge their age groups.
+		alike := y.Age[0] == parts[0].Age[0] && y.isCohort() == parts[0].isCohort() && (y.isCohort() || slices.Equal(y.Age, parts[0].Age))
+		if !alike {
+			d.report(parsed.Warning, y.source, 0, skipped+"%s has other ages than %s, or its weights at other ages; give all the same ages, "+
+				"or a weight at their first age alone", p.Subgroup, d.parts[0].Subgroup)
 			return nil
 		}
 	}
@@ -135,16 +138,23 @@ func (d *draft) addMixture(span *parsed.Table, parts []*builtYear) {
 // isCohort reports whether a subgroup has its weight at the first age alone.
 func (y *builtYear) isCohort() bool { return allMissing(y.source.Values[parsed.Weight][1:]) }
 
-// weight returns a subgroup's size at its table's first age, or NaN if the input gives none.
-func (y *builtYear) weight() float64 {
-	switch {
-	case !hasWeight(*y.source):
-		return math.NaN()
-	case y.isCohort():
-		return y.source.Values[parsed.Weight][0] * y.survivalToStart()
+// weights returns the sizes that the input gives a subgroup at its table's ages, or nil. A cohort has only the first.
+func (y *builtYear) weights() []float64 {
+	if !hasWeight(*y.source) {
+		return nil
 	}
-	first, _ := y.groups(0)
-	return y.source.Values[parsed.Weight][first]
+	weights := make([]float64, len(y.Age))
+	for i := range weights {
+		group, _ := y.groups(i)
+		weights[i] = y.source.Values[parsed.Weight][group]
+		if y.isCohort() {
+			weights[i] = math.NaN()
+		}
+	}
+	if y.isCohort() {
+		weights[0] = y.source.Values[parsed.Weight][0] * y.survivalToStart()
+	}
+	return weights
 }
 
 // survivalToStart returns the share that is left at the table's first age, of those at the input's first.
@@ -161,13 +171,8 @@ func (d *draft) people(y *builtYear) []float64 {
 	if !d.weighed || !hasWeight(*y.source) {
 		return nil
 	}
-	sizes, alive := make([]float64, len(y.Age)), y.weight()
-	for i := range sizes {
-		if !y.isCohort() {
-			group, _ := y.groups(i)
-			sizes[i] = y.source.Values[parsed.Weight][group]
-			continue
-		}
+	sizes := y.weights()
+	for i, alive := 0, sizes[0]; y.isCohort() && i < len(sizes); i++ {
 		deaths := alive * y.Probability(i)
 		alive -= deaths
 		sizes[i] = deaths * y.Ax[i]

@@ -108,7 +108,7 @@ func TestExportGivesEveryDigitAndKeepsNamesAsText(t *testing.T) {
 	book := must(excelize.OpenFile(path))
 	defer book.Close()
 	rows, explained := must(book.GetRows("measures", excelize.Options{RawCellValue: true})), must(book.GetRows("columns"))
-	want := fmt.Sprint(d.numbers("SELECT ex FROM measures WHERE source = 'csv' AND sex = 'female' AND year = 2001")[0])
+	want := fmt.Sprintf("%.15g", d.numbers("SELECT ex FROM measures WHERE source = 'csv' AND sex = 'female' AND year = 2001")[0])
 	if len(rows) != 3 || rows[1][1] != name || rows[1][7] != want || must(book.GetCellFormula("measures", "B2")) != "" || explained[8][3] != "life expectancy" {
 		t.Errorf("want ex = %s, got %q and %q", want, rows, explained[8])
 	}

@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"path/filepath"
@@ -24,6 +25,8 @@ type limits [numGrades]float64
 type yardstick struct {
 	// columns are the ones that mean the same in any age groups, as SQL. If empty, all doubles do.
 	columns []string
+	// rows, if set, is the condition in SQL for the rows that it is about.
+	rows string
 	// summed says that the ages are added up to groups of five years. Else they are compared where both have them.
 	summed bool
 	// most is, by grade, the largest error that any column or measure may have: the sum of its absolute
@@ -46,7 +49,7 @@ var yardsticks = map[string]yardstick{
 	"cause_decompositions":     {most: limits{0.04, 0.2, 0.5, 1.5}, summed: true},
 	"cause_elimination":        {most: limits{0.05, 0.2, 0.15, 0.25}},
 	"subgroup_decompositions":  {most: limits{0.05, 0.2, 0.7, 1.5}, summed: true},
-	"between_within":           {most: limits{0.001, 0.01, 0.05, 0.03}},
+	"between_within":           {most: limits{0.001, 0.01, 0.05, 0.03}, rows: "measure NOT IN ('aid', 'edagger')"},
 	"gaps":                     {most: limits{0.05, 0.25, 0.4, 1}, columns: []string{"difference", "early", "outlives"}},
 	"gap_decompositions":       {most: limits{0.005, 0.03, 0.04, 0.07}, summed: true},
 	"gap_cause_decompositions": {most: limits{0.004, 0.03, 0.04, 0.08}, summed: true},
@@ -62,6 +65,10 @@ var yardsticks = map[string]yardstick{
 	"forecast_rates":           {most: limits{0, 0, 0.001, 0}, columns: []string{"dx"}, summed: true},
 	"forecast_measures":        {most: limits{0, 0, 0.004, 0}, columns: []string{"value"}},
 }
+
+// mixingLimits are for the rows of between_within that have no exact split. Their part between is a small
+// difference of two large numbers, and rests on the oldest ages too.
+var mixingLimits = limits{0.002, 0.03, 0.1, 0.1}
 
 // A trial is a full table and its true results, in a DuckDB.
 type trial struct {
@@ -119,7 +126,7 @@ func (tr trial) pairs(table *outputs.Table, c coarsening, out string, columns []
 
 // worstError returns the largest error of a table's columns and measures, as a yardstick defines it.
 // A value that is null on one side alone is wholly wrong. The result is NaN if nothing was compared.
-func (tr trial) worstError(table *outputs.Table, c coarsening, out string) float64 {
+func (tr trial) worstError(table *outputs.Table, c coarsening, out, where string) float64 {
 	columns, by := yardsticks[table.Name].columns, "1"
 	for i, column := range table.Columns {
 		if column.Name == "measure" {
@@ -133,8 +140,8 @@ func (tr trial) worstError(table *outputs.Table, c coarsening, out string) float
 	for n := range columns {
 		errors = append(errors, fmt.Sprintf("sum(abs(coalesce(got%d, 0) - coalesce(want%[1]d, 0))) / nullif(sum(abs(want%[1]d)), 0)", n))
 	}
-	return tr.numbers("SELECT max(worst) FROM (SELECT %s AS one, greatest(%s) AS worst FROM (%s) GROUP BY one)",
-		by, strings.Join(errors, ", "), tr.pairs(table, c, out, columns))[0]
+	return tr.numbers("SELECT max(worst) FROM (SELECT %s AS one, greatest(%s) AS worst FROM (%s) WHERE %s GROUP BY one)",
+		by, strings.Join(errors, ", "), tr.pairs(table, c, out, columns), where)[0]
 }
 
 // lastGroupError returns the error of edagger in the last closed group of a table by age.
@@ -205,17 +212,23 @@ func TestEveryTableIsNearTheTruth(t *testing.T) {
 			row := []string{c.name}
 			for _, table := range outputs.Tables() {
 				y, held := yardsticks[table.Name]
-				if !held || !exists(filepath.Join(out, table.File())) {
+				hasNoCounts := table == outputs.Counts && c.holds == "mx" // but only the causes' shares
+				if !held || hasNoCounts || !exists(filepath.Join(out, table.File())) {
 					continue
 				}
 				compared[table.Name] = true
-				worst := tr.worstError(table, c, out)
+				worst := tr.worstError(table, c, out, cmp.Or(y.rows, "true"))
 				t.Logf("%s: %.4f", table.Name, worst)
 				if slices.Contains(documentedTables, table) {
 					row = append(row, fmt.Sprintf("%.0f%%", 100*worst))
 				}
 				if !(worst <= y.most[c.grade]) {
 					t.Errorf("%s is off by %.3g of its true values, and may be by %g", table.Name, worst, y.most[c.grade])
+				}
+			}
+			if exists(filepath.Join(out, outputs.BetweenWithin.File())) {
+				if worst := tr.worstError(outputs.BetweenWithin, c, out, "measure IN ('aid', 'edagger')"); !(worst <= mixingLimits[c.grade]) {
+					t.Errorf("the split of aid or edagger is off by %.3g of its true values, and may be by %g", worst, mixingLimits[c.grade])
 				}
 			}
 			if c.everyday && c.holds == "counts" {

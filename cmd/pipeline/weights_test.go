@@ -99,9 +99,14 @@ func TestLifeTablesWithWeightsAreSplitBetweenAndWithin(t *testing.T) {
 	got.sameRows("subgroup_decompositions", "true", counted, "true", key+", age, effect", core)
 	got.sameRows("between_within", "true", counted, "true", key+", measure", "within_groups, between_groups")
 
+	again := open(t, run(t, run(t, d.saved(labelled(shares)), "--set", textbook)))
+	again.sameRows("subgroup_decompositions", "true", counted, "true", key+", age, effect", core)
+	again.sameRows("between_within", "true", counted, "true", key+", measure", "within_groups, between_groups")
+
 	for rows, text := range map[string]string{
-		"WHERE subgroup != 'g1'":                      "the weights add up to 0.5,",
-		"WHERE NOT (subgroup = 'g2' AND year = 2001)": "g2 has no life table with a weight",
+		"WHERE subgroup != 'g1' OR age IN (0, 1) OR age % 5 = 0": "g2 has other ages than g1",
+		"WHERE subgroup != 'g1'":                                 "the weights add up to 0.5,",
+		"WHERE NOT (subgroup = 'g2' AND year = 2001)":            "g2 has no life table with a weight",
 	} {
 		pipeline("check", d.saved(labelled("FROM ("+shares+") "+rows))).want(t, 0, text)
 	}
@@ -165,4 +170,22 @@ func spreadOut(tables []slowTable) (longer []slowTable) {
 		longer = append(longer, trial)
 	}
 	return longer
+}
+
+// Weights are shares of one sex of one population, and say nothing of how large that is beside another.
+func TestWeightsStayInsideTheirPopulationAndSex(t *testing.T) {
+	t.Parallel()
+	d := openEmpty(t).withRegions()
+	d.exec("UPDATE regions SET deaths = 50 * deaths, exposure = 50 * exposure WHERE population = 'East' AND sex = 'male'")
+	const settings = `life_tables.add_total = true
+		merge = [{name = "Both", populations = ["East", "Westland"]}]
+		gaps.to = [{name = "to_both", population = "Both"}]`
+	third := d.saved(labelled("SELECT * REPLACE ('North' AS population) FROM regions WHERE population = 'East'"))
+	out := runWith(t, settings, d.saved(labelled("SELECT *, 0.25 AS weight FROM regions")), third)
+	const sums = "population = 'Both' OR sex = 'total'"
+	got, splits := open(t, out), "within_groups, between_groups"
+	got.sameRows("between_within", sums, runWith(t, settings, d.saved(labelled("FROM regions")), third), sums, key+", measure", splits)
+	open(t, run(t, out)).sameRows("between_within", "true", out, "true", key+", measure", splits)
+	// Only a population outside the merge shares no deaths with it.
+	got.near("SELECT avg((standard_error IS NOT NULL)::INT) FROM gaps WHERE gap = 'to_both' GROUP BY population ORDER BY population", 0, 0, 0, 1, 0)
 }

@@ -29,8 +29,8 @@ type Selection struct {
 // ErrRequest says that the folder has no such table or rows, or that the format cannot hold them.
 var ErrRequest = errors.New("cannot export")
 
-// Write writes the selected rows of the table with a name. Each number has all its digits, and null is an
-// empty cell. A workbook has a second sheet that explains the columns. If the error is an [ErrRequest],
+// Write writes the selected rows of the table with a name. Null is an empty cell. A number has all its digits
+// in CSV, and in a workbook the 15 that spreadsheets keep. A workbook has a second sheet that explains the columns. If the error is an [ErrRequest],
 // nothing was written.
 func Write(w io.Writer, format, folder, name string, s Selection) error {
 	if format != CSV && format != XLSX {

@@ -79,7 +79,7 @@ CREATE TABLE want_life_tables AS
 SELECT unnest(id), IF(open, NULL, 1) AS width, (sum(dx * t) OVER (PARTITION BY id ORDER BY age) - dx * t) / e0 AS lorenz, * FROM columns_of(rates);
 
 CREATE TABLE want_counts AS
-SELECT unnest(id), *, IF(age = 110, NULL, 1) AS width
+SELECT unnest(id), *, IF(age = 110, NULL, 1) AS width, NULL::DOUBLE AS weight
 FROM (SELECT id, age, deaths, exposure FROM all_causes UNION ALL BY NAME FROM by_cause JOIN shares USING (id, age, cause));
 
 CREATE TABLE want_thresholds AS SELECT unnest(id), * FROM wide(threshold);

@@ -22,9 +22,10 @@ const (
 	exposureColumn
 	widthColumn
 	shareColumn
+	weightColumn
 )
 
-var countNames = slices.Concat(keyNames, []string{"age", "cause", "deaths", "exposure", "width", "share"})
+var countNames = slices.Concat(keyNames, []string{"age", "cause", "deaths", "exposure", "width", "share", "weight"})
 
 func numberAt(column columnar.Column, row int) float64 {
 	if column[row].IsNull() {
@@ -65,6 +66,7 @@ func (r *reading) addCounts(columns []columnar.Column) bool {
 		t.Age = append(t.Age, float64(age.Int32()))
 		t.Values[parsed.Deaths] = append(t.Values[parsed.Deaths], deaths)
 		t.Values[parsed.Exposure] = append(t.Values[parsed.Exposure], numberAt(columns[exposureColumn], row))
+		t.Values[parsed.Weight] = append(t.Values[parsed.Weight], numberAt(columns[weightColumn], row))
 		t.End = 0
 		if width := columns[widthColumn][row]; !width.IsNull() {
 			t.End = float64(age.Int32() + width.Int32())
@@ -90,7 +92,7 @@ func (r *reading) withCounts(key tableKey, t *parsed.Table) (deaths *parsed.Tabl
 		counts.Lines = make([]int32, len(counts.Age))
 		return counts
 	case slices.Equal(counts.Age, t.Age):
-		t.Causes = counts.Causes
+		t.Causes, t.Values[parsed.Weight] = counts.Causes, counts.Values[parsed.Weight]
 		if exposure := counts.Values[parsed.Exposure]; !math.IsNaN(exposure[0]) {
 			t.Values[parsed.Exposure] = exposure
 		}

@@ -46,6 +46,8 @@ func (a *app) exportCommand() *cobra.Command {
 		}
 		isWorkbook := strings.EqualFold(filepath.Ext(out), ".xlsx")
 		switch {
+		case slices.Contains([]string{".xls", ".ods", ".dta"}, strings.ToLower(filepath.Ext(out))):
+			return usagef("export writes CSV and xlsx, so the name %s would mislead; end it in .csv or .xlsx", out)
 		case format == "" && isWorkbook:
 			format = export.XLSX
 		case format == "":

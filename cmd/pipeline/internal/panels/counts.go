@@ -11,9 +11,9 @@ import (
 
 type countsTable struct {
 	keyed
-	Age, Width              outputs.IntColumn
-	Cause                   outputs.TextColumn
-	Deaths, Exposure, Share outputs.FloatColumn
+	Age, Width                      outputs.IntColumn
+	Cause                           outputs.TextColumn
+	Deaths, Exposure, Share, Weight outputs.FloatColumn
 }
 
 // counts fills the table counts, for the years that have a life table.
@@ -27,14 +27,14 @@ func (w *Worker) counts(s *series) {
 		y := &s.years[i]
 		at, found := slices.BinarySearchFunc(all, y.Year, func(c transform.Counts, year int) int { return c.Year - year })
 		if found && all[at].LastYear == y.LastYear {
-			t.fill(s.Key, all[at])
-		} else if y.Exposure != nil || y.Shares != nil {
-			t.fill(s.Key, withoutDeaths(y))
+			t.fill(s.Key, all[at], y.Weights[:min(len(y.Weights), 1)]) // beside counts only the first weight is used
+		} else if y.Exposure != nil || y.Shares != nil || y.Weights != nil {
+			t.fill(s.Key, withoutDeaths(y), y.Weights)
 		}
 	}
 }
 
-// withoutDeaths returns what is known of a table whose deaths are not: its exposures, or its causes' shares.
+// withoutDeaths returns what is known of a table whose deaths are not: its exposures and its causes' shares, if any.
 func withoutDeaths(y *measured) transform.Counts {
 	c := transform.Counts{Year: y.Year, Age: y.Age, Events: slices.Repeat([]float64{math.NaN()}, len(y.Age)), Exposure: y.Exposure}
 	if c.Exposure == nil {
@@ -47,10 +47,13 @@ func withoutDeaths(y *measured) transform.Counts {
 }
 
 // fill adds one year's rows. Where the deaths are NaN, the causes hold only shares.
-func (t *countsTable) fill(key parsed.Key, c transform.Counts) {
+func (t *countsTable) fill(key parsed.Key, c transform.Counts, weights []float64) {
 	widths := widthsOf(c.Age)
 	if last := len(c.Age) - 1; c.End != 0 {
 		widths[last] = c.End - c.Age[last]
+	}
+	for len(weights) > 0 && len(weights) < len(c.Age) {
+		weights = append(slices.Clip(weights), math.NaN())
 	}
 	add := func(first, end int, cause string, deaths []float64, share float64) {
 		t.add(key, c.Year, end-first)
@@ -60,6 +63,11 @@ func (t *countsTable) fill(key parsed.Key, c transform.Counts) {
 		t.Cause.Set(cause)
 		t.Deaths.SetEach(deaths[first:])
 		t.Share.Set(share)
+		if len(weights) == 0 {
+			t.Weight.Set(math.NaN())
+		} else {
+			t.Weight.SetEach(weights[first:])
+		}
 	}
 	if c.Causes == nil {
 		add(0, len(c.Age), "", c.Events, math.NaN())

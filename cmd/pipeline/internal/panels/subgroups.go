@@ -117,8 +117,11 @@ func (w *Worker) partsByYear(s *series, mixtures map[int]*decompose.Mixture) map
 			if counts.Age == nil || floats.Sum(counts.Exposure) == 0 {
 				continue // nobody is in it
 			}
-			firstEnd := counts.Age[min(1, len(counts.Age)-1)]
-			parts[year] = append(parts[year], part{tables[year].Table, tables[year].Weight, counts.Exposure[0], firstEnd})
+			p := part{tables[year].Table, math.NaN(), counts.Exposure[0], counts.Age[min(1, len(counts.Age)-1)]}
+			if weights := tables[year].Weights; weights != nil {
+				p.weight = weights[0]
+			}
+			parts[year] = append(parts[year], p)
 		}
 	}
 	return parts

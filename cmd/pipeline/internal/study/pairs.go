@@ -35,14 +35,19 @@ type Side struct {
 	LifeTable
 	// Causes names the rows of Shares.
 	Causes []string
-	Level  parsed.Level
+	// People are the populations whose deaths it holds: its own, or some of the members of a merged one.
+	People []parsed.Population
 }
 
 // Sides returns a series' life tables.
 func (d *Design) Sides(s *transform.Series) (sides []Side) {
 	causes := s.Causes()
+	people := slices.DeleteFunc(slices.Clone(s.Members), func(m parsed.Population) bool { return s.Subgroup != parsed.All && m.Code != s.Subgroup })
+	if len(people) == 0 {
+		people = []parsed.Population{{Source: s.Source, Code: s.Population, Level: s.Level}}
+	}
 	for _, y := range d.Years(s) {
-		sides = append(sides, Side{Key: s.Key, LifeTable: y, Causes: causes, Level: s.Level})
+		sides = append(sides, Side{Key: s.Key, LifeTable: y, Causes: causes, People: people})
 	}
 	return sides
 }
@@ -60,11 +65,19 @@ func Independent(a, b *Side) bool {
 	if a.Population == b.Population {
 		return a.Subgroup != b.Subgroup && a.Subgroup != parsed.All && b.Subgroup != parsed.All
 	}
-	partOf := func(part, whole *Side) bool {
-		return whole.Level == parsed.Aggregate || part.Level == parsed.Subnational && whole.Level == parsed.Country && part.Source == whole.Source ||
-			slices.Contains(parsed.ProducerOf(part.Source).Wholes(part.Population), whole.Population)
+	for _, one := range a.People {
+		if slices.ContainsFunc(b.People, func(other parsed.Population) bool { return mayHold(one, other) || mayHold(other, one) }) {
+			return false
+		}
 	}
-	return !partOf(a, b) && !partOf(b, a)
+	return true
+}
+
+// mayHold reports whether one population may have all the people of another.
+func mayHold(whole, part parsed.Population) bool {
+	isItsCountry := part.Level == parsed.Subnational && whole.Level == parsed.Country && part.Source == whole.Source
+	return whole.Code == part.Code || whole.Level == parsed.Aggregate || isItsCountry ||
+		slices.Contains(parsed.ProducerOf(part.Source).Wholes(part.Code), whole.Code)
 }
 
 // UnlikeLayouts reports whether two tables came in different age groups. Those from age 100 on hold too
