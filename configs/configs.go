@@ -153,6 +153,8 @@ type Forecast struct {
 	Fit                      Years
 	Until                    int
 	Method, Measure, Targets string
+	// Reference is what the guided method's trends fade into: leaders or none.
+	Reference string
 	// HoldMAB and HoldVAB say what fertility is held to beside tfr.
 	HoldMAB, HoldVAB                   bool
 	KnotSpacing, LambdaAge, LambdaYear float64

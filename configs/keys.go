@@ -75,6 +75,7 @@ func (s *Settings) setters() map[string]setter {
 		"forecast.measure":            into(&f.Measure, oneOf("edagger", "gini", "sd", "none")),
 		"forecast.fertility_measures": f.setFertilityMeasures,
 		"forecast.method":             into(&f.Method, oneOf("guided", "paper")),
+		"forecast.reference":          into(&f.Reference, oneOf("leaders", "none")),
 		"forecast.shock_years":        into(&s.ShockYears, or("none", nil, listOf(value.years))),
 		"forecast.targets":            into(&f.Targets, value.path),
 		"forecast.scenarios":          into(&f.Scenarios, value.boolean),

@@ -191,7 +191,7 @@ func definedForecasts(t *testing.T, method string) duck {
 	d := withFormulas(t, run(t, input, "--config", write(filepath.Join(dir, "s.toml"), fmt.Sprintf(`
 		life_tables = {old_ages = %q}
 		output = {report = false}
-		forecast = {enabled = true, method = %q, until = 2022, scenarios = false, targets = "targets.csv"}`, oldAges, method))))
+		forecast = {enabled = true, method = %q, reference = "none", until = 2022, scenarios = false, targets = "targets.csv"}`, oldAges, method))))
 	d.near(fmt.Sprintf("SELECT count(*), max(abs(%s - (-9.3 + 0.085 * age - 0.015 * (year - 2000)))) FROM forecast_rates WHERE variant = 'plain'", line), tolerance, 23*111, 0)
 	d.exec(fmt.Sprintf("CREATE TABLE input AS FROM '%s'; CREATE TABLE targets AS FROM '%s'", input, targets))
 	d.define("forecasts")

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 )
@@ -69,8 +70,10 @@ func TestForecastsFromOtherYearsAreSound(t *testing.T) {
 	t.Parallel()
 	for _, last := range []string{"1985", "2005"} {
 		d := forecastOf(t, shared(t, "data/hmd/hmd_statistics_20241010.zip"), "forecast.fit_to="+last).future()
-		// In 2005 Russian and Belarusian women did outlive men by over 12 years, and the gap takes time to close.
-		d.none("FROM problems WHERE severity != 'note' AND NOT (population IN ('RUS', 'BLR') AND message LIKE '%women outlive men by 12%')")
+		// In 2005 Russian, Belarusian and Lithuanian women did outlive men by over 12 years, and the gap takes time to close.
+		// Maori women lagged far behind in 1985, and their high scenario of 65 years meets the floor of the rates.
+		d.none(`FROM problems WHERE severity != 'note' AND NOT (population IN ('RUS', 'BLR', 'LTU') AND message LIKE '%women outlive men by 12%')
+			AND NOT (population = 'NZL_MA' AND message LIKE '%high forecast has the lowest death rates%')`)
 		d.soundRates()
 	}
 }
@@ -265,4 +268,101 @@ func TestBacktestComparesLikeAges(t *testing.T) {
 	if errorsOf(printed, "constrained")[2] > 0.1 {
 		t.Error(printed)
 	}
+}
+
+const (
+	steadyCountries  = "AUS,AUT,BEL,CAN,CHE,DNK,ESP,FIN,FRATNP,GBR_NP,ITA,JPN,NLD,NOR,SWE,USA"
+	easternCountries = "BGR,BLR,CZE,DEUTE,EST,HUN,LTU,LVA,POL,RUS,SVK,UKR"
+	// No constant was chosen on these starts.
+	untunedStarts = "1975,1985,1995,2004,2013"
+)
+
+// scoresOf returns the cells of the constrained forecast's rows in a printed back-test.
+func scoresOf(printed string) (rows [][]string) {
+	for line := range strings.Lines(printed) {
+		if cells := strings.Fields(line); len(cells) > 0 && cells[0] == "constrained" {
+			rows = append(rows, cells[1:])
+		}
+	}
+	return rows
+}
+
+func numberIn(cell string) float64 {
+	return must(strconv.ParseFloat(strings.TrimSuffix(cell, "%"), 64))
+}
+
+func covers(t *testing.T, cells ...string) {
+	t.Helper()
+	for _, cell := range cells {
+		if share := numberIn(cell); share < 72 || share > 88 {
+			t.Errorf("an 80%% interval covers %s", cell)
+		}
+	}
+}
+
+func TestForecastsFromUntunedStarts(t *testing.T) {
+	t.Parallel()
+	shared(t, "")
+	for countries, most := range map[string][3]float64{steadyCountries: {0.61, 1.5, 0.20}, easternCountries: {1.15, 2.2, 0.36}} {
+		args := []string{"backtest", hmdZip, "--starts", untunedStarts, "--set", "input.populations=" + countries}
+		rows := scoresOf(pipeline(args...).want(t, 0, "In years 21 to 30").stdout)
+		first, late := rows[0], rows[1]
+		if numberIn(first[0]) > most[0] || numberIn(late[0]) > most[1] || numberIn(first[1]) > most[2] {
+			t.Errorf("the errors are %v and %v, and may be %v", first, late, most)
+		}
+		covers(t, first[3], first[4], late[3], late[4], scoresOf(pipeline(append(args, "--set", "forecast.measure=gini")...).stdout)[0][4])
+		if row := "| " + strings.Join([]string{first[0], late[0], first[1], first[2], first[3], first[4]}, " | ") + " |"; !strings.Contains(read("../../docs/forecasts.md"), row) {
+			t.Errorf("docs/forecasts.md lacks the row %s", row)
+		}
+	}
+	covers(t, scoresOf(pipeline("backtest", hfdZip, "--starts", untunedStarts).want(t, 0).stdout)[0][3])
+}
+
+func TestForecastsTo2100StayTogether(t *testing.T) {
+	t.Parallel()
+	shared(t, "")
+	d := forecastOf(t, hmdZip, "forecast.until=2100", "input.populations=DEUTNP,DEUTE,DEUTW,NZL_NP,NZL_MA,NZL_NM,"+steadyCountries).future()
+	d.soundRates()
+	d.soundSexes()
+	d.exec("CREATE TABLE at_end AS SELECT population, sex, value FROM forecast_measures WHERE (year, measure, variant) = (2100, 'ex', 'plain')")
+	d.near("SELECT max(value) - min(value) FROM at_end WHERE sex = 'male' AND contains('"+steadyCountries+"', population)", 6, 0)
+	d.none(`FROM (PIVOT at_end ON population USING first(value))
+		WHERE DEUTNP NOT BETWEEN least(DEUTE, DEUTW) - 0.2 AND greatest(DEUTE, DEUTW) + 0.2 OR NZL_NP NOT BETWEEN NZL_MA - 0.2 AND NZL_NM + 0.2`)
+	// Whatever meets the floor of the rates says so.
+	d.none(`SELECT population, sex FROM forecast_measures WHERE measure = 'ex' AND value > 99
+		EXCEPT SELECT population, sex FROM problems WHERE severity = 'warning' AND message LIKE '%lowest death rates%'`)
+}
+
+func TestAForecastStartsSoundlyAndSaysWhenNotToTrustIt(t *testing.T) {
+	t.Parallel()
+	d := open(t, forecastOutput(t)).future()
+	d.near(`SELECT count(*), count(*) FILTER (normal BETWEEN low AND high) FROM forecast_measures JOIN ends USING (population, sex)
+		JOIN (SELECT population, sex, arg_max(observed, year) AS normal FROM forecast_measures WHERE measure = 'ex' AND year NOT BETWEEN 2020 AND 2022 GROUP BY ALL) USING (population, sex)
+		WHERE year = last_year + 1 AND (measure, variant) = ('ex', 'plain')`, 0, 147, 147)
+	d.none(`FROM forecast_measures WHERE (low < value AND value < high) IS DISTINCT FROM
+		nullif(variant IN ('plain', 'constrained') AND measure IN ('ex', 'edagger', 'tfr') AND year > (SELECT max(year) FROM forecast_measures m
+			WHERE (m.source, m.population, m.sex) = (forecast_measures.source, forecast_measures.population, forecast_measures.sex) AND observed IS NOT NULL), false)`)
+	// US men's rates gain no waves: over ages 30-90 their bends add up to little more in 2050 than at the start.
+	d.near(`SELECT sum(bend) FILTER (year = 2050) / sum(bend) FILTER (year = 2019) FROM (
+		SELECT year, age, abs(ln(lag(rate) OVER w * lead(rate) OVER w / rate ^ 2)) AS bend FROM forecast_rates
+		WHERE (source, population, sex, variant) = ('hmd', 'USA', 'male', 'plain') WINDOW w AS (PARTITION BY year ORDER BY age)) WHERE age BETWEEN 30 AND 90`, 0.3, 1)
+	for population, text := range map[string]string{"BGR": "life expectancy jumps by 4.", "UKR": "old, as it ends in 2013", "RUS": "old, as it ends in 2014"} {
+		d.near(fmt.Sprintf("SELECT count(*) FROM problems WHERE population = '%s' AND sex = 'male' AND contains(message, '%s')", population, text), 0, 1)
+	}
+
+	cases := forecastOf(t, shared(t, "cases/forecasts"))
+	cases.near("SELECT count(*) FROM problems WHERE severity = 'warning' AND message LIKE '%pulls it toward 1.6%'", 0, 3)
+	// Each sample of 20,000 Swedes has a standard error of about one year in a single year's life expectancy.
+	cases.near("SELECT max(value) - min(value) FROM forecast_measures WHERE (year, sex, measure, variant) = (2050, 'female', 'ex', 'plain') AND population LIKE 'k20%'", 2.5, 0)
+}
+
+func TestOldSeriesShocksAndHighFertilityAreTold(t *testing.T) {
+	t.Parallel()
+	births := openEmpty(t).saved(`SELECT 'B' AS population, 'female' AS sex, year, age, 1e4 AS exposure, 2000 * exp(-pow((age - 28) / 10, 2)) AS births
+		FROM range(1990, 2011) y(year), range(12, 56) a(age)`)
+	d := open(t, run(t, births, csvFile(t, bothSexes(1.3)), "--set", forecasting, "--set", onlyForecast))
+	for text, series := range map[string]float64{"old, as it ends in 2010": 1, "tfr is 3.5": 1, "jumps by 2.": 3} {
+		d.near("SELECT count(*) FROM problems WHERE contains(message, '"+text+"')", 0, series)
+	}
+	d.near("SELECT max(abs(ln(high / value) - 1.28155 * 0.2 * (1 - exp(-(year - 2010) / 6)))) FROM forecast_measures WHERE measure = 'tfr'", 1e-5, 0)
 }

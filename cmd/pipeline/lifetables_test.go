@@ -178,7 +178,7 @@ func TestUngroupedCountsCanBeForecast(t *testing.T) {
 	}
 	input := csvFile(t, table)
 	open(t, run(t, input, "--set", "forecast.enabled=true")).near("SELECT count(*) FROM problems WHERE message LIKE '%life_tables.smooth%'", 0, 1)
-	d := open(t, run(t, input, "--set", "forecast.enabled=true", "--set", "life_tables.smooth=true"))
+	d := open(t, run(t, input, "--set", "forecast.enabled=true", "--set", "life_tables.smooth=true", "--set", "forecast.reference=none"))
 	d.near("SELECT count(*), max(age) FROM life_tables WHERE year = 2000", 0, 111, 110)
 	d.near("SELECT rate FROM forecast_rates WHERE (variant, year, age) = ('plain', 2030, 62)", 1e-4, groups[13].deaths/groups[13].exposure*math.Exp(-0.35))
 }

@@ -42,7 +42,8 @@ func TestGapsToABaseYearAndToTheExpected(t *testing.T) {
 	t.Parallel()
 	d := openEmpty(t)
 	input := d.saved(`SELECT * REPLACE (deaths * IF(year = 2020 AND age >= 60, 1.2, 1) AS deaths) FROM '` + csvFile(t, logLinear("F", 1995, 2021)) + "'")
-	out := runWith(t, baseAndTrend+"forecast = {enabled = true, until = 2025}", input)
+	const ownTrend = baseAndTrend + "forecast.reference = 'none'\n" // which continues the input's law
+	out := runWith(t, ownTrend+"forecast.enabled = true\nforecast.until = 2025", input)
 	got := open(t, out)
 	if shocks := got.gapsInTime(); shocks != 2 {
 		t.Errorf("found %g shock years", shocks)
@@ -52,7 +53,7 @@ func TestGapsToABaseYearAndToTheExpected(t *testing.T) {
 	got.near("SELECT count(*), count(standard_error) FROM gaps WHERE gap = 'trend' AND versus = 'expected' AND measure = 'ex'", 0, 2, 0)
 
 	// The gap needs no tables of forecasts, and is drawn.
-	plain := runWithReport(t, append(settingsFile(t, baseAndTrend), input)...)
+	plain := runWithReport(t, append(settingsFile(t, ownTrend), input)...)
 	open(t, plain).sameRows("gaps", "true", out, "true", key+", gap, measure", "difference")
 	if page := read(filepath.Join(plain, "report.html")); exists(filepath.Join(plain, outputs.ForecastRates.File())) || !strings.Contains(page, `id="gap_2"`) {
 		t.Error("expected two figures of gaps, and no table of forecasts")

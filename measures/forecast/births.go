@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"lifespan/measures/internal/spline"
 )
@@ -31,15 +30,18 @@ func (p *problem) guidedFertility() (*Result, error) {
 	plain := projected[p.skipped():]
 	family := func(t int) departure { return p.tilts(plain[t], start) }
 	paths := map[string]path{Plain: {rates: plain, met: true}, Constrained: p.toGiven(plain, family)}
+	se := p.fertilityUncertainty()
 	if p.Scenarios {
-		se := p.fertilityUncertainty()
 		for name, z := range map[string]float64{Low: -z80, High: z80} {
 			targets := slices.Clone(paths[Constrained].targets)
 			targets[0] = p.shift(targets[0], z, se)
 			paths[name] = p.follow(targets, family)
 		}
 	}
-	return p.guidedResult(slices.Concat(bridge(past), projected[:p.skipped()]), paths), nil
+	r := p.guidedResult(slices.Concat(bridge(past), projected[:p.skipped()]), paths)
+	p.addIntervals(r, [][]float64{se})
+	p.cautionOfFertility(r)
+	return r, nil
 }
 
 // smoothBirths returns a smooth schedule for each year up to the jump-off, or nil for one without data.
@@ -114,21 +116,6 @@ func (p *problem) automaticFertility() [][]float64 {
 		}
 	}
 	return targets
-}
-
-// fertilityUncertainty returns the standard error of ln tfr in each future year. Each year's surprise is
-// as large as the past yearly changes, and fades by tfrMemory.
-func (p *problem) fertilityUncertainty() []float64 {
-	var yearly, variance float64
-	if changes := p.yearlyChanges(0); len(changes) >= 2 {
-		yearly = stat.Variance(changes, nil)
-	}
-	var se []float64
-	for range p.skipped() + p.horizon() {
-		variance = variance*tfrMemory*tfrMemory + yearly
-		se = append(se, math.Sqrt(variance))
-	}
-	return se[p.skipped():]
 }
 
 // tilts returns the schedules around a year's rates that meet targets. In the log rates, tfr moves

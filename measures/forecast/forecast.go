@@ -29,8 +29,14 @@ const (
 	Paper = "paper"
 )
 
-// z80 is the number of standard errors from the middle of an 80% interval to its end.
-const z80 = 1.2815515655446004
+// The references: what a guided forecast's own trend fades into.
+const (
+	// Leaders is the long-run trend of the longest-lived countries of the Human Mortality Database, as it was
+	// known at the start of the forecast. The intervals then also rest on how such forecasts have fared.
+	Leaders = "leaders"
+	// NoReference continues a series' own trend for ever.
+	NoReference = "none"
+)
 
 // MinYears is the shortest history that is forecast.
 const MinYears = 20
@@ -67,6 +73,8 @@ type Options struct {
 	Scenarios bool
 	// Method is Guided or Paper. Empty means Paper, which was once the only one.
 	Method string
+	// Reference is Leaders or NoReference. Empty means NoReference. The method Paper has none.
+	Reference string
 	// Shock, if set, says which years are left out of the fit and of the history of automatic targets.
 	Shock func(year int) bool
 	// Free names measures, other than the first, that are reported but held to no target.
@@ -79,6 +87,9 @@ type Variant struct {
 	Rates [][]float64 // by year, then by age
 	// Values and Targets are indexed by measure, then by year. Targets is NaN where there is none.
 	Values, Targets [][]float64
+	// Low and High are the ends of each value's 80% interval, indexed alike. They are NaN in the fitted years, for
+	// mab and vab, and in the variants Low and High.
+	Low, High [][]float64
 }
 
 // A Result holds the variants that could be made.

@@ -3,9 +3,13 @@ package forecast_test
 import (
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	"lifespan/measures"
 	"lifespan/measures/forecast"
@@ -103,5 +107,87 @@ func TestTheBandHasItsWidth(t *testing.T) {
 		if below, above := middle-expectancy(forecast.Low, year), expectancy(forecast.High, year)-middle; max(math.Abs(below-want), math.Abs(above-want)) > 0.005 {
 			t.Errorf("%g years ahead the band runs %.3f below and %.3f above, want %.3f", ahead, below, above, want)
 		}
+	}
+}
+
+// leadersSlope reads the shipped table's slope at an age, in one year's column.
+func leadersSlope(t *testing.T, age int, year string) float64 {
+	t.Helper()
+	content, err := os.ReadFile("internal/leaders/leaders.csv")
+	if err != nil {
+		t.Fatal(err)
+	}
+	lines := strings.Split(string(content), "\n")
+	slope, err := strconv.ParseFloat(strings.Split(lines[2+age], ",")[slices.Index(strings.Split(lines[1], ","), year)], 64)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return slope
+}
+
+func led(t *testing.T, m forecast.Mortality, d forecast.Data) *forecast.Result {
+	t.Helper()
+	r, err := m.Forecast(d, forecast.Options{Method: forecast.Guided, Reference: forecast.Leaders, Until: 2040, Scenarios: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return r
+}
+
+// withPeople scales counts to a number of people at each age.
+func withPeople(people float64, d forecast.Data) forecast.Data {
+	for year, exposure := range d.Exposure {
+		floats.Scale(people/exposure[0], d.Events[year])
+		floats.Scale(people/exposure[0], exposure)
+	}
+	return d
+}
+
+// The data end in 2019, so the column of 2015 is the latest that is known. The own slope's weights are a geometric series.
+func TestATrendFadesIntoTheLeaders(t *testing.T) {
+	ownYears := 0.85 / 0.15 * (1 - math.Pow(0.85, 21))
+	for past, own := range map[float64]float64{-0.04: -0.04, -0.005: -0.005, 0.01: 0} {
+		rates := led(t, forecast.Mortality{}, withPeople(1e10, logisticDeaths(past))).Variant(forecast.Plain).Rates[50]
+		for _, age := range []int{60, 75, 85} {
+			want := logisticRate(age, 1, 29*past+ownYears*own+(21-ownYears)*leadersSlope(t, age, "2015"))
+			if math.Abs(rates[age]/want-1) > 0.001 {
+				t.Errorf("after a slope of %g, age %d has %g, want %g", past, age, rates[age], want)
+			}
+		}
+	}
+	early := logisticDeaths(-0.015)
+	early.FirstYear = 1900
+	r, err := forecast.Mortality{}.Forecast(early, forecast.Options{Method: forecast.Guided, Reference: forecast.Leaders, Until: 1940})
+	if err != nil || len(r.Notes) != 1 || !strings.Contains(r.Notes[0], "known only from 1950") || math.Abs(r.Variants[0].Rates[40][60]/logisticRate(60, 40, -0.015)-1) > 1e-3 {
+		t.Errorf("a start before the leaders' first year gave %v, and the notes %q", err, r.Notes)
+	}
+}
+
+// A fall of 5% a year is believed of a million people at each age, and hardly of ten.
+func TestFewerDeathsLeanOnTheLeadersSooner(t *testing.T) {
+	firstStep := func(people float64) float64 {
+		rates := led(t, forecast.Mortality{}, withPeople(people, logisticDeaths(-0.05))).Variant(forecast.Plain).Rates
+		return math.Log(rates[30][70] / rates[29][70])
+	}
+	common := leadersSlope(t, 70, "2015")
+	if large, small := firstStep(1e6), firstStep(10); math.Abs(large-(0.85*-0.05+0.15*common)) > 0.001 || math.Abs(small-common) > 0.002 {
+		t.Errorf("the first steps are %.4f and %.4f, and the leaders' is %.4f", large, small, common)
+	}
+}
+
+// The past is smooth and its people many, so there is next to no noise. Life expectancy is above the leaders'.
+func TestIntervalsHaveTheirWidth(t *testing.T) {
+	d := logisticDeaths(-0.03)
+	r := led(t, forecast.Mortality{Inequality: measures.EDagger}, d)
+	v, scenario := r.Variant(forecast.Plain), r.Variant(forecast.High)
+	const year, h = 50, 21
+	if got, want := v.High[0][year]-v.Values[0][year], 1.2816*math.Sqrt(0.07*0.07*h+0.054*0.054*h*h); math.Abs(got-want) > 0.002 {
+		t.Errorf("ex: the interval reaches %.4f up, want %.4f", got, want)
+	}
+	if got, want := math.Log(v.Values[1][year]/v.Low[1][year]), 1.2816*math.Sqrt(0.0056*0.0056*h+0.0014*0.0014*h*h); math.Abs(got-want) > 1e-4 {
+		t.Errorf("ln edagger: the interval reaches %.5f down, want %.5f", got, want)
+	}
+	if math.Abs(scenario.Values[0][year]-v.High[0][year]) > 1e-6 || !math.IsNaN(scenario.Low[0][year]) || !math.IsNaN(v.Low[0][29]) || v.Low[0][30] > r.Observed[0][29] {
+		t.Errorf("the scenario has %g, and the first interval starts at %g after %g", scenario.Values[0][year], v.Low[0][30], r.Observed[0][29])
 	}
 }

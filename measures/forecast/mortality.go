@@ -76,7 +76,7 @@ func (m Mortality) problem(d Data, o Options) (*problem, error) {
 	held, calculator := m.held(), measures.NewCalculator(m.Options)
 	var gradient []float64
 	k := kind{
-		onLog: []bool{false, true}, ownFirst: d.FirstAge == 0, maxRate: 5, unsound: unsoundMortality,
+		sex: m.Sex, onLog: []bool{false, true}, ownFirst: d.FirstAge == 0, maxRate: 5, unsound: unsoundMortality,
 		evaluate: func(rates [][]float64, visit func(int, int, float64, []float64)) {
 			calculator.Each(m.Tables(rates), func(year int, e *measures.Evaluation) {
 				values := e.Values()

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
+	"lifespan/measures/forecast/internal/leaders"
 	"lifespan/measures/forecast/internal/trend"
 	"lifespan/measures/internal/spline"
 )
@@ -19,6 +19,12 @@ type outlook struct {
 	ceiling      []float64   // the highest logits that automatic targets may bring
 	projected    [][]float64 // the plain rates of each year after the jump-off
 	paths        map[string]path
+	// leaders is what was known of them at the jump-off, if anything. common is their slope at the problem's
+	// ages, and nil unless the forecast fades into it.
+	leaders *leaders.Column
+	common  []float64
+	// caughtUp is the first year in which the gap between the sexes had to be kept within its bounds, or 0.
+	caughtUp int
 }
 
 // The guided method stays this far inside the rules.
@@ -34,16 +40,31 @@ const (
 func newOutlook(p *problem) (*outlook, error) {
 	o := &outlook{problem: p, paths: map[string]path{}}
 	o.counts = trend.Counts{Deaths: p.data.Events, Exposure: p.data.Exposure, Basis: spline.New(len(p.data.Events[0]), p.Smoothing.KnotSpacing, p.ownFirst)}
-	level, slope, err := o.counts.Fit(p.jumpOff, p.Smoothing.AgeLambda)
-	if err == nil {
-		level, err = o.counts.Level(p.jumpOff, level, slope)
+	o.leaders = leaders.At(p.data.FirstYear + p.jumpOff)
+	if o.leaders != nil && p.Reference == Leaders {
+		o.common = o.leaders.Slope[p.data.FirstAge:]
 	}
+	level, slope, err := o.fit()
 	if err != nil {
 		return nil, err
 	}
 	o.slope = slope
 	o.startFrom(level)
 	return o, nil
+}
+
+// fit returns the logits in the jump-off year, and their yearly change.
+func (o *outlook) fit() (level, slope []float64, err error) {
+	if o.common == nil {
+		if level, slope, err = o.counts.Fit(o.jumpOff, o.Smoothing.AgeLambda); err == nil {
+			level, err = o.counts.Level(o.jumpOff, level, slope)
+		}
+		return level, slope, err
+	}
+	if level, slope, err = o.counts.FitNear(o.jumpOff, o.Smoothing.AgeLambda, o.common); err == nil {
+		level, err = o.counts.OwnLevel(o.jumpOff, level, slope)
+	}
+	return level, slope, err
 }
 
 func (o *outlook) startFrom(logits []float64) {
@@ -77,18 +98,22 @@ func logitsOf(rates []float64) []float64 {
 	return logits
 }
 
+var topFloor = trend.Logit(lowestTopRate)
+
+// floorAt returns the lowest logit that an age may have, given its distance from OpenAge.
+func floorAt(yearsToTop int) float64 { return topFloor - floorSlope*float64(yearsToTop) }
+
 // soundMortality turns logits up to OpenAge into rates that keep the rules: none below the floor
 // that leads to lowestTopRate, none above the ceiling if there is one, and from risingFrom none below
 // that of a younger age. Its results are those of departure.realize.
 func soundMortality(logits, ceiling []float64) (rates []float64, follows []int, slope []float64) {
 	n := len(logits)
 	rates, follows, slope = make([]float64, n), make([]int, n), make([]float64, n)
-	topFloor := trend.Logit(lowestTopRate)
 	below := math.Inf(-1) // the logit of the age before
 	for i, logit := range logits {
 		yearsToTop := n - 1 - i
 		follows[i] = i
-		if floor := topFloor - floorSlope*float64(yearsToTop); logit < floor {
+		if floor := floorAt(yearsToTop); logit < floor {
 			logit, follows[i] = floor, -1
 		}
 		if ceiling != nil && logit > ceiling[i] {
@@ -108,21 +133,29 @@ func soundMortality(logits, ceiling []float64) (rates []float64, follows []int, 
 const (
 	// convergence is the part of its distance from the mean of both sexes' slopes that stays.
 	convergence = 0.9
+	// persistence is the part of its weight that stays, where the rest goes to a common trend.
+	persistence = 0.85
 	// No population has kept up a faster fall than lastingFall at most ages for decades. Of a
 	// slope's excess over it, the part fading stays.
 	lastingFall, fading = -0.025, 0.9
 )
 
-// project continues the start by its slopes, which move toward common ones. No rate rises.
-func (o *outlook) project(common []float64) {
+// project continues the start by its slopes, which move toward the mean of both sexes' slopes. With a common
+// trend they also fade into that, and without one the fastest falls slow down. No rate rises.
+func (o *outlook) project(bothSexes []float64) {
 	logits := slices.Clone(o.start)
-	own, excess := 1.0, 1.0
+	ownSex, excess, ownTrend := 1.0, 1.0, 1.0
 	for range o.skipped() + o.horizon() {
-		own *= convergence
+		ownSex *= convergence
 		excess *= fading
+		ownTrend *= persistence
 		for i := range logits {
-			slope := min(common[i]+own*(o.slope[i]-common[i]), 0)
-			logits[i] += max(slope, lastingFall) + excess*min(slope-lastingFall, 0)
+			slope := min(bothSexes[i]+ownSex*(o.slope[i]-bothSexes[i]), 0)
+			if o.common == nil {
+				logits[i] += max(slope, lastingFall) + excess*min(slope-lastingFall, 0)
+			} else {
+				logits[i] += ownTrend*slope + (1-ownTrend)*min(o.common[i], 0)
+			}
 		}
 		rates, _, _ := soundMortality(logits, nil)
 		o.projected = append(o.projected, rates)
@@ -177,45 +210,6 @@ func (o *outlook) around(z float64, se []float64) path {
 	return o.follow(targets, func(t int) departure { return o.family(constrained.rates[t], nil) })
 }
 
-// uncertainty returns the standard error of life expectancy in each future year. It is that of a
-// random walk whose drift was estimated from n yearly changes with the standard deviation s:
-//
-//	s·√(h + h²/n)
-//
-// h years after the jump-off. Part of s is noise, from chance in the number of deaths and from hard
-// winters, which the next year undoes. So that part is taken out of s, and added once.
-func (o *outlook) uncertainty() []float64 {
-	// However smooth the past has been, the future is given yearly surprises of 0.2 years.
-	const leastVariance = 0.2 * 0.2
-	changes := o.yearlyChanges(0)
-	n := float64(max(len(changes), 2))
-	variance, noise := leastVariance, o.chanceVariance()
-	if len(changes) > 2 {
-		// Noise of variance v gives each change and the next a covariance of −v.
-		noise = max(noise, -stat.Covariance(changes[1:], changes[:len(changes)-1], nil))
-		variance = max(stat.Variance(changes, nil)-2*noise, leastVariance)
-	}
-	se := make([]float64, o.horizon())
-	for t := range se {
-		h := float64(o.skipped() + 1 + t)
-		se[t] = math.Sqrt(variance*(h+h*h/n) + noise)
-	}
-	return se
-}
-
-// chanceVariance returns the Poisson variance of life expectancy in the jump-off year.
-func (o *outlook) chanceVariance() (variance float64) {
-	rates, _, _ := soundMortality(o.start, nil)
-	o.evaluate([][]float64{rates}, func(_, m int, _ float64, gradient []float64) {
-		for i, exposure := range o.data.Exposure[o.jumpOff] {
-			if m == 0 && exposure > 0 {
-				variance += gradient[i] * gradient[i] / (rates[i] * exposure)
-			}
-		}
-	})
-	return variance
-}
-
 // result smooths the past years, each from the one after it, and joins them to the future. The years
 // between the jump-off and the end of the data get the plain forecast: what was to be expected without their shock.
 func (o *outlook) result() (*Result, error) {
@@ -233,5 +227,12 @@ func (o *outlook) result() (*Result, error) {
 			past[t] = append(past[t], trend.Rate(logit))
 		}
 	}
-	return o.guidedResult(slices.Concat(past, o.projected[:o.skipped()]), o.paths), nil
+	r := o.guidedResult(slices.Concat(past, o.projected[:o.skipped()]), o.paths)
+	var se [][]float64
+	for m := range o.measures {
+		se = append(se, o.uncertainty(m))
+	}
+	o.addIntervals(r, se)
+	o.caution(r)
+	return r, nil
 }

@@ -36,6 +36,13 @@ func (p *problem) byPaper() (*Result, error) {
 		f.constrain(Low, -z80)
 		f.constrain(High, z80)
 	}
+	var se [][]float64
+	for m, name := range p.measures {
+		if name != MAB && name != VAB {
+			se = append(se, f.arima[m].se)
+		}
+	}
+	p.addIntervals(f.result, se)
 	return f.result, nil
 }
 

@@ -11,6 +11,7 @@ import (
 
 // A kind is what differs between mortality and fertility.
 type kind struct {
+	sex      string // of mortality
 	measures []string
 	onLog    []bool // whether each measure's time series is modelled on its logarithm
 	ownFirst bool
@@ -141,6 +142,9 @@ func (p *problem) largestMiss(values, targets [][]float64) (text string) {
 func (d Data) check(o Options) error {
 	if o.Method != "" && o.Method != Guided && o.Method != Paper {
 		return fmt.Errorf("unknown method %q: use %s or %s", o.Method, Guided, Paper)
+	}
+	if o.Reference != "" && o.Reference != Leaders && o.Reference != NoReference {
+		return fmt.Errorf("unknown reference %q: use %s or %s", o.Reference, Leaders, NoReference)
 	}
 	if s := o.Smoothing; s != (Smoothing{}) && !(s.KnotSpacing >= 1 && s.AgeLambda > 0 && s.YearLambda > 0) {
 		return errors.New("smoothing needs knots at least a year apart and positive penalties")

@@ -41,7 +41,7 @@ func guidedMortality(sex string, problems map[string]*problem) (*Result, error) 
 	}
 	r, err := own.result()
 	if err == nil {
-		r.Notes = notes
+		r.Notes = append(notes, r.Notes...)
 	}
 	return r, err
 }
@@ -77,9 +77,17 @@ func together(women, men *outlook) {
 	start := women.startingExpectancy(women.start) - men.startingExpectancy(men.start)
 	gap := newSexGap(start, len(women.projected))
 	f, m := women.lifeExpectancies(women.projected), men.lifeExpectancies(men.projected)
-	women.projected = women.steer(women.projected, raisedTo(f, m, 1, gap.least))
-	men.projected = men.steer(men.projected, raisedTo(m, f, -1, gap.most))
+	women.catchUp(raisedTo(f, m, 1, gap.least))
+	men.catchUp(raisedTo(m, f, -1, gap.most))
 	finish([]*outlook{women, men}, &sexGap{gap.least[women.skipped():], gap.most[women.skipped():]})
+}
+
+// catchUp moves the projected rates to some life expectancies, in the years for which those are not NaN.
+func (o *outlook) catchUp(ex []float64) {
+	o.projected = o.steer(o.projected, ex)
+	if t := slices.IndexFunc(ex, func(e float64) bool { return !math.IsNaN(e) }); t >= 0 {
+		o.caughtUp = o.data.FirstYear + o.jumpOff + 1 + t
+	}
 }
 
 // raisedTo returns other + sign·gap for the years in which own is below that, and NaN for the rest.
@@ -105,7 +113,7 @@ func finish(outlooks []*outlook, gap *sexGap) {
 	for s, o := range outlooks {
 		o.settle()
 		given[s] = o.constrain(o.paths[Plain].rates)
-		se[s] = o.uncertainty()
+		se[s] = o.uncertainty(0)
 	}
 	if !outlooks[0].Scenarios {
 		return
@@ -127,6 +135,10 @@ func finish(outlooks []*outlook, gap *sexGap) {
 				o.paths[name] = o.around(z, se[s])
 			} else {
 				o.paths[name] = path{rates: o.steer(o.paths[Plain].rates, ex[s]), met: true}
+			}
+			// The women may have met the floor of the rates, and the men must then stay below what they reached.
+			if isWomen := gap != nil && s == 0; isWomen && name == High && o.common != nil && !slices.Contains(given, true) {
+				gap.narrow(o.lifeExpectancies(o.paths[name].rates), ex[1], z)
 			}
 		}
 	}

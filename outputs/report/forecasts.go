@@ -31,8 +31,8 @@ func forecasts(r *results) (figures []figure) {
 				ID: fmt.Sprintf("%s_forecast_%d", kind, n+1), Title: fmt.Sprintf("Forecast of %s: %s", kind, r.fullName(s)),
 				Tables: []*outputs.Table{outputs.ForecastMeasures, outputs.ForecastRates, outputs.LifeTables}[:map[string]int{"mortality": 3, "fertility": 2}[kind]],
 				charts: append(r.forecastMeasures(match), r.forecastRates(s, match)...),
-				Caption: "The plain forecast continues the recent past. The constrained one departs from it to meet the targets for the summary measures, and covers it where they agree. " +
-					"The band runs from the low to the high scenario, which follow the ends of the 80% interval of the first measure; they are scenarios, not prediction intervals of the rates.",
+				Caption: "The plain forecast rests on the data alone. The constrained one departs from it to meet the targets for the summary measures, and covers it where they agree. " +
+					"The band is the 80% interval: one outcome in five is expected to fall outside it.",
 			})
 		}
 	}
@@ -40,17 +40,23 @@ func forecasts(r *results) (figures []figure) {
 }
 
 func (r *results) forecastMeasures(match where) (charts []*chart) {
-	all := r.rows(outputs.ForecastMeasures, match, "year", "variant", "measure", "value", "observed")
+	all := r.rows(outputs.ForecastMeasures, match, "year", "variant", "measure", "value", "observed", "low", "high")
 	for _, measure := range []string{"ex", "edagger", "gini", "sd", "tfr", "mab", "vab"} {
 		c := newChart(title(measure), "Year", axis(measure))
 		of := func(variant string) []row {
 			return filter(all, func(one row) bool { return one.text("measure") == measure && one.text("variant") == variant })
 		}
-		// The scenarios share the other measures' targets, so only the first has a band.
-		if low := of("low"); low != nil && (measure == "ex" || measure == "tfr") {
-			years := column(low, "year")
-			c.band("low to high", variantPen("constrained").Color, years, column(low, "value"), inYears(years, of("high"), "value"))
-			c.explain("low to high", draw.LineStyle{Color: rgb(0xf6dcc7), Width: 8})
+		central := of("constrained")
+		if central == nil {
+			central = of("plain")
+		}
+		years, low, high := column(central, "year"), column(central, "low"), column(central, "high")
+		if !slices.ContainsFunc(low, func(end float64) bool { return !math.IsNaN(end) }) && (measure == "ex" || measure == "tfr") {
+			// An earlier release has only the scenarios.
+			low, high = inYears(years, of("low"), "value"), inYears(years, of("high"), "value")
+		}
+		if c.band("80% interval", variantPen("constrained").Color, years, low, high); !c.empty() {
+			c.explain("80% interval", draw.LineStyle{Color: rgb(0xf6dcc7), Width: 8})
 		}
 		for _, variant := range []string{"plain", "constrained"} {
 			rows := of(variant)

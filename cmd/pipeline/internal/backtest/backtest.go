@@ -3,6 +3,7 @@ package backtest
 
 import (
 	"errors"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -10,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"lifespan/cmd/pipeline/internal/study"
+	"lifespan/ingest/parsed"
 	"lifespan/measures/forecast"
 	"lifespan/transform"
 )
@@ -34,6 +36,8 @@ type Test struct {
 	Starts []int
 	// Methods are what is compared, and Columns what each is compared on.
 	Methods, Columns []string
+	// Intervals is the number of the first columns that have one.
+	Intervals int
 	// Applies reports whether a series has such data.
 	Applies func(*transform.Series) bool
 	// score forecasts a series under a design, and returns the outcome of each year that is known.
@@ -44,14 +48,18 @@ type Test struct {
 type Outcome struct {
 	// Errors holds the absolute errors by method, each with a value for each of the Test's columns.
 	Errors map[string][]float64
-	// Covered is 1 if the first measure fell between low and high, 0 if not, and NaN without scenarios.
-	Covered float64
+	// Covered has a value for each of the Test's intervals: 1 if the constrained forecast's held the outcome, else 0.
+	Covered []float64
+	// Ahead is the number of years since the start.
+	Ahead int
 }
 
-// Run fits a series up to the year start, and scores the years from there to until.
+// Run fits a series up to the year start, and scores the years from there to until. If the settings
+// leave too few years before the start, the fit begins earlier.
 func (t Test) Run(design *study.Design, s *transform.Series, start, until int) ([]Outcome, error) {
 	settings, d := *design.Settings, *design
 	settings.Forecast.Fit.Last, settings.Forecast.Until = start, until
+	settings.Forecast.Fit.First = min(settings.Forecast.Fit.First, start+1-forecast.MinYears)
 	d.Settings = &settings
 	outcomes, err := t.score(&d, s)
 	if err == nil && outcomes == nil {
@@ -68,13 +76,13 @@ func constrained(r *forecast.Result) (*forecast.Variant, error) {
 	return nil, errors.New(strings.Join(r.Warnings, "; "))
 }
 
-// covered returns Outcome.Covered for the t-th year of a result.
-func covered(r *forecast.Result, t int, observed float64) float64 {
-	low, high := r.Variant(forecast.Low), r.Variant(forecast.High)
+// covered returns 1 if the interval of a variant's m-th measure in its t-th year holds a value, and 0 if not.
+// It is NaN if there is no such interval.
+func covered(v *forecast.Variant, m, t int, observed float64) float64 {
 	switch {
-	case low == nil || high == nil:
+	case m >= len(v.Low) || math.IsNaN(v.Low[m][t]):
 		return math.NaN()
-	case low.Values[0][t] <= observed && observed <= high.Values[0][t]:
+	case v.Low[m][t] <= observed && observed <= v.High[m][t]:
 		return 1
 	}
 	return 0
@@ -95,6 +103,43 @@ func Mean(outcomes []Outcome) Outcome {
 			mean.Errors[method] = append(mean.Errors[method], known(func(o Outcome) float64 { return o.Errors[method][c] }))
 		}
 	}
-	mean.Covered = known(func(o Outcome) float64 { return o.Covered })
+	for c := range outcomes[0].Covered {
+		mean.Covered = append(mean.Covered, known(func(o Outcome) float64 { return o.Covered[c] }))
+	}
 	return mean
+}
+
+// A Trial is the forecast of one series from one start.
+type Trial struct {
+	Series   parsed.Key
+	Start    int
+	Outcomes []Outcome
+}
+
+// Trials are all those of one Test.
+type Trials []Trial
+
+// Scores are the mean outcomes from each start, with the numbers of series and of years behind them.
+type Scores struct {
+	Starts        []int
+	Means         []Outcome
+	Series, Years int
+}
+
+// Score returns the scores from first to last years ahead.
+func (trials Trials) Score(first, last int) (s Scores) {
+	byStart, series := map[int][]Outcome{}, map[parsed.Key]bool{}
+	for _, trial := range trials {
+		for _, o := range trial.Outcomes {
+			if first <= o.Ahead && o.Ahead <= last {
+				byStart[trial.Start], series[trial.Series] = append(byStart[trial.Start], o), true
+				s.Years++
+			}
+		}
+	}
+	s.Starts, s.Series = slices.Sorted(maps.Keys(byStart)), len(series)
+	for _, start := range s.Starts {
+		s.Means = append(s.Means, Mean(byStart[start]))
+	}
+	return s
 }

@@ -13,7 +13,7 @@ func Fertility() Test {
 	return Test{
 		Kind: "fertility", Starts: []int{1985, 1990, 1999, 2005},
 		Methods: []string{lastValue, forecast.Plain, forecast.Constrained},
-		Columns: []string{forecast.TFR, forecast.MAB, forecast.VAB},
+		Columns: []string{forecast.TFR, forecast.MAB, forecast.VAB}, Intervals: 1,
 		Applies: func(s *transform.Series) bool { return s.Births.NumRows() > 0 },
 		score:   scoreFertility,
 	}
@@ -39,7 +39,7 @@ func scoreFertility(design *study.Design, s *transform.Series) (outcomes []Outco
 			continue
 		}
 		truth := forecast.FertilityMeasures(c.Age, c.Events, c.Exposure)
-		o := Outcome{Errors: map[string][]float64{}, Covered: covered(r, t, truth[forecast.TFR])}
+		o := Outcome{Errors: map[string][]float64{}, Covered: []float64{covered(v, 0, t, truth[forecast.TFR])}, Ahead: t - fitted + 1}
 		for m, name := range r.Measures {
 			for method, got := range map[string]float64{lastValue: r.Observed[m][fitted-1], forecast.Plain: plain.Values[m][t], forecast.Constrained: v.Values[m][t]} {
 				o.Errors[method] = append(o.Errors[method], math.Abs(got-truth[name]))

@@ -21,7 +21,7 @@ func Mortality(design *study.Design) Test {
 	return Test{
 		Kind: "mortality", Starts: []int{1980, 1990, 1999, 2009},
 		Methods: []string{leeCarter, leeMiller, lastValue, forecast.Plain, forecast.Constrained},
-		Columns: []string{measures.Ex.String(), inequality.String(), "ln_mx"},
+		Columns: []string{measures.Ex.String(), inequality.String(), "ln_mx"}, Intervals: 2,
 		Applies: func(s *transform.Series) bool { return s.Tables.NumRows() > 0 },
 		score:   func(d *study.Design, s *transform.Series) ([]Outcome, error) { return scoreMortality(d, s, inequality) },
 	}
@@ -62,7 +62,8 @@ func scoreMortality(design *study.Design, s *transform.Series, inequality measur
 			continue
 		}
 		want := values(truth)
-		o := Outcome{Errors: map[string][]float64{}, Covered: covered(r, fitted+t, want[measures.Ex])}
+		o := Outcome{Errors: map[string][]float64{}, Ahead: t + 1}
+		o.Covered = []float64{covered(v, 0, fitted+t, want[measures.Ex]), covered(v, 1, fitted+t, want[inequality])}
 		for method, future := range tables {
 			got := values(future[t])
 			o.Errors[method] = []float64{math.Abs(got[measures.Ex] - want[measures.Ex]), math.Abs(got[inequality] - want[inequality]), logRateError(future[t], truth)}

@@ -20,6 +20,9 @@ import (
 	"lifespan/transform"
 )
 
+// lateYears are the first and the last year ahead that have a table of their own.
+var lateYears = [2]int{21, 30}
+
 type backtestFlags struct {
 	inputFlags
 	starts  []int
@@ -32,7 +35,7 @@ func (a *app) backtestCommand() *cobra.Command {
 		Use:   "backtest INPUT...",
 		Short: "Forecast known years, and print the mean absolute errors",
 		Long: "Forecast known years, and print the mean absolute errors beside those of Lee-Carter, Lee-Miller and the last value.\n" +
-			"Unless told otherwise, it starts in four years, goes 20 years on or to 2019, and takes women and men of 16 HMD countries.",
+			"Unless told otherwise, it starts in four years, goes 20 years on or to 2019, reports years 21 to 30 apart, and takes women and men of 16 HMD countries.",
 		Example: "  pipeline backtest hmd_statistics.zip --starts 1985,1995,2005 --set input.populations=POL,HUN",
 	}
 	f.register(cmd)
@@ -52,7 +55,8 @@ func (a *app) backtest(cmd *cobra.Command, f *backtestFlags, paths []string) err
 		f.starts = []int{j.Forecast.Fit.Last}
 		f.horizon = cmp.Or(f.horizon, until-f.starts[0])
 	}
-	f.horizon = cmp.Or(f.horizon, 20)
+	reach := cmp.Or(f.horizon, lateYears[1])
+	f.horizon = cmp.Or(f.horizon, lateYears[0]-1)
 	if f.horizon < 0 || slices.ContainsFunc(f.starts, func(start int) bool { return start >= until }) {
 		return usagef("expected a positive --horizon, and --starts before forecast.until, which is %d here", until)
 	}
@@ -72,13 +76,16 @@ func (a *app) backtest(cmd *cobra.Command, f *backtestFlags, paths []string) err
 		if f.starts != nil {
 			test.Starts = slices.Compact(slices.Sorted(slices.Values(f.starts)))
 		}
-		s, err := a.score(cmd.Context(), test, j.Design, series, f.horizon)
+		trials, err := a.try(cmd.Context(), test, j.Design, series, reach)
 		if err != nil {
 			return err
 		}
-		if s.years > 0 {
+		if all := trials.Score(1, f.horizon); all.Years > 0 {
 			tested = true
-			a.printScores(test, s)
+			a.printScores(test, "Mean absolute error", all)
+		}
+		if late := trials.Score(lateYears[0], lateYears[1]); late.Years > 0 {
+			a.printScores(test, fmt.Sprintf("\nIn years %d to %d ahead", lateYears[0], lateYears[1]), late)
 		}
 	}
 	if !tested {
@@ -87,76 +94,60 @@ func (a *app) backtest(cmd *cobra.Command, f *backtestFlags, paths []string) err
 	return nil
 }
 
-// scores are the mean outcomes of a back-test from each of its starts.
-type scores struct {
-	starts        []int
-	means         []backtest.Outcome
-	series, years int
-}
-
-// score runs a test on the series that it applies to, and warns of those that it must leave out.
-func (a *app) score(ctx context.Context, test backtest.Test, design *study.Design, series []*transform.Series, horizon int) (s scores, err error) {
-	byStart := map[int][]backtest.Outcome{}
+// try runs a test on the series that it applies to, and warns of those that it must leave out.
+func (a *app) try(ctx context.Context, test backtest.Test, design *study.Design, series []*transform.Series, horizon int) (trials backtest.Trials, err error) {
 	for _, one := range series {
 		if !test.Applies(one) {
 			continue
 		}
 		var failed []string
 		var reason error
-		before := s.years
 		for _, start := range test.Starts {
 			outcomes, failure := test.Run(design, one, start, min(start+horizon, design.Forecast.Until))
 			if failure != nil {
 				failed, reason = append(failed, fmt.Sprint(start)), failure
 			}
-			byStart[start] = append(byStart[start], outcomes...)
-			s.years += len(outcomes)
-		}
-		if s.years > before {
-			s.series++
+			trials = append(trials, backtest.Trial{Series: one.Key, Start: start, Outcomes: outcomes})
 		}
 		if failed != nil {
 			a.log.warn(parsed.Problem{Key: one.Key, Message: fmt.Sprintf("%s from %s is left out: %v", test.Kind, strings.Join(failed, ", "), reason)}.Error())
 		}
 		if err := ctx.Err(); err != nil {
-			return s, err
+			return nil, err
 		}
 	}
-	for _, start := range test.Starts {
-		if byStart[start] != nil {
-			s.starts = append(s.starts, start)
-			s.means = append(s.means, backtest.Mean(byStart[start]))
-		}
-	}
-	return s, nil
+	return trials, nil
 }
 
 // printScores prints each method's errors, in which every start counts alike, and then the constrained forecast's by start.
-func (a *app) printScores(test backtest.Test, s scores) {
-	row := func(label string, errors []float64, covered float64) {
+func (a *app) printScores(test backtest.Test, title string, s backtest.Scores) {
+	row := func(label string, errors, covered []float64) {
 		fmt.Fprintf(a.out, "%-12s", label)
 		for _, e := range errors {
 			fmt.Fprintf(a.out, " %8.3f", e)
 		}
-		if !math.IsNaN(covered) {
-			fmt.Fprintf(a.out, " %7.1f%%", 100*covered)
+		for _, share := range slices.DeleteFunc(slices.Clone(covered), math.IsNaN) {
+			fmt.Fprintf(a.out, " %16.1f%%", 100*share)
 		}
 		fmt.Fprintln(a.out)
 	}
-	fmt.Fprintf(a.out, "Mean absolute error over %d series and %s of %s\n%-12s", s.series, display.Count(s.years, "forecast year"), test.Kind, "method")
-	for _, column := range slices.Concat(test.Columns, []string{"coverage"}) {
+	fmt.Fprintf(a.out, "%s over %d series and %s of %s\n%-12s", title, s.Series, display.Count(s.Years, "forecast year"), test.Kind, "method")
+	for _, column := range test.Columns {
 		fmt.Fprintf(a.out, " %8s", column)
 	}
-	fmt.Fprintln(a.out)
-	all := backtest.Mean(s.means)
-	for _, method := range test.Methods {
-		covered := math.NaN()
-		if method == forecast.Constrained {
-			covered = all.Covered
-		}
-		row(method, all.Errors[method], covered)
+	for _, column := range test.Columns[:test.Intervals] {
+		fmt.Fprintf(a.out, " %17s", "coverage_"+column)
 	}
-	for i, start := range s.starts {
-		row(fmt.Sprint("  from ", start), s.means[i].Errors[forecast.Constrained], s.means[i].Covered)
+	fmt.Fprintln(a.out)
+	all := backtest.Mean(s.Means)
+	for _, method := range test.Methods {
+		if method == forecast.Constrained {
+			row(method, all.Errors[method], all.Covered)
+		} else {
+			row(method, all.Errors[method], nil)
+		}
+	}
+	for i, start := range s.Starts {
+		row(fmt.Sprint("  from ", start), s.Means[i].Errors[forecast.Constrained], s.Means[i].Covered)
 	}
 }

@@ -14,6 +14,7 @@ import (
 	"lifespan/measures"
 	"lifespan/measures/forecast"
 	"lifespan/outputs"
+	"lifespan/transform"
 )
 
 type forecastRatesTable struct {
@@ -25,8 +26,8 @@ type forecastRatesTable struct {
 
 type forecastMeasuresTable struct {
 	keyed
-	Variant, Measure, Kind  outputs.TextColumn
-	Value, Target, Observed outputs.FloatColumn
+	Variant, Measure, Kind             outputs.TextColumn
+	Value, Target, Observed, Low, High outputs.FloatColumn
 }
 
 // The kinds of forecast, as the column kind has them.
@@ -119,6 +120,10 @@ func (w *Worker) forecast(key parsed.Key, kind string, counts arrow.Record, run 
 			w.report(severity, key, 0, "%s: %s", kind, message)
 		}
 	}
+	const oldAfter = 5 // years
+	if all := transform.CountsOf(counts); all[len(all)-1].Year < forecast.LatestReference()-oldAfter {
+		w.report(parsed.Note, key, 0, "%s: the series is old, as it ends in %d; the forecast knows nothing of what has happened since", kind, all[len(all)-1].Year)
+	}
 	slices.SortFunc(f.Variants, func(a, b forecast.Variant) int { return strings.Compare(a.Name, b.Name) })
 	return f
 }
@@ -141,6 +146,8 @@ func (w *Worker) forecastMeasures(f *made) {
 				t.Value.Set(value)
 				t.Target.Set(v.Targets[m][y])
 				t.Observed.Set(observed)
+				t.Low.Set(v.Low[m][y])
+				t.High.Set(v.High[m][y])
 				t.Kind.Set(f.kind)
 			}
 		}

@@ -85,7 +85,7 @@ func (d *Design) Mortality(s *transform.Series) forecast.Mortality {
 func (d *Design) ForecastOptions(key parsed.Key) forecast.Options {
 	f := d.Forecast
 	o := forecast.Options{
-		Method: f.Method, Shock: d.IsShock, Until: f.Until, Scenarios: f.Scenarios, Targets: map[string]map[int]float64{},
+		Method: f.Method, Reference: f.Reference, Shock: d.IsShock, Until: f.Until, Scenarios: f.Scenarios, Targets: map[string]map[int]float64{},
 		Smoothing: forecast.Smoothing{KnotSpacing: f.KnotSpacing, AgeLambda: f.LambdaAge, YearLambda: f.LambdaYear},
 	}
 	if !f.HoldMAB {

@@ -17,18 +17,24 @@ import (
 	"lifespan/measures/internal/spline"
 )
 
-// The years after which a year's deaths count half: for the slope, and for the level.
+// The years after which a year's deaths count half: for the slope, for its departure from a usual one, and for the level.
 const (
-	slopeHalfLife = 4
-	levelHalfLife = 1.5
+	slopeHalfLife     = 4
+	departureHalfLife = 2.5
+	levelHalfLife     = 1.5
 )
 
 // The weights of the penalties.
 const (
 	// The slope is held close to a line over age, and that line close to level.
 	slopeBend, slopeTilt = 1e6, 1e5
+	smoothBend           = 1e7
+	// departureSize halves the departure from a usual slope in a population of some 3,000 deaths a year.
+	departureSize = 6000
 	// A year's level may differ from the trend's by a smooth curve, and by about a third in all.
 	levelBend, levelSize = 100, 10
+	// startSize takes the place of levelSize where a level rests on one year's deaths alone.
+	startSize = 100
 	// anchor keeps a coefficient finite at ages where nobody died.
 	anchor = 0.01
 )
@@ -103,13 +109,34 @@ func (c Counts) momentsAt(i, centre int, weights []float64, level, slope float64
 // Fit returns the logits in the year jumpOff and their yearly change, by age. ageLambda is the penalty
 // on the second differences of the first.
 func (c Counts) Fit(jumpOff int, ageLambda float64) (level, slope []float64, err error) {
+	return c.fit(jumpOff, slopeHalfLife, ageLambda, slopeBend, nil)
+}
+
+// FitSmoothly is like Fit, with a slope that is smoother over age, as one must be that is to last for decades.
+func (c Counts) FitSmoothly(jumpOff int) (slope []float64, err error) {
+	_, slope, err = c.fit(jumpOff, slopeHalfLife, 1, smoothBend, nil)
+	return slope, err
+}
+
+// FitNear is like Fit, given the slope that populations usually have. The fitted one is that plus a smooth
+// departure, which is the smaller the fewer the deaths that bear it out.
+func (c Counts) FitNear(jumpOff int, ageLambda float64, usual []float64) (level, slope []float64, err error) {
+	return c.fit(jumpOff, departureHalfLife, ageLambda, smoothBend, usual)
+}
+
+func (c Counts) fit(jumpOff int, halfLife, ageLambda, bend float64, usual []float64) (level, slope []float64, err error) {
+	weights := c.weights(jumpOff, halfLife)
 	k, ages := c.Size, len(c.First)
-	weights := c.weights(jumpOff, slopeHalfLife)
 	penalty := mat.NewSymDense(2*k, nil)
 	addDifferences(penalty, c.Smooth, k, spline.SecondDifference[:], ageLambda)
-	addDifferences(penalty, k+c.Smooth, 2*k, spline.SecondDifference[:], slopeBend)
+	addDifferences(penalty, k+c.Smooth, 2*k, spline.SecondDifference[:], bend)
 	addDifferences(penalty, k, 2*k, []float64{-1, 1}, slopeTilt)
 	addDifferences(penalty, 0, 2*k, []float64{1}, anchor)
+	if usual == nil {
+		usual = make([]float64, ages)
+	} else {
+		addDifferences(penalty, k, 2*k, []float64{1}, departureSize)
+	}
 
 	// The coefficients are those of the level, less a rough Gompertz curve, and then those of the slope.
 	rough := c.rough(weights)
@@ -117,7 +144,7 @@ func (c Counts) Fit(jumpOff int, ageLambda float64) (level, slope []float64, err
 	curves := func(coefficients []float64) {
 		for i := range ages {
 			level[i] = rough[i] + c.At(coefficients[:k], i)
-			slope[i] = c.At(coefficients[k:], i)
+			slope[i] = usual[i] + c.At(coefficients[k:], i)
 		}
 	}
 	coefficients, err := maximize(penalty, func(coefficients, score []float64, information *mat.SymDense) {
@@ -161,13 +188,24 @@ func (c Counts) rough(weights []float64) []float64 {
 // Level returns the logits of one year, from the years near it. They are a smooth departure from
 // those expected, so a small population keeps a sound shape. slope carries the other years to this one.
 func (c Counts) Level(year int, expected, slope []float64) ([]float64, error) {
-	weights := c.weights(year, levelHalfLife)
+	return c.level(year, c.weights(year, levelHalfLife), levelSize, expected, slope)
+}
+
+// OwnLevel is like Level, but goes by that year's deaths alone. A large population's logits are then nearly
+// the observed ones, and a small one's stay near those expected.
+func (c Counts) OwnLevel(year int, expected, slope []float64) ([]float64, error) {
+	weights := make([]float64, year+1)
+	weights[year] = 1
+	return c.level(year, weights, startSize, expected, slope)
+}
+
+func (c Counts) level(year int, weights []float64, size float64, expected, slope []float64) ([]float64, error) {
 	for len(weights) > 0 && weights[len(weights)-1] == 0 {
 		weights = weights[:len(weights)-1]
 	}
 	penalty := mat.NewSymDense(c.Size, nil)
 	addDifferences(penalty, c.Smooth, c.Size, spline.SecondDifference[:], levelBend)
-	addDifferences(penalty, 0, c.Size, []float64{1}, levelSize)
+	addDifferences(penalty, 0, c.Size, []float64{1}, size)
 	coefficients, err := maximize(penalty, func(coefficients, score []float64, information *mat.SymDense) {
 		for i := range expected {
 			s := c.momentsAt(i, year, weights, expected[i]+c.At(coefficients, i), slope[i])
