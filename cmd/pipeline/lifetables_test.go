@@ -221,7 +221,7 @@ func TestSubgroupsAddUpToTheirEstimatedWhole(t *testing.T) {
 			d := open(t, run(t, csvFile(t, table), "--set", "life_tables.smooth="+smooth))
 			d.addsUp("subgroup_decompositions")
 			d.none("FROM subgroup_decompositions WHERE age IS NULL")
-			d.near("SELECT count(*) FROM between_within", 0, 6)
+			d.near("SELECT count(*) FROM between_within", 0, 10)
 			d.near("SELECT max(abs(edagger)) FROM subgroup_decompositions WHERE subgroup != 'west'", 1e-12, 0)
 		}
 	}
