@@ -361,8 +361,23 @@ func TestOldSeriesShocksAndHighFertilityAreTold(t *testing.T) {
 	births := openEmpty(t).saved(`SELECT 'B' AS population, 'female' AS sex, year, age, 1e4 AS exposure, 2000 * exp(-pow((age - 28) / 10, 2)) AS births
 		FROM range(1990, 2011) y(year), range(12, 56) a(age)`)
 	d := open(t, run(t, births, csvFile(t, bothSexes(1.3)), "--set", forecasting, "--set", onlyForecast))
-	for text, series := range map[string]float64{"old, as it ends in 2010": 1, "tfr is 3.5": 1, "jumps by 2.": 3} {
+	for text, series := range map[string]float64{"old, as it ends in 2010": 1, "tfr is 3.5": 1, "jumps by 2.": 3, "it starts from": 0} {
 		d.near("SELECT count(*) FROM problems WHERE contains(message, '"+text+"')", 0, series)
 	}
-	d.near("SELECT max(abs(ln(high / value) - 1.28155 * 0.2 * (1 - exp(-(year - 2010) / 6)))) FROM forecast_measures WHERE measure = 'tfr'", 1e-5, 0)
+	d.near("SELECT max(abs(ln(high / value) - 1.28155 * sqrt((0.2 * (1 - exp(-(year - 2010) / 6))) ^ 2 + 2 / 35100))) FROM forecast_measures WHERE measure = 'tfr'", 1e-5, 0)
+}
+
+func TestAnIntervalGrowsAfterALongShockAndAPoorStartIsTold(t *testing.T) {
+	t.Parallel()
+	input := csvFile(t, bothSexes(1))
+	const width = "SELECT high - low FROM forecast_measures WHERE (sex, measure, variant) = ('male', 'ex', 'plain') AND year IN (%s) ORDER BY year"
+	// The interval depends on the years since the last normal one, whether or not those are shock years.
+	late := forecastOf(t, input, "forecast.shock_years=2010-2021")
+	early := forecastOf(t, input, "forecast.fit_to=2009")
+	late.near(fmt.Sprintf(width, "2022, 2040"), 1e-9, early.numbers(width, "2022, 2040")...)
+
+	// Mortality rises far less above 75 than below it, which ages up to 75+ do not show but for their last rate.
+	coarse := openEmpty(t).saved(labelled(`SELECT population, sex, year, least(age, 75) AS age, sum(deaths * IF(age > 75, 0.6, 1)) AS deaths, sum(exposure) AS exposure
+		FROM (SELECT * REPLACE (exposure * exp(-pow(age / 85, 8)) AS exposure, deaths * exp(-pow(age / 85, 8)) AS deaths) FROM '` + input + `') WHERE sex = 'male' GROUP BY ALL`))
+	forecastOf(t, coarse).near("SELECT count(*) FROM problems WHERE severity = 'warning' AND message LIKE '%it starts from a life expectancy of%'", 0, 1)
 }

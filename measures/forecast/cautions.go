@@ -42,14 +42,27 @@ func (o *outlook) caution(r *Result) {
 	if o.caughtUp != 0 {
 		r.note("from %d its own trend gives way to the rule that women outlive men by %d to %d years", o.caughtUp, leastSexGap, mostSexGap)
 	}
+	o.warnOfStart(r)
+	told := map[int]bool{}
 	for _, v := range r.Variants {
-		if t := slices.IndexFunc(v.Rates[o.fitted():], isOnTheFloor); t >= 0 {
-			r.warn("from %d the %s forecast has the lowest death rates of centenarians that the rules allow, so it understates further gains; "+
-				"no life expectancy at birth can pass 99.3", o.firstFuture()+t, v.Name)
-			break
+		if t := slices.IndexFunc(v.Rates[o.fitted():], isOnTheFloor); t >= 0 && !told[t] {
+			told[t] = true
+			r.warn("from %d the %s forecast has the lowest death rates of centenarians that are allowed, so it understates further gains; "+
+				"no variant's life expectancy at birth can pass 99.3", o.firstFuture()+t, v.Name)
 		}
 	}
 	o.noteShortScenarios(r)
+}
+
+// warnOfStart says if the fit misses the last normal year by more than chance explains. It does so where
+// the data end in a wide open group, which is left out of the fit.
+func (o *outlook) warnOfStart(r *Result) {
+	const matters = 0.3 // years
+	fitted, observed := r.Variant(Plain).Values[0][o.jumpOff], r.Observed[0][o.jumpOff]
+	if math.Abs(fitted-observed) > matters+3*math.Sqrt(o.chanceVariance(0)) {
+		r.warn("it starts from a life expectancy of %.1f in %d, where the life table has %.1f; if the ages end in a wide open group, set life_tables.smooth = true",
+			fitted, o.data.FirstYear+o.jumpOff, observed)
+	}
 }
 
 // isOnTheFloor reports whether the rate at age 100 is as low as soundMortality lets it be.
@@ -64,7 +77,7 @@ func (o *outlook) noteShortScenarios(r *Result) {
 	central, low, high := r.Variant(Constrained), r.Variant(Low), r.Variant(High)
 	for t := o.fitted(); central != nil && low != nil && high != nil && t < len(central.Rates); t++ {
 		if low.Values[0][t]-central.Low[0][t] > matters || central.High[0][t]-high.Values[0][t] > matters {
-			r.note("from %d the rules keep the variants low and high inside the 80%% interval; take the interval from the columns low and high", o.data.FirstYear+t)
+			r.note("from %d the variants low and high fall short of the ends of the 80%% interval, as their rates are bounded; take the interval from the columns low and high", o.data.FirstYear+t)
 			return
 		}
 	}

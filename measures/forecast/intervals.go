@@ -3,6 +3,7 @@ package forecast
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 )
 
@@ -74,19 +75,39 @@ func (o *outlook) uncertainty(m int) []float64 {
 		return o.randomWalkErrors()
 	}
 	noise, growth := o.pastOf(m).noise, spreads[o.measures[m]]
+	if m == 0 && o.data.FirstAge > 0 {
+		growth.least, growth.drift = growth.least*o.responseOfEx(), growth.drift*o.responseOfEx()
+	}
 	yearly := growth.least*growth.least + math.Pow(growth.lag*o.lag(), 2)
-	// No change at all is always a likely outcome. So the first interval holds the last normal year, with a tenth to spare.
-	firstStep := o.scale(m, o.values(o.paths[Plain].rates[:1])[m][0]) - o.scale(m, o.history[m][o.jumpOff])
-	least := 1.1 * math.Abs(firstStep) / z80
+	floor := o.firstStep(m) / z80
 	se := make([]float64, o.horizon())
 	for t := range se {
 		h := float64(o.skipped() + 1 + t)
 		se[t] = math.Sqrt(noise + yearly*h + math.Pow(growth.drift*h, 2))
-		if least > se[t] {
-			se[t] = least
+		if floor > se[t] {
+			se[t] = floor
 		}
 	}
 	return se
+}
+
+// firstStep returns how far an interval of the m-th measure must reach for its first year to hold the last
+// normal one, with a tenth to spare. Over a year, or over a short shock, no change at all is a likely outcome.
+func (o *outlook) firstStep(m int) float64 {
+	const shortShock = 3 // years
+	first := o.projected[min(o.skipped(), shortShock):][:1]
+	return 1.1 * math.Abs(o.scale(m, o.values(first)[m][0])-o.scale(m, o.history[m][o.jumpOff]))
+}
+
+// responseOfEx returns how much life expectancy at the first age answers to a change in all rates, as a share
+// of the ten years or so by which that at birth does. That response is the table's edagger.
+func (o *outlook) responseOfEx() (share float64) {
+	o.evaluate(o.projected[:1], func(_, measure int, _ float64, gradient []float64) {
+		if measure == 0 {
+			share = min(-floats.Sum(gradient)/10, 1)
+		}
+	})
+	return share
 }
 
 // randomWalkErrors returns the standard errors of a life expectancy that keeps its own trend. They are those of
@@ -112,11 +133,17 @@ func (o *outlook) lag() float64 {
 
 // fertilityUncertainty returns the standard error of ln tfr in each future year.
 //
-// With a reference, it is what the HFD's forecasts show: it nears 0.2 within some fifteen years, whatever a
-// series' past. Without, each year's surprise is as large as the past yearly changes, and fades by tfrMemory.
+// With a reference, it is what the HFD's forecasts show: it nears 0.2 within some fifteen years. Chance in the
+// number of births adds to that twice, for the start and for the outcome. Without a reference, each
+// year's surprise is as large as the past yearly changes, and fades by tfrMemory.
 func (p *problem) fertilityUncertainty() []float64 {
 	const limit, timeScale = 0.2, 6
-	var yearly, variance float64
+	var yearly, variance, births float64
+	for _, born := range p.data.Events[p.jumpOff] {
+		if born > 0 {
+			births += born
+		}
+	}
 	if changes := p.yearlyChanges(0); len(changes) >= 2 {
 		yearly = stat.Variance(changes, nil)
 	}
@@ -125,7 +152,7 @@ func (p *problem) fertilityUncertainty() []float64 {
 		variance = variance*tfrMemory*tfrMemory + yearly
 		se[t] = math.Sqrt(variance)
 		if p.Reference == Leaders {
-			se[t] = limit * -math.Expm1(-float64(t+1)/timeScale)
+			se[t] = math.Hypot(limit*-math.Expm1(-float64(t+1)/timeScale), math.Sqrt(2/births))
 		}
 	}
 	return se[p.skipped():]

@@ -92,7 +92,7 @@ func SexOrder(women, men, total *Result) (warnings []string) {
 			var found string
 			switch {
 			case f-m < leastSexGap || f-m > mostSexGap:
-				found = fmt.Sprintf("women outlive men by %.1f years", f-m)
+				found = fmt.Sprintf("women outlive men by %.2f years", f-m)
 			case !math.IsNaN(m) && (both < m || both > f):
 				found = fmt.Sprintf("both sexes together live %.1f years, women %.1f and men %.1f", both, f, m)
 			default:

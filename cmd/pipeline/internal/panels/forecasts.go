@@ -120,12 +120,19 @@ func (w *Worker) forecast(key parsed.Key, kind string, counts arrow.Record, run 
 			w.report(severity, key, 0, "%s: %s", kind, message)
 		}
 	}
-	const oldAfter = 5 // years
-	if all := transform.CountsOf(counts); all[len(all)-1].Year < forecast.LatestReference()-oldAfter {
-		w.report(parsed.Note, key, 0, "%s: the series is old, as it ends in %d; the forecast knows nothing of what has happened since", kind, all[len(all)-1].Year)
-	}
+	w.noteOldSeries(f, transform.CountsOf(counts))
 	slices.SortFunc(f.Variants, func(a, b forecast.Variant) int { return strings.Compare(a.Name, b.Name) })
 	return f
+}
+
+// noteOldSeries says if a forecast goes on from long ago, unless forecast.fit_to asks for that.
+func (w *Worker) noteOldSeries(f *made, counts []transform.Counts) {
+	const oldAfter = 5 // years
+	last := counts[len(counts)-1].Year
+	normal := slices.DeleteFunc(counts, func(c transform.Counts) bool { return w.IsShock(c.Year) })
+	if start := normal[len(normal)-1].Year; last <= w.Forecast.Fit.Last && start < forecast.LatestReference()-oldAfter {
+		w.report(parsed.Note, f.key, 0, "%s: the series is old, as it ends in %d but for any shock years; the forecast knows nothing of what has happened since", f.kind, start)
+	}
 }
 
 func (w *Worker) forecastMeasures(f *made) {
