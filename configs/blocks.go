@@ -80,7 +80,7 @@ func merge(block value, _ []Merge) (m Merge, err error) {
 		"table":       into(&m.Table, value.path),
 	})
 	hasMembers := exactlyOne(m.Populations != nil, m.Subgroups != nil, m.Causes != nil, m.Table != "")
-	if err == nil && !(hasMembers && exactlyOne(m.Name != "", m.Table != "")) {
+	if err == nil && (!hasMembers || !exactlyOne(m.Name != "", m.Table != "")) {
 		err = errors.New("it needs either a name with one list of populations, subgroups or causes, or only a table")
 	}
 	return m, err

@@ -11,7 +11,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
+	"lifespan/ingest/internal/ahead"
 	"lifespan/ingest/internal/earlier"
 	"lifespan/ingest/internal/format"
 	"lifespan/ingest/internal/sheet"
@@ -104,15 +106,18 @@ func (c *Catalog) read(ctx context.Context, e *entry, stream bool, emit func([]f
 
 // readText parses a table of text. Nothing is passed on once it has an error.
 func readText(e *entry, source io.Reader, job format.Job) ([]parsed.Problem, parsed.Account, error) {
-	content := &readAhead{source: source}
-	defer content.stop()
+	content := &ahead.Reader{Source: source}
+	defer content.Stop()
 	r, err := sheet.Open(content, e.File.Name, e.text)
 	if err != nil {
 		return nil, parsed.Account{}, err
 	}
 	emit := job.Emit
 	job.Emit = func(parts []format.Part) bool { return !r.Failed() && emit(parts) }
+	stop := sync.OnceFunc(r.CutAhead())
+	defer stop() // after a panic too
 	e.Read(r, job)
+	stop()
 	if !r.Failed() {
 		_, err = io.Copy(io.Discard, content) // a footer is part of what is hashed
 	}

@@ -75,11 +75,14 @@ func (c *Calculator) gradientOver(span Span, given int) *spanGradient {
 }
 
 func (e *Evaluation) errors(exposure []float64, sensitivity func(Measure) []float64) (se CoreValues) {
-	weights := perDeath(e.c.perDeath[:0], e.mx, exposure)
+	var weights []float64
+	if e.origin == nil {
+		weights = perDeath(e.c.perDeath[:0], e.mx, exposure)
+	}
 	for f := range NumCore {
 		se[f] = math.NaN()
 		switch {
-		case e.origin == nil && weights != nil:
+		case weights != nil:
 			se[f] = poissonVariance(sensitivity(f), weights)
 		case e.origin != nil && e.origin.Variance != nil:
 			se[f] = e.origin.Variance(sensitivity(f))

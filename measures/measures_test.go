@@ -58,6 +58,10 @@ func TestValuesMatchTheDefinitions(t *testing.T) {
 				}
 			}
 		}
+		want := slowValues(table, o, measures.Span{})
+		for m, got := range e.CoreValues() {
+			near(t, "core "+measures.Measure(m).String(), got, want[m], 1e-10*max(1, math.Abs(want[m])))
+		}
 	})
 }
 

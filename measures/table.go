@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"lifespan/measures/internal/kernel"
 )
@@ -150,14 +151,19 @@ func (t Table) Regroup(ages []float64) (Table, error) {
 	return Table{Age: s.Age, Mx: s.Mx, Ax: s.Ax, Sex: t.Sex, Omega: t.Omega}, nil
 }
 
+// schedulePairs holds the memory in which Outlives closes two tables.
+var schedulePairs = sync.Pool{New: func() any { return new([2]kernel.Schedule) }}
+
 // Outlives returns the chance that a member of t outlives a member of other, both being alive at the
 // span's start. Two who die in one interval, or both outlive the span, have even chances. It is NaN
 // unless both tables are valid and have the span's ends.
 func (t Table) Outlives(other Table, span Span) float64 {
-	var own, others kernel.Schedule
 	if t.Validate() != nil || other.Validate() != nil {
 		return math.NaN()
 	}
+	pair := schedulePairs.Get().(*[2]kernel.Schedule)
+	defer schedulePairs.Put(pair)
+	own, others := &pair[0], &pair[1]
 	own.Set(t.plain(), kernel.Options{})
 	others.Set(other.plain(), kernel.Options{})
 	if !own.Cut(span.From, span.To) || !others.Cut(span.From, span.To) {
@@ -179,6 +185,8 @@ func (t Table) Outlives(other Table, span Span) float64 {
 
 // Probability returns the q of a valid table's i-th interval, which is 1 for the last.
 func (t Table) Probability(i int) float64 {
-	s := kernel.Schedule{Table: t.plain()}
-	return s.Probability(i)
+	if i == len(t.Age)-1 {
+		return 1
+	}
+	return kernel.Probability(t.Age[i+1]-t.Age[i], t.Mx[i], t.Ax[i])
 }

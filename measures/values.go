@@ -10,6 +10,17 @@ import (
 // range is NaN, as a normalized measure is if many outlive omega.
 func (e *Evaluation) Values() Values { return e.values(&e.c.block, 0) }
 
+// CoreValues returns the core measures of Values, and takes a small part of its time.
+func (e *Evaluation) CoreValues() CoreValues {
+	var v Values
+	sums, frame := e.c.block.Sums(0, e.lane), e.schedule().Frame(0)
+	for m := range NumCore {
+		v[m], _, _ = kernel.Formula(int(m), &sums, frame)
+	}
+	v.keepInRange()
+	return CoreValues(v[:NumCore])
+}
+
 // Over returns every measure over a span. It reports false unless the span's ends are
 // interval starts of the table. Over a range, Median and C50 are NaN unless half die in it, IQR and Q25
 // unless a quarter do, and Q75 unless three quarters do. Mode is the table's, or NaN if it lies outside the span.

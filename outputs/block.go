@@ -2,7 +2,7 @@ package outputs
 
 import (
 	"math"
-	"sync"
+	"slices"
 
 	"lifespan/outputs/internal/parquet"
 )
@@ -16,11 +16,14 @@ type block struct {
 	counts []int // of words, by column
 }
 
-var blocks = sync.Pool{New: func() any { return &block{} }}
-
 func (r *Rows) block() *block {
-	b, _ := blocks.Get().(*block)
+	b, _ := r.table.blocks.Get().(*block)
 	*b = block{rows: r.size, floats: b.floats[:0], ints: b.ints[:0], words: b.words[:0], counts: b.counts[:0]}
+	floats := 0
+	for i := range r.columns {
+		floats += len(r.columns[i].floats)
+	}
+	b.floats, b.ints = slices.Grow(b.floats, floats), slices.Grow(b.ints, r.size*len(r.columns)-floats)
 	for i := range r.columns {
 		c := &r.columns[i]
 		b.floats = append(b.floats, c.floats...)
@@ -61,7 +64,7 @@ func (r *Rows) gather(b *block) {
 		ints, words = ints[b.rows:], words[b.counts[i]:]
 	}
 	r.size += b.rows
-	blocks.Put(b)
+	r.table.blocks.Put(b)
 }
 
 // gatherRead appends n rows of columns that were read back from a file.

@@ -52,6 +52,8 @@ type Table struct {
 	Extra bool
 
 	schema func() *arrow.Schema
+	// blocks holds the spare memory for its small chunks, which are much alike in size.
+	blocks *sync.Pool
 	// added counts the columns at the end that the table's first release lacked.
 	added int
 }
@@ -77,6 +79,7 @@ func (t *Table) File() string { return t.Name + ".parquet" }
 // declare returns a table whose rows are identified and sorted by the columns of key.
 func declare(name, doc string, key []Column, rest ...[]Column) *Table {
 	t := &Table{Name: name, Doc: doc, Columns: slices.Concat(key, slices.Concat(rest...))}
+	t.blocks = &sync.Pool{New: func() any { return &block{} }}
 	for i := range key {
 		t.Order = append(t.Order, i)
 	}

@@ -105,7 +105,7 @@ func (d *draft) mostExact(t *parsed.Table) []float64 {
 		}
 		slack := other.slack()
 		if apart, i := yearsApart(first.qx, other.qx, weights, floats.AddTo(slices.Clone(slack), slack, firstSlack)); apart > printSlack {
-			d.firstOf("contradiction "+other.column.String(), parsed.Warning, t, i,
+			d.firstOf("contradiction "+other.column.String(), t, i,
 				"the columns %s and %s disagree by about %.2f years of life expectancy, most at age %g, where they give a qx of %.4g and %.4g; "+
 					"%[1]s is used, so check that each holds what its name says, in other years too",
 				first.column, other.column, apart, t.Age[i], first.qx[i], other.qx[i])
@@ -184,7 +184,7 @@ func (d *draft) checkDigits(t *parsed.Table, v version, weights []float64) {
 		}
 	}
 	if lost > tooMany {
-		d.firstOf("few digits", parsed.Warning, t, first,
+		d.firstOf("few digits", t, first,
 			"%s has so few decimals that it is 0 at age %g, and life expectancy may be too high by as much as %.1f years; give more digits, or add lx",
 			v.column, t.Age[first], lost)
 	}

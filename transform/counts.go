@@ -15,6 +15,7 @@ import (
 func (d *draft) gather() {
 	d.sources = slices.Clone(d.Tables)
 	d.meanPopulations()
+	d.counts = slices.Grow(d.counts, len(d.sources)+len(d.Deaths))
 	for i := range d.sources {
 		t := &d.sources[i]
 		if t.Values[parsed.Deaths] != nil {
@@ -151,6 +152,7 @@ func (d *draft) withExposures(deaths []parsed.Table, needed bool) (joined []pars
 		d.refuseSeries(&deaths[0], "expected deaths with exposures, found no exposures; add the file or the column that has them")
 		return nil
 	}
+	joined = slices.Grow(joined, len(deaths))
 	for _, t := range deaths {
 		exposures, ok := exposuresFor(d.Exposures, &t)
 		if !ok {

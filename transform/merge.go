@@ -192,7 +192,7 @@ func (d *draft) canAdd(members []string, tables []parsed.Table) bool {
 	for m := range tables {
 		t := &tables[m]
 		if t.Age[0] != shared.Age[0] {
-			d.firstOf("first age", parsed.Warning, t, 0, "the merge starts at age %g, as that is the first that all its members have", shared.Age[0])
+			d.firstOf("first age", t, 0, "the merge starts at age %g, as that is the first that all its members have", shared.Age[0])
 			*t = startAt(*t, shared.Age[0])
 		}
 		if shared.End != 0 {
@@ -204,9 +204,9 @@ func (d *draft) canAdd(members []string, tables []parsed.Table) bool {
 		switch {
 		case len(absent) == 0:
 		case t.Causes == nil:
-			d.firstOf("no causes", parsed.Warning, t, 0, "the merge has no causes of death in this year, as %s has none; likewise in other such years", members[m])
+			d.firstOf("no causes", t, 0, "the merge has no causes of death in this year, as %s has none; likewise in other such years", members[m])
 		case d.producer().Own:
-			d.firstOf("causes", parsed.Warning, t, 0, "%s lacks the cause %.60q, which another member of the merge has, so it counts as 0 there", members[m], absent[0])
+			d.firstOf("causes", t, 0, "%s lacks the cause %.60q, which another member of the merge has, so it counts as 0 there", members[m], absent[0])
 		}
 	}
 	return true

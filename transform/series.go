@@ -88,6 +88,7 @@ func (s *Series) Causes() (names []string) {
 func (s *Series) Years() (years []Year) {
 	age, mx, ax := floatColumn(s.Tables, ageName), floatColumn(s.Tables, mxName), floatColumn(s.Tables, axName)
 	exposure, causes := floatColumn(s.Tables, exposureName), causeColumns(s.Tables)
+	years = slices.Grow(years, len(s.details))
 	for _, rows := range yearsOf(s.Tables) {
 		y := Year{Year: rows.year, LastYear: rows.lastYear}
 		y.Table = measures.Table{Age: rows.of(age), Mx: rows.of(mx), Ax: rows.of(ax), Sex: s.Sex}
@@ -109,7 +110,9 @@ func (s *Series) Years() (years []Year) {
 func CountsOf(record arrow.Record) (counts []Counts) {
 	age, events, exposure := floatColumn(record, ageName), floatColumn(record, eventsName), floatColumn(record, exposureName)
 	causes := causeColumns(record)
-	for _, rows := range yearsOf(record) {
+	years := yearsOf(record)
+	counts = slices.Grow(counts, len(years))
+	for _, rows := range years {
 		c := Counts{Year: rows.year, LastYear: rows.lastYear, Age: rows.of(age), Events: rows.of(events), Exposure: rows.of(exposure)}
 		if record.Schema().HasField(endName) {
 			c.End = floatColumn(record, endName)[rows.start]

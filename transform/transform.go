@@ -217,10 +217,10 @@ func (d *draft) once(kind string, severity parsed.Severity, t *parsed.Table, mes
 	}
 }
 
-// firstOf is like report, but only for the series' first problem of a sort.
-func (d *draft) firstOf(sort string, severity parsed.Severity, t *parsed.Table, i int, format string, args ...any) {
+// firstOf is like report for a warning, but only for the series' first problem of a sort.
+func (d *draft) firstOf(sort string, t *parsed.Table, i int, format string, args ...any) {
 	if d.isNew(sort) {
-		d.report(severity, t, i, format, args...)
+		d.report(parsed.Warning, t, i, format, args...)
 	}
 }
 
@@ -248,6 +248,7 @@ func (d *draft) record(p parsed.Problem) {
 
 // build makes the life table of each year that can have one.
 func (d *draft) build() {
+	d.years = slices.Grow(d.years, len(d.sources))
 	for i := range d.sources {
 		t := &d.sources[i]
 		d.dropImplausible(t)

@@ -88,7 +88,7 @@ func (d *draft) weighedParts(span *parsed.Table) (parts []*builtYear) {
 		d.report(parsed.Warning, span, 0, skipped+"their weights are all 0")
 		return nil
 	case total < 0.98:
-		d.firstOf("weights", parsed.Warning, span, 0, "the weights add up to %.3g, and the subgroups are taken to be everyone all the same; check that none is missing", total)
+		d.firstOf("weights", span, 0, "the weights add up to %.3g, and the subgroups are taken to be everyone all the same; check that none is missing", total)
 	}
 	return parts
 }

@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -34,16 +35,17 @@ func BenchmarkTargets(b *testing.B) {
 	const noPairs = "--set=output.skip=omega_crossings"
 	counties := generateTable(filepath.Join(dir, "3000.csv"), 3000, 20, countyAges)
 	cases := []benchmarkCase{
-		{"unzipped", "limit", "1.5 x, 400 MB", []string{in.folder}},
+		{"unzipped", "limit", "1.4 x, 350 MB", []string{in.folder}},
 		{"zip", "unzipped", "1.4 x", []string{in.zip}},
 		{"pooled", "unzipped", "1.4 x", []string{in.pooled}},
-		{"forecasts", "zip", "3 x", []string{in.zip, "--set", forecasting}},
-		{"table", "limit", "1.5 x, 600 MB", []string{generateTable(filepath.Join(dir, "table.csv"), 237, 150, singleAges(100))}},
+		{"forecasts", "zip", "2 x", []string{in.zip, "--set", forecasting}},
+		{"table", "limit", "1.5 x, 500 MB", []string{generateTable(filepath.Join(dir, "table.csv"), 237, 150, singleAges(100))}},
 		{"300", "limit", "", []string{generateTable(filepath.Join(dir, "300.csv"), 300, 20, countyAges), noPairs}},
-		{"3000", "300", "11 x, 600 MB", []string{counties, noPairs}},
+		{"3000", "release", "0.5 x, 450 MB", []string{counties, noPairs}},
 		{"crossings", "3000", "600 MB", []string{counties}},
-		{"who", "limit", "both cores", []string{in.who}},
+		{"who", "limit", "1.8 cores, 250 MB", []string{in.who}},
 	}
+	release := buildRelease(b, dir)
 	out, m := filepath.Join(dir, "out"), medians{}
 	for range rounds {
 		for _, c := range cases {
@@ -53,6 +55,8 @@ func BenchmarkTargets(b *testing.B) {
 				must(0, os.RemoveAll(filepath.Join(dir, "copy")))
 			}
 		}
+		must(0, os.RemoveAll(out))
+		m.time("release", func() { finish(exec.Command(release, "run", "--out", out, counties, noPairs)).want(b, 0) })
 		m.time("compare", func() {
 			pipeline("compare", in.zip, "--from", in.two[0]+":male:2019", "--to", in.two[1]+":male:2019").want(b, 0)
 		})
@@ -74,6 +78,19 @@ func BenchmarkTargets(b *testing.B) {
 	must(0, w.Flush())
 	b.ReportMetric(m.of("unzipped")/m.of("unzipped limit"), "run/limit")
 	b.ReportMetric(0, "ns/op")
+}
+
+// buildRelease builds the release 0.2.0 from the repository's history, and returns the program's path.
+func buildRelease(b *testing.B, dir string) string {
+	source, program := filepath.Join(dir, "source"), filepath.Join(dir, "release")
+	for _, command := range [][]string{
+		{"git", "clone", "--quiet", "--no-checkout", "../..", source},
+		{"git", "-C", source, "checkout", "--quiet", "aa50586"},
+		{"go", "build", "-C", source, "-o", program, "./cmd/pipeline"},
+	} {
+		finish(exec.Command(command[0], command[1:]...)).want(b, 0)
+	}
+	return program
 }
 
 // run times a case into an empty folder, and notes what its log says.

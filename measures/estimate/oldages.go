@@ -152,10 +152,11 @@ func (d *draft) observedWeights(f *oldAgeFit) []float64 {
 // fittedVariance returns the variance of a measure after the fit. A death moves its own age's rate
 // as far as that is observed, and through the curve's level and slope all rates as far as they are fitted.
 func (d *draft) fittedVariance(f *oldAgeFit) func(gradient []float64) float64 {
-	n := len(d.Age)
-	direct := make([]float64, n)      // ∂ ln m/∂D at the same age
-	byCurve := make([][2]float64, n)  // ∂ ln m/∂(level, slope)
-	perDeath := make([][2]float64, n) // ∂(level, slope)/∂D
+	n, first := len(d.Age), f.first
+	direct := make([]float64, n) // ∂ ln m/∂D at the same age
+	// These two start at the first fitted age.
+	byCurve := make([][2]float64, n-first)  // ∂ ln m/∂(level, slope)
+	perDeath := make([][2]float64, n-first) // ∂(level, slope)/∂D
 	variance := slices.Clone(f.deaths)
 	const step = 1e-6
 	higher, steeper := f.kannisto, f.kannisto
@@ -168,23 +169,29 @@ func (d *draft) fittedVariance(f *oldAgeFit) func(gradient []float64) float64 {
 		if weight < 1 {
 			fitted := d.fittedRate(f.kannisto, i)
 			scale := (1 - weight) / (step * d.Mx[i])
-			byCurve[i] = [2]float64{scale * (d.fittedRate(higher, i) - fitted), scale * (d.fittedRate(steeper, i) - fitted)}
+			byCurve[i-first] = [2]float64{scale * (d.fittedRate(higher, i) - fitted), scale * (d.fittedRate(steeper, i) - fitted)}
 			variance[i] = f.exposure[i] * d.Mx[i] // what was expected, as a count of 0 is not certain
 		}
 	}
-	for n, c := range f.cells {
+	for i, c := range f.cells {
 		_, score := f.expected(c)
-		perDeath[f.first+n] = [2]float64{floats.Dot(f.covariance[0][:], score[:]), floats.Dot(f.covariance[1][:], score[:])}
+		perDeath[i] = [2]float64{floats.Dot(f.covariance[0][:], score[:]), floats.Dot(f.covariance[1][:], score[:])}
 	}
 	return func(gradient []float64) (sum float64) {
 		var byLevel, bySlope float64
-		for i, g := range gradient {
+		for i, g := range gradient[:first] {
+			if g != 0 { // as it is outside a span of ages
+				effect := g * direct[i]
+				sum += effect * effect * variance[i]
+			}
+		}
+		for i, g := range gradient[first:] {
 			byLevel += g * byCurve[i][0]
 			bySlope += g * byCurve[i][1]
 		}
-		for i, g := range gradient {
-			effect := g*direct[i] + byLevel*perDeath[i][0] + bySlope*perDeath[i][1]
-			sum += effect * effect * variance[i]
+		for i, g := range gradient[first:] {
+			effect := g*direct[first+i] + byLevel*perDeath[i][0] + bySlope*perDeath[i][1]
+			sum += effect * effect * variance[first+i]
 		}
 		return sum
 	}

@@ -83,7 +83,8 @@ func (o *outlook) uncertainty(m int) []float64 {
 	se := make([]float64, o.horizon())
 	for t := range se {
 		h := float64(o.skipped() + 1 + t)
-		se[t] = math.Sqrt(noise + yearly*h + math.Pow(growth.drift*h, 2))
+		drift := growth.drift * h
+		se[t] = math.Sqrt(noise + yearly*h + drift*drift)
 		if floor > se[t] {
 			se[t] = floor
 		}

@@ -4,10 +4,12 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
 	"lifespan/measures"
+	"lifespan/measures/internal/kernel"
 )
 
 // The flags, as the column flags of the table measures has them.
@@ -44,20 +46,32 @@ type Doubt struct {
 	Finding string
 }
 
+// A memory is what the checks of one table work in. It is too large to make for each.
+type memory struct {
+	schedule kernel.Schedule
+	block    kernel.Block
+	lx, ex   [kernel.MaxAges]float64
+	checked  [numChecks + 1]int
+}
+
+var memories = sync.Pool{New: func() any { return new(memory) }}
+
 // Doubts returns the checks that a life table fails, in the order of their flags. given are the rates
 // that it was made from, or the zero value for a published table. It returns nil for a table that is not valid.
 func Doubts(t measures.Table, given Rates) (doubts []Doubt) {
 	if t.Validate() != nil || len(given.Mx) != len(given.Age) || given.Exposure != nil && len(given.Exposure) != len(given.Age) {
 		return nil
 	}
-	old := oldAgesOf(t)
+	m := memories.Get().(*memory)
+	defer memories.Put(m)
+	old := m.oldAgesOf(t)
 	rates := given
 	if given.Age == nil {
 		rates = Rates{Age: t.Age, Mx: t.Mx}
 	}
 	for _, doubt := range []*Doubt{
 		coarse(t, given), old.fallingRates(given), noDeathsAtTop(given), old.expectancy(),
-		strayAge(rates), lowInequality(t, given), smallPopulation(given),
+		strayAge(rates), m.lowInequality(t, given), smallPopulation(given),
 	} {
 		if doubt != nil {
 			doubts = append(doubts, *doubt)
@@ -151,10 +165,13 @@ type oldAges struct {
 	measures.Table
 	first  int // the first of those intervals
 	lx, ex []float64
+	// checked lists the intervals that start at the ages of the checks, or are open below the last of
+	// them, as long as one in a thousand lives from 60 to there.
+	checked []int
 }
 
-func oldAgesOf(t measures.Table) oldAges {
-	o := oldAges{Table: t, lx: make([]float64, len(t.Age)), ex: expectancies(t)}
+func (m *memory) oldAgesOf(t measures.Table) oldAges {
+	o := oldAges{Table: t, lx: m.lx[:len(t.Age)], ex: expectancies(m.ex[:], t)}
 	o.first, _ = slices.BinarySearch(t.Age, firstCheck)
 	for i := o.first; i < len(t.Age); i++ {
 		o.lx[i] = 1
@@ -162,18 +179,13 @@ func oldAgesOf(t measures.Table) oldAges {
 			o.lx[i] = o.lx[i-1] * (1 - probability(t, i-1))
 		}
 	}
-	return o
-}
-
-// checked returns the intervals that start at the ages of the checks, or are open below the last of
-// them, as long as one in a thousand lives from 60 to there.
-func (o oldAges) checked() (intervals []int) {
+	o.checked = m.checked[:0]
 	for i := o.first; i < len(o.Age) && o.Age[i] <= checkAge(numChecks-1) && o.lx[i] >= 0.001; i++ {
-		if math.Mod(o.Age[i], 5) == 0 || i == len(o.Age)-1 {
-			intervals = append(intervals, i)
+		if o.Age[i] == 5*math.Floor(o.Age[i]/5) || i == len(o.Age)-1 {
+			o.checked = append(o.checked, i)
 		}
 	}
-	return intervals
+	return o
 }
 
 // observedRate returns the deaths over exposure behind interval i, if that is an open one whose rate
@@ -190,7 +202,7 @@ func (o oldAges) expectancy() *Doubt {
 	if o.Sex == measures.Male {
 		highest, observed = extremes.men, extremes.observedMen
 	}
-	for _, i := range slices.Backward(o.checked()) {
+	for _, i := range slices.Backward(o.checked) {
 		x := o.Age[i]
 		below, above := int(x-firstCheck)/5, int(math.Ceil((x-firstCheck)/5)) // the checks on either side
 		e := o.ex[i]
@@ -220,9 +232,8 @@ func (o oldAges) fallingRates(given Rates) *Doubt {
 	)
 	var peak, peakFrom, peakTo, previous float64
 	declines := 0 // in a row
-	intervals := o.checked()
-	for n := 1; n < len(intervals); n++ {
-		a, b := intervals[n-1], intervals[n]
+	for n := 1; n < len(o.checked); n++ {
+		a, b := o.checked[n-1], o.checked[n]
 		rate := (o.lx[a] - o.lx[b]) / (o.lx[a]*o.ex[a] - o.lx[b]*o.ex[b])
 		declines++
 		if rate >= previous {
@@ -238,10 +249,10 @@ func (o oldAges) fallingRates(given Rates) *Doubt {
 		}
 		ratio := peak / above
 		falls := ratio > withoutCounts || ratio > withCounts && declines >= 2 && above < rate
-		if given.Exposure != nil {
+		if given.Exposure != nil && ratio > withCounts {
 			// The variance of the logarithm of a Poisson count is its inverse.
 			chance := math.Sqrt(1/given.deaths(peakFrom, peakTo) + 1/given.deaths(o.Age[b], 0))
-			falls = ratio > withCounts && math.Log(ratio) > deviations*chance
+			falls = math.Log(ratio) > deviations*chance
 		}
 		if falls {
 			return &Doubt{FallingRates, o.Age[b], fmt.Sprintf(

@@ -11,8 +11,6 @@ import (
 
 	"lifespan/measures"
 	"lifespan/measures/internal/kernel"
-
-	"gonum.org/v1/gonum/stat"
 )
 
 // Rates are one year's death rates as they were given, before any model.
@@ -69,8 +67,8 @@ func Impossible(r Rates) *Fault {
 			continue
 		}
 		switch {
-		case s.median > b.most && s.deaths >= enoughDeaths:
-			return &Fault{From: b.from, To: b.to, Rate: s.median, Scale: b.scale(s.median, 1e3, 1e5, 1e2, 1e4, 1e6), Inverted: r.fallWithAge()}
+		case s.highest > b.most && s.deaths >= enoughDeaths && r.median(b) > b.most:
+			return &Fault{From: b.from, To: b.to, Rate: r.median(b), Scale: b.scale(r.median(b), 1e3, 1e5, 1e2, 1e4, 1e6), Inverted: r.fallWithAge()}
 		case s.mean > 0 && s.mean < b.least && s.exposure*b.low >= enoughDeaths && s.top >= b.from+20:
 			return &Fault{From: b.from, To: b.to, Rate: s.mean, Scale: b.scale(s.mean, 1e-3, 1e-5, 1e-2, 1e-6), TooLow: true}
 		}
@@ -99,13 +97,14 @@ func MeanAgeAtDeath(t measures.Table) float64 {
 	if t.Validate() != nil {
 		return math.NaN()
 	}
-	return t.Age[0] + expectancies(t)[0]
+	var ex [kernel.MaxAges]float64
+	return t.Age[0] + expectancies(ex[:], t)[0]
 }
 
-// expectancies returns the remaining life at the start of each interval.
-func expectancies(t measures.Table) []float64 {
+// expectancies returns the remaining life at the start of each interval, in the memory of ex.
+func expectancies(ex []float64, t measures.Table) []float64 {
 	w := len(t.Age) - 1
-	ex := make([]float64, w+1)
+	ex = ex[:w+1]
 	ex[w] = 1 / t.Mx[w]
 	for i := w - 1; i >= 0; i-- {
 		q := probability(t, i)
@@ -121,34 +120,55 @@ func probability(t measures.Table, i int) float64 {
 // A sample sums up the rates in a band.
 type sample struct {
 	cells            int
-	median, mean     float64
+	highest, mean    float64
 	top              float64 // the highest age
 	deaths, exposure float64 // infinite if they are not known
 }
 
+// holds reports whether an age is in the band, and has a rate.
+func (b band) holds(age, rate float64) bool {
+	return age >= b.from && (b.to == 0 || age < b.to) && math.Abs(rate) <= math.MaxFloat64
+}
+
 func (r Rates) in(b band) (s sample) {
-	rates := make([]float64, 0, 128) // which stays on the stack
-	for i, x := range r.Age {
-		m := r.Mx[i]
-		if x < b.from || b.to != 0 && x >= b.to || math.IsNaN(m) || math.IsInf(m, 0) {
+	for i, m := range r.Mx {
+		if !b.holds(r.Age[i], m) {
 			continue
 		}
-		rates = append(rates, m)
-		s.top = x
+		s.cells++
+		s.mean += m
+		s.top = r.Age[i]
+		if m > s.highest {
+			s.highest = m
+		}
 		if r.Exposure != nil {
 			s.deaths += m * r.Exposure[i]
 			s.exposure += r.Exposure[i]
 		}
 	}
-	if len(rates) == 0 {
+	if s.cells == 0 {
 		return s
 	}
 	if r.Exposure == nil {
 		s.deaths, s.exposure = math.Inf(1), math.Inf(1)
 	}
-	slices.Sort(rates)
-	s.cells, s.median, s.mean = len(rates), rates[len(rates)/2], stat.Mean(rates, nil)
+	s.mean /= float64(s.cells)
 	return s
+}
+
+// median returns that of the rates in a band, or 0 if it has none.
+func (r Rates) median(b band) float64 {
+	var rates []float64
+	for i, m := range r.Mx {
+		if b.holds(r.Age[i], m) {
+			rates = append(rates, m)
+		}
+	}
+	if rates == nil {
+		return 0
+	}
+	slices.Sort(rates)
+	return rates[len(rates)/2]
 }
 
 // scale returns the first of some factors that would bring a rate into the band's usual range, or 0.
@@ -168,6 +188,6 @@ func (r Rates) fallWithAge() bool {
 		return false
 	}
 	middle := r.Age[(first+len(r.Age))/2]
-	young, old := r.in(band{from: 15, to: middle}), r.in(band{from: middle})
-	return old.median > 1 && young.median > old.median
+	young, old := r.median(band{from: 15, to: middle}), r.median(band{from: middle})
+	return old > 1 && young > old
 }

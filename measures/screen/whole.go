@@ -3,7 +3,6 @@ package screen
 import (
 	"fmt"
 	"math"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -31,18 +30,13 @@ var lowestDisparity = map[string]float64{measures.Female: 8.26, measures.Male: 9
 // disparityMargin is how far below that a table must lie. The record has fallen by less in thirty years.
 const disparityMargin = 0.93
 
-// blocks holds the memory for the recursions, which is too large to make for each table.
-var blocks = sync.Pool{New: func() any { return new(kernel.Block) }}
-
-func lowInequality(t measures.Table, given Rates) *Doubt {
+func (m *memory) lowInequality(t measures.Table, given Rates) *Doubt {
 	if t.Age[0] != 0 {
 		return nil
 	}
-	var s kernel.Schedule
+	s, b := &m.schedule, &m.block
 	s.Set(kernel.Table{Age: t.Age, Mx: t.Mx, Ax: t.Ax}, kernel.Options{})
-	b := blocks.Get().(*kernel.Block)
-	defer blocks.Put(b)
-	b.Load([]*kernel.Schedule{&s})
+	b.Load([]*kernel.Schedule{s})
 	b.Backward()
 	disparity, lowest := b.Sum(kernel.SumDagger, 0, 0), lowestDisparity[t.Sex]
 	// The standard error of edagger is about 10 years over the root of the deaths.

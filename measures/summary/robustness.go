@@ -43,6 +43,8 @@ func Robustness(standings []measures.Standing, omega float64, bounds []float64) 
 func RobustnessOf(places []measures.Normalized, omega float64, bounds []float64) (pairs int, robust []float64) {
 	places = slices.DeleteFunc(slices.Clone(places), func(n measures.Normalized) bool { return !defined(n.Order(omega)) })
 	pairs = len(places) * (len(places) - 1) / 2
+	// In this order the sorts below have only the ties left to settle.
+	slices.SortFunc(places, func(a, b measures.Normalized) int { return cmp.Compare(a.Order(omega), b.Order(omega)) })
 	orders, atBound := make([][2]float64, len(places)), make([]float64, len(places))
 	for _, bound := range bounds {
 		for i, n := range places {

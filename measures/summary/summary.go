@@ -28,6 +28,7 @@ type Observation struct {
 
 // A Panel is a collection of observations, arranged for the summaries.
 type Panel struct {
+	size   int // the number of observations
 	years  []int
 	byYear map[int][]*Observation
 	steps  [][2]*Observation // pairs of consecutive years
@@ -38,7 +39,7 @@ func NewPanel(observations []*Observation) *Panel {
 	sorted := slices.SortedFunc(slices.Values(observations), func(a, b *Observation) int {
 		return cmp.Or(cmp.Compare(a.Population, b.Population), cmp.Compare(a.Year, b.Year))
 	})
-	p := &Panel{byYear: map[int][]*Observation{}}
+	p := &Panel{size: len(sorted), byYear: map[int][]*Observation{}}
 	for i, o := range sorted {
 		if p.byYear[o.Year] == nil {
 			p.years = append(p.years, o.Year)
@@ -76,7 +77,7 @@ func (p *Panel) Correlations(m measures.Measure, window int) []Correlation {
 		return nil
 	}
 	// All pairs in the order of years, so that each window is one stretch of them.
-	var x, y []float64
+	x, y := make([]float64, 0, p.size), make([]float64, 0, p.size)
 	starts := make([]int, 0, len(p.years)+1)
 	for _, year := range p.years {
 		starts = append(starts, len(x))

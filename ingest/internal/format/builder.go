@@ -60,7 +60,8 @@ type Builder struct {
 	series    map[parsed.Key]map[[2]int]*Draft
 	subgroups map[string]map[string]bool
 	spellings map[string]string
-	longest   int // the most ages in a table so far
+	longest   int       // the most ages in a table so far
+	spare     []float64 // memory for the next tables
 	// Of the tables seen so far: the highest last age, their number, and whether one has a "+".
 	top, tables int
 	marksOpen   bool
@@ -156,11 +157,20 @@ func (b *Builder) Draft(key parsed.Key, year, lastYear int) *Draft {
 	return d
 }
 
+// tablesAtOnce is the number of tables whose numbers get their memory together. One alone would leave a
+// tenth of it unused.
+const tablesAtOnce = 16
+
 // newDraft makes room for as many ages as an earlier table has.
 func (b *Builder) newDraft() *Draft {
 	n := max(b.longest, 1)
 	d := &Draft{labels: make([]label, 0, n)}
-	cells := make([]float64, n*(len(b.Columns)+1))
+	size := n * (len(b.Columns) + 1)
+	if len(b.spare) < size {
+		b.spare = make([]float64, tablesAtOnce*size)
+	}
+	cells := b.spare[:size]
+	b.spare = b.spare[size:]
 	d.Age = cells[:0:n]
 	d.Lines = make([]int32, 0, n)
 	for j, c := range b.Columns {

@@ -50,6 +50,9 @@ var (
 // eurostat describes deaths, population and life tables in Eurostat's three layouts: the bulk TSV with
 // the years across, the SDMX CSV, and the older CSV.
 func eurostat(r *sheet.Reader, naming format.Naming) (*reshape.Table, error) {
+	if !slices.ContainsFunc(r.Header, func(h string) bool { return strings.Contains(strings.ToLower(h), "geo") }) {
+		return nil, nil
+	}
 	dimensions, wide := eurostatDimensions(r)
 	values := slices.IndexFunc(r.Header, func(h string) bool { return eurostatName(h) == "obs_value" || eurostatName(h) == "value" })
 	if !dimensions["geo"].IsSet() || !wide && (values < 0 || !dimensions["time"].IsSet()) {

@@ -36,7 +36,7 @@ func (r *Reader) isData(line []byte) bool {
 	case len(row.cells) < r.width:
 		r.Errorf("expected %d columns, found %d; if the file was cut short, download or save it again", r.width, len(row.cells))
 	case r.Overlong || row.blankFrom(len(r.Header)):
-		if r.unterminated && r.cutInLastCell(line) {
+		if r.lines.endsUnterminated() && r.cutInLastCell(line) {
 			r.Errorf("the last row is shorter than those above it, so the file was cut short; download it again")
 		}
 	case r.options.Workbook:

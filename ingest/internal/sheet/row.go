@@ -44,16 +44,23 @@ func (r *row) split(line []byte, separator byte) bool {
 	}
 	closed := true
 	r.line = line
-	switch {
-	case bytes.IndexByte(line, '"') >= 0:
+	if hasQuotes(line) {
 		closed = r.splitQuoted(line, separator)
-	case separator == ' ':
-		r.splitSpaces(line)
-	default:
-		r.splitAt(line, separator)
+	} else {
+		r.store = appendCells(r.store[:0], line, separator)
 	}
 	r.cells = r.store
 	return closed
+}
+
+func hasQuotes(line []byte) bool { return bytes.IndexByte(line, '"') >= 0 }
+
+// appendCells appends the cells of a line without quotes.
+func appendCells(cells []span, line []byte, separator byte) []span {
+	if separator == ' ' {
+		return splitSpaces(cells, line)
+	}
+	return splitAt(cells, line, separator)
 }
 
 // Eight bytes are handled at once as one word, whose lowest byte is the first. A number times
@@ -98,8 +105,7 @@ func mark(chunk []byte, separator byte) (filled, separators uint64) {
 // splitSpaces is the fast path for the HMD's own text. A cell starts at a filled byte that follows
 // an empty one, and ends at the reverse. TrailingZeros64 finds the first such place, and x&(x-1)
 // strikes it off.
-func (r *row) splitSpaces(line []byte) {
-	cells := r.store[:0]
+func splitSpaces(cells []span, line []byte) []span {
 	var open uint64 // 1 if the last cell runs on from the chunk before
 	for base := 0; base <= len(line); base += 64 {
 		filled, _ := mark(line[base:min(base+64, len(line))], ' ')
@@ -115,13 +121,13 @@ func (r *row) splitSpaces(line []byte) {
 		}
 		open = filled >> 63
 	}
-	r.store = cells
+	return cells
 }
 
 // splitAt cuts a line without quotes at each separator. solid counts the bytes that are no space,
 // so that a line without any need not be trimmed.
-func (r *row) splitAt(line []byte, separator byte) {
-	cells := r.store[:0]
+func splitAt(cells []span, line []byte, separator byte) []span {
+	first := len(cells)
 	start := int32(0)
 	solid := 0
 	for base := 0; base < len(line); base += 64 {
@@ -132,12 +138,11 @@ func (r *row) splitAt(line []byte, separator byte) {
 			start = end + 1
 		}
 	}
-	r.store = append(cells, span{start, int32(len(line))})
-	if solid < len(line) {
-		for i, cell := range r.store {
-			r.store[i] = trim(line, int(cell.start), int(cell.end))
-		}
+	cells = append(cells, span{start, int32(len(line))})
+	for i := first; solid < len(line) && i < len(cells); i++ {
+		cells[i] = trim(line, int(cells[i].start), int(cells[i].end))
 	}
+	return cells
 }
 
 func trim(line []byte, start, end int) span {

@@ -29,9 +29,9 @@ func (r *Reader) Peek(size int) (rows [][]string) {
 	for _, line := range r.head {
 		size -= len(line)
 	}
-	for size > 0 && r.scanner.Scan() {
-		r.head = append(r.head, bytes.Clone(r.scanner.Bytes()))
-		size -= len(r.scanner.Bytes()) + 1
+	for size > 0 && r.lines.scanner.Scan() {
+		r.head = append(r.head, bytes.Clone(r.lines.scanner.Bytes()))
+		size -= len(r.lines.scanner.Bytes()) + 1
 	}
 	for _, line := range r.head[r.HeaderLine:] {
 		cells := r.cellsOf(line, r.separator)

@@ -72,12 +72,11 @@ type Reader struct {
 	// Account says what has become of the rows so far.
 	Account parsed.Account
 
-	options      Options
-	scanner      *bufio.Scanner
-	head         [][]byte // lines read ahead
-	read         int      // lines handed out
-	unterminated bool     // the last line has no line end
-	lengths      [2]int   // of the two rows before
+	options Options
+	lines   *lineSource
+	head    [][]byte // lines read ahead
+	read    int      // lines handed out
+	lengths [2]int   // of the two rows before
 
 	row        row
 	separator  byte
@@ -107,16 +106,15 @@ func Open(input io.Reader, file string, o Options) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Reader{File: file, options: o, scanner: bufio.NewScanner(text)}
-	r.scanner.Buffer(make([]byte, 32<<10), MaxLine)
-	r.scanner.Split(r.splitLines)
-	for kept := make([]byte, 0, headBytes+256); len(kept) < headBytes && len(r.head) < headLines && r.scanner.Scan(); {
-		kept = append(kept, r.scanner.Bytes()...)
-		r.head = append(r.head, kept[len(kept)-len(r.scanner.Bytes()):])
-		r.row.hardSpaces = r.row.hardSpaces || bytes.Contains(r.scanner.Bytes(), noBreakSpace)
+	r := &Reader{File: file, options: o, lines: newLineSource(bufio.NewScanner(text))}
+	scanner := r.lines.scanner
+	for kept := make([]byte, 0, headBytes+256); len(kept) < headBytes && len(r.head) < headLines && scanner.Scan(); {
+		kept = append(kept, scanner.Bytes()...)
+		r.head = append(r.head, kept[len(kept)-len(scanner.Bytes()):])
+		r.row.hardSpaces = r.row.hardSpaces || bytes.Contains(scanner.Bytes(), noBreakSpace)
 	}
 	if err := r.findHeader(); err != nil {
-		if r.scanner.Err() != nil {
+		if r.lines.scanner.Err() != nil {
 			return nil, r.readError(len(r.head) + 1)
 		}
 		return nil, err
@@ -128,9 +126,9 @@ func Open(input io.Reader, file string, o Options) (*Reader, error) {
 // Next moves to the next row of data. It reports false at the end, and after MaxErrors errors.
 func (r *Reader) Next() bool {
 	for r.errors < MaxErrors && !r.ended {
-		line, ok := r.nextLine()
+		line, cells, ok := r.nextLine()
 		if !ok {
-			if r.scanner.Err() != nil {
+			if r.lines.scanner.Err() != nil {
 				r.Report(r.readError(r.read))
 			} else if !r.started {
 				r.Report(parsed.Problem{Severity: parsed.Error, Line: r.HeaderLine,
@@ -143,7 +141,9 @@ func (r *Reader) Next() bool {
 			r.ended = true
 			break
 		}
-		if !r.row.split(line, r.separator) && !r.joinLines(line) {
+		if len(cells) > 0 {
+			r.row.line, r.row.cells = line, cells
+		} else if !r.row.split(line, r.separator) && !r.joinLines(line) {
 			r.Errorf("a quotation mark opens a cell and none closes it; close or remove it")
 			continue
 		}
@@ -160,7 +160,7 @@ func (r *Reader) Next() bool {
 func (r *Reader) joinLines(line []byte) bool {
 	joined := bytes.Clone(line)
 	for range 100 {
-		more, ok := r.nextLine()
+		more, _, ok := r.nextLine()
 		if !ok || len(joined) > MaxLine {
 			break
 		}

@@ -34,21 +34,19 @@ func FuzzSplit(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, line string) {
-		var r row
-		r.splitSpaces([]byte(line))
 		var got []string
-		for _, cell := range r.store {
+		for _, cell := range splitSpaces(nil, []byte(line)) {
 			got = append(got, line[cell.start:cell.end])
 		}
 		if want := strings.FieldsFunc(line, func(c rune) bool { return c <= ' ' }); !slices.Equal(got, want) {
 			t.Errorf("%q gave %q, want %q", line, got, want)
 		}
-		r.splitAt([]byte(line), ',')
+		cells := splitAt(nil, []byte(line), ',')
 		want := strings.Split(line, ",")
 		for i, cell := range want {
 			cell = strings.TrimFunc(cell, func(c rune) bool { return c <= ' ' })
-			if len(r.store) != len(want) || line[r.store[i].start:r.store[i].end] != cell {
-				t.Fatalf("%q gave %v", line, r.store)
+			if len(cells) != len(want) || line[cells[i].start:cells[i].end] != cell {
+				t.Fatalf("%q gave %v", line, cells)
 			}
 		}
 	})

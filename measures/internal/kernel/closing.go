@@ -195,21 +195,24 @@ func (s *Schedule) Fold(dst []float64, c *Column, k, first int) {
 		return
 	}
 	w := s.Given - 1
-	dst[w] = 0
-	for j := range s.tail.mx {
-		added := c[w-first+j][k]
-		dst[w] += added * s.tail.byOpen[j]
-		if w > 0 {
-			dst[w-1] += added * s.tail.byLast[j]
-		}
+	open, last := 0.0, dst[max(w-1, 0)]
+	byOpen, byLast := s.tail.byOpen, s.tail.byLast[:len(s.tail.byOpen)]
+	added := c[w-first:][:len(byOpen)]
+	for j := range added {
+		open += added[j][k] * byOpen[j]
+		last += added[j][k] * byLast[j]
 	}
+	dst[max(w-1, 0)] = last
+	dst[w] = open // which in a table of one age takes the place of the other
 }
 
 // AddUp copies lane k of a column to dst, one value for each of the input's own ages. Those of the
 // added ages are added up in the open one.
 func (s *Schedule) AddUp(dst []float64, c *Column, k int) {
 	c.Lane(dst[:s.Given], k)
+	open := dst[s.Given-1]
 	for i := s.Given; i < len(s.Age); i++ {
-		dst[s.Given-1] += c[i][k]
+		open += c[i][k]
 	}
+	dst[s.Given-1] = open
 }

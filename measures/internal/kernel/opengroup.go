@@ -2,6 +2,8 @@ package kernel
 
 import (
 	"math"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // The bounds on r, the yearly growth from one cohort of an open group to the next.
@@ -46,6 +48,7 @@ type OpenGroup struct {
 	// lived holds the person-years at each age of the tail, for each survivor to the open age. reach
 	// holds ∫r from the open age to the middle of each, for an r of 1 at the open age.
 	lived, reach []float64
+	shrunk       []float64 // the memory of shrink
 }
 
 // A baseInterval is one of the closed intervals that an open group's size is compared with.
@@ -127,7 +130,8 @@ func newOpenGroup(age, mx []float64) *OpenGroup {
 	w := len(age) - 1
 	g := &OpenGroup{observed: mx[w], tilt: usualSlope(age[w])}
 	g.anchor(age[w], age[w]-age[w-1], mx[w-1])
-	g.lived, g.reach = make([]float64, len(g.mx)), make([]float64, len(g.mx))
+	g.lived, g.reach, g.shrunk = make([]float64, len(g.mx)), make([]float64, len(g.mx)), make([]float64, len(g.mx))
+	g.base = make([]baseInterval, 0, min(w, int(baseYears/(age[w]-age[w-1]))+1))
 	leaving := 1.0 // those who leave the interval alive, for each survivor to the open age
 	for i := w - 1; i >= 0 && age[i+1] > age[w]-baseYears; i-- {
 		b := baseInterval{weight: 1, width: age[i+1] - age[i], m: min(mx[i], 1-1e-12), below: age[w] - (age[i]+age[i+1])/2}
@@ -143,11 +147,17 @@ func newOpenGroup(age, mx []float64) *OpenGroup {
 
 // Ages returns numbers in proportion to the group's exposure at each single age up to ClosingAge.
 func (g *OpenGroup) Ages() []float64 {
-	people := make([]float64, len(g.lived))
-	for j, lived := range g.lived {
-		people[j] = lived * math.Exp(-g.r*g.reach[j])
+	return floats.MulTo(make([]float64, len(g.lived)), g.lived, g.shrink())
+}
+
+// shrink returns exp(−∫r) at each age of the tail. Taking these apart from the sums that use them
+// lets the processor work on several at once.
+func (g *OpenGroup) shrink() []float64 {
+	shrunk := g.shrunk[:len(g.lived)]
+	for j := range shrunk {
+		shrunk[j] = math.Exp(-g.r * g.reach[j])
 	}
-	return people
+	return shrunk
 }
 
 // Elasticities returns ∂ ln Rate/∂ ln m for the rates that it follows from, oldest first: the
@@ -234,8 +244,8 @@ func (g *OpenGroup) basePeople() (exposure, below float64) {
 // totals returns the group's exposure and deaths for each who reaches the open age, and the mean
 // reach of its people and of its deaths.
 func (g *OpenGroup) totals() (exposure, deaths, reach, deathsReach float64) {
-	for j, lived := range g.lived {
-		people := lived * math.Exp(-g.r*g.reach[j])
+	for j, shrunk := range g.shrink() {
+		people := g.lived[j] * shrunk
 		exposure += people
 		deaths += people * g.mx[j]
 		reach += people * g.reach[j]

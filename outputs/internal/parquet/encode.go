@@ -36,7 +36,7 @@ type RowGroup struct {
 	rows   int64
 	codec  format.CompressionCodec
 	chunks []chunk
-	data   []byte
+	data   segments
 }
 
 // A chunk is what the footer needs to know of one column of a row group.
@@ -45,35 +45,6 @@ type chunk struct {
 	nulls                           int64
 	encoding                        format.Encoding
 	least, most                     []byte
-}
-
-// spare holds the buffers of large row groups that have been written. A sync.Pool would drop
-// them at each collection, and fresh pages cost more than the encoding.
-var spare = make(chan []byte, 24)
-
-// large is the size from which a buffer is worth keeping: 256 KiB.
-const large = 256 << 10
-
-func buffer(size int) []byte {
-	if size >= large {
-		select {
-		case b := <-spare:
-			if cap(b) >= size {
-				return b[:0]
-			}
-		default:
-		}
-	}
-	return make([]byte, 0, size)
-}
-
-func recycle(b []byte) {
-	if cap(b) >= large {
-		select {
-		case spare <- b:
-		default:
-		}
-	}
 }
 
 // An Encoder encodes records. It serves one goroutine.
@@ -109,16 +80,6 @@ func NewEncoder(compression string) (*Encoder, error) {
 // Encode encodes a record whose arrays start at offset 0. The record is free afterwards.
 func (e *Encoder) Encode(record arrow.Record) *RowGroup {
 	g := &RowGroup{rows: record.NumRows(), codec: e.codec, chunks: make([]chunk, record.NumCols())}
-	size := 0
-	for _, column := range record.Columns() {
-		size += 100 // about a page's header
-		if column.DataType().ID() == arrow.FLOAT64 {
-			size += 8 * column.Len()
-		} else if column.DataType().ID() == arrow.INT32 {
-			size += column.Len()
-		}
-	}
-	g.data = buffer(size)
 	for i, column := range record.Columns() {
 		e.encodeColumn(g, &g.chunks[i], column)
 	}
@@ -199,7 +160,8 @@ func (e *Encoder) addPage(g *RowGroup, c *chunk, header *format.PageHeader) {
 	header.CompressedPageSize = int32(len(packed))
 	e.header.Reset()
 	_ = header.Write(context.Background(), e.protocol) // writing to memory cannot fail
-	g.data = append(append(g.data, e.header.Bytes()...), packed...)
+	g.data.append(e.header.Bytes())
+	g.data.append(packed)
 	c.size += int64(e.header.Len() + len(packed))
 	c.plainSize += int64(e.header.Len() + len(e.page))
 }

@@ -47,10 +47,7 @@ func (w *Writer) record(g *RowGroup) {
 // Append writes a row group, and recycles its bytes.
 func (w *Writer) Append(g *RowGroup) error {
 	w.record(g)
-	_, err := w.out.Write(g.data)
-	recycle(g.data)
-	g.data = nil
-	return err
+	return g.data.drain(w.out)
 }
 
 // Copy appends the i-th row group of another Writer, whose file it reads.

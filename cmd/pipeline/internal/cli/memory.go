@@ -9,7 +9,7 @@ import (
 )
 
 // headroom is about how far the heap may grow beyond what is alive before it is collected.
-const headroom = 110 << 20
+const headroom = 64 << 20
 
 // paceCollections keeps the collector's pace in step with the heap until ctx ends, unless GOGC is
 // set. Little stays alive between series, so Go's default would collect hundreds of times a run. A
@@ -18,7 +18,7 @@ func paceCollections(ctx context.Context) {
 	if os.Getenv("GOGC") != "" {
 		return
 	}
-	const laziest, keenest = 300, 20 // percentages of the live heap
+	const laziest, keenest = 300, 15 // percentages of the live heap
 	debug.SetGCPercent(laziest)
 	go func() {
 		live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}

@@ -78,7 +78,8 @@ func (w *Worker) measure(s *series) {
 			spans = w.spans(y.Age)
 			widths = widthsOf(y.Age)
 		}
-		o.Observation = summary.Observation{Population: s.Population, Year: y.Year, LastYear: y.LastYear, Values: s.years[i].take(e)}
+		s.years[i].take(e)
+		o.Observation = summary.Observation{Population: s.Population, Year: y.Year, LastYear: y.LastYear, Values: e.Values()}
 		o.Thresholds = s.years[i].thresholds
 		o.NewLayout = i > 0 && study.UnlikeLayouts(&s.years[i-1].Side, &s.years[i].Side)
 		o.FirstAge, o.Flags = y.Age[0], y.Flags

@@ -2,6 +2,7 @@ package panels
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"slices"
 
@@ -97,8 +98,7 @@ var normalizedByName = []measures.Measure{measures.EDaggerNorm, measures.GiniNor
 // norms fills a year's rows of norm_robustness and norm_crossings for one measure.
 func (w *Worker) norms(g *Group, m measures.Measure, year int, observations []*summary.Observation) {
 	omega, _ := w.Omega(year)
-	var places []measures.Normalized
-	var populations []string
+	places, populations := make([]measures.Normalized, 0, len(observations)), make([]string, 0, len(observations))
 	for _, o := range observations {
 		if place := w.Options.Normalized(m, &o.Values, g.firstAge); !math.IsNaN(place.Order(omega)) {
 			places, populations = append(places, place), append(populations, o.Population)
@@ -166,30 +166,39 @@ func Pairs(groups []*Group) (pairs int) {
 	return pairs
 }
 
-// A ranked is one life table's gini_norm and rank at several maximal lifespans.
-type ranked struct {
-	key                   parsed.Key
-	year                  int
-	omega, giniNorm, rank []float64
+// ranks holds a year's ranks at the set omega and at each bound.
+type ranks struct {
+	ranking
+	group   *Group
+	omegas  []float64
+	byOmega [][]int // then by population; 0 means no rank
 }
 
-// ranks ranks a year's populations at the set omega and at each bound.
-func (r ranking) ranks(g *Group) []ranked {
-	omegas := slices.Concat([]float64{r.omega}, r.bounds)
-	list := make([]ranked, len(r.populations))
-	for i, population := range r.populations {
-		list[i] = ranked{
-			key:  parsed.Key{Source: g.Source, Population: population, Subgroup: parsed.All, Sex: g.Sex},
-			year: r.year, omega: omegas, giniNorm: make([]float64, len(omegas)), rank: make([]float64, len(omegas)),
-		}
+func newRanks(g *Group, r ranking) *ranks {
+	all := &ranks{ranking: r, group: g, omegas: slices.Concat([]float64{r.omega}, r.bounds)}
+	for _, omega := range all.omegas {
+		all.byOmega = append(all.byOmega, summary.Ranks(r.standings, omega))
 	}
-	for j, omega := range omegas {
-		for i, rank := range summary.Ranks(r.standings, omega) {
-			list[i].giniNorm[j] = r.standings[i].GiniNorm(omega)
-			list[i].rank[j] = cmp.Or(float64(rank), math.NaN()) // 0 means no rank
-		}
+	return all
+}
+
+// A ranked is one population among a year's ranks.
+type ranked struct {
+	*ranks
+	index int
+}
+
+func (t *omegaRanksTable) fill(r ranked) {
+	key := parsed.Key{Source: r.group.Source, Population: r.populations[r.index], Subgroup: parsed.All, Sex: r.group.Sex}
+	t.add(key, r.year, len(r.omegas))
+	giniNorm, rank := t.GiniNorm.Room(), make([]float64, len(r.omegas))
+	for j, omega := range r.omegas {
+		giniNorm[j] = r.standings[r.index].GiniNorm(omega)
+		rank[j] = cmp.Or(float64(r.byOmega[j][r.index]), math.NaN())
 	}
-	return list
+	t.Omega.SetEach(r.omegas)
+	t.GiniNorm.SetEach(giniNorm)
+	t.Rank.SetEach(rank)
 }
 
 // Ranks fills omega_ranks for the groups of one source, whose sexes alternate in that table.
@@ -199,20 +208,21 @@ func (w *Worker) Ranks(groups []*Group) Output {
 		return Output{}
 	}
 	w.meter.Time("summarize", func() {
-		var list []ranked
+		byPopulation := map[string][]ranked{}
 		for _, g := range groups {
 			panel := summary.NewPanel(g.observations)
 			for _, year := range panel.Years() {
-				list = append(list, w.ranking(g, year, panel.Year(year)).ranks(g)...)
+				r := newRanks(g, w.ranking(g, year, panel.Year(year)))
+				for i, population := range r.populations {
+					byPopulation[population] = append(byPopulation[population], ranked{r, i})
+				}
 			}
 		}
-		slices.SortStableFunc(list, func(a, b ranked) int { return cmp.Compare(a.key.Population, b.key.Population) })
-		for _, r := range list {
-			t.add(r.key, r.year, len(r.omega))
-			t.Omega.SetEach(r.omega)
-			t.GiniNorm.SetEach(r.giniNorm)
-			t.Rank.SetEach(r.rank)
-			w.flushIfLarge(&t.table)
+		for _, population := range slices.Sorted(maps.Keys(byPopulation)) {
+			for _, one := range byPopulation[population] {
+				t.fill(one)
+				w.flushIfLarge(&t.table)
+			}
 		}
 	})
 	return w.finish()

@@ -121,9 +121,11 @@ type measured struct {
 	errors             measures.CoreValues // standard errors, or NaN
 }
 
-func (w *Worker) unmeasured(s *transform.Series) (years []measured) {
-	for _, side := range w.Sides(s) {
-		years = append(years, measured{Side: side})
+func (w *Worker) unmeasured(s *transform.Series) []measured {
+	sides := w.Sides(s)
+	years := make([]measured, len(sides))
+	for i := range sides {
+		years[i].Side = sides[i]
 	}
 	return years
 }
@@ -136,14 +138,12 @@ func tablesOf(years []measured) []measures.Table {
 	return tables
 }
 
-// take sets the results from the table's evaluation, and returns all its measures.
-func (y *measured) take(e *measures.Evaluation) measures.Values {
-	values := e.Values()
-	y.values, y.thresholds, y.errors = measures.CoreValues(values[:measures.NumCore]), e.Thresholds(), unknown
+// take sets the results from the table's evaluation.
+func (y *measured) take(e *measures.Evaluation) {
+	y.values, y.thresholds, y.errors = e.CoreValues(), e.Thresholds(), unknown
 	if y.Exposure != nil {
 		y.errors = e.StandardErrors(y.Exposure)
 	}
-	return values
 }
 
 // Series fills every table that has rows for a single series.

@@ -46,7 +46,9 @@ func (d *Design) Sides(s *transform.Series) (sides []Side) {
 	if len(people) == 0 {
 		people = []parsed.Population{{Source: s.Source, Code: s.Population, Level: s.Level}}
 	}
-	for _, y := range d.Years(s) {
+	years := d.Years(s)
+	sides = slices.Grow(sides, len(years))
+	for _, y := range years {
 		sides = append(sides, Side{Key: s.Key, LifeTable: y, Causes: causes, People: people})
 	}
 	return sides
