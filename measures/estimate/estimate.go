@@ -206,16 +206,8 @@ func (d *Data) columns() []*[]float64 {
 
 // cloneColumns gives the data memory of their own.
 func (d *Data) cloneColumns() {
-	size := 0
 	for _, column := range d.columns() {
-		size += len(*column)
-	}
-	memory := make([]float64, size)
-	for _, column := range d.columns() {
-		if *column != nil {
-			n := copy(memory, *column)
-			*column, memory = memory[:n:n], memory[n:]
-		}
+		*column = slices.Clone(*column)
 	}
 }
 

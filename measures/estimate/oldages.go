@@ -180,7 +180,7 @@ func (d *draft) fittedVariance(f *oldAgeFit) func(gradient []float64) float64 {
 	return func(gradient []float64) (sum float64) {
 		var byLevel, bySlope float64
 		for i, g := range gradient[:first] {
-			if g != 0 { // as it is outside a span of ages
+			if g != 0 { // a measure over some ages has 0 at all the others
 				effect := g * direct[i]
 				sum += effect * effect * variance[i]
 			}

@@ -157,15 +157,16 @@ func (b *Builder) Draft(key parsed.Key, year, lastYear int) *Draft {
 	return d
 }
 
-// tablesAtOnce is the number of tables whose numbers get their memory together. One alone would leave a
-// tenth of it unused.
+// tablesAtOnce is the number of tables whose numbers get their memory together. The allocator rounds
+// small requests up, by about a tenth for one table.
 const tablesAtOnce = 16
 
 // newDraft makes room for as many ages as an earlier table has.
 func (b *Builder) newDraft() *Draft {
 	n := max(b.longest, 1)
 	d := &Draft{labels: make([]label, 0, n)}
-	size := n * (len(b.Columns) + 1)
+	// An even size keeps every table on a multiple of 16 bytes. gonum's sums add in another order otherwise.
+	size := (n*(len(b.Columns)+1) + 1) &^ 1
 	if len(b.spare) < size {
 		b.spare = make([]float64, tablesAtOnce*size)
 	}

@@ -25,11 +25,14 @@ type sheaf struct {
 	text         []byte
 	cells        []span
 	lines        []cutLine
-	unterminated bool // its last line is
+	unterminated bool // its last line has no line end
 }
 
-// copy makes f a copy of another sheaf. Each core works on one of its own, as memory that the other has
-// touched is quick to copy at once, and slow to use bit by bit.
+// isFull reports whether the sheaf has 64 KiB of text, with a byte for each line end.
+func (f *sheaf) isFull() bool { return len(f.text)+len(f.lines) >= 64<<10 }
+
+// copy makes f a copy of another sheaf. Each core works on a sheaf of its own, and only copies pass through the
+// queue: fetching the other core's cache lines is far quicker in one run than cell by cell.
 func (f *sheaf) copy(from *sheaf) {
 	*f = sheaf{append(f.text[:0], from.text...), append(f.cells[:0], from.cells...), append(f.lines[:0], from.lines...), from.unterminated}
 }
@@ -100,25 +103,23 @@ func (s *lineSource) endsUnterminated() bool {
 // CutAhead lets another core cut the lines into cells, if the file proves large. The caller must call
 // stop before it touches the input again, and may read no row afterwards.
 func (r *Reader) CutAhead() (stop func()) {
-	const sheafBytes = 64 << 10
 	s, separator, hardSpaces := r.lines, r.separator, r.row.hardSpaces
 	var own sheaf
 	s.cutter = func(dst *sheaf) (more bool) {
-		f, scanner := sheaf{text: own.text[:0], cells: own.cells[:0], lines: own.lines[:0]}, s.scanner
-		for len(f.text)+len(f.lines) < sheafBytes && scanner.Scan() {
+		own = sheaf{text: own.text[:0], cells: own.cells[:0], lines: own.lines[:0]}
+		for scanner := s.scanner; !own.isFull() && scanner.Scan(); {
 			line := scanner.Bytes()
-			l := cutLine{span{start: int32(len(f.text))}, span{start: int32(len(f.cells))}}
-			f.text = append(f.text, line...)
+			l := cutLine{span{start: int32(len(own.text))}, span{start: int32(len(own.cells))}}
+			own.text = append(own.text, line...)
 			if !hardSpaces && !hasQuotes(line) {
-				f.cells = appendCells(f.cells, line, separator)
+				own.cells = appendCells(own.cells, line, separator)
 			}
-			l.text.end, l.cells.end = int32(len(f.text)), int32(len(f.cells))
-			f.lines = append(f.lines, l)
+			l.text.end, l.cells.end = int32(len(own.text)), int32(len(own.cells))
+			own.lines = append(own.lines, l)
 		}
-		f.unterminated = s.unterminated
-		own = f
+		own.unterminated = s.unterminated
 		dst.copy(&own)
-		return len(f.text)+len(f.lines) >= sheafBytes
+		return own.isFull()
 	}
 	return func() { s.queue.Stop() }
 }

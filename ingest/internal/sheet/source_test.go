@@ -23,8 +23,9 @@ func TestALargeFileIsReadAsASmallOneIs(t *testing.T) {
 	text.WriteString("population,year,age,deaths\n")
 	names, rows := []string{"plain", " spaced ", `"a, b"`, "\"two\nlines\""}, 0
 	for line := 2; text.Len() < 2*ahead.From; rows++ {
-		fmt.Fprintf(&text, "%s,2000,%d,%d%s", names[rows%4], rows%100, line, []string{"\n", "\r\n", "\r", "\n\n", "\n"}[rows%5])
-		line += 1 + strings.Count(names[rows%4], "\n") + min(rows%5/3%2, 4-rows%5)
+		name, end := names[rows%4], []string{"\n", "\r\n", "\r", "\n\n", "\n"}[rows%5]
+		fmt.Fprintf(&text, "%s,2000,%d,%d%s", name, rows%100, line, end)
+		line += strings.Count(name, "\n") + max(strings.Count(end, "\n"), 1)
 	}
 	r, read := openAhead(t, text.String()), 0
 	for ; r.Next(); read++ {

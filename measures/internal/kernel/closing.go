@@ -202,8 +202,10 @@ func (s *Schedule) Fold(dst []float64, c *Column, k, first int) {
 		open += added[j][k] * byOpen[j]
 		last += added[j][k] * byLast[j]
 	}
-	dst[max(w-1, 0)] = last
-	dst[w] = open // which in a table of one age takes the place of the other
+	dst[w] = open
+	if w > 0 {
+		dst[w-1] = last
+	}
 }
 
 // AddUp copies lane k of a column to dst, one value for each of the input's own ages. Those of the

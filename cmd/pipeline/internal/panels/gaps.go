@@ -163,7 +163,7 @@ func (w *Worker) pairUp(gap string, s *series, others []measured) (list []differ
 		}
 		list = append(list, newGap(gap, &others[j], to))
 	}
-	if unmatched > 0 && others != nil {
+	if unmatched > 0 && len(others) > 0 {
 		w.report(parsed.Note, s.Key, 0, "%d of its tables have no gap %s, as the other side has none of the same years and first age", unmatched, gap)
 	}
 	return list
