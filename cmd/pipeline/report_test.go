@@ -17,7 +17,7 @@ import (
 )
 
 var demoFigures = []string{
-	"trends", "contributions", "gap_1", "causes", "subgroups", "mortality_forecast_1", "fertility_forecast_1", "comparison_1", "places",
+	"trends", "ages_at_death", "contributions", "gap_1", "causes", "subgroups", "mortality_forecast_1", "fertility_forecast_1", "comparison_1", "places",
 	"levels", "levels_sd", "levels_edagger", "correlations", "joint_changes", "family_contributions", "thresholds", "sensitivity", "lorenz", "omega",
 }
 
@@ -103,13 +103,13 @@ func TestReportSuitsTheInput(t *testing.T) {
 		figures int
 		text    string
 	}{
-		"one year":           {[]string{testdata("hmd"), "--set", "input.years=2000", "--set", "input.sexes=male"}, 8, "Testland, men"},
+		"one year":           {[]string{testdata("hmd"), "--set", "input.years=2000", "--set", "input.sexes=male"}, 9, "Testland, men"},
 		"one table":          {[]string{testdata("hmd"), "--set", "output.tables=thresholds"}, 0, "Not drawn"},
-		"a chosen one":       {[]string{testdata("hmd"), testdata("causes.csv"), "--set", "report.populations=côte test"}, 13, "Shown in detail: Côte Test (CSV), women."},
-		"only subgroups":     {[]string{rates}, 4, "Subgroups: X, both sexes"},
-		"omega far too low":  {[]string{testdata("hmd"), "--set", "measures.omega=30"}, 12, "omega, 30,"},
+		"a chosen one":       {[]string{testdata("hmd"), testdata("causes.csv"), "--set", "report.populations=côte test"}, 14, "Shown in detail: Côte Test (CSV), women."},
+		"only subgroups":     {[]string{rates}, 5, "Subgroups: X, both sexes"},
+		"omega far too low":  {[]string{testdata("hmd"), "--set", "measures.omega=30"}, 13, "omega, 30,"},
 		"only a few births":  {[]string{testdata("hfd"), "--set", "forecast.enabled=true"}, 0, "fewer than 20 years"},
-		"what was left over": {[]string{testdata("who")}, 13, "no population by age"},
+		"what was left over": {[]string{testdata("who")}, 14, "no population by age"},
 	} {
 		page := filepath.Join(runWithReport(t, c.args...), "report.html")
 		if !exists(page) {
@@ -122,7 +122,7 @@ func TestReportSuitsTheInput(t *testing.T) {
 
 func TestReportOfTheHMD(t *testing.T) {
 	t.Parallel()
-	if page := read(filepath.Join(hmdOutput(t), "report.html")); len(page) > 10e6 || strings.Count(page, "<figure") != 14 || !strings.Contains(page, "2024-10-10") {
+	if page := read(filepath.Join(hmdOutput(t), "report.html")); len(page) > 10e6 || strings.Count(page, "<figure") != 15 || !strings.Contains(page, "2024-10-10") {
 		t.Errorf("%d bytes and %d figures", len(page), strings.Count(page, "<figure"))
 	}
 }

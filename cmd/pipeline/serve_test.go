@@ -95,7 +95,7 @@ func TestServeInABrowser(t *testing.T) {
 	must(0, chromedp.Do(ctx, chromedp.EmulateViewport(375, 800), chromedp.Navigate(s.address+"/?population=SYNTH_A")))
 	before := text(legend)
 	text(`document.querySelector('[name=population]').value = 'SYNTH_B'; document.querySelector('[name=sex]').value = 'male'`)
-	must(0, chromedp.Do(ctx, chromedp.Click("form button"), chromedp.WaitReady(`[data-points*="SYNTH_B"] ~ #readout`)))
+	must(0, chromedp.Do(ctx, chromedp.Click("form button"), chromedp.WaitReady(`main:has([data-points*="SYNTH_B"]) ~ #readout`)))
 	if after := text(legend); !strings.Contains(before, "SYNTH_A, women") || !strings.Contains(after, "SYNTH_B, men") || strings.Contains(after, "SYNTH_A") {
 		t.Errorf("the figure had %q, and then %q", squeezed(before), squeezed(after))
 	}
@@ -133,8 +133,9 @@ func TestServeInABrowser(t *testing.T) {
 func TestEveryFigureDownloadsAndItsSQLGivesRows(t *testing.T) {
 	t.Parallel()
 	s, d := serve(t, demoOutput(t)), open(t, demoOutput(t))
-	page := s.get("/?from=1990")
+	page := ""
 	for _, id := range demoFigures {
+		page += s.get("/figure/"+id+"?from=1990", `<figure id="`+id+`"`)
 		s.get("/figure/"+id+".csv?from=1990", "chart,series,point,x_axis,x,y_axis,y,value\n")
 		s.get("/figure/"+id+".json?from=1990", "[[[")
 	}
@@ -156,7 +157,7 @@ func TestTheBarsAddUpToTheDifference(t *testing.T) {
 	pipeline("demo", "--out", out, "--set", "measures.gini_rule=discrete").want(t, 0)
 	s, d := serve(t, out), open(t, out)
 	const difference = "SELECT %s * (a.%s - b.%[2]s) FROM measures a, measures b WHERE (a.population, a.sex, a.year, b.population, b.sex, b.year) = (%s)"
-	const versus = "/figure/versus.csv?population=SYNTH_A&versus=SYNTH_B:male:2000"
+	const versus = "/figure/versus.csv?population=SYNTH_A&year=2020&versus=SYNTH_B:male:2000"
 	d.near(fmt.Sprintf(difference, "1", "ex", "'SYNTH_A', 'female', 2020, 'SYNTH_B', 'male', 2000"), 1e-9, s.sum(versus, "Life expectancy, by age"))
 	d.near(fmt.Sprintf(difference, "100", "gini", "'SYNTH_A', 'female', 2020, 'SYNTH_B', 'male', 2000"), 1e-8, s.sum(versus, "Gini, by age"))
 	d.near(fmt.Sprintf(difference, "1", "ex", "'SYNTH_A', 'male', 2010, 'SYNTH_A', 'male', 1970"), 1e-7,
@@ -167,7 +168,7 @@ func TestASumStopsWhereYearsAreMissing(t *testing.T) {
 	t.Parallel()
 	out := run(t, write(filepath.Join(t.TempDir(), "mine.csv"), survivalTable(map[int]float64{2021: 3}, 2012, 2013, 2014, 2015, 2021, 2022, 2023)))
 	s, d := serve(t, out), open(t, out)
-	s.get("/", "the change from 2015 to 2021")
+	s.get("/change", "the change from 2015 to 2021")
 	for _, years := range [][2]int{{2012, 2015}, {2021, 2023}} {
 		d.near(fmt.Sprintf("SELECT b.ex - a.ex FROM measures a, measures b WHERE a.year = %d AND b.year = %d", years[0], years[1]), 1e-8,
 			s.sum("/figure/contributions.csv", fmt.Sprintf("Life expectancy, %d-%d", years[0], years[1])))
@@ -186,11 +187,11 @@ func TestABadChoiceGetsTheNearest(t *testing.T) {
 		"from=2010&to=2000":                      "2000 to 2010",
 		"to=soon":                                `"soon" is not a year`,
 		"versus=SYNTH_B&versus_year=2300":        "in 2300; the nearest is that of 2020",
-		"population=SYNTH_BIRTHS":                "Forecast of fertility",
 		"population=SYNTH_A,SYNTH_C&measure=q25": "SYNTH_A, women; SYNTH_C, women",
 	} {
 		s.get("/?"+query, want, "<figure")
 	}
+	s.get("/forecast?population=SYNTH_BIRTHS", "Forecast of fertility")
 }
 
 func TestTheServerOnlyShowsItsOwnPages(t *testing.T) {
@@ -202,7 +203,7 @@ func TestTheServerOnlyShowsItsOwnPages(t *testing.T) {
 	s := serve(t, out)
 	s.ask(http.MethodGet, "elsewhere.example", "/", http.StatusForbidden)
 	s.ask(http.MethodPost, "localhost", "/", http.StatusMethodNotAllowed)
-	for _, path := range []string{"/manifest.json", "/measures.parquet", "/figure/../manifest.json", "/figure/none.svg"} {
+	for _, path := range []string{"/manifest.json", "/measures.parquet", "/figure/../manifest.json", "/figure/none.svg", "/figure/none", "/table/measures.csv"} {
 		s.ask(http.MethodGet, "127.0.0.1:1", path, http.StatusNotFound)
 	}
 	if page := s.get("/?measure="+url.QueryEscape(name)+"&population="+url.QueryEscape(name), name); strings.Count(page, "<script") != 1 {
@@ -214,7 +215,8 @@ func TestTheServerOnlyShowsItsOwnPages(t *testing.T) {
 		t.Error("serving changed the folder")
 	}
 	pipeline("run", testdata("hmd"), "--out", out).want(t, 0)
-	s.get("/", "Testland", "Since the last run")
+	s.get("/", "Testland")
+	s.get("/data", "Since the last run")
 	pipeline("serve", t.TempDir()).want(t, 1, "has no manifest.json")
 	pipeline("serve", out, "--port", strings.TrimPrefix(s.address, "http://127.0.0.1:")).want(t, 1, "--port")
 }
@@ -249,18 +251,5 @@ func TestTheReportMarksFlagsAndShortensPaths(t *testing.T) {
 	order := []int{0, at("Latest results"), at("(flagged: "), at("Since the last run"), at("first.csv"), at("<h2>Warnings"), at("× flagged"), at("<h2>Notes")}
 	if !slices.IsSorted(order) || at(dir) >= 0 {
 		t.Errorf("the parts start at %v, and a folder's path at %d", order, at(dir))
-	}
-}
-
-// BenchmarkServe times a page of the whole HMD. The target is a second.
-func BenchmarkServe(b *testing.B) {
-	shared(b, "")
-	s := serve(b, hmdOutput(b))
-	for name, path := range map[string]string{"first": "/", "compared": "/?population=SWE,ISL,FRATNP,DNK,NOR,NLD&sex=male&versus=JPN"} {
-		b.Run(name, func(b *testing.B) {
-			for b.Loop() {
-				s.get(path)
-			}
-		})
 	}
 }

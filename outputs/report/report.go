@@ -6,12 +6,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
+	"log"
+	"net/http"
 	"strings"
 
-	"golang.org/x/sync/errgroup"
-
 	"lifespan/outputs"
+	"lifespan/outputs/report/internal/pages"
+	"lifespan/outputs/report/internal/results"
+	"lifespan/outputs/report/internal/server"
 )
 
 // FileName is the page's name in the output folder.
@@ -41,134 +43,117 @@ type Run struct {
 	Workers int
 	// Meter, if set, wraps each piece of work.
 	Meter func(work func())
+	// Split, if set, takes the place of Compare. by is age, cause or subgroup.
+	Split func(from, to, by string, measures []string) ([]Part, error)
+	// Log takes the stack of a panic in drawing. If it is nil, the standard logger does.
+	Log func(message string)
 }
+
+// A Choice says what the figures show. What it leaves empty is picked to suit the tables.
+type Choice struct {
+	Source string
+	// Populations are codes or names. The first six are shown, and the first in figures of one.
+	Populations  []string
+	Sex, Measure string
+	// From and To bound the years.
+	From, To int
+	// Versus is the population that the first is compared with. Its sex is the same unless that is given.
+	Versus, VersusSex string
+	// VersusYear is the year of both sides of the comparison, or of the other alone if Year is given too.
+	// Without either, the year is the latest that both have.
+	VersusYear int
+	// Year is that of the life table, the ranking and the comparison.
+	Year int
+	// By is what the comparison is split by: age, cause or subgroup.
+	By string
+}
+
+// ErrChoice says that a Choice names something that the folder does not have.
+var ErrChoice = errors.New("the folder does not have what was chosen")
 
 // A Problem is a note, warning or error, with the place that it is about.
 type Problem struct{ Severity, Place, Message string }
 
-// A figure is a few charts under one caption.
-type figure struct {
-	ID, Title, Caption string
-	Tables             []*outputs.Table
-	// Columns is the number of charts in a row; 0 leaves it to their number.
-	Columns int
-	charts  []*chart
+// A Contribution is one age interval's part in the difference of a measure.
+type Contribution struct {
+	Measure    string
+	Age, Value float64
 }
 
-// A drawing makes the figures on one subject, or none if the results do not allow it.
-type drawing struct {
-	subject string
-	needs   string
-	draw    func(*results) []figure
-}
-
-var drawings = []drawing{
-	{"Life expectancy and inequality over time", "the table measures", trends},
-	{"", "", against},
-	{"Age contributions", "consecutive years", contributions},
-	{"Gaps", "both sexes, or [[gaps.to]] blocks in the settings", gaps},
-	{"Causes of death", "input by cause", causes},
-	{"Subgroups", "input by subgroup", subgroups},
-	{"Forecasts", "forecast.enabled = true, and 20 years of counts", forecasts},
-	{"Comparisons", "[[compare]] blocks in the settings", comparisons},
-	{"Populations side by side", "three or more in one year", places},
-	{"Inequality against life expectancy", "the table measures", levels},
-	{"Correlations", "three or more life tables within a few years", correlations},
-	{"Joint changes", "consecutive years", jointChanges},
-	{"Age contributions in each family", "consecutive years", familyContributions},
-	{"Threshold ages", "the table thresholds", thresholds},
-	{"Sensitivity", "the table sensitivities", sensitivity},
-	{"Lorenz curves and trends", "the table life_tables", lorenz},
-	{"The maximal lifespan", "the table omega_ranks", omega},
+// A Part is a row of the table comparisons: what one age, and perhaps one cause or subgroup, adds to a difference.
+// Its Age is NaN if no age accounts for it.
+type Part struct {
+	Measure, Cause, Subgroup, Effect string
+	Age, Value                       float64
 }
 
 // Write draws every figure that the run's tables allow, and returns the page and the figures' files
 // by name. It writes nothing to disk. The error is an [ErrChoice] if the run's Choice cannot be met.
 func Write(ctx context.Context, run Run) (files map[string][]byte, err error) {
-	r, err := open(run)
+	r, err := results.Open(run.complete())
 	if err != nil {
 		return nil, err
 	}
-	defer r.store.close()
-	if r.remarks != nil {
-		return nil, fmt.Errorf("%w. %s", ErrChoice, strings.Join(r.remarks, " "))
+	defer r.Close()
+	if r.Remarks != nil {
+		return nil, fmt.Errorf("%w. %s", ErrChoice, strings.Join(r.Remarks, " "))
 	}
-	drawn, err := r.draw(ctx, func(f figure) rendered { return f.render(run.Page, run.Formats) })
-	if err != nil {
-		return nil, err
-	}
-	files = map[string][]byte{}
-	for _, f := range slices.Concat(drawn...) {
-		for format, content := range f.files {
-			files[fmt.Sprintf("figure_%s.%s", f.ID, format)] = content
-		}
-	}
-	if run.Page {
-		files[FileName], err = r.page(drawn, nil)
+	page, files, err := pages.Report(ctx, r, run.Page, run.Formats)
+	if page != nil {
+		files[FileName] = page
 	}
 	return files, err
 }
 
-// open reads what all figures share, and settles the choice. The results' store must be closed.
-func open(run Run) (*results, error) {
-	if run.Manifest == nil {
-		return nil, errors.New("a report needs the run's manifest")
-	}
-	if run.Meter == nil {
-		run.Meter = func(work func()) { work() }
-	}
-	r := &results{Run: run, store: &store{folder: run.Folder}}
-	if err := r.safely(r.choose); err != nil {
-		r.store.close()
-		return nil, err
-	}
-	return r, nil
+// Handler returns the pages of a finished folder, for a server that listens on loopback. It calls
+// current for each request, so that a newly published run shows at once. It only reads, and answers
+// only to the names of loopback, so that no other site can reach it through a name of its own.
+func Handler(current func() (Run, error)) http.Handler {
+	return server.Handler(func() (results.Run, error) {
+		run, err := current()
+		return run.complete(), err
+	})
 }
 
-// draw makes each drawing's figures, and passes those that have a chart through render.
-func (r *results) draw(ctx context.Context, render func(figure) rendered) ([][]rendered, error) {
-	drawn := make([][]rendered, len(drawings))
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(max(r.Workers, 1))
-	for i, d := range drawings {
-		group.Go(func() error {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			own := *r
-			return r.safely(func() {
-				for _, f := range d.draw(&own) {
-					f.charts = slices.DeleteFunc(f.charts, (*chart).empty)
-					f.Tables = slices.DeleteFunc(f.Tables, func(t *outputs.Table) bool {
-						return !slices.ContainsFunc(own.queries, func(q query) bool { return q.table == t })
-					})
-					if len(f.charts) > 0 {
-						one := render(f)
-						one.SQL = own.sql(f)
-						drawn[i] = append(drawn[i], one)
-					}
-				}
-			})
-		})
+// complete returns the run with a function in place of each optional one that it lacks.
+func (run Run) complete() results.Run {
+	r := results.Run{
+		Folder: run.Folder, Manifest: run.Manifest, Ignored: run.Ignored, Usual: run.Populations, Wish: results.Choice(run.Choice),
+		Bound: run.Bound, Workers: run.Workers, Meter: run.Meter, Log: run.Log,
 	}
-	return drawn, group.Wait()
+	if r.Meter == nil {
+		r.Meter = func(work func()) { work() }
+	}
+	if r.Log == nil {
+		r.Log = func(message string) { log.Print(message) }
+	}
+	if run.Split != nil || run.Compare != nil {
+		r.Split = run.split
+	}
+	if run.Problems != nil {
+		r.Problems = []results.Problem{}
+	}
+	for _, p := range run.Problems {
+		r.Problems = append(r.Problems, results.Problem{Severity: p.Severity, Place: p.Place, Message: p.Message})
+	}
+	return r
 }
 
-// safely turns a panic into an error. Reading and drawing fail that way, as the plotting
-// library does, which keeps the figures' own code plain.
-func (r *results) safely(work func()) (err error) {
-	defer func() {
-		if failure := recover(); failure != nil {
-			err = fmt.Errorf("%v", failure)
+// split calls Split, or else Compare.
+func (run Run) split(from, to, by string, measures []string) (parts []results.Part, err error) {
+	if run.Split != nil {
+		found, err := run.Split(from, to, by, measures)
+		for _, p := range found {
+			parts = append(parts, results.Part(p))
 		}
-	}()
-	r.Meter(work)
-	return nil
-}
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
+		return parts, err
 	}
-	return value
+	if by != results.ByAge {
+		return nil, errors.New("the program that shows this page splits only by age")
+	}
+	found, err := run.Compare(from, to, measures)
+	for _, c := range found {
+		parts = append(parts, results.Part{Measure: c.Measure, Age: c.Age, Value: c.Value})
+	}
+	return parts, err
 }

@@ -3,12 +3,10 @@ package revisions
 import (
 	"fmt"
 	"math"
-	"os"
-	"path/filepath"
 	"slices"
 
 	"lifespan/outputs"
-	"lifespan/outputs/internal/parquet"
+	"lifespan/outputs/internal/stored"
 )
 
 // numbers are an output's measures: a row for each key, and a column for each name.
@@ -34,7 +32,6 @@ func readNumbers(o Output, t *outputs.Table) (*numbers, error) {
 	if hashOf(o.Manifest.Outputs, t) == "" {
 		return n, nil
 	}
-	path := filepath.Join(o.Folder, t.File())
 	needed := []string{"source", "population", "subgroup", "sex", "year"}
 	switch t {
 	case outputs.ForecastMeasures:
@@ -48,31 +45,55 @@ func readNumbers(o Output, t *outputs.Table) (*numbers, error) {
 			}
 		}
 	}
-	columns, err := readColumns(path, needed, n.names)
+	folder := stored.Open(o.Folder)
+	defer folder.Close()
+	table, err := folder.Table(t)
+	if err == nil {
+		err = n.read(table, t, needed)
+	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w; pipeline verify checks the whole folder", path, err)
+		return nil, fmt.Errorf("%w; pipeline verify checks the whole folder", err)
 	}
-	n.names = slices.DeleteFunc(n.names, func(name string) bool { return columns[name] == nil })
-	for _, name := range n.names {
-		n.values[name] = columns[name].Numbers
+	return n, nil
+}
+
+// read takes the numbers from a table's file, which must have some columns. Those of n.names that it lacks are dropped.
+func (n *numbers) read(table *stored.Table, t *outputs.Table, needed []string) error {
+	if i := slices.IndexFunc(needed, func(name string) bool { return !table.Has(name) }); i >= 0 {
+		return fmt.Errorf("%s is missing, or lacks the column %s", t.File(), needed[i])
 	}
-	for i, year := range columns["year"].Numbers {
-		key := Key{columns["source"].Text[i], columns["population"].Text[i], columns["subgroup"].Text[i], columns["sex"].Text[i], int(year)}
-		row, known := n.rows[key]
-		if !known {
-			row = len(n.rows)
-			n.rows[key] = row
+	n.names = slices.DeleteFunc(n.names, func(name string) bool { return !table.Has(name) })
+	err := table.Each(nil, slices.Concat(needed, n.names), func(rows []stored.Row) error {
+		for _, row := range rows {
+			n.add(t, row)
 		}
-		if t == outputs.ForecastMeasures {
-			n.set(fmt.Sprintf("%s (%s)", columns["measure"].Text[i], columns["variant"].Text[i]), row, columns["value"].Numbers[i])
-		} else if t == outputs.LifeTables && !known {
-			n.set("ex", row, columns["ex"].Numbers[i])
-		}
-	}
+		return nil
+	})
 	for _, name := range n.names {
 		n.lengthen(name, len(n.rows))
 	}
-	return n, nil
+	return err
+}
+
+// add takes the numbers of one of a table's rows.
+func (n *numbers) add(t *outputs.Table, row stored.Row) {
+	key := Key{row.Text("source"), row.Text("population"), row.Text("subgroup"), row.Text("sex"), int(row.Number("year"))}
+	place, known := n.rows[key]
+	if !known {
+		place = len(n.rows)
+		n.rows[key] = place
+	}
+	switch {
+	case t == outputs.ForecastMeasures:
+		n.set(fmt.Sprintf("%s (%s)", row.Text("measure"), row.Text("variant")), place, row.Number("value"))
+	case known: // a life table's later ages
+	case t == outputs.LifeTables:
+		n.set("ex", place, row.Number("ex"))
+	default:
+		for _, name := range n.names {
+			n.values[name] = append(n.values[name], row.Number(name))
+		}
+	}
 }
 
 func (n *numbers) set(name string, row int, value float64) {
@@ -87,31 +108,4 @@ func (n *numbers) lengthen(name string, rows int) {
 	for len(n.values[name]) < rows {
 		n.values[name] = append(n.values[name], math.NaN())
 	}
-}
-
-// readColumns reads whole columns by name. An optional one that the file lacks is nil.
-func readColumns(path string, needed, optional []string) (map[string]*parquet.Column, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	info, err := file.Stat()
-	if err != nil {
-		return nil, err
-	}
-	table, err := parquet.NewReader(file, info.Size())
-	if err != nil {
-		return nil, err
-	}
-	columns := map[string]*parquet.Column{}
-	for i, name := range slices.Concat(needed, optional) {
-		columns[name], err = table.Whole(name)
-		if err != nil {
-			return nil, err
-		} else if columns[name] == nil && i < len(needed) {
-			return nil, fmt.Errorf("it lacks the column %s", name)
-		}
-	}
-	return columns, nil
 }

@@ -123,21 +123,6 @@ func (r *Reader) Read(dst *Column, group, column int) (err error) {
 	return nil
 }
 
-// Whole returns all of a column, or nil if the file has none of that name.
-func (r *Reader) Whole(name string) (*Column, error) {
-	column := slices.Index(r.Names(), name)
-	if column < 0 {
-		return nil, nil
-	}
-	whole := &Column{}
-	for group := range r.Groups() {
-		if err := r.Read(whole, group, column); err != nil {
-			return nil, err
-		}
-	}
-	return whole, nil
-}
-
 func unpack(codec format.CompressionCodec, page []byte) ([]byte, error) {
 	switch codec {
 	case format.CompressionCodec_SNAPPY:

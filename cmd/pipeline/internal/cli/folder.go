@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -17,7 +18,7 @@ import (
 )
 
 // finished describes a published folder for the report, under the settings that made it.
-func finished(cmd *cobra.Command, folder string) (report.Run, error) {
+func (a *app) finished(cmd *cobra.Command, folder string) (report.Run, error) {
 	manifest, err := outputs.ReadManifest(folder)
 	if err != nil {
 		return report.Run{}, err
@@ -27,20 +28,22 @@ func finished(cmd *cobra.Command, folder string) (report.Run, error) {
 			return report.Run{}, fmt.Errorf("%s lacks %s, which its manifest lists; run the pipeline again to replace it", folder, f.Path)
 		}
 	}
-	run := report.Run{Folder: folder, Manifest: manifest, Page: true, Workers: runtime.GOMAXPROCS(0)}
+	run := report.Run{Folder: folder, Manifest: manifest, Page: true, Workers: runtime.GOMAXPROCS(0), Log: a.log.fail}
 	set := storedSettings(manifest)
-	run.Compare = func(from, to string, measures []string) (list []report.Contribution, err error) {
+	run.Split = func(from, to, by string, measures []string) (parts []report.Part, err error) {
 		silent := &app{log: &logger{out: io.Discard}}
-		result, err := silent.compare(cmd, &inputFlags{set: set}, []string{folder}, configs.Comparison{From: from, To: to, Measures: measures})
+		result, err := silent.compare(cmd, &inputFlags{set: set}, []string{folder}, configs.Comparison{From: from, To: to, By: by, Measures: measures})
 		if err != nil {
 			return nil, err
 		}
 		for _, row := range result.Rows {
+			part := report.Part{Measure: row.Measure.String(), Cause: row.Cause, Subgroup: row.Subgroup, Effect: row.Effect, Age: math.NaN(), Value: row.Contribution}
 			if row.Age != nil {
-				list = append(list, report.Contribution{Measure: row.Measure.String(), Age: float64(*row.Age), Value: row.Contribution})
+				part.Age = float64(*row.Age)
 			}
+			parts = append(parts, part)
 		}
-		return list, nil
+		return parts, nil
 	}
 	// A table of omegas may be gone by now. The figures then lack only the curve of the maximum.
 	if settings, err := configs.Load(nil, "", set); err == nil {

@@ -29,6 +29,8 @@ func (a *app) reportCommand() *cobra.Command {
 	flags.IntVar(&choice.From, "from", 0, "the first `YEAR` shown")
 	flags.IntVar(&choice.To, "to", 0, "the last `YEAR` shown")
 	flags.StringVar(&choice.Versus, "versus", "", "a population, or a `KEY` such as JPN:male:2019, to compare the first with")
+	flags.IntVar(&choice.Year, "year", 0, "the `YEAR` of the life table, the ranking and the comparison")
+	flags.StringVar(&choice.By, "by", "", "split the comparison by `age, cause or subgroup`")
 	flags.StringVar(&settings.config, "config", "", "a TOML `FILE` of settings, of which only report.populations counts")
 	flags.StringArrayVar(&settings.set, "set", nil, "a setting as `section.key=value`, likewise")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -36,7 +38,7 @@ func (a *app) reportCommand() *cobra.Command {
 		if err != nil {
 			return usageError{err}
 		}
-		run, err := finished(cmd, args[0])
+		run, err := a.finished(cmd, args[0])
 		if err != nil {
 			return err
 		}

@@ -28,7 +28,7 @@ func (a *app) serveCommand() *cobra.Command {
 		// A new run takes the folder's place, so "." would go stale.
 		folder, err := filepath.Abs(args[0])
 		if err == nil {
-			_, err = finished(cmd, folder)
+			_, err = a.finished(cmd, folder)
 		}
 		if err != nil {
 			return err
@@ -37,7 +37,7 @@ func (a *app) serveCommand() *cobra.Command {
 		if err != nil {
 			return fmt.Errorf("%w; choose another port with --port, or any free one with --port 0", err)
 		}
-		server := &http.Server{ReadHeaderTimeout: 10 * time.Second, Handler: report.Handler(func() (report.Run, error) { return finished(cmd, folder) })}
+		server := &http.Server{ReadHeaderTimeout: 10 * time.Second, Handler: report.Handler(func() (report.Run, error) { return a.finished(cmd, folder) })}
 		defer context.AfterFunc(cmd.Context(), func() { _ = server.Close() })() // nothing is lost by closing
 		fmt.Fprintf(a.out, "Showing %s at http://%s/\nPress Ctrl-C to stop.\n", display.Line(args[0]), listener.Addr())
 		if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {

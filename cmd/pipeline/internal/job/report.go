@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"sync"
 
 	"lifespan/outputs"
 	"lifespan/outputs/report"
@@ -16,6 +17,12 @@ func (r *run) writeReport(ctx context.Context, manifest *outputs.Manifest) error
 		Folder: r.folder.Staging(), Manifest: manifest, Ignored: map[string]int{}, Populations: r.Output.Populations,
 		Page: r.Output.Report, Formats: r.Output.Figures, Workers: r.Workers, Meter: r.Meter.For("report"),
 		Bound: r.MaxInequality,
+	}
+	var logging sync.Mutex
+	run.Log = func(message string) {
+		logging.Lock()
+		defer logging.Unlock()
+		r.Warnings = append(r.Warnings, message)
 	}
 	for _, t := range r.Ignored() {
 		run.Ignored[t.Reason] = t.Files

@@ -1,0 +1,133 @@
+package figures
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/plot/vg/draw"
+
+	"lifespan/ingest/parsed"
+	"lifespan/outputs"
+	"lifespan/outputs/internal/glossary"
+	"lifespan/outputs/report/internal/chart"
+	"lifespan/outputs/report/internal/results"
+	"lifespan/outputs/report/internal/words"
+)
+
+// This file draws causes and subgroups.
+
+// causes draws what each cause added to change, and what its elimination would do.
+func causes(r *results.Results) []Figure {
+	picked := r.Among(r.SeriesIn(r.CauseTable(), nil), 1)
+	if picked == nil {
+		return nil
+	}
+	s, shown, split := picked[0], Pair(r.Core), byCause(r)
+	columns := append([]string{"year", "age", "cause"}, shown...)
+	stretches := stretchesOf(r, r.Rows(outputs.CauseDecompositions, s.Where(), append(columns, "year_from")...))
+	f := Figure{
+		ID: "causes", Title: "Causes of death: " + r.FullName(s), Terms: append(slices.Clone(shown), glossary.Contribution),
+		Tables: []*outputs.Table{outputs.CauseDecompositions, outputs.CauseElimination},
+	}
+	f.Paired = true
+	f.Caption = "A cause's contribution is the part of the change over the period that its death rates account for. " +
+		"Elimination is what would change if nobody died of it and the other causes stayed as they are, so those do not add up. " +
+		"A change of ICD revision within the period moves some deaths between causes." + missingYears(r, s, stretches)
+	for _, change := range stretches {
+		for _, measure := range shown {
+			c := split.sumBars(words.Title(measure)+", "+period(change), "Contribution", measure, split.of(change, measure))
+			f.Add(restsOn(r, c, flaggedInPeriod(r, s, change)))
+		}
+	}
+	all := r.Rows(outputs.CauseElimination, s.Where(), columns...)
+	last := results.Latest(all, 1)
+	if last == nil {
+		return []Figure{f}
+	}
+	if floats.HasNaN(results.Column(last, "ex")) {
+		f.Caption += " A cause without a bar has no elimination; the table problems says why."
+	}
+	for _, measure := range shown {
+		heading := fmt.Sprintf("%s without the cause, %s", words.Title(measure), markedYear(r, s, results.Year(last[0])))
+		f.Add(split.sumBars(heading, "Change", measure, split.of(last, measure)))
+	}
+	for _, measure := range shown {
+		if len(all) > len(last) {
+			f.Add(eliminationOverTime(r, s, measure, all, last))
+		}
+	}
+	return []Figure{f}
+}
+
+// eliminationOverTime follows the causes whose elimination adds the most life in the last year.
+func eliminationOverTime(r *results.Results, s series, measure string, all, last []row) *chart.Chart {
+	yLabel, factor := words.ChangeAxis("Change", measure)
+	c, split := chart.New(words.Title(measure)+" without the cause, over time", "Year", yLabel), byCause(r)
+	largest := slices.SortedStableFunc(slices.Values(last), func(a, b row) int { return cmp.Compare(b.Number("ex"), a.Number("ex")) })
+	for i, one := range largest[:min(len(largest), len(chart.Palette))] {
+		rows, label, pen := results.Having(all, "cause", one.Text("cause")), words.Spaced(one.Text("cause")), chart.Pen(i)
+		pen.Color = split.colour(label, i)
+		overTime(r, c, s, label, pen, results.Column(rows, "year"), scaled(factor, results.Column(rows, measure)))
+	}
+	c.MarkZeroY()
+	return c
+}
+
+// mostSubgroups is the number of subgroups whose lines can be told apart.
+const mostSubgroups = 12
+
+// withSubgroups picks a population that has subgroups, and returns the first of those.
+func withSubgroups(r *results.Results) (whole series, parts []series) {
+	var wholes []series
+	for _, s := range r.All {
+		if s.Subgroup != parsed.All {
+			wholes = append(wholes, s.OfSubgroup(parsed.All))
+		}
+	}
+	if picked := r.Among(wholes, 1); picked != nil {
+		whole, parts = picked[0], r.Subgroups(picked[0])
+	}
+	return whole, parts[:min(len(parts), mostSubgroups)]
+}
+
+// subgroups draws each subgroup's level, and its part in the whole's change.
+func subgroups(r *results.Results) []Figure {
+	whole, parts := withSubgroups(r)
+	if parts == nil {
+		return nil
+	}
+	shown := Pair(r.Core)
+	f := Figure{
+		ID: "subgroups", Title: "Subgroups: " + r.FullName(whole), Terms: append(slices.Clone(shown), glossary.Contribution),
+		Tables: []*outputs.Table{outputs.Measures, outputs.SubgroupDecompositions},
+	}
+	f.Caption = "Each subgroup's level beside that of the pooled population. The bars split the pooled change into the effect of " +
+		"each subgroup's own mortality, and that of composition: people shifting between subgroups."
+	for _, measure := range shown {
+		c := chart.New(words.Title(measure), "Year", words.Axis(measure))
+		line := func(s series, label string, pen draw.LineStyle) {
+			rows := r.Own(s, measure)
+			overTime(r, c, s, label, pen, results.Column(rows, "year"), results.Column(rows, measure))
+		}
+		for i, s := range parts {
+			line(s, s.Subgroup, chart.Pen(i))
+		}
+		line(whole, "pooled", chart.InkPen)
+		f.Add(c)
+	}
+	match := whole.Where()
+	delete(match, "subgroup")
+	rows := r.Rows(outputs.SubgroupDecompositions, match, append([]string{"subgroup", "year", "year_from", "age", "effect"}, shown...)...)
+	slices.SortStableFunc(rows, func(a, b row) int { return cmp.Compare(results.Year(a), results.Year(b)) })
+	stretches := stretchesOf(r, rows)
+	f.Caption += missingYears(r, whole, stretches)
+	for _, change := range stretches {
+		for _, measure := range shown {
+			c := byEffect.sumBars(words.Title(measure)+", pooled, "+period(change), "Contribution", measure, byEffect.of(change, measure))
+			f.Add(restsOn(r, c, flaggedInPeriod(r, whole, change)))
+		}
+	}
+	return []Figure{f}
+}
