@@ -7,5 +7,5 @@ var (
 		yearFrom, contributions)
 
 	CauseElimination = declare("cause_elimination", "What would change if a cause of death were gone.",
-		key(cause), core("the change in %s; null if nobody would die in the open interval"))
+		key(cause), core("the change in %s; null if the mean age at death would pass 122"))
 )

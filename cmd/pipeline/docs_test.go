@@ -33,13 +33,31 @@ func TestEverySQLRecipeGivesRows(t *testing.T) {
 
 func TestTheManualsLinksLeadSomewhere(t *testing.T) {
 	t.Parallel()
-	for _, page := range manual() {
-		for _, link := range regexp.MustCompile(`\]\(([^):#]+)[^):]*\)`).FindAllStringSubmatch(read(page), -1) {
-			if !exists(filepath.Join(filepath.Dir(page), link[1])) {
-				t.Errorf("%s links to %s", page, link[1])
+	checkLinks(t, "../..")
+}
+
+// checkLinks follows every link within the manual of a clone or an archive, to its file and to its heading.
+func checkLinks(t *testing.T, home string) {
+	for _, page := range append(must(filepath.Glob(home+"/docs/*.md")), home+"/README.md") {
+		for _, link := range regexp.MustCompile(`\]\(([^):#]*)(?:#([^)]*))?\)`).FindAllStringSubmatch(read(page), -1) {
+			target, heading := page, link[2]
+			if link[1] != "" {
+				target = filepath.Join(filepath.Dir(page), link[1])
+			}
+			if !exists(target) || heading != "" && !slices.Contains(anchors(read(target)), heading) {
+				t.Errorf("%s has the link %s", page, link[0])
 			}
 		}
 	}
+}
+
+// anchors returns the names by which links lead to a page's headings.
+func anchors(page string) (names []string) {
+	for _, heading := range regexp.MustCompile(`(?m)^#+ (.*)`).FindAllStringSubmatch(page, -1) {
+		plain := regexp.MustCompile(`[^\pL\d_ -]`).ReplaceAllString(strings.ToLower(heading[1]), "")
+		names = append(names, strings.ReplaceAll(plain, " ", "-"))
+	}
+	return names
 }
 
 func TestTheManualHasEveryCommandAndFlag(t *testing.T) {

@@ -36,7 +36,7 @@ func TestWholeHMD(t *testing.T) {
 	t.Parallel()
 	d := open(t, hmdOutput(t))
 	d.near("SELECT count(*), count(DISTINCT population) FROM measures", 0, 14718, 50)
-	d.near("SELECT count(*), count(*) FILTER (severity = 'note' AND population = 'BEL' AND year BETWEEN 1914 AND 1918) FROM problems", 0, 15, 15)
+	d.near("SELECT count(*), count(*) FILTER (severity = 'note' AND population = 'BEL' AND year BETWEEN 1914 AND 1918) FROM problems WHERE message NOT LIKE 'mode is null%'", 0, 15, 15)
 	d.near("SELECT count(*) FROM populations WHERE in_summaries", 0, 41)
 	for _, table := range []string{"measures", "measures_by_age", "sensitivities", "decompositions", "standard_errors"} {
 		d.none("FROM " + table + " WHERE NOT coalesce(isfinite(" + strings.ReplaceAll(core, ",", " +") + "), false)")

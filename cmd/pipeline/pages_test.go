@@ -130,7 +130,7 @@ func TestACauseKeepsItsColourAndAFlagItsMark(t *testing.T) {
 
 func TestUSAndJapaneseMenInTheHMDWithWHO(t *testing.T) {
 	t.Parallel()
-	s := serve(t, run(t, shared(t, "data/hmd"), shared(t, "data/who"), "--set", "input.populations=USA,JPN,KAZ,KWT"))
+	s := serve(t, run(t, shared(t, "data/hmd"), shared(t, "data/who"), "--population", "SWE", "--set", "input.populations=USA,JPN,KAZ,KWT"))
 	const query = "?population=USA&population=JPN&sex=male"
 	for _, path := range servedPages[:5] {
 		page := regexp.MustCompile(`(?s)<form.*</form>|<ul class="terms">.*?</ul>`).ReplaceAllString(s.get(path+query), "")

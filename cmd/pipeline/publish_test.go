@@ -256,6 +256,13 @@ func TestPlacesForTheOutput(t *testing.T) {
 	}
 	write(filepath.Join(dir, "thesis", "chapter.tex"), "x")
 	into("thesis").want(t, 1, "no manifest.json", "chapter.tex")
+	for _, name := range []string{".DS_Store", "Thumbs.db", "desktop.ini"} {
+		write(filepath.Join(dir, "looked_at", name), "x")
+	}
+	into("looked_at").want(t, 0)
+	if !exists(filepath.Join(dir, "looked_at", ".DS_Store")) {
+		t.Error("the file manager's file was not kept")
+	}
 	into("thesis/chapter.tex").want(t, 1, "it is a file")
 	write(filepath.Join(dir, "app", "manifest.json"), `{"outputs": [{"path": "index.js"}]}`)
 	into("app").want(t, 1, "another program's")

@@ -95,7 +95,7 @@ func TestSubgroupsOfTheUSA(t *testing.T) {
 		t.Errorf("%d pooled changes", n)
 	}
 	d.none("FROM subgroup_decompositions WHERE age IS NULL OR (effect = 'composition') != (subgroup = 'all')")
-	d.near("SELECT count(DISTINCT subgroup), (SELECT count(*) FROM between_within) FROM thresholds", 0, 4, 2*11*3)
+	d.near("SELECT count(DISTINCT subgroup), (SELECT count(*) FROM between_within) FROM thresholds", 0, 4, 2*11*5)
 }
 
 func TestExampleSettings(t *testing.T) {

@@ -9,10 +9,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -129,28 +127,4 @@ func TestManyPairsAreAnnouncedAndStreamed(t *testing.T) {
 	if r := pipeline(append(args, "--set", "output.skip=omega_crossings")...).want(t, 0); strings.Contains(r.stderr, "pairs of") {
 		t.Errorf("a skipped table was announced: %s", r.stderr)
 	}
-}
-
-func TestTheReleaseArchiveRunsElsewhere(t *testing.T) {
-	t.Parallel()
-	long(t)
-	if runtime.GOOS != "linux" || !exists("../../.git") {
-		skip(t, "it needs Linux and a git clone")
-	}
-	dist, elsewhere := t.TempDir(), t.TempDir()
-	in := func(dir, program string, args ...string) result {
-		cmd := exec.Command(program, args...)
-		cmd.Dir = dir
-		return finish(cmd).want(t, 0)
-	}
-	in("../..", ".ci/release", dist, "linux/"+runtime.GOARCH)
-	in(dist, "sha256sum", "--check", "SHA256SUMS")
-	in(elsewhere, "tar", "--strip-components=1", "-xzf", must(filepath.Glob(filepath.Join(dist, "*.tar.gz")))[0])
-	commit := strings.TrimSpace(in(".", "git", "rev-parse", "HEAD").stdout)
-	dirty := in(".", "git", "status", "--porcelain").stdout != ""
-	if version := in(elsewhere, "./pipeline", "version").stdout; !strings.Contains(version, commit[:12]) || strings.Contains(version, "dirty") != dirty {
-		t.Errorf("the version is %q at the commit %s, and dirty should be %v", version, commit, dirty)
-	}
-	in(elsewhere, "./pipeline", "demo")
-	in(elsewhere, "./pipeline", "verify", "out")
 }

@@ -3,7 +3,6 @@
 package main
 
 import (
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strconv"
@@ -15,10 +14,14 @@ const tutorial = "../../docs/tutorial.md"
 
 func squeezed(text string) string { return strings.Join(strings.Fields(text), " ") }
 
-// TestTheTutorial follows the page block by block, and finds all that it quotes.
 func TestTheTutorial(t *testing.T) {
 	t.Parallel()
-	dir, page, input := t.TempDir(), read(tutorial), read(testdata("tutorial.csv"))
+	followTutorial(t, "../..", binary())
+}
+
+// followTutorial follows the page in a clone or an archive block by block, and finds all that it quotes.
+func followTutorial(t *testing.T, home, program string) {
+	dir, page, input := t.TempDir(), read(home+"/docs/tutorial.md"), read(home+"/testdata/tutorial.csv")
 	write(filepath.Join(dir, "tutorial.csv"), input)
 	var printed, all string
 	commands := 0
@@ -27,9 +30,7 @@ func TestTheTutorial(t *testing.T) {
 		case "toml":
 			write(filepath.Join(dir, "paper.toml"), text)
 		case "sh":
-			cmd := exec.Command(binary(), strings.Fields(text)[1:]...)
-			cmd.Dir = dir
-			printed = squeezed(finish(cmd).want(t, 0).stdout)
+			printed = squeezed(runIn(dir, program, strings.Fields(text)[1:]...).want(t, 0).stdout)
 			all += printed
 			commands++
 		case "text":

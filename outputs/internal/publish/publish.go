@@ -13,6 +13,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/gofrs/flock"
 )
@@ -150,10 +151,17 @@ func (f *Folder) sortOut(dir string) (ours, theirs []string, hasListing bool, er
 // foreign returns the user's entries in the folder, or refuses a folder that is not ours.
 func (f *Folder) foreign() ([]string, error) {
 	_, theirs, hasListing, err := f.sortOut(f.Path)
-	if err == nil && !hasListing && len(theirs) > 0 {
-		err = fmt.Errorf("it has files (such as %q) and no %s, so it is not the output of an earlier run; give a new or empty folder", theirs[0], f.listing.Name)
+	seen := slices.DeleteFunc(slices.Clone(theirs), isFileManagers)
+	if err == nil && !hasListing && len(seen) > 0 {
+		err = fmt.Errorf("it has files (such as %q) and no %s, so it is not the output of an earlier run; give a new or empty folder", seen[0], f.listing.Name)
 	}
 	return theirs, err
+}
+
+// isFileManagers reports whether a file is one that a file manager leaves in a folder that the user takes for empty.
+func isFileManagers(name string) bool {
+	names := []string{".ds_store", "._.ds_store", ".localized", ".directory", "thumbs.db", "desktop.ini"}
+	return slices.Contains(names, strings.ToLower(name))
 }
 
 // Reset discards the files written so far.

@@ -1,6 +1,11 @@
 package panels
 
 import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
 	"lifespan/ingest/parsed"
 	"lifespan/measures"
 	"lifespan/measures/decompose"
@@ -31,6 +36,8 @@ func atAge(contributions [][]float64, i int) (values measures.CoreValues) {
 // eliminateCauses fills cause_elimination for the years that have causes.
 func (w *Worker) eliminateCauses(s *series) {
 	t, names := &w.tables.causeElimination, s.Causes()
+	// These hold the years in which each cause's changes are all null, and in which the normalized ones are.
+	null, partlyNull := make([][]int, len(names)), make([][]int, len(names))
 	for i := range s.years {
 		y := &s.years[i].LifeTable
 		if y.Shares == nil || !t.wanted {
@@ -44,6 +51,17 @@ func (w *Worker) eliminateCauses(s *series) {
 			t.add(s.Key, y.Year, 1)
 			t.Cause.Set(names[c])
 			t.Measures.Set(change)
+			if math.IsNaN(change[measures.Ex]) {
+				null[c] = append(null[c], y.Year)
+			} else if floats.HasNaN(change) {
+				partlyNull[c] = append(partlyNull[c], y.Year)
+			}
 		}
+	}
+	for c, name := range names {
+		w.noteNulls(s.Key, null[c], fmt.Sprintf("the elimination of %.60q is null", name),
+			"without that cause so few old people would die that the mean age at death would pass 122")
+		w.noteNulls(s.Key, partlyNull[c], fmt.Sprintf("the elimination of %.60q has null normalized measures", name),
+			"the mean age at death, with that cause or without, is not below measures.omega")
 	}
 }

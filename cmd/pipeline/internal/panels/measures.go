@@ -91,6 +91,13 @@ func (w *Worker) measure(s *series) {
 		w.standardErrors(&s.years[i], e, spans)
 		w.thresholdFunctions(s, i, e)
 	})
+	var withoutMode []int
+	for i := range s.observations {
+		if o := &s.observations[i]; math.IsNaN(o.Values[measures.Mode]) {
+			withoutMode = append(withoutMode, o.Year)
+		}
+	}
+	w.noteNulls(s.Key, withoutMode, "mode is null", "the table's deaths have no peak between the ages of 30 and 105")
 	for _, y := range s.observations {
 		if _, covered := w.Omega(y.Year); !covered {
 			w.report(parsed.Warning, s.Key, y.Year, "%s does not reach to this year, so the omega of its nearest year is used; likewise for other such years", w.Measures.OmegaFile)

@@ -7,6 +7,7 @@ package panels
 import (
 	"fmt"
 
+	"lifespan/cmd/pipeline/internal/display"
 	"lifespan/cmd/pipeline/internal/flow"
 	"lifespan/cmd/pipeline/internal/study"
 	"lifespan/configs"
@@ -84,6 +85,14 @@ func NewWorker(design *study.Design, meter *flow.Meter) *Worker {
 
 func (w *Worker) report(severity parsed.Severity, key parsed.Key, year int, format string, args ...any) {
 	w.output.Problems = append(w.output.Problems, parsed.Problem{Severity: severity, Key: key, Year: year, Message: fmt.Sprintf(format, args...)})
+}
+
+// noteNulls says once for a series what is null in some of its years, and why.
+func (w *Worker) noteNulls(key parsed.Key, years []int, what, reason string) {
+	if years != nil {
+		span := display.Years(years[0], years[len(years)-1])
+		w.report(parsed.Note, key, years[0], "%s in %s (%s), as %s", what, display.Count(len(years), "year"), span, reason)
+	}
 }
 
 // flush encodes the rows that a table has so far.
