@@ -40,7 +40,8 @@ func serve(t testing.TB, dir string) served {
 			t.Errorf("Ctrl-C ended the server with %v", err)
 		}
 	})
-	return served{t, regexp.MustCompile(`http://127\.0\.0\.1:\d+`).FindString(must(bufio.NewReader(out).ReadString('\n')))}
+	line := must(bufio.NewReader(out).ReadString('\n'))
+	return served{t, regexp.MustCompile(`http://127\.0\.0\.1:\d+`).FindString(line)}
 }
 
 // ask sends a request under a host name, and checks the answer's status and some of its text.
@@ -84,7 +85,8 @@ func TestServeInABrowser(t *testing.T) {
 	var mu sync.Mutex
 	var outside []string
 	must(0, chromedp.Listen(ctx, func(event any) {
-		if e, ok := event.(*network.EventRequestWillBeSent); ok && !strings.HasPrefix(e.Request.URL, "data:") && !strings.HasPrefix(e.Request.URL, s.address+"/") {
+		e, ok := event.(*network.EventRequestWillBeSent)
+		if ok && !strings.HasPrefix(e.Request.URL, "data:") && !strings.HasPrefix(e.Request.URL, s.address+"/") {
 			mu.Lock()
 			defer mu.Unlock()
 			outside = append(outside, e.Request.URL)
@@ -94,33 +96,44 @@ func TestServeInABrowser(t *testing.T) {
 	const legend = `document.querySelector('#trends svg').textContent`
 	must(0, chromedp.Do(ctx, chromedp.EmulateViewport(375, 800), chromedp.Navigate(s.address+"/?population=SYNTH_A")))
 	before := text(legend)
-	text(`document.querySelector('[name=population]').value = 'SYNTH_B'; document.querySelector('[name=sex]').value = 'male'`)
-	must(0, chromedp.Do(ctx, chromedp.Click("form button"), chromedp.WaitReady(`main:has([data-points*="SYNTH_B"]) ~ #readout`)))
-	if after := text(legend); !strings.Contains(before, "SYNTH_A, women") || !strings.Contains(after, "SYNTH_B, men") || strings.Contains(after, "SYNTH_A") {
+	text(`document.querySelector('[name=population]').value = 'SYNTH_B';
+		document.querySelector('[name=sex]').value = 'male'`)
+	must(0, chromedp.Do(ctx, chromedp.Click("form button"),
+		chromedp.WaitReady(`main:has([data-points*="SYNTH_B"]) ~ #readout`)))
+	after := text(legend)
+	if !strings.Contains(before, "SYNTH_A, women") || !strings.Contains(after, "SYNTH_B, men") ||
+		strings.Contains(after, "SYNTH_A") {
 		t.Errorf("the figure had %q, and then %q", squeezed(before), squeezed(after))
 	}
 	must(0, chromedp.Do(ctx, chromedp.Navigate(text(`location.href`))))
-	if got := text(`document.querySelector('[name=population]').value + (document.documentElement.scrollWidth > innerWidth)`); got != "SYNTH_Bfalse" {
+	got := text(`document.querySelector('[name=population]').value +
+		(document.documentElement.scrollWidth > innerWidth)`)
+	if got != "SYNTH_Bfalse" {
 		t.Errorf("after loading again, the choice and whether the page overflows a phone: %s", got)
 	}
 
 	text(`document.querySelector('#trends svg').dispatchEvent(new KeyboardEvent('keydown', {key: 'Home'})) + ''`)
 	must(0, chromedp.Do(ctx, chromedp.WaitVisible("p[role=status]")))
-	first := open(t, demoOutput(t)).numbers("SELECT year, ex FROM measures WHERE population = 'SYNTH_B' AND sex = 'male' ORDER BY year LIMIT 1")
+	first := open(t, demoOutput(t)).numbers("SELECT year, ex FROM measures " +
+		"WHERE population = 'SYNTH_B' AND sex = 'male' ORDER BY year LIMIT 1")
 	want := fmt.Sprintf("SYNTH_B, men. Year: %g. Life expectancy (years): %.5g.", first[0], first[1])
 	if got := text(`readout.textContent`); got != want {
 		t.Errorf("the keyboard reads %q, want %q", got, want)
 	}
 	text(`{ const at = ring.getBoundingClientRect(); hide();
-		document.querySelector('#trends svg').dispatchEvent(new PointerEvent('pointermove', {clientX: at.x + at.width / 2, clientY: at.y + at.height / 2})) + '' }`)
+		document.querySelector('#trends svg').dispatchEvent(
+			new PointerEvent('pointermove', {clientX: at.x + at.width / 2, clientY: at.y + at.height / 2})) + '' }`)
 	must(0, chromedp.Do(ctx, chromedp.WaitVisible("p[role=status]")))
 	if got := text(`readout.textContent`); got != want {
 		t.Errorf("the pointer reads %q, want %q", got, want)
 	}
 
-	file := text(`{ const request = new XMLHttpRequest(); request.open('GET', document.querySelector('#trends a[download][href*=".svg"]').href, false); request.send();
+	file := text(`{ const request = new XMLHttpRequest();
+		request.open('GET', document.querySelector('#trends a[download][href*=".svg"]').href, false);
+		request.send();
 		request.getResponseHeader('Content-Disposition') + request.responseText }`)
-	if !strings.HasPrefix(file, `attachment; filename="figure_trends.svg"<?xml`) || !strings.Contains(file, "SYNTH_B, men") {
+	if !strings.HasPrefix(file, `attachment; filename="figure_trends.svg"<?xml`) ||
+		!strings.Contains(file, "SYNTH_B, men") {
 		t.Errorf("downloaded %.200s", file)
 	}
 	mu.Lock()
@@ -156,21 +169,26 @@ func TestTheBarsAddUpToTheDifference(t *testing.T) {
 	out := filepath.Join(t.TempDir(), "out")
 	pipeline("demo", "--out", out, "--set", "measures.gini_rule=discrete").want(t, 0)
 	s, d := serve(t, out), open(t, out)
-	const difference = "SELECT %s * (a.%s - b.%[2]s) FROM measures a, measures b WHERE (a.population, a.sex, a.year, b.population, b.sex, b.year) = (%s)"
+	const difference = "SELECT %s * (a.%s - b.%[2]s) FROM measures a, measures b " +
+		"WHERE (a.population, a.sex, a.year, b.population, b.sex, b.year) = (%s)"
 	const versus = "/figure/versus.csv?population=SYNTH_A&year=2020&versus=SYNTH_B:male:2000"
-	d.near(fmt.Sprintf(difference, "1", "ex", "'SYNTH_A', 'female', 2020, 'SYNTH_B', 'male', 2000"), 1e-9, s.sum(versus, "Life expectancy, by age"))
-	d.near(fmt.Sprintf(difference, "100", "gini", "'SYNTH_A', 'female', 2020, 'SYNTH_B', 'male', 2000"), 1e-8, s.sum(versus, "Gini, by age"))
+	d.near(fmt.Sprintf(difference, "1", "ex", "'SYNTH_A', 'female', 2020, 'SYNTH_B', 'male', 2000"),
+		1e-9, s.sum(versus, "Life expectancy, by age"))
+	d.near(fmt.Sprintf(difference, "100", "gini", "'SYNTH_A', 'female', 2020, 'SYNTH_B', 'male', 2000"),
+		1e-8, s.sum(versus, "Gini, by age"))
 	d.near(fmt.Sprintf(difference, "1", "ex", "'SYNTH_A', 'male', 2010, 'SYNTH_A', 'male', 1970"), 1e-7,
 		s.sum("/figure/contributions.csv?population=SYNTH_A&sex=male&from=1970&to=2010", "Life expectancy, 1970-2010"))
 }
 
 func TestASumStopsWhereYearsAreMissing(t *testing.T) {
 	t.Parallel()
-	out := run(t, write(filepath.Join(t.TempDir(), "mine.csv"), survivalTable(map[int]float64{2021: 3}, 2012, 2013, 2014, 2015, 2021, 2022, 2023)))
+	table := survivalTable(map[int]float64{2021: 3}, 2012, 2013, 2014, 2015, 2021, 2022, 2023)
+	out := run(t, write(filepath.Join(t.TempDir(), "mine.csv"), table))
 	s, d := serve(t, out), open(t, out)
 	s.get("/change", "the change from 2015 to 2021")
 	for _, years := range [][2]int{{2012, 2015}, {2021, 2023}} {
-		d.near(fmt.Sprintf("SELECT b.ex - a.ex FROM measures a, measures b WHERE a.year = %d AND b.year = %d", years[0], years[1]), 1e-8,
+		const change = "SELECT b.ex - a.ex FROM measures a, measures b WHERE a.year = %d AND b.year = %d"
+		d.near(fmt.Sprintf(change, years[0], years[1]), 1e-8,
 			s.sum("/figure/contributions.csv", fmt.Sprintf("Life expectancy, %d-%d", years[0], years[1])))
 	}
 }
@@ -197,16 +215,21 @@ func TestABadChoiceGetsTheNearest(t *testing.T) {
 func TestTheServerOnlyShowsItsOwnPages(t *testing.T) {
 	t.Parallel()
 	const name = `=<script>alert('x')</script>`
-	input := write(filepath.Join(t.TempDir(), "mine.csv"), strings.ReplaceAll(survivalTable(nil, 2000, 2001), "=A", name))
+	input := write(filepath.Join(t.TempDir(), "mine.csv"),
+		strings.ReplaceAll(survivalTable(nil, 2000, 2001), "=A", name))
 	out := run(t, input)
 	before := read(filepath.Join(out, "manifest.json"))
 	s := serve(t, out)
 	s.ask(http.MethodGet, "elsewhere.example", "/", http.StatusForbidden)
 	s.ask(http.MethodPost, "localhost", "/", http.StatusMethodNotAllowed)
-	for _, path := range []string{"/manifest.json", "/measures.parquet", "/figure/../manifest.json", "/figure/none.svg", "/figure/none", "/table/measures.csv"} {
+	for _, path := range []string{
+		"/manifest.json", "/measures.parquet", "/figure/../manifest.json",
+		"/figure/none.svg", "/figure/none", "/table/measures.csv",
+	} {
 		s.ask(http.MethodGet, "127.0.0.1:1", path, http.StatusNotFound)
 	}
-	if page := s.get("/?measure="+url.QueryEscape(name)+"&population="+url.QueryEscape(name), name); strings.Count(page, "<script") != 1 {
+	page := s.get("/?measure="+url.QueryEscape(name)+"&population="+url.QueryEscape(name), name)
+	if strings.Count(page, "<script") != 1 {
 		t.Error("a name became markup")
 	}
 	s.get("/figure/trends.csv", `"'`+name)
@@ -227,7 +250,8 @@ func TestReportAgain(t *testing.T) {
 	for _, args := range [][]string{{"--population", "synth_c"}, {"--set", "report.populations=SYNTH_C"}} {
 		pipeline(slices.Concat([]string{"report", out, "--out", file, "--sex", "male"}, args)...).want(t, 0)
 		page := read(file)
-		if !strings.Contains(page, "Shown in detail: SYNTH_C, men.") || !strings.Contains(page, "ω is 122 years") || strings.Contains(page, "<script") {
+		if !strings.Contains(page, "Shown in detail: SYNTH_C, men.") || !strings.Contains(page, "ω is 122 years") ||
+			strings.Contains(page, "<script") {
 			t.Errorf("%v gave another report", args)
 		}
 	}
@@ -245,10 +269,14 @@ func TestTheReportMarksFlagsAndShortensPaths(t *testing.T) {
 	dir := t.TempDir()
 	table := regexp.MustCompile(`(?m)(,2001,(9\d|100)),.*$`).ReplaceAllString(survivalTable(nil, 2000, 2001), "$1,0.03")
 	out := runWithReport(t, write(filepath.Join(dir, "first.csv"), table))
-	pipeline("run", write(filepath.Join(dir, "second.csv"), table+"\n"), "--out", out, "--set", "life_tables.old_ages=observed").want(t, 0)
+	pipeline("run", write(filepath.Join(dir, "second.csv"), table+"\n"),
+		"--out", out, "--set", "life_tables.old_ages=observed").want(t, 0)
 	page := read(filepath.Join(out, "report.html"))
 	at := func(text string) int { return strings.Index(page, text) }
-	order := []int{0, at("Latest results"), at("(flagged: "), at("Since the last run"), at("first.csv"), at("<h2>Warnings"), at("× flagged"), at("<h2>Notes")}
+	order := []int{
+		0, at("Latest results"), at("(flagged: "), at("Since the last run"), at("first.csv"),
+		at("<h2>Warnings"), at("× flagged"), at("<h2>Notes"),
+	}
 	if !slices.IsSorted(order) || at(dir) >= 0 {
 		t.Errorf("the parts start at %v, and a folder's path at %d", order, at(dir))
 	}

@@ -118,7 +118,8 @@ func Handler(current func() (Run, error)) http.Handler {
 // complete returns the run with a function in place of each optional one that it lacks.
 func (run Run) complete() results.Run {
 	r := results.Run{
-		Folder: run.Folder, Manifest: run.Manifest, Ignored: run.Ignored, Usual: run.Populations, Wish: results.Choice(run.Choice),
+		Folder: run.Folder, Manifest: run.Manifest, Ignored: run.Ignored,
+		Usual: run.Populations, Wish: results.Choice(run.Choice),
 		Bound: run.Bound, Workers: run.Workers, Meter: run.Meter, Log: run.Log,
 	}
 	if r.Meter == nil {

@@ -21,8 +21,10 @@ func TestEveryMeasureIsExplained(t *testing.T) {
 }
 
 func TestTheManualHasTheSameText(t *testing.T) {
-	const path, start = "../../../docs/glossary.md", "<!-- From here on: go test ./outputs/internal/glossary -update -->\n"
-	const columns = "| Measure | Column | Unit | Typical | What it is | When to choose it |\n|---|---|---|---|---|---|\n"
+	const path = "../../../docs/glossary.md"
+	const start = "<!-- From here on: go test ./outputs/internal/glossary -update -->\n"
+	const columns = "| Measure | Column | Unit | Typical | What it is | When to choose it |\n" +
+		"|---|---|---|---|---|---|\n"
 	headings := map[string]string{
 		"ex":         "## The length of life\n\n" + columns,
 		"edagger":    "## Inequality in years\n\n" + columns,
@@ -43,7 +45,8 @@ func TestTheManualHasTheSameText(t *testing.T) {
 		}
 		switch unit := Unit(term.ID); {
 		case term.Use != "":
-			want += fmt.Sprintf("| %s | `%s` | %s | %s | %s | %s |\n", term.Name, term.ID, unit, term.Typical, term.Meaning, term.Use)
+			want += fmt.Sprintf("| %s | `%s` | %s | %s | %s | %s |\n",
+				term.Name, term.ID, unit, term.Typical, term.Meaning, term.Use)
 		case unit != "":
 			want += fmt.Sprintf("- **%s** (`%s`, in %s). %s\n", term.Name, term.ID, unit, term.Meaning)
 		default:

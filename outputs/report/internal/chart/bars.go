@@ -47,7 +47,8 @@ func (c *Chart) Stack(edges []float64, parts []Part) {
 	above, below := make([]float64, len(edges)), make([]float64, len(edges))
 	for _, p := range parts {
 		c.Explain(p.Label, draw.LineStyle{Color: p.Colour, Width: 8})
-		t := trace{label: p.Label, value: p.Values, name: func(i int) string { return fmt.Sprint("ages from ", edges[i]) }}
+		t := trace{label: p.Label, value: p.Values}
+		t.name = func(i int) string { return fmt.Sprint("ages from ", edges[i]) }
 		for i, value := range p.Values {
 			end := &above[i]
 			if value < 0 {

@@ -13,7 +13,8 @@ import (
 
 // diverging runs from blue to orange, which stay apart under every colour blindness.
 var diverging = color.Palette{
-	RGB(0x08457e), RGB(0x2f7bb8), RGB(0x7ab3d9), RGB(0xc6dfee), RGB(0xf6f4ef), RGB(0xfbdcb0), RGB(0xf3ad5c), RGB(0xd9761a), RGB(0x9c4503), color.White,
+	RGB(0x08457e), RGB(0x2f7bb8), RGB(0x7ab3d9), RGB(0xc6dfee), RGB(0xf6f4ef),
+	RGB(0xfbdcb0), RGB(0xf3ad5c), RGB(0xd9761a), RGB(0x9c4503), color.White,
 }
 
 // blank is the shade of a place without a cell.
@@ -36,7 +37,8 @@ func (c *Chart) Heat(valueLabel string, cells []Cell) {
 	sizes := make([]float64, 0, len(cells))
 	var middles trace
 	for i, one := range cells {
-		middles.x, middles.y = append(middles.x, (one.X.Least+one.X.Most)/2), append(middles.y, (one.Y.Least+one.Y.Most)/2)
+		middles.x = append(middles.x, (one.X.Least+one.X.Most)/2)
+		middles.y = append(middles.y, (one.Y.Least+one.Y.Most)/2)
 		middles.value = append(middles.value, one.Value)
 		c.take([]float64{one.X.Least, one.X.Most}, []float64{one.Y.Least, one.Y.Most})
 		if i%(len(cells)/2000+1) == 0 {

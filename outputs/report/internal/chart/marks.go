@@ -18,7 +18,9 @@ func (c *Chart) Band(label string, colour color.Color, years, low, high []float6
 	if !c.take(x, low) || !c.take(x, high) {
 		return
 	}
-	c.bandEnds = append(c.bandEnds, trace{label: label + ", lower end", x: x, y: low}, trace{label: label + ", upper end", x: x, y: high})
+	c.bandEnds = append(c.bandEnds,
+		trace{label: label + ", lower end", x: x, y: low},
+		trace{label: label + ", upper end", x: x, y: high})
 	shade, _ := color.NRGBAModel.Convert(colour).(color.NRGBA)
 	shade.A = 56
 	c.layers = append(c.layers, func(canvas draw.Canvas, at placing) {
@@ -85,9 +87,12 @@ func (c *Chart) Labels(names []string, x, y []float64, few int) {
 		for i, name := range names[:min(len(names), mostTried)] {
 			name = words.Shorten(name, 14)
 			size := vg.Point{X: widerFont * style.Width(name), Y: 8.5}
-			for _, offset := range []vg.Point{{X: 3, Y: 1}, {X: -3 - size.X, Y: -size.Y}, {X: 3, Y: -size.Y}, {X: -3 - size.X, Y: 1}} {
+			right, left, above, below := vg.Length(3), -3-size.X, vg.Length(1), -size.Y
+			corners := []vg.Point{{X: right, Y: above}, {X: left, Y: below}, {X: right, Y: below}, {X: left, Y: above}}
+			for _, offset := range corners {
 				box := vg.Rectangle{Min: points[i].Min.Add(offset), Max: points[i].Min.Add(offset).Add(size)}
-				if canvas.Contains(box.Min) && canvas.Contains(box.Max) && !covers(box, written) && (i < few || !covers(box, points)) {
+				isInside := canvas.Contains(box.Min) && canvas.Contains(box.Max)
+				if isInside && !covers(box, written) && (i < few || !covers(box, points)) {
 					written = append(written, box)
 					canvas.FillText(style, box.Min, name)
 					break

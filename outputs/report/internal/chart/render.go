@@ -26,7 +26,8 @@ const (
 const widerFont = 1.14
 
 func textStyle(size vg.Length) text.Style {
-	return text.Style{Color: Ink, Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}, Handler: plot.DefaultTextHandler}
+	sans := font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
+	return text.Style{Color: Ink, Font: sans, Handler: plot.DefaultTextHandler}
 }
 
 // roundTicks marks about five multiples of 1, 2 or 5 times a power of ten, no finer than least.
@@ -40,7 +41,8 @@ func roundTicks(from, to, least float64) (ticks []plot.Tick) {
 	step = max(step, least)
 	decimals := max(0, -int(math.Floor(math.Log10(step)+1e-9)))
 	for n := math.Ceil(from/step - 1e-9); n*step <= to+1e-9*step; n++ {
-		ticks = append(ticks, plot.Tick{Value: min(max(n*step, from), to), Label: strconv.FormatFloat(n*step+0, 'f', decimals, 64)})
+		label := strconv.FormatFloat(n*step+0, 'f', decimals, 64) // adding 0 turns -0 into 0
+		ticks = append(ticks, plot.Tick{Value: min(max(n*step, from), to), Label: label})
 	}
 	return ticks
 }
@@ -54,7 +56,8 @@ func (WholeTicks) Ticks(from, to float64) []plot.Tick { return roundTicks(from, 
 // PowersOfTen labels an axis of base-10 logarithms.
 func PowersOfTen(from, to float64) (ticks []plot.Tick) {
 	for power := math.Ceil(from); power <= to; power++ {
-		ticks = append(ticks, plot.Tick{Value: power, Label: strconv.FormatFloat(math.Pow(10, power), 'f', max(0, -int(power)), 64)})
+		label := strconv.FormatFloat(math.Pow(10, power), 'f', max(0, -int(power)), 64)
+		ticks = append(ticks, plot.Tick{Value: power, Label: label})
 	}
 	return ticks
 }

@@ -72,7 +72,9 @@ func (g *Grid) CSV() []byte {
 	_ = out.Write([]string{"chart", "series", "point", "x_axis", "x", "y_axis", "y", "value"})
 	for _, c := range g.Charts {
 		c.eachPoint(-1, func(t *trace, _ int, name, x, y, value string) {
-			_ = out.Write([]string{text(c.title), text(t.label), text(name), c.XLabel, text(x), c.YLabel, text(y), value})
+			_ = out.Write([]string{
+				text(c.title), text(t.label), text(name), c.XLabel, text(x), c.YLabel, text(y), value,
+			})
 		})
 	}
 	out.Flush()

@@ -19,11 +19,13 @@ import (
 // This file draws all populations together.
 
 // periodShades darken with time, and stay behind the populations' own colours.
-var periodShades = []color.Color{chart.RGB(0xe6d7a0), chart.RGB(0xc3c79b), chart.RGB(0x9cb0b0), chart.RGB(0x7d86a0), chart.RGB(0x54506e)}
+var periodShades = []color.Color{
+	chart.RGB(0xe6d7a0), chart.RGB(0xc3c79b), chart.RGB(0x9cb0b0), chart.RGB(0x7d86a0), chart.RGB(0x54506e),
+}
 
 // periods cuts years at round numbers into a few periods with like numbers of rows.
 func periods(rows []row) (groups [][]row, labels []string) {
-	years := results.Column(rows, "year")
+	years := column(rows, "year")
 	slices.Sort(years)
 	round := 1.0
 	if years[len(years)-1]-years[0] > 50 {
@@ -36,7 +38,7 @@ func periods(rows []row) (groups [][]row, labels []string) {
 	cuts = append(slices.Compact(cuts), years[len(years)-1]+1)
 	groups = make([][]row, len(cuts)-1)
 	for _, r := range rows {
-		i, _ := slices.BinarySearch(cuts, results.Year(r)+0.5)
+		i, _ := slices.BinarySearch(cuts, yearOf(r)+0.5)
 		groups[i-1] = append(groups[i-1], r)
 	}
 	for i := range groups {
@@ -56,37 +58,43 @@ func smoothed(values []float64) (means []float64) {
 	return means
 }
 
+const levelsCaption = "Each point is a life table of %s from %s, starting at age %g, shaded by period. Flagged " +
+	"tables are left out, and of points that would overlap, one is drawn. The lines follow single populations " +
+	"through time, a long series by the means of ten years."
+
 // levels returns the drawing of one family's measures against life expectancy, in all life tables.
 func levels(family family) func(*results.Results) []Figure {
 	return func(r *results.Results) []Figure {
 		var rows []row
 		var people []string
 		for _, sex := range r.Sexes {
-			rows, people = append(rows, r.Believable(sex, append([]string{"ex"}, family.measures...)...)...), append(people, words.People[sex])
+			rows = append(rows, r.Believable(sex, append([]string{"ex"}, family.measures...)...)...)
+			people = append(people, words.People[sex])
 		}
 		if rows == nil {
 			return nil
 		}
-		age, last := slices.Min(results.Column(rows, "age")), int(slices.Max(results.Column(rows, "year")))
-		isShown := func(one row) bool { return one.Number("age") == age && !results.IsFlagged(one) }
-		groups, labels := periods(results.Filter(rows, isShown))
-		f := Figure{
-			ID: "levels" + family.id, Title: "Life expectancy against " + family.name, Tables: []*outputs.Table{outputs.Measures},
-			Terms: slices.Concat([]string{"ex"}, family.measures, []string{glossary.Omega}),
+		age, last := slices.Min(column(rows, "age")), int(slices.Max(column(rows, "year")))
+		if own := results.FirstAge(r.Shown()); slices.Contains(column(rows, "age"), own) {
+			age = own
 		}
-		f.Caption = fmt.Sprintf("Each point is a life table of %s from %s, starting at age %g, shaded by period. "+
-			"Flagged tables are left out, and of points that would overlap, one is drawn. "+
-			"The lines follow single populations through time, a long series by the means of ten years.",
-			strings.Join(people, " or "), words.Source(r.Source), age)
+		isShown := func(one row) bool { return results.FirstAge(one) == age && !results.IsFlagged(one) }
+		groups, labels := periods(filter(rows, isShown))
+		shades := periodShades[len(periodShades)-len(groups):]
+		f := Figure{
+			ID: "levels" + family.id, Title: "Life expectancy against " + family.name,
+			Caption: fmt.Sprintf(levelsCaption, strings.Join(people, " or "), words.Source(r.Source), age),
+			Tables:  tables(outputs.Measures),
+			Terms:   slices.Concat([]string{"ex"}, family.measures, []string{glossary.Omega}),
+		}
 		for _, measure := range family.measures {
 			c := chart.New(words.Title(measure), words.Axis("ex"), words.Axis(measure))
 			for i, group := range groups {
-				shade, name := periodShades[len(periodShades)-len(groups)+i], func(j int) string { return r.TableName(group[j]) }
-				c.Cloud(labels[i], shade, results.Column(group, "ex"), results.Column(group, measure), name)
+				c.Cloud(labels[i], shades[i], column(group, "ex"), column(group, measure), tableNames(r, group))
 			}
 			for i, s := range r.Chosen {
-				own := results.Filter(r.Measures[s], isShown)
-				c.Line(r.FullName(s), chart.Pen(i), smoothed(results.Column(own, "ex")), smoothed(results.Column(own, measure)))
+				own := filter(r.Measures[s], isShown)
+				c.Line(r.FullName(s), chart.Pen(i), smoothed(column(own, "ex")), smoothed(column(own, measure)))
 			}
 			if family.id == "" && r.Bound != nil {
 				drawMaximum(r, c, measure, age, last)
@@ -95,6 +103,11 @@ func levels(family family) func(*results.Results) []Figure {
 		}
 		return []Figure{f}
 	}
+}
+
+// tableNames returns the function that names the life tables of some rows of measures.
+func tableNames(r *results.Results, rows []row) func(int) string {
+	return func(i int) string { return r.TableName(rows[i]) }
 }
 
 // drawMaximum draws the most that a measure of the Gini family can be, at each life expectancy on a chart.
@@ -108,132 +121,39 @@ func drawMaximum(r *results.Results, c *chart.Chart, measure string, age float64
 	c.Guide("maximum", ex, most)
 }
 
+const placesCaption = "Each point is a population, with its code where there is room. At the same life expectancy, " +
+	"populations can differ in how equally it is shared. Flagged tables are left out, and those that start at " +
+	"another age."
+
 // places sets the populations of one year side by side, as Figure 5 of Shkolnikov et al. does.
 func places(r *results.Results) []Figure {
 	if r.Chosen == nil {
 		return nil
 	}
 	when, measure := r.CommonYear(), Pair(r.Measure)[1]
-	f := Figure{ID: "places", Title: fmt.Sprint("The populations side by side in ", when), Tables: []*outputs.Table{outputs.Measures},
-		Caption: "Each point is a population, with its code where there is room. At the same life expectancy, populations can differ in how equally it is shared. Flagged tables are left out."}
-	f.Terms = Pair(r.Measure)
+	f := Figure{
+		ID: "places", Caption: placesCaption, Tables: tables(outputs.Measures), Terms: Pair(r.Measure),
+		Title: fmt.Sprint("The populations side by side in ", when, words.FromAge(results.FirstAge(r.Shown()))),
+	}
 	for _, sex := range r.Sexes {
-		rows := results.InYear(r.Believable(sex, "ex", measure), when)
+		rows := r.BelievableIn(sex, when, "ex", measure)
 		if len(rows) < 3 {
 			continue
 		}
-		c := chart.New(fmt.Sprintf("%s, %s, %g", words.Title(measure), words.People[sex], when), words.Axis("ex"), words.Axis(measure))
-		c.Cloud("", chart.RGB(0x8c9bab), results.Column(rows, "ex"), results.Column(rows, measure), func(i int) string { return r.TableName(rows[i]) })
-		var named []row
+		heading := fmt.Sprintf("%s, %s, %g", words.Title(measure), words.People[sex], when)
+		c := chart.New(heading, words.Axis("ex"), words.Axis(measure))
+		c.Cloud("", chart.RGB(0x8c9bab), column(rows, "ex"), column(rows, measure), tableNames(r, rows))
+		var chosen []row
 		for i, s := range r.Chosen {
-			own := results.Filter(rows, func(one row) bool {
-				return one.Text("population") == s.Population && one.Text("subgroup") == s.Subgroup
-			})
-			c.Cloud(r.Name(s), chart.Palette[i], results.Column(own, "ex"), results.Column(own, measure), nil)
-			named = append(named, own...)
+			own := results.Having(results.Having(rows, "population", s.Population), "subgroup", s.Subgroup)
+			c.Cloud(r.Name(s), chart.Palette[i], column(own, "ex"), column(own, measure), nil)
+			chosen = append(chosen, own...)
 		}
-		var codes []string
-		named = append(named, results.Filter(rows, func(one row) bool {
-			return !slices.ContainsFunc(named, func(other row) bool { return results.SeriesOf(other) == results.SeriesOf(one) })
-		})...)
-		for _, one := range named {
-			codes = append(codes, one.Text("population"))
-		}
-		c.Labels(codes, results.Column(named, "ex"), results.Column(named, measure), len(r.Chosen))
+		codes := texts(chosen, "population")
+		others := filter(rows, func(one row) bool { return !slices.Contains(codes, one.Text("population")) })
+		named := slices.Concat(chosen, others) // where labels would overlap, the earlier one wins
+		c.Labels(texts(named, "population"), column(named, "ex"), column(named, measure), len(r.Chosen))
 		f.Add(c)
 	}
 	return []Figure{f}
-}
-
-// correlations draws how closely each measure goes with life expectancy, over time.
-func correlations(r *results.Results) []Figure {
-	f := Figure{ID: "correlations", Title: "How closely inequality follows life expectancy", Tables: []*outputs.Table{outputs.Correlations}, Caption: fmt.Sprintf(
-		"The correlation between life expectancy and each measure, over all populations of %s in a window of years around each year. "+
-			"Near -1, longer lives go with more equal ones; near 0, the two are unrelated. Years with few populations give noisy values. Flagged tables are left out.", words.Source(r.Source))}
-	f.Terms = append([]string{"ex"}, nineMeasures...)
-	for _, sex := range r.Sexes {
-		for _, family := range families {
-			c := chart.New(fmt.Sprint("Correlation in ", family.name, ", ", words.People[sex]), "Year", "Pearson's r (-1 to 1)")
-			for i, measure := range family.measures {
-				rows := r.Rows(outputs.Correlations, where{"source": r.Source, "sex": sex, "measure": measure}, "year", "pearson")
-				c.OverTime(words.InSentence(measure), chart.Pen(i), results.Column(rows, "year"), results.Column(rows, "pearson"))
-			}
-			c.MarkZeroY()
-			c.Y.Include(-1, 1)
-			f.Add(c)
-		}
-	}
-	return []Figure{f}
-}
-
-// reach returns a bound that nearly all values lie within, with room for the corners' labels.
-func reach(values []float64) float64 {
-	sizes := slices.DeleteFunc(slices.Clone(values), math.IsNaN)
-	for i, v := range sizes {
-		sizes[i] = math.Abs(v)
-	}
-	slices.Sort(sizes)
-	if len(sizes) == 0 || sizes[len(sizes)*99/100] == 0 {
-		return 1
-	}
-	return 1.5 * sizes[len(sizes)*99/100]
-}
-
-// jointChanges shows the family of the chosen measure.
-func jointChanges(r *results.Results) []Figure {
-	f := Figure{ID: "joint_changes", Title: "Changes from one year to the next", Tables: []*outputs.Table{outputs.Measures},
-		Caption: "Each point is one population's relative change between consecutive years, flagged tables aside. The corners give each quadrant's share of all points: " +
-			"in the lower right, lives grew both longer and more equal. The most extreme points lie outside the frame, but count in the shares."}
-	shown := familyOf(r.Core).measures
-	f.Terms = append([]string{"ex"}, shown...)
-	for _, sex := range r.Sexes {
-		var from, to []row
-		rows := r.Believable(sex, append([]string{"ex"}, shown...)...)
-		for i := 1; i < len(rows); i++ {
-			if rows[i-1].Number("last_year")+1 == results.Year(rows[i]) && results.SeriesOf(rows[i-1]) == results.SeriesOf(rows[i]) {
-				from, to = append(from, rows[i-1]), append(to, rows[i])
-			}
-		}
-		if from == nil {
-			continue
-		}
-		percent := func(measure string) []float64 {
-			changes := results.Column(to, measure)
-			floats.Div(changes, results.Column(from, measure))
-			floats.AddConst(-1, changes)
-			return scaled(100, changes)
-		}
-		dx, years := percent("ex"), words.Span(slices.Min(results.Column(from, "year")), slices.Max(results.Column(to, "year")))
-		width := reach(dx)
-		for _, measure := range shown {
-			dy := percent(measure)
-			c := chart.New(fmt.Sprintf("%s, %s, %s", words.Title(measure), words.People[sex], years), "Change in life expectancy (%)", "Change (%)")
-			c.Cloud("", chart.Palette[5], dx, dy, func(i int) string { return r.TableName(to[i]) })
-			c.MarkZeroY()
-			c.MarkZeroX()
-			height := reach(dy)
-			c.X, c.Y = chart.Extent{Least: -width, Most: width}, chart.Extent{Least: -height, Most: height}
-			noteQuadrants(c, dx, dy)
-			f.Add(c)
-		}
-	}
-	return []Figure{f}
-}
-
-// noteQuadrants writes each quadrant's share of the points in its corner.
-func noteQuadrants(c *chart.Chart, dx, dy []float64) {
-	for x, lives := range []string{"shorter", "longer"} {
-		for y, equal := range []string{"more", "less"} {
-			var inside, all float64
-			for i := range dx {
-				if chart.Drawable(dx[i], dy[i]) {
-					all++
-				}
-				if dx[i]*float64(2*x-1) > 0 && dy[i]*float64(2*y-1) > 0 {
-					inside++
-				}
-			}
-			c.Note(fmt.Sprintf("%s, %s equal: %.0f%%", lives, equal, 100*inside/all), float64(x), float64(y))
-		}
-	}
 }

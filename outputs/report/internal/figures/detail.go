@@ -15,62 +15,80 @@ import (
 
 // This file draws the chosen populations' levels.
 
+const trendsCaption = "The bands are 95% intervals for chance in the numbers of deaths. They need exposures, and in " +
+	"a large population are thinner than the line. A line breaks where years are missing."
+
 // trends draws life expectancy and the chosen measure over time.
 func trends(r *results.Results) []Figure {
-	f := Figure{ID: "trends", Title: "Life expectancy and inequality over time", Tables: []*outputs.Table{outputs.Measures, outputs.StandardErrors},
-		Caption: "The bands are 95% intervals for chance in the numbers of deaths. They need exposures, and in a large population are thinner than the line. A line breaks where years are missing."}
-	f.Terms = Pair(r.Measure)
+	f := Figure{
+		ID: "trends", Title: "Life expectancy and inequality over time", Caption: trendsCaption,
+		Tables: tables(outputs.Measures, outputs.StandardErrors), Terms: Pair(r.Measure),
+	}
 	for _, measure := range f.Terms {
 		c := chart.New(words.Title(measure), "Year", words.Axis(measure))
 		for i, s := range r.Chosen {
 			rows := r.Own(s, "flags", measure)
-			years, values := results.Column(rows, "year"), results.Column(rows, measure)
+			years, values := column(rows, "year"), column(rows, measure)
+			label := r.FullName(s) + words.FromAge(results.FirstAge(rows[len(rows)-1]))
 			if slices.Contains(results.CoreMeasures(), measure) {
-				c.Interval(r.FullName(s), chart.Pen(i).Color, years, values, results.ByYear(years, r.Rows(outputs.StandardErrors, s.Where(), "year", measure), measure))
+				errors := r.Rows(outputs.StandardErrors, s.Where(), "year", measure)
+				c.Interval(label, chart.Pen(i).Color, years, values, results.ByYear(years, errors, measure))
 			}
-			overTime(r, c, s, r.FullName(s), chart.Pen(i), years, values)
+			overTime(r, c, s, label, chart.Pen(i), years, values)
 		}
 		f.Add(c)
 	}
 	return []Figure{f}
 }
 
+const thresholdsCaption = "Saving lives below a measure's threshold age reduces that measure, and saving them above " +
+	"it raises it. A line breaks in the years that have no threshold. Best practice is each year's record among all " +
+	"populations."
+
 // thresholds draws the threshold ages over time.
 func thresholds(r *results.Results) []Figure {
 	if r.Chosen == nil {
 		return nil
 	}
-	six := []string{"gini", "aid", "cv", "sd", "entropy", "edagger"}
-	f := Figure{ID: "thresholds", Title: "Threshold ages and best practice", Tables: []*outputs.Table{outputs.Thresholds, outputs.BestPractice, outputs.Measures},
-		Caption: "Saving lives below a measure's threshold age reduces that measure, and saving them above it raises it. A line breaks in the years that have no threshold. " +
-			"Best practice is each year's record among all populations."}
-	measure := Pair(r.Core)[1]
-	f.Terms = append([]string{glossary.ThresholdAge, "ex", measure}, six...)
+	measure, six := Pair(r.Core)[1], []string{"gini", "aid", "cv", "sd", "entropy", "edagger"}
+	f := Figure{
+		ID: "thresholds", Title: "Threshold ages and best practice", Caption: thresholdsCaption,
+		Tables: tables(outputs.Thresholds, outputs.BestPractice, outputs.Measures),
+		Terms:  append([]string{glossary.ThresholdAge, "ex", measure}, six...),
+	}
 	together := chart.New("Threshold age of the "+words.InSentence(measure), "Year", "Age (years)")
 	for n, s := range r.Chosen {
 		rows := r.Rows(outputs.Thresholds, s.Where(), append([]string{"year", measure}, six...)...)
-		overTime(r, together, s, r.FullName(s), chart.Pen(n), results.Column(rows, "year"), results.Column(rows, measure))
+		years := column(rows, "year")
+		overTime(r, together, s, r.FullName(s), chart.Pen(n), years, column(rows, measure))
 		c := chart.New(r.FullName(s), "Year", "Threshold age (years)")
 		for i, one := range six {
-			overTime(r, c, s, words.InSentence(one), chart.Pen(i), results.Column(rows, "year"), results.Column(rows, one))
+			overTime(r, c, s, words.InSentence(one), chart.Pen(i), years, column(rows, one))
 		}
 		if own := r.Own(s, "age", "ex"); !c.Empty() {
-			c.OverTime("life expectancy", chart.InkPen, results.Column(own, "year"), meanAges(own))
+			c.OverTime("life expectancy", chart.InkPen, column(own, "year"), meanAges(own))
 		}
 		f.Add(c)
-	}
-	best := chart.New("Best practice, "+words.People[r.Sexes[0]], "Year", "Years")
-	for i, line := range [][3]string{
-		{"highest life expectancy", "ex", "value"}, {"threshold age where the " + words.InSentence(measure) + " is lowest", measure, "threshold_age"},
-	} {
-		rows := r.Rows(outputs.BestPractice, where{"source": r.Source, "sex": r.Sexes[0], "measure": line[1]}, "year", line[2])
-		best.OverTime(line[0], chart.Pen(i), results.Column(rows, "year"), results.Column(rows, line[2]))
 	}
 	if len(r.Chosen) > 1 {
 		f.Add(together)
 	}
-	f.Add(best)
+	f.Add(bestPractice(r, measure))
 	return []Figure{f}
+}
+
+// bestPractice draws the record life expectancy, and the threshold age of the population with the lowest measure.
+func bestPractice(r *results.Results, measure string) *chart.Chart {
+	c := chart.New("Best practice, "+words.People[r.Sexes[0]], "Year", "Years")
+	for i, line := range []struct{ label, measure, column string }{
+		{"highest life expectancy", "ex", "value"},
+		{"threshold age where the " + words.InSentence(measure) + " is lowest", measure, "threshold_age"},
+	} {
+		match := where{"source": r.Source, "sex": r.Sexes[0], "measure": line.measure}
+		rows := r.Rows(outputs.BestPractice, match, "year", line.column)
+		c.OverTime(line.label, chart.Pen(i), column(rows, "year"), column(rows, line.column))
+	}
+	return c
 }
 
 // meanAges returns life expectancy as an age, for tables that start above 0 too.
@@ -81,55 +99,65 @@ func meanAges(rows []row) (ages []float64) {
 	return ages
 }
 
+const lorenzCaption = "A Lorenz curve gives the share of all years of life that falls to the shortest-lived share " +
+	"of people; the nearer the diagonal, the more equal. For the latest year the diagonal is subtracted, to magnify " +
+	"the differences. The trends set each measure to 100 in a base year, which shows where absolute, relative and " +
+	"normalized measures disagree."
+
 // lorenz draws Lorenz curves, and how the measures have moved against each other.
 func lorenz(r *results.Results) []Figure {
 	if r.Chosen == nil {
 		return nil
 	}
-	first := r.Chosen[0]
-	const xLabel, yLabel = "People, from the shortest-lived (%)", "Years of life (%)"
-	past := chart.New(r.FullName(first), xLabel, yLabel)
+	const xLabel = "People, from the shortest-lived (%)"
+	past := chart.New(r.FullName(r.Chosen[0]), xLabel, "Years of life (%)")
 	now := chart.New("Latest year, "+words.People[r.Sexes[0]], xLabel, "Years of life less equality (% points)")
-	curve := func(c *chart.Chart, label string, i int, rows []row) {
-		var x []float64
-		for _, one := range rows {
-			x = append(x, 100*(1-one.Number("lx")))
-		}
-		x = append(x, 100)
-		y := append(scaled(100, results.Column(rows, "lorenz")), 100)
-		if c == now { // today's curves lie too close to tell apart otherwise
-			floats.Sub(y, x)
-		}
-		c.Line(label, chart.Pen(i), x, y)
-	}
 	for i, s := range r.Chosen {
-		tables := results.Split(r.Rows(outputs.LifeTables, s.Where(), "year", "lx", "lorenz"), results.Year)
-		if tables == nil {
+		byYear := results.Split(r.Rows(outputs.LifeTables, s.Where(), "year", "lx", "lorenz"), yearOf)
+		if byYear == nil {
 			continue
 		}
-		last := len(tables) - 1
-		curve(now, r.Name(s)+", "+markedYear(r, s, results.Year(tables[last][0])), i, tables[last])
+		last := len(byYear) - 1
+		people, life := lorenzCurve(byYear[last])
+		floats.Sub(life, people) // today's curves lie too close to tell apart otherwise
+		now.Line(r.Name(s)+", "+markedYear(r, s, yearOf(byYear[last][0])), chart.Pen(i), people, life)
+		if i > 0 || last == 0 {
+			continue
+		}
 		for n, t := range slices.Compact([]int{0, last / 2, last * 3 / 4, last}) {
-			if s == first && last > 0 {
-				curve(past, markedYear(r, s, results.Year(tables[t][0])), n, tables[t])
-			}
+			people, life := lorenzCurve(byYear[t])
+			past.Line(markedYear(r, s, yearOf(byYear[t][0])), chart.Pen(n), people, life)
 		}
 	}
 	past.Guide("equality", []float64{0, 100}, []float64{0, 100})
 	now.Guide("equality", []float64{0, 100}, []float64{0, 0})
-	shown := []string{"ex", "gini", "aid", "gini_norm", "cv", "edagger"}
-	rows := results.Latest(r.Own(first, shown...), 70)
-	relative := chart.New("Trends: "+r.FullName(first), "Year", fmt.Sprintf("Level (%g = 100)", results.Year(rows[0])))
-	for i, measure := range shown {
-		if len(rows) > 1 {
-			overTime(r, relative, first, words.InSentence(measure), chart.Pen(i), results.Column(rows, "year"), scaled(100/rows[0].Number(measure), results.Column(rows, measure)))
-		}
+	f := Figure{
+		ID: "lorenz", Title: "Lorenz curves, and trends in the measures", Caption: lorenzCaption,
+		Tables: tables(outputs.LifeTables, outputs.Measures),
+		Terms:  []string{"ex", "gini", "aid", "gini_norm", "cv", "edagger"},
 	}
-	f := Figure{ID: "lorenz", Title: "Lorenz curves, and trends in the measures", Terms: shown,
-		Tables: []*outputs.Table{outputs.LifeTables, outputs.Measures},
-		Caption: "A Lorenz curve gives the share of all years of life that falls to the shortest-lived share of people; the nearer the diagonal, the more equal. " +
-			"For the latest year the diagonal is subtracted, to magnify the differences. " +
-			"The trends set each measure to 100 in a base year, which shows where absolute, relative and normalized measures disagree."}
-	f.Add(past, now, relative)
+	f.Add(past, now, relativeTrends(r, r.Chosen[0], f.Terms))
 	return []Figure{f}
+}
+
+// lorenzCurve returns, in per cent, the people who have died by each age of a life table and their years of life.
+func lorenzCurve(rows []row) (people, life []float64) {
+	for _, one := range rows {
+		people, life = append(people, 100*(1-one.Number("lx"))), append(life, 100*one.Number("lorenz"))
+	}
+	return append(people, 100), append(life, 100)
+}
+
+// relativeTrends draws a series' measures in its last 70 years, each as a percentage of its first value.
+func relativeTrends(r *results.Results, s series, shown []string) *chart.Chart {
+	rows := results.Latest(r.Own(s, shown...), 70)
+	c := chart.New("Trends: "+r.FullName(s), "Year", fmt.Sprintf("Level (%g = 100)", yearOf(rows[0])))
+	if len(rows) == 1 {
+		return c
+	}
+	for i, measure := range shown {
+		levels := scaled(100/rows[0].Number(measure), column(rows, measure))
+		overTime(r, c, s, words.InSentence(measure), chart.Pen(i), column(rows, "year"), levels)
+	}
+	return c
 }

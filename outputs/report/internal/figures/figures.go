@@ -21,6 +21,24 @@ type (
 	where  = results.Where
 )
 
+// These shorten what every drawing does with rows.
+var (
+	column = results.Column
+	filter = results.Filter
+	yearOf = results.Year
+)
+
+// texts returns the rows' texts in a column.
+func texts(rows []row, name string) (list []string) {
+	for _, one := range rows {
+		list = append(list, one.Text(name))
+	}
+	return list
+}
+
+// tables lists those that a figure is drawn from.
+func tables(list ...*outputs.Table) []*outputs.Table { return list }
+
 // A Figure is a few charts under one caption.
 type Figure struct {
 	ID, Title, Caption string
@@ -42,25 +60,31 @@ type Drawing struct {
 	draw  func(*results.Results) []Figure
 }
 
+// What several drawings need.
+const (
+	needsChange = "consecutive years among the chosen ones, and the table decompositions"
+	needsYears  = "forecast.enabled = true, and 20 years of "
+)
+
 // Drawings holds them all, in the order of the report.
 var Drawings = []Drawing{
 	{"trends", "Life expectancy and inequality over time", "the table measures", trends},
 	{"ages_at_death", "Ages at death", "the table life_tables", agesAtDeath},
-	{"versus", "One table against another", "a population to compare with", against},
-	{"contributions", "The ages behind change", "consecutive years", contributions},
-	{"gap", "Gaps", "both sexes, or [[gaps.to]] blocks in the settings", gaps},
-	{"causes", "Causes of death", "input by cause", causes},
-	{"subgroups", "Subgroups", "input by subgroup", subgroups},
-	{"mortality_forecast", "Forecast of mortality", "forecast.enabled = true, and 20 years of counts", forecasts(mortality)},
-	{"fertility_forecast", "Forecast of fertility", "forecast.enabled = true, and 20 years of births", forecasts(fertility)},
+	{"versus", "One table against another", "another life table that starts at the same age", against},
+	{"contributions", "The ages behind change", needsChange, contributions},
+	{"gap", "Gaps", "both sexes or [[gaps.to]] blocks in the settings, and the table gaps", gaps},
+	{"causes", "Causes of death", "this population's deaths by cause in the chosen years", causes},
+	{"subgroups", "Subgroups", "this population's subgroups in the chosen years", subgroups},
+	{"mortality_forecast", "Forecast of mortality", needsYears + "counts", forecasts(mortality)},
+	{"fertility_forecast", "Forecast of fertility", needsYears + "births", forecasts(fertility)},
 	{"comparison", "The settings' comparisons", "[[compare]] blocks in the settings", comparisons},
-	{"places", "Populations side by side", "three or more in one year", places},
+	{"places", "Populations side by side", "three or more in one year, from the same age", places},
 	{"levels", "The Gini against life expectancy", "the table measures", levels(families[0])},
 	{"levels_sd", "The standard deviation against life expectancy", "the table measures", levels(families[1])},
 	{"levels_edagger", "Life disparity against life expectancy", "the table measures", levels(families[2])},
-	{"correlations", "How closely inequality follows life expectancy", "three or more life tables within a few years", correlations},
-	{"joint_changes", "Changes from one year to the next", "consecutive years", jointChanges},
-	{"family_contributions", "The ages behind change, in nine measures", "consecutive years", familyContributions},
+	{"correlations", "How closely inequality follows life expectancy", "the table correlations", correlations},
+	{"joint_changes", "Changes from one year to the next", "consecutive years among the chosen ones", jointChanges},
+	{"family_contributions", "The ages behind change, in nine measures", needsChange, familyContributions},
 	{"thresholds", "Threshold ages", "the table thresholds", thresholds},
 	{"sensitivity", "Where lower mortality would matter", "the table sensitivities", sensitivity},
 	{"lorenz", "Lorenz curves and trends", "the table life_tables", lorenz},
@@ -79,7 +103,9 @@ func Find(id string) (Drawing, bool) {
 }
 
 // Draw makes the figures of some drawings, several at once, and returns what finish makes of each, by drawing.
-func Draw[T any](ctx context.Context, r *results.Results, drawings []Drawing, finish func(*Figure) (T, error)) ([][]T, error) {
+func Draw[T any](ctx context.Context, r *results.Results, drawings []Drawing, finish func(*Figure) (T, error)) (
+	[][]T, error,
+) {
 	drawn := make([][]T, len(drawings))
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(max(r.Workers, 1))
@@ -106,7 +132,9 @@ func (d Drawing) figures(r *results.Results) []Figure {
 	list := slices.DeleteFunc(d.draw(r), func(f Figure) bool { return f.Charts == nil })
 	for i := range list {
 		f := &list[i]
-		f.Queries = slices.DeleteFunc(slices.Clone(r.Queries()), func(q results.Query) bool { return !slices.Contains(f.Tables, q.Table) })
+		f.Queries = slices.DeleteFunc(slices.Clone(r.Queries()), func(q results.Query) bool {
+			return !slices.Contains(f.Tables, q.Table)
+		})
 		f.Tables = slices.DeleteFunc(f.Tables, func(t *outputs.Table) bool {
 			return !slices.ContainsFunc(f.Queries, func(q results.Query) bool { return q.Table == t })
 		})
@@ -132,7 +160,8 @@ var nineMeasures = slices.Concat(families[0].measures, families[1].measures, fam
 
 // familyOf returns a measure's family, or else the Gini's.
 func familyOf(measure string) family {
-	return families[max(slices.IndexFunc(families, func(f family) bool { return slices.Contains(f.measures, measure) }), 0)]
+	i := slices.IndexFunc(families, func(f family) bool { return slices.Contains(f.measures, measure) })
+	return families[max(i, 0)]
 }
 
 // Pair returns life expectancy and a measure to show beside it.

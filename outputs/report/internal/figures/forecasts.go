@@ -31,6 +31,10 @@ const (
 	fertility = "fertility"
 )
 
+const forecastCaption = "The plain forecast rests on the data alone. The constrained one departs from it to meet " +
+	"the targets for the summary measures, and covers it where they agree. The band is the 80% interval: one " +
+	"outcome in five is expected to fall outside it."
+
 // forecasts returns the drawing of one kind of forecast.
 func forecasts(kind string) func(*results.Results) []Figure {
 	return func(r *results.Results) (figures []Figure) {
@@ -38,10 +42,9 @@ func forecasts(kind string) func(*results.Results) []Figure {
 			match := s.Where()
 			match["kind"] = kind
 			f := Figure{
-				ID: fmt.Sprintf("%s_forecast_%d", kind, n+1), Title: fmt.Sprintf("Forecast of %s: %s", kind, r.FullName(s)),
-				Tables: []*outputs.Table{outputs.ForecastMeasures, outputs.ForecastRates, outputs.LifeTables},
-				Caption: "The plain forecast rests on the data alone. The constrained one departs from it to meet the targets for the summary " +
-					"measures, and covers it where they agree. The band is the 80% interval: one outcome in five is expected to fall outside it.",
+				ID: fmt.Sprintf("%s_forecast_%d", kind, n+1), Caption: forecastCaption,
+				Title:  fmt.Sprintf("Forecast of %s: %s", kind, r.FullName(s)),
+				Tables: tables(outputs.ForecastMeasures, outputs.ForecastRates, outputs.LifeTables),
 			}
 			addForecastMeasures(r, &f, s, match)
 			f.Add(forecastRates(r, s, match)...)
@@ -56,30 +59,16 @@ func addForecastMeasures(r *results.Results, f *Figure, s series, match where) {
 	all := r.Rows(outputs.ForecastMeasures, match, "year", "variant", "measure", "value", "observed", "low", "high")
 	for _, measure := range []string{"ex", "edagger", "gini", "sd", "tfr", "mab", "vab"} {
 		c := chart.New(words.Title(measure), "Year", words.Axis(measure))
-		of := func(variant string) []row {
-			return results.Filter(all, func(one row) bool { return one.Text("measure") == measure && one.Text("variant") == variant })
-		}
-		central := of("constrained")
-		if central == nil {
-			central = of("plain")
-		}
-		years, low, high := results.Column(central, "year"), results.Column(central, "low"), results.Column(central, "high")
-		if !slices.ContainsFunc(low, func(end float64) bool { return !math.IsNaN(end) }) && (measure == "ex" || measure == "tfr") {
-			// An earlier release has only the scenarios.
-			low, high = results.ByYear(years, of("low"), "value"), results.ByYear(years, of("high"), "value")
-		}
-		if c.Band("80% interval", variantPen("constrained").Color, years, low, high); !c.Empty() {
-			c.Explain("80% interval", draw.LineStyle{Color: chart.RGB(0xf6dcc7), Width: 8})
+		own := results.Having(all, "measure", measure)
+		drawForecastBand(c, measure, own)
+		plain := results.Having(own, "variant", "plain")
+		c.Cloud("observed", chart.Ink, column(plain, "year"), column(plain, "observed"), nil)
+		if match["kind"] == mortality {
+			crossFlagged(r, c, r.Flagged(s), column(plain, "year"), column(plain, "observed"))
 		}
 		for _, variant := range []string{"plain", "constrained"} {
-			rows := of(variant)
-			if variant == "plain" {
-				c.Cloud("observed", chart.Ink, results.Column(rows, "year"), results.Column(rows, "observed"), nil)
-				if match["kind"] == mortality {
-					crossFlagged(r, c, r.Flagged(s), results.Column(rows, "year"), results.Column(rows, "observed"))
-				}
-			}
-			c.OverTime(variant, variantPen(variant), results.Column(rows, "year"), results.Column(rows, "value"))
+			rows := results.Having(own, "variant", variant)
+			c.OverTime(variant, variantPen(variant), column(rows, "year"), column(rows, "value"))
 		}
 		if f.Add(c); !c.Empty() {
 			f.Terms = append(f.Terms, measure)
@@ -87,36 +76,52 @@ func addForecastMeasures(r *results.Results, f *Figure, s series, match where) {
 	}
 }
 
+// drawForecastBand draws the interval of one measure's constrained forecast, or else of its plain one.
+func drawForecastBand(c *chart.Chart, measure string, rows []row) {
+	central := results.Having(rows, "variant", "constrained")
+	if central == nil {
+		central = results.Having(rows, "variant", "plain")
+	}
+	years, low, high := column(central, "year"), column(central, "low"), column(central, "high")
+	hasInterval := slices.ContainsFunc(low, func(end float64) bool { return !math.IsNaN(end) })
+	if !hasInterval && (measure == "ex" || measure == "tfr") { // an earlier release has only the scenarios
+		low = results.ByYear(years, results.Having(rows, "variant", "low"), "value")
+		high = results.ByYear(years, results.Having(rows, "variant", "high"), "value")
+	}
+	if c.Band("80% interval", variantPen("constrained").Color, years, low, high); !c.Empty() {
+		c.Explain("80% interval", draw.LineStyle{Color: chart.RGB(0xf6dcc7), Width: 8})
+	}
+}
+
 // forecastRates draws the rates by age, and for mortality the ages at death, as last observed and as last forecast.
 func forecastRates(r *results.Results, s series, match where) []*chart.Chart {
 	all := r.Rows(outputs.ForecastRates, match, "year", "variant", "age", "rate", "dx", "observed")
-	observed := results.Latest(results.Filter(all, func(one row) bool { return !math.IsNaN(one.Number("observed")) && one.Text("variant") == "plain" }), 1)
+	isObserved := func(one row) bool { return !math.IsNaN(one.Number("observed")) }
+	observed := results.Latest(filter(results.Having(all, "variant", "plain"), isObserved), 1)
 	if observed == nil {
 		return nil
 	}
-	label := fmt.Sprint("observed, ", results.Year(observed[0]))
-	if match["kind"] == mortality {
-		label = "observed, " + markedYear(r, s, results.Year(observed[0]))
-	}
+	year := yearOf(observed[0])
+	label := fmt.Sprint("observed, ", year)
 	rates := chart.New("Rates by age", "Age (years)", "Births per woman-year")
 	deaths := chart.New("Ages at death", "Age (years)", "Deaths (% of all)")
 	scale := func(values []float64) []float64 { return values }
 	if match["kind"] == mortality {
+		label = "observed, " + markedYear(r, s, year)
 		rates.YLabel = "Deaths per person-year (log scale)"
 		rates.YTicks = plot.TickerFunc(chart.PowersOfTen)
 		rates.LogY, scale = true, logarithms
-		table := results.Filter(r.Rows(outputs.LifeTables, s.Where(), "year", "age", "width", "dx"), func(one row) bool {
-			return results.Year(one) == results.Year(observed[0]) && one.Number("width") == 1
-		})
-		deaths.Cloud(label, chart.Ink, results.Column(table, "age"), scaled(100, results.Column(table, "dx")), nil)
+		table := r.RowsIn(outputs.LifeTables, s.Where(), year, "year", "age", "width", "dx")
+		table = filter(table, func(one row) bool { return one.Number("width") == 1 })
+		deaths.Cloud(label, chart.Ink, column(table, "age"), scaled(100, column(table, "dx")), nil)
 	}
-	rates.Cloud(label, chart.Ink, results.Column(observed, "age"), scale(results.Column(observed, "observed")), nil)
+	rates.Cloud(label, chart.Ink, column(observed, "age"), scale(column(observed, "observed")), nil)
 	last := results.Latest(all, 1)
 	for _, variant := range []string{"plain", "constrained"} {
-		rows := results.Filter(last, func(one row) bool { return one.Text("variant") == variant })
-		label := fmt.Sprint(variant, ", ", results.Year(last[0]))
-		rates.Line(label, variantPen(variant), results.Column(rows, "age"), scale(results.Column(rows, "rate")))
-		deaths.Line(label, variantPen(variant), results.Column(rows, "age"), scaled(100, results.Column(rows, "dx")))
+		rows := results.Having(last, "variant", variant)
+		label := fmt.Sprint(variant, ", ", yearOf(last[0]))
+		rates.Line(label, variantPen(variant), column(rows, "age"), scale(column(rows, "rate")))
+		deaths.Line(label, variantPen(variant), column(rows, "age"), scaled(100, column(rows, "dx")))
 	}
 	return []*chart.Chart{rates, deaths}
 }

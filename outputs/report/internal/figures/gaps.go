@@ -19,6 +19,10 @@ const maxGaps = 4
 
 const sexGap = "sex"
 
+// gapColumns are those of the table gaps that are drawn.
+var gapColumns = []string{"year", "gap", "measure", "versus", "difference", "standard_error"}
+
+// gaps draws a figure for each gap that the chosen populations have.
 func gaps(r *results.Results) (figures []Figure) {
 	var names []string
 	rows := map[series][]row{}
@@ -26,17 +30,14 @@ func gaps(r *results.Results) (figures []Figure) {
 	for _, s := range r.Chosen {
 		for _, one := range []series{s, s.OfSex(parsed.Female)} { // the sex gap is in women's rows
 			if _, known := rows[one]; !known {
-				rows[one] = r.Rows(outputs.Gaps, one.Where(), "year", "gap", "measure", "versus", "difference", "standard_error")
+				rows[one] = r.Rows(outputs.Gaps, one.Where(), gapColumns...)
 				list = append(list, one)
 			}
-			for _, gap := range rows[one] {
-				if !slices.Contains(names, gap.Text("gap")) {
-					names = append(names, gap.Text("gap"))
-				}
-			}
+			names = append(names, texts(rows[one], "gap")...)
 		}
 	}
 	slices.Sort(names)
+	names = slices.Compact(names)
 	for n, name := range names[:min(len(names), maxGaps)] {
 		having := slices.DeleteFunc(slices.Clone(list), func(s series) bool {
 			isShown := name == sexGap || slices.Contains(r.Chosen, s)
@@ -53,23 +54,25 @@ func gaps(r *results.Results) (figures []Figure) {
 func gap(r *results.Results, id, name string, list []series, rows map[series][]row) Figure {
 	shown := Pair(r.Core)
 	f := Figure{
-		ID: id, Title: "The gap " + name, Caption: "Each population's value less that of the table which it is set against",
-		Tables: []*outputs.Table{outputs.Gaps, outputs.GapDecompositions, outputs.GapCauseDecompositions},
-		Terms:  append(slices.Clone(shown), glossary.Contribution),
+		ID: id, Title: "The gap " + name,
+		Caption: "Each population's value less that of the table which it is set against",
+		Tables:  tables(outputs.Gaps, outputs.GapDecompositions, outputs.GapCauseDecompositions),
+		Terms:   append(slices.Clone(shown), glossary.Contribution),
 	}
 	label := r.FullName
 	if name == sexGap {
 		f.Title, f.Caption = "The gap between women and men", "Women's value less men's"
 		label = r.PlaceName
 	}
-	f.Caption += ", with 95% intervals where they are known. The bars split the latest gap by age, and by cause where that is known."
+	f.Caption += ", with 95% intervals where they are known. " +
+		"The bars split the latest gap by age, and by cause where that is known."
 	for _, measure := range shown {
 		yLabel, factor := words.ChangeAxis("Gap", measure)
 		c := chart.New(words.Title(measure), "Year", yLabel)
 		for i, s := range list {
 			own := results.Having(results.Having(rows[s], "gap", name), "measure", measure)
-			years, values := results.Column(own, "year"), scaled(factor, results.Column(own, "difference"))
-			c.Interval(label(s), chart.Pen(i).Color, years, values, scaled(factor, results.Column(own, "standard_error")))
+			years, values := column(own, "year"), scaled(factor, column(own, "difference"))
+			c.Interval(label(s), chart.Pen(i).Color, years, values, scaled(factor, column(own, "standard_error")))
 			overTime(r, c, s, label(s), chart.Pen(i), years, values)
 			crossOtherSides(r, c, own, values)
 		}
@@ -80,14 +83,16 @@ func gap(r *results.Results, id, name string, list []series, rows map[series][]r
 	match := first.Where()
 	match["gap"] = name
 	columns := append([]string{"year", "age"}, shown...)
-	split, byAge := byAgeAlone, results.Latest(r.Rows(outputs.GapCauseDecompositions, match, append(columns, "cause")...), 1)
+	split := byAgeAlone
+	byAge := results.Latest(r.Rows(outputs.GapCauseDecompositions, match, append(columns, "cause")...), 1)
 	if byAge != nil {
 		split = byCause(r)
 	} else if byAge = results.Latest(r.Rows(outputs.GapDecompositions, match, columns...), 1); byAge == nil {
 		return f
 	}
-	year := results.Year(byAge[0])
-	flagged := append(flaggedIn(r, first, year, year), flaggedByKey(r, otherSides(results.InYear(results.Having(rows[first], "gap", name), year))...)...)
+	year := yearOf(byAge[0])
+	otherSides := texts(results.InYear(results.Having(rows[first], "gap", name), year), "versus")
+	flagged := append(flaggedIn(r, first, year, year), flaggedByKey(r, otherSides...)...)
 	for _, measure := range shown {
 		heading := fmt.Sprintf("%s: %s, %g", words.Title(measure), label(first), year)
 		f.Add(restsOn(r, split.ageBars(heading, measure, split.of(byAge, measure)), flagged))
@@ -95,21 +100,13 @@ func gap(r *results.Results, id, name string, list []series, rows map[series][]r
 	return f
 }
 
-// otherSides returns the keys of the tables that some rows of gaps are from.
-func otherSides(rows []row) (keys []string) {
-	for _, one := range rows {
-		keys = append(keys, one.Text("versus"))
-	}
-	return keys
-}
-
 // crossOtherSides marks the values of those rows of gaps that are from a flagged table.
 func crossOtherSides(r *results.Results, c *chart.Chart, rows []row, values []float64) {
-	keys := otherSides(rows)
+	keys := texts(rows, "versus")
 	for _, other := range flaggedByKey(r, keys...) {
 		for i, key := range keys {
 			if results.IsKeyOf(key, other) {
-				c.Flagged([]float64{results.Year(rows[i])}, values[i:i+1], func(int) string { return r.TableName(other) + ": " + other.Text("flags") })
+				c.Flagged([]float64{yearOf(rows[i])}, values[i:i+1], func(int) string { return flaggedName(r, other) })
 			}
 		}
 	}

@@ -64,9 +64,9 @@ func byCause(r *results.Results) splitting {
 	}
 }
 
-// of returns the contributions in a column of some rows. They must have been read with the column age, and with
+// of returns the contributions in the named column of some rows. They must have been read with the column age, and with
 // cause, or subgroup and effect, if the splitting goes by those.
-func (s splitting) of(rows []row, column string) []contribution {
+func (s splitting) of(rows []row, name string) []contribution {
 	list := make([]contribution, len(rows))
 	for i, one := range rows {
 		var p results.Part
@@ -77,7 +77,7 @@ func (s splitting) of(rows []row, column string) []contribution {
 		default:
 			p.Cause = one.Text("cause")
 		}
-		list[i] = contribution{one.Number("age"), s.label(p), one.Number(column)}
+		list[i] = contribution{one.Number("age"), s.label(p), one.Number(name)}
 	}
 	return list
 }
@@ -85,7 +85,9 @@ func (s splitting) of(rows []row, column string) []contribution {
 // parts orders sums by label from the largest, and adds all beyond the most that are wanted up to one.
 func (s splitting) parts(sums map[string][]float64, most int) (parts []chart.Part) {
 	size := func(label string) float64 { return floats.Norm(sums[label], 1) }
-	labels := slices.SortedFunc(maps.Keys(sums), func(a, b string) int { return cmp.Or(cmp.Compare(size(b), size(a)), strings.Compare(a, b)) })
+	labels := slices.SortedFunc(maps.Keys(sums), func(a, b string) int {
+		return cmp.Or(cmp.Compare(size(b), size(a)), strings.Compare(a, b))
+	})
 	for rank, label := range labels {
 		if rank < most {
 			parts = append(parts, chart.Part{Label: label, Colour: s.colour(label, rank), Values: sums[label]})
@@ -156,4 +158,9 @@ func (s splitting) sumBars(heading, what, measure string, list []contribution) *
 	c := chart.New(heading, xLabel, s.kind)
 	c.Bars(s.parts(sums, chart.MostBars))
 	return c
+}
+
+// allAges draws the sums of the contributions to a measure by label.
+func (s splitting) allAges(measure string, list []contribution) *chart.Chart {
+	return s.sumBars(words.Title(measure)+", all ages", "Contribution", measure, list)
 }

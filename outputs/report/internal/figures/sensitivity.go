@@ -1,6 +1,7 @@
 package figures
 
 import (
+	"math"
 	"slices"
 
 	"lifespan/outputs"
@@ -21,13 +22,13 @@ func perYearOfAge(rows []row, measure string, factor float64) (cells []chart.Cel
 
 // surface returns the cells of a series' table by age, in each year that the table measures has.
 func surface(r *results.Results, s series, rows []row, measure string, factor float64) (cells []chart.Cell) {
-	tables := results.Split(results.Filter(rows, func(one row) bool { return chart.Drawable(one.Number("age"), 0) }), results.Year)
-	years := make([]float64, len(tables))
-	for i, table := range tables {
-		years[i] = results.Year(table[0])
+	byYear := results.Split(filter(rows, func(one row) bool { return !math.IsNaN(one.Number("age")) }), yearOf)
+	years := make([]float64, len(byYear))
+	for i, table := range byYear {
+		years[i] = yearOf(table[0])
 	}
 	for i, last := range results.ByYear(years, r.Measures[s], "last_year") {
-		for _, one := range perYearOfAge(tables[i], measure, factor) {
+		for _, one := range perYearOfAge(byYear[i], measure, factor) {
 			one.X = chart.Extent{Least: years[i] - 0.5, Most: last + 0.5}
 			cells = append(cells, one)
 		}
@@ -38,19 +39,26 @@ func surface(r *results.Results, s series, rows []row, measure string, factor fl
 // drawSurface draws a series' cells, with a cross at the top of each year whose table is flagged.
 func drawSurface(r *results.Results, c *chart.Chart, label string, s series, cells []chart.Cell) {
 	if c.Heat(label, cells); !c.Empty() {
-		years := results.Column(r.Measures[s], "year")
-		crossFlagged(r, c, flaggedIn(r, s, c.X.Least, c.X.Most), years, slices.Repeat([]float64{c.Y.Most}, len(years)))
+		years := column(r.Measures[s], "year")
+		top := slices.Repeat([]float64{c.Y.Most}, len(years))
+		crossFlagged(r, c, flaggedIn(r, s, c.X.Least, c.X.Most), years, top)
 	}
 }
+
+const sensitivityCaption = "The effect on each measure of a 1% fall in the death rate at one year of age. Life " +
+	"expectancy always gains. For inequality, negative values (blue on the maps) make lifespans more equal, and " +
+	"positive ones (orange) less; the sign turns at the threshold age. The open age group is left out, and from the " +
+	"curves also the first year of life, which would dwarf the rest."
 
 // sensitivity draws the effect of each age's mortality on the measures.
 func sensitivity(r *results.Results) []Figure {
 	if r.Chosen == nil {
 		return nil
 	}
-	f := Figure{ID: "sensitivity", Title: "Where lower mortality would matter", Tables: []*outputs.Table{outputs.Sensitivities, outputs.Thresholds},
-		Caption: "The effect on each measure of a 1% fall in the death rate at one year of age. Life expectancy always gains. For inequality, negative values (blue on the maps) make lifespans " +
-			"more equal, and positive ones (orange) less; the sign turns at the threshold age. The open age group is left out, and from the curves also the first year of life, which would dwarf the rest."}
+	f := Figure{
+		ID: "sensitivity", Title: "Where lower mortality would matter", Caption: sensitivityCaption,
+		Tables: tables(outputs.Sensitivities, outputs.Thresholds),
+	}
 	shown := append(Pair(r.Core), "cv")
 	if r.Core == "cv" {
 		shown[2] = "gini"
@@ -67,15 +75,16 @@ func sensitivity(r *results.Results) []Figure {
 		drawSurface(r, c, label, first, surface(r, first, read[first], measure, factor))
 		if !c.Empty() && measure != "ex" {
 			rows := r.Rows(outputs.Thresholds, first.Where(), "year", measure)
-			c.OverTime("threshold age", chart.InkPen, results.Column(rows, "year"), results.Column(rows, measure))
+			c.OverTime("threshold age", chart.InkPen, column(rows, "year"), column(rows, measure))
 		}
 		f.Add(c)
 	}
 	for _, measure := range shown {
 		f.Add(sensitivityCurves(r, words.Title(measure)+", latest year", measure, r.Chosen, read, r.FullName))
 	}
+	subgroup := func(s series) string { return s.Subgroup }
 	for _, measure := range shown {
-		f.Add(sensitivityCurves(r, words.Title(measure)+": "+r.FullName(whole), measure, parts, read, func(s series) string { return s.Subgroup }))
+		f.Add(sensitivityCurves(r, words.Title(measure)+": "+r.FullName(whole), measure, parts, read, subgroup))
 	}
 	return []Figure{f}
 }
@@ -89,7 +98,9 @@ func sensitivityUnit(measure string) (label string, factor float64) {
 }
 
 // sensitivityCurves draws the effects by age in each series' last year.
-func sensitivityCurves(r *results.Results, heading, measure string, list []series, read map[series][]row, name func(series) string) *chart.Chart {
+func sensitivityCurves(
+	r *results.Results, heading, measure string, list []series, read map[series][]row, name func(series) string,
+) *chart.Chart {
 	label, factor := sensitivityUnit(measure)
 	c := chart.New(heading, "Age (years)", label)
 	for i, s := range list {
@@ -101,7 +112,7 @@ func sensitivityCurves(r *results.Results, heading, measure string, list []serie
 			}
 		}
 		if x != nil {
-			c.Line(name(s)+", "+markedYear(r, s, results.Year(rows[0])), chart.Pen(i), x, y)
+			c.Line(name(s)+", "+markedYear(r, s, yearOf(rows[0])), chart.Pen(i), x, y)
 		}
 	}
 	c.MarkZeroY()

@@ -1,7 +1,6 @@
 package figures
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -18,6 +17,10 @@ import (
 
 // This file draws causes and subgroups.
 
+const causesCaption = "A cause's contribution is the part of the change over the period that its death rates " +
+	"account for. Elimination is what would change if nobody died of it and the other causes stayed as they are, so " +
+	"those do not add up. A change of ICD revision within the period moves some deaths between causes."
+
 // causes draws what each cause added to change, and what its elimination would do.
 func causes(r *results.Results) []Figure {
 	picked := r.Among(r.SeriesIn(r.CauseTable(), nil), 1)
@@ -28,16 +31,16 @@ func causes(r *results.Results) []Figure {
 	columns := append([]string{"year", "age", "cause"}, shown...)
 	stretches := stretchesOf(r, r.Rows(outputs.CauseDecompositions, s.Where(), append(columns, "year_from")...))
 	f := Figure{
-		ID: "causes", Title: "Causes of death: " + r.FullName(s), Terms: append(slices.Clone(shown), glossary.Contribution),
-		Tables: []*outputs.Table{outputs.CauseDecompositions, outputs.CauseElimination},
+		ID: "causes", Title: "Causes of death: " + r.FullName(s),
+		Caption: causesCaption + missingYears(r, s, stretches),
+		Tables:  tables(outputs.CauseDecompositions, outputs.CauseElimination),
+		Terms:   append(slices.Clone(shown), glossary.Contribution),
 	}
 	f.Paired = true
-	f.Caption = "A cause's contribution is the part of the change over the period that its death rates account for. " +
-		"Elimination is what would change if nobody died of it and the other causes stayed as they are, so those do not add up. " +
-		"A change of ICD revision within the period moves some deaths between causes." + missingYears(r, s, stretches)
 	for _, change := range stretches {
 		for _, measure := range shown {
-			c := split.sumBars(words.Title(measure)+", "+period(change), "Contribution", measure, split.of(change, measure))
+			heading := words.Title(measure) + ", " + period(change)
+			c := split.sumBars(heading, "Contribution", measure, split.of(change, measure))
 			f.Add(restsOn(r, c, flaggedInPeriod(r, s, change)))
 		}
 	}
@@ -46,11 +49,11 @@ func causes(r *results.Results) []Figure {
 	if last == nil {
 		return []Figure{f}
 	}
-	if floats.HasNaN(results.Column(last, "ex")) {
+	if floats.HasNaN(column(last, "ex")) {
 		f.Caption += " A cause without a bar has no elimination; the table problems says why."
 	}
 	for _, measure := range shown {
-		heading := fmt.Sprintf("%s without the cause, %s", words.Title(measure), markedYear(r, s, results.Year(last[0])))
+		heading := fmt.Sprintf("%s without the cause, %s", words.Title(measure), markedYear(r, s, yearOf(last[0])))
 		f.Add(split.sumBars(heading, "Change", measure, split.of(last, measure)))
 	}
 	for _, measure := range shown {
@@ -65,11 +68,12 @@ func causes(r *results.Results) []Figure {
 func eliminationOverTime(r *results.Results, s series, measure string, all, last []row) *chart.Chart {
 	yLabel, factor := words.ChangeAxis("Change", measure)
 	c, split := chart.New(words.Title(measure)+" without the cause, over time", "Year", yLabel), byCause(r)
-	largest := slices.SortedStableFunc(slices.Values(last), func(a, b row) int { return cmp.Compare(b.Number("ex"), a.Number("ex")) })
+	largest := slices.SortedStableFunc(slices.Values(last), func(a, b row) int { return results.ByValue("ex")(b, a) })
 	for i, one := range largest[:min(len(largest), len(chart.Palette))] {
-		rows, label, pen := results.Having(all, "cause", one.Text("cause")), words.Spaced(one.Text("cause")), chart.Pen(i)
+		cause := one.Text("cause")
+		rows, label, pen := results.Having(all, "cause", cause), words.Spaced(cause), chart.Pen(i)
 		pen.Color = split.colour(label, i)
-		overTime(r, c, s, label, pen, results.Column(rows, "year"), scaled(factor, results.Column(rows, measure)))
+		overTime(r, c, s, label, pen, column(rows, "year"), scaled(factor, column(rows, measure)))
 	}
 	c.MarkZeroY()
 	return c
@@ -92,6 +96,10 @@ func withSubgroups(r *results.Results) (whole series, parts []series) {
 	return whole, parts[:min(len(parts), mostSubgroups)]
 }
 
+const subgroupsCaption = "Each subgroup's level beside that of the pooled population. The bars split the pooled " +
+	"change into the effect of each subgroup's own mortality, and that of composition: people shifting between " +
+	"subgroups."
+
 // subgroups draws each subgroup's level, and its part in the whole's change.
 func subgroups(r *results.Results) []Figure {
 	whole, parts := withSubgroups(r)
@@ -100,16 +108,18 @@ func subgroups(r *results.Results) []Figure {
 	}
 	shown := Pair(r.Core)
 	f := Figure{
-		ID: "subgroups", Title: "Subgroups: " + r.FullName(whole), Terms: append(slices.Clone(shown), glossary.Contribution),
-		Tables: []*outputs.Table{outputs.Measures, outputs.SubgroupDecompositions},
+		ID: "subgroups", Title: "Subgroups: " + r.FullName(whole), Caption: "Each subgroup's level.",
+		Tables: tables(outputs.Measures, outputs.SubgroupDecompositions),
+		Terms:  append(slices.Clone(shown), glossary.Contribution),
 	}
-	f.Caption = "Each subgroup's level beside that of the pooled population. The bars split the pooled change into the effect of " +
-		"each subgroup's own mortality, and that of composition: people shifting between subgroups."
+	if r.Measures[whole] != nil {
+		f.Caption = subgroupsCaption
+	}
 	for _, measure := range shown {
 		c := chart.New(words.Title(measure), "Year", words.Axis(measure))
 		line := func(s series, label string, pen draw.LineStyle) {
 			rows := r.Own(s, measure)
-			overTime(r, c, s, label, pen, results.Column(rows, "year"), results.Column(rows, measure))
+			overTime(r, c, s, label, pen, column(rows, "year"), column(rows, measure))
 		}
 		for i, s := range parts {
 			line(s, s.Subgroup, chart.Pen(i))
@@ -119,13 +129,15 @@ func subgroups(r *results.Results) []Figure {
 	}
 	match := whole.Where()
 	delete(match, "subgroup")
-	rows := r.Rows(outputs.SubgroupDecompositions, match, append([]string{"subgroup", "year", "year_from", "age", "effect"}, shown...)...)
-	slices.SortStableFunc(rows, func(a, b row) int { return cmp.Compare(results.Year(a), results.Year(b)) })
+	columns := append([]string{"subgroup", "year", "year_from", "age", "effect"}, shown...)
+	rows := r.Rows(outputs.SubgroupDecompositions, match, columns...)
+	slices.SortStableFunc(rows, results.ByValue("year"))
 	stretches := stretchesOf(r, rows)
 	f.Caption += missingYears(r, whole, stretches)
 	for _, change := range stretches {
 		for _, measure := range shown {
-			c := byEffect.sumBars(words.Title(measure)+", pooled, "+period(change), "Contribution", measure, byEffect.of(change, measure))
+			heading := words.Title(measure) + ", pooled, " + period(change)
+			c := byEffect.sumBars(heading, "Contribution", measure, byEffect.of(change, measure))
 			f.Add(restsOn(r, c, flaggedInPeriod(r, whole, change)))
 		}
 	}

@@ -3,6 +3,7 @@ package figures
 import (
 	"encoding/json"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -23,27 +24,40 @@ func against(r *results.Results) []Figure {
 	own, other, shown := r.Versus.Own, r.Versus.Other, Pair(r.Measure)
 	f := Figure{
 		ID: "versus", Title: fmt.Sprintf("%s against %s", r.TableName(own), r.TableName(other)),
-		Tables: []*outputs.Table{outputs.Measures}, Terms: append(slices.Clone(shown), glossary.Contribution),
+		Tables: tables(outputs.Measures), Terms: append(slices.Clone(shown), glossary.Contribution),
 	}
 	f.Paired = true
 	for _, measure := range shown {
-		f.Caption += fmt.Sprintf("%s: %s against %s. ", words.Title(measure), words.Amount(measure, own.Number(measure)), words.Amount(measure, other.Number(measure)))
+		a, b := words.Amount(measure, own.Number(measure)), words.Amount(measure, other.Number(measure))
+		f.Caption += fmt.Sprintf("%s: %s against %s. ", words.Title(measure), a, b)
 	}
 	f.Caption += "Each difference is the first less the second." + addSplit(r, &f, shown)
-	first, second := results.SeriesOf(own), results.SeriesOf(other)
-	for _, measure := range shown {
-		label, factor := words.ChangeAxis("Difference", measure)
-		c := chart.New(words.Title(measure)+", in each year that both have", "Year", label)
-		years, values := results.Column(r.Own(first, measure), "year"), results.Column(r.Measures[first], measure)
-		floats.Sub(values, results.ByYear(years, r.Own(second, measure), measure))
-		if first != second {
-			overTime(r, c, first, "", chart.Pen(1), years, scaled(factor, values))
-			crossFlagged(r, c, r.Flagged(second), years, values)
+	if first, second := results.SeriesOf(own), results.SeriesOf(other); first != second {
+		for _, measure := range shown {
+			f.Add(differenceOverTime(r, first, second, measure))
 		}
-		c.MarkZeroY()
-		f.Add(c)
 	}
 	return []Figure{f}
+}
+
+// differenceOverTime draws one series' measure less another's, where their tables have the same years and first age.
+func differenceOverTime(r *results.Results, first, second series, measure string) *chart.Chart {
+	label, factor := words.ChangeAxis("Difference", measure)
+	c := chart.New(words.Title(measure)+", in each year that both have", "Year", label)
+	owns, others := r.Own(first, measure), r.Own(second, measure)
+	years, values := column(owns, "year"), column(owns, measure)
+	floats.Sub(values, results.ByYear(years, others, measure))
+	for _, name := range []string{"age", "last_year"} {
+		for i, value := range results.ByYear(years, others, name) {
+			if value != owns[i].Number(name) {
+				values[i] = math.NaN()
+			}
+		}
+	}
+	overTime(r, c, first, "", chart.Pen(1), years, scaled(factor, values))
+	crossFlagged(r, c, r.Flagged(second), years, values)
+	c.MarkZeroY()
+	return c
 }
 
 // addSplit adds the bars of the comparison, and returns what the caption is to say of them.
@@ -60,7 +74,7 @@ func addSplit(r *results.Results, f *Figure, shown []string) string {
 		parts, err = r.Split(from, to, by, shown)
 	}
 	if err != nil {
-		return fmt.Sprintf(" It could not be split by age: %v.", err)
+		return fmt.Sprintf(" It could not be split: %v.", err)
 	}
 	split := byAgeAlone
 	switch by {
@@ -73,16 +87,30 @@ func addSplit(r *results.Results, f *Figure, shown []string) string {
 	for _, p := range parts {
 		byMeasure[p.Measure] = append(byMeasure[p.Measure], contribution{p.Age, split.label(p), p.Value})
 	}
-	flagged := results.Filter([]row{v.Own, v.Other}, results.IsFlagged)
+	compared := []row{v.Own, v.Other}
+	if by == results.BySubgroup {
+		compared = slices.Concat(compared, subgroupTables(r, v.Own), subgroupTables(r, v.Other))
+	}
+	flagged := filter(compared, results.IsFlagged)
 	for _, measure := range shown {
 		f.Add(restsOn(r, split.ageBars(words.Title(measure)+", by age", measure, byMeasure[measure]), flagged))
 	}
 	for _, measure := range shown {
 		if by != results.ByAge {
-			f.Add(restsOn(r, split.sumBars(words.Title(measure)+", all ages", "Contribution", measure, byMeasure[measure]), flagged))
+			f.Add(restsOn(r, split.allAges(measure, byMeasure[measure]), flagged))
 		}
 	}
-	return said + fmt.Sprintf(" The bars split it by %s, as pipeline compare does from %s to %s.", by, from, to)
+	return said + fmt.Sprintf(" The bars split it by %s. The command pipeline compare gives their numbers, "+
+		"with --from %s --to %s.", by, from, to)
+}
+
+// subgroupTables returns the rows of measures of the subgroups that a whole population's life table is pooled from.
+func subgroupTables(r *results.Results, whole row) []row {
+	parts := r.Subgroups(results.SeriesOf(whole))
+	for _, s := range parts {
+		r.Own(s, "flags") // which puts their warnings on the page
+	}
+	return r.TablesIn(parts, yearOf(whole))
 }
 
 // maxComparisons keeps the page small; the table has them all.
@@ -95,8 +123,9 @@ func comparisons(r *results.Results) (figures []Figure) {
 	for n, rows := range named[:min(len(named), maxComparisons)] {
 		name := rows[0].Text("name")
 		f := Figure{
-			ID: fmt.Sprint("comparison_", n+1), Title: "Comparison: " + name, Tables: []*outputs.Table{outputs.Comparisons},
-			Caption: "The difference between two life tables, the second less the first, split into contributions that add up to it.",
+			ID: fmt.Sprint("comparison_", n+1), Title: "Comparison: " + name, Tables: tables(outputs.Comparisons),
+			Caption: "The difference between two life tables, the second less the first, " +
+				"split into contributions that add up to it.",
 		}
 		split := byAgeAlone
 		if rows[0].Text("cause") != "" {
@@ -110,7 +139,7 @@ func comparisons(r *results.Results) (figures []Figure) {
 			list := split.of(own, "contribution")
 			f.Add(restsOn(r, split.ageBars(words.Title(measure)+", by age", measure, list), flagged))
 			if split.kind != "" {
-				f.Add(restsOn(r, split.sumBars(words.Title(measure)+", all ages", "Contribution", measure, list), flagged))
+				f.Add(restsOn(r, split.allAges(measure, list), flagged))
 			}
 			f.Terms = append(f.Terms, measure)
 		}
@@ -132,7 +161,8 @@ func headlineFirst(rows []row) [][]row {
 // there is called after them.
 func comparedKeys(m *outputs.Manifest, name string) []string {
 	var blocks []struct{ Name, From, To string }
-	text, _ := json.Marshal(m.Settings["compare"]) // this gives them one form, whether or not they were read from a file
+	// Going through JSON gives the blocks one form, whether or not they were read from a file.
+	text, _ := json.Marshal(m.Settings["compare"])
 	_ = json.Unmarshal(text, &blocks)
 	for _, block := range blocks {
 		if block.Name == name {

@@ -28,13 +28,15 @@ func ParseChoice(query url.Values) (c results.Choice, remarks []string) {
 	year := func(name string) int {
 		n, err := strconv.Atoi(text(name))
 		if text(name) != "" && (err != nil || n < 1 || n > 9999) {
-			remarks = append(remarks, fmt.Sprintf("%q is not a year, so it was left out.", words.Shorten(text(name), 60)))
+			shown := words.Shorten(text(name), 60)
+			remarks = append(remarks, fmt.Sprintf("%q is not a year, so it was left out.", shown))
 			return 0
 		}
 		return n
 	}
 	c = results.Choice{
-		Source: text("source"), Sex: text("sex"), Measure: text("measure"), From: year("from"), To: year("to"), Year: year("year"),
+		Source: text("source"), Sex: text("sex"), Measure: text("measure"),
+		From: year("from"), To: year("to"), Year: year("year"),
 		Versus: text("versus"), VersusSex: text("versus_sex"), VersusYear: year("versus_year"), By: text("by"),
 	}
 	for _, name := range query["population"] {

@@ -25,7 +25,8 @@ type origin struct {
 func originOf(r *results.Results) origin {
 	o := origin{Manifest: r.Manifest, LifeTables: r.Table(outputs.Measures).Len()}
 	for i, c := range o.Coverage {
-		if before := o.Coverage[max(i-1, 0)]; i == 0 || before.Source != c.Source || before.Population != c.Population {
+		before := o.Coverage[max(i-1, 0)]
+		if i == 0 || before.Source != c.Source || before.Population != c.Population {
 			o.Populations++
 		}
 		o.Synthetic = o.Synthetic || parsed.ProducerOf(c.Source).Synthetic
@@ -35,7 +36,8 @@ func originOf(r *results.Results) origin {
 		if file, isFile := section["omega"].(string); isFile {
 			omega = "each year's value in " + words.BaseName(file)
 		}
-		o.Conventions = fmt.Sprintf("The Gini rule is %q, and the maximal lifespan ω is %s.", section["gini_rule"], omega)
+		o.Conventions = fmt.Sprintf("The Gini rule is %q, and the maximal lifespan ω is %s.",
+			section["gini_rule"], omega)
 	}
 	return o
 }
@@ -68,7 +70,10 @@ type data struct {
 func dataOf(r *results.Results, openWarnings int) *data {
 	const openChanges = 6
 	m, cutPaths := r.Manifest, r.PathCutter()
-	d := &data{Kinds: inputKinds(m.Inputs), Files: fold(m.Inputs, mostListed).Open, IgnoredFiles: m.IgnoredFiles, Ignored: r.Ignored}
+	d := &data{
+		Kinds: inputKinds(m.Inputs), Files: fold(m.Inputs, mostListed).Open,
+		IgnoredFiles: m.IgnoredFiles, Ignored: r.Ignored,
+	}
 	d.MoreFiles = len(m.Inputs) - len(d.Files)
 	var since []string
 	for _, line := range fold(m.SincePrevious, mostListed).Open {
@@ -82,7 +87,9 @@ func dataOf(r *results.Results, openWarnings int) *data {
 			grave = append(grave, p)
 		}
 	}
-	d.Since, d.Warnings, d.Notes = fold(since, openChanges), fold(problemKinds(grave, cutPaths), openWarnings), problemKinds(notes, cutPaths)
+	d.Since = fold(since, openChanges)
+	d.Warnings = fold(problemKinds(grave, cutPaths), openWarnings)
+	d.Notes = problemKinds(notes, cutPaths)
 	return d
 }
 

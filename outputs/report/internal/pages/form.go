@@ -3,10 +3,10 @@ package pages
 import (
 	"slices"
 	"strconv"
-	"strings"
 
 	"lifespan/ingest/parsed"
 	"lifespan/outputs/report/internal/results"
+	"lifespan/outputs/report/internal/words"
 )
 
 // A field is one control of the form. With Options it is a list to pick from, with a Size a box that suggests
@@ -31,8 +31,10 @@ type form struct {
 // mostPicked is the most populations that a list is still good for.
 const mostPicked = 400
 
-// ofOneYear lists the drawings that go by the field year.
-var ofOneYear = []string{"ages_at_death", "versus", "places", "omega"}
+// goesByYear reports whether a drawing is of the year in the field year.
+func goesByYear(drawing string) bool {
+	return slices.Contains([]string{"ages_at_death", "versus", "places", "omega"}, drawing)
+}
 
 func yearField(name, label, blank string, year int) field {
 	f := field{Name: name, Label: label, Blank: blank}
@@ -48,7 +50,8 @@ func formOf(r *results.Results, request Request) *form {
 	population := func(name, label, value, blank string) field {
 		one := field{Name: name, Label: label, Value: value, Blank: blank, Options: populations}
 		if len(populations) > mostPicked {
-			longest := slices.MaxFunc(populations, func(a, b results.Option) int { return len(a.Value) - len(b.Value) })
+			byLength := func(a, b results.Option) int { return len(a.Value) - len(b.Value) }
+			longest := slices.MaxFunc(populations, byLength)
 			f.Suggestions, one.Options, one.Size = populations, nil, len(longest.Value)+4
 		}
 		return one
@@ -74,11 +77,10 @@ func formOf(r *results.Results, request Request) *form {
 		sex = r.Sexes[0]
 	}
 	year := yearField("year", "Year", "recent", r.Wish.Year)
-	year.Hidden = !slices.ContainsFunc(request.drawings, func(name string) bool { return slices.Contains(ofOneYear, name) })
-	f.Main = append(f.Main,
-		field{Name: "sex", Label: "Sex", Value: sex, Options: r.SexOptions()},
-		field{Name: "measure", Label: "Measure", Value: r.Measure, Options: r.MeasureOptions(), Hidden: request.Path == forecastPath},
-		year)
+	year.Hidden = !slices.ContainsFunc(request.drawings, goesByYear)
+	measure := field{Name: "measure", Label: "Measure", Value: r.Measure, Options: r.MeasureOptions()}
+	measure.Hidden = request.Path == forecastPath
+	f.Main = append(f.Main, field{Name: "sex", Label: "Sex", Value: sex, Options: r.SexOptions()}, measure, year)
 	f.More = append(f.More,
 		field{Name: "source", Label: "Source", Value: r.Source, Options: r.SourceOptions()},
 		yearField("from", "From", "first", r.From), yearField("to", "To", "last", r.To))
@@ -105,10 +107,9 @@ func (f *form) addComparison(r *results.Results, request Request) {
 		if v.Other.Text("sex") != v.Own.Text("sex") {
 			sex = v.Other.Text("sex")
 		}
-		if results.Year(v.Other) != results.Year(v.Own) {
+		if r.Wish.VersusYear != 0 && results.Year(v.Other) != results.Year(v.Own) {
 			year = int(results.Year(v.Other))
-		}
-		if i := slices.IndexFunc(f.Main, func(one field) bool { return one.Name == "year" }); r.AsksForYear() {
+			i := slices.IndexFunc(f.Main, func(one field) bool { return one.Name == "year" })
 			f.Main[i].Value = strconv.Itoa(int(results.Year(v.Own)))
 		}
 	}
@@ -118,10 +119,14 @@ func (f *form) addComparison(r *results.Results, request Request) {
 		yearField("versus_year", "The other's year", "the same", year))
 }
 
-// populationOptions lists the chosen source's populations by name, with any chosen one of another source.
+// populationOptions lists the chosen source's populations by name, with any shown one of another source.
 func populationOptions(r *results.Results) []results.Option {
 	options := r.PopulationOptions(r.Source)
-	for _, s := range r.Chosen {
+	shown := slices.Clone(r.Chosen)
+	if r.Versus != nil {
+		shown = append(shown, results.SeriesOf(r.Versus.Other))
+	}
+	for _, s := range shown {
 		if !slices.ContainsFunc(options, func(o results.Option) bool { return o.Value == s.Population }) {
 			options = append(options, results.Option{Value: s.Population, Label: r.Name(s)})
 		}
@@ -131,9 +136,7 @@ func populationOptions(r *results.Results) []results.Option {
 			options[i].Label = options[i].Value
 		}
 	}
-	slices.SortStableFunc(options, func(a, b results.Option) int {
-		return strings.Compare(strings.ToLower(a.Label), strings.ToLower(b.Label))
-	})
+	slices.SortStableFunc(options, func(a, b results.Option) int { return words.Alphabetically(a.Label, b.Label) })
 	return options
 }
 

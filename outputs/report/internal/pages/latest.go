@@ -1,7 +1,6 @@
 package pages
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -44,16 +43,13 @@ func latestOf(r *results.Results) (l latest) {
 			}
 		}
 	}
-	rows := r.Measures[r.Chosen[0]]
-	l.Sentences = append(ownSentences(r, rows), rangeSentence(r, rows[len(rows)-1].Number("age")))
+	l.Sentences = append(ownSentences(r, r.Measures[r.Chosen[0]]), rangeSentence(r))
 	return l
 }
 
 func (l *latest) addLine(r *results.Results, row results.Row) {
 	cells := []string{r.FullName(results.SeriesOf(row)), results.YearsOf(row)}
-	if age := row.Number("age"); age > 0 {
-		cells[0] += fmt.Sprint(", from age ", age)
-	}
+	cells[0] += words.FromAge(results.FirstAge(row))
 	if results.IsFlagged(row) {
 		cells[0] += " (flagged: " + words.Spaced(row.Text("flags")) + ")"
 	}
@@ -67,40 +63,43 @@ func (l *latest) addLine(r *results.Results, row results.Row) {
 func ownSentences(r *results.Results, rows []results.Row) []string {
 	last := rows[len(rows)-1]
 	from := "at birth"
-	if age := last.Number("age"); age > 0 {
+	if age := results.FirstAge(last); age > 0 {
 		from = fmt.Sprint("at age ", age)
 	}
-	said := []string{fmt.Sprintf(
-		"%s: life expectancy %s was %.1f years, and the lifespans of two people differed by %.1f years on average, which makes a Gini of %.3f.",
-		r.TableName(last), from, last.Number("ex"), 2*last.Number("aid"), last.Number("gini"))}
+	said := []string{fmt.Sprintf("%s, %s: life expectancy %s was %.1f years, and the lifespans of two people "+
+		"differed by %.1f years on average, which makes a Gini of %.3f.",
+		r.FullName(results.SeriesOf(last)), results.YearsOf(last), from,
+		last.Number("ex"), 2*last.Number("aid"), last.Number("gini"))}
 	before := results.Nearest(rows, results.Year(last)-10)
-	if results.Year(before) < results.Year(last) && before.Number("age") == last.Number("age") {
+	if results.Year(before) < results.Year(last) && results.FirstAge(before) == results.FirstAge(last) {
 		said = append(said, fmt.Sprintf("In %s life expectancy was %.1f years, and the Gini %.3f.",
 			results.YearsOf(before), before.Number("ex"), before.Number("gini")))
 	}
 	if flagged := results.Filter(rows, results.IsFlagged); flagged != nil {
-		said = append(said, fmt.Sprintf("Flagged as not believable: %d of its %d tables (%s), which puts their changes and gaps in doubt too.",
-			len(flagged), len(rows), words.Span(results.Year(flagged[0]), results.Year(flagged[len(flagged)-1]))))
+		years := words.Span(results.Year(flagged[0]), results.Year(flagged[len(flagged)-1]))
+		said = append(said, fmt.Sprintf("Flagged as not believable: %d of its %d tables (%s), "+
+			"which puts their changes and gaps in doubt too.", len(flagged), len(rows), years))
 	}
 	return said
 }
 
-// rangeSentence says how the populations whose tables start at an age range. It is empty if there is only one.
-func rangeSentence(r *results.Results, age float64) string {
-	inYear := results.InYear(r.Believable(r.Sexes[0]), r.CommonYear())
-	peers := results.Filter(inYear, func(row results.Row) bool { return row.Number("age") == age })
+// rangeSentence says how the populations range. It is empty if there is only one.
+func rangeSentence(r *results.Results) string {
+	year := r.CommonYear()
+	peers := r.BelievableIn(r.Sexes[0], year)
 	if len(peers) < 2 || floats.HasNaN(results.Column(peers, "gini")) {
 		return ""
 	}
 	ends := func(measure string) (least, most results.Row) {
-		order := func(a, b results.Row) int { return cmp.Compare(a.Number(measure), b.Number(measure)) }
-		return slices.MinFunc(peers, order), slices.MaxFunc(peers, order)
+		return slices.MinFunc(peers, results.ByValue(measure)), slices.MaxFunc(peers, results.ByValue(measure))
 	}
 	name := func(row results.Row) string { return r.Name(results.SeriesOf(row)) }
+	typical := results.Nearest(peers, year)
 	shortest, longest := ends("ex")
 	mostEqual, leastEqual := ends("gini")
-	return fmt.Sprintf("Among %s in %d populations in %s, life expectancy ran from %.1f years (%s) to %.1f (%s), and the Gini from %.3f (%s) to %.3f (%s).",
-		words.People[r.Sexes[0]], len(peers), results.YearsOf(longest),
+	return fmt.Sprintf("Among %s in %d populations in %s%s, life expectancy ran from %.1f years (%s) to %.1f (%s), "+
+		"and the Gini from %.3f (%s) to %.3f (%s).",
+		words.People[r.Sexes[0]], len(peers), results.YearsOf(typical), words.FromAge(results.FirstAge(typical)),
 		shortest.Number("ex"), name(shortest), longest.Number("ex"), name(longest),
 		mostEqual.Number("gini"), name(mostEqual), leastEqual.Number("gini"), name(leastEqual))
 }

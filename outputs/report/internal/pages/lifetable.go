@@ -47,7 +47,7 @@ func lifeTable(r *results.Results) *Table {
 	for _, c := range lifeTableColumns {
 		t.Headings = append(t.Headings, heading{Text: c.heading})
 	}
-	for _, row := range results.InYear(r.Rows(outputs.LifeTables, s.Where(), names...), results.Year(of)) {
+	for _, row := range r.RowsIn(outputs.LifeTables, s.Where(), results.Year(of), names...) {
 		age, width := row.Number("age"), row.Number("width")
 		cells := []string{fmt.Sprint(age, "+")}
 		if !math.IsNaN(width) {

@@ -57,9 +57,14 @@ type figure struct {
 
 // draw returns the figures of some drawings, and the drawings that have none. Each gets its charts for a page
 // if inline is set, and its files in some formats.
-func draw(ctx context.Context, r *results.Results, drawings []figures.Drawing, inline bool, formats []string) (list []*figure, omitted []figures.Drawing, err error) {
+func draw(ctx context.Context, r *results.Results, drawings []figures.Drawing, inline bool, formats []string) (
+	list []*figure, omitted []figures.Drawing, err error,
+) {
 	drawn, err := figures.Draw(ctx, r, drawings, func(f *figures.Figure) (one *figure, err error) {
-		one = &figure{ID: f.ID, Title: f.Title, Caption: f.Caption, Columns: f.Columns(), Tables: f.Tables, Queries: f.Queries, terms: f.Terms}
+		one = &figure{
+			ID: f.ID, Title: f.Title, Caption: f.Caption, Columns: f.Columns(),
+			Tables: f.Tables, Queries: f.Queries, terms: f.Terms,
+		}
 		if inline {
 			one.Charts = f.Inline()
 		}

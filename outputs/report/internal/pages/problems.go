@@ -20,7 +20,8 @@ func seriesIn(queries []results.Query) (shown []showing) {
 	for _, q := range queries {
 		if w := q.Where; w["population"] != "" {
 			shown = append(shown, showing{Series: results.Series{
-				Source: w["source"], Population: w["population"], Subgroup: cmp.Or(w["subgroup"], parsed.All), Sex: w["sex"],
+				Source: w["source"], Population: w["population"],
+				Subgroup: cmp.Or(w["subgroup"], parsed.All), Sex: w["sex"],
 			}})
 		}
 	}
@@ -43,7 +44,8 @@ func problemsOf(r *results.Results, shown []showing, showsForecasts bool) ownPro
 		for _, s := range byPopulation[p.About.Population] {
 			if p.IsAbout(s.Series) && (showsForecasts || !p.IsOfForecast()) {
 				isAbout, overTime = true, overTime || s.year == 0
-				inYears = inYears || p.Year == 0 || p.Year == s.year || s.year == 0 && (showsForecasts || r.InYears(p.Year))
+				isInFigure := s.year == 0 && (showsForecasts || r.InYears(p.Year))
+				inYears = inYears || p.Year == 0 || p.Year == s.year || isInFigure
 			}
 		}
 		// A cross on the page needs its reason, and a missing forecast too.
@@ -59,7 +61,9 @@ func problemsOf(r *results.Results, shown []showing, showsForecasts bool) ownPro
 		}
 	}
 	cutPaths := r.PathCutter()
-	return ownProblems{problemKinds(warnings, cutPaths), problemKinds(otherYears, cutPaths), problemKinds(notes, cutPaths)}
+	return ownProblems{
+		problemKinds(warnings, cutPaths), problemKinds(otherYears, cutPaths), problemKinds(notes, cutPaths),
+	}
 }
 
 // A problemKind is the problems whose messages start alike, but for their numbers.
@@ -100,9 +104,8 @@ func problemKinds(problems []results.Problem, cutPaths func(string) string) (kin
 			kinds[i].Places = append(kinds[i].Places, p.Place)
 		}
 	}
-	gravity := func(k problemKind) int {
-		return slices.Index([]parsed.Severity{parsed.Error, parsed.Warning, parsed.Note}, parsed.Severity(k.Severity))
-	}
+	severities := []parsed.Severity{parsed.Error, parsed.Warning, parsed.Note}
+	gravity := func(k problemKind) int { return slices.Index(severities, parsed.Severity(k.Severity)) }
 	slices.SortStableFunc(kinds, func(a, b problemKind) int { return cmp.Or(gravity(a)-gravity(b), b.Count-a.Count) })
 	return kinds[:min(len(kinds), mostListed)]
 }

@@ -36,7 +36,9 @@ const (
 func (s standing) Number(column string) float64 { return s.numbers[column] }
 
 func (s standing) Text(column string) string {
-	return map[string]string{"source": s.Source, "population": s.Population, "name": s.name, "sex": s.Sex, "note": s.unranked}[column]
+	return map[string]string{
+		"source": s.Source, "population": s.Population, "name": s.name, "sex": s.Sex, "note": s.unranked,
+	}[column]
 }
 
 // ranking returns the chosen source's populations in one year, by life expectancy and by the chosen measure.
@@ -49,9 +51,12 @@ func ranking(r *results.Results, sort string) *Table {
 	if len(standings) < 2 {
 		return nil
 	}
-	t := &Table{Name: Ranking, Title: fmt.Sprintf("Ranking of %s in %g", words.People[r.Sexes[0]], year), terms: shown, columns: rankingColumns(shown)}
-	t.About = fmt.Sprintf("Rank 1 stands for the highest life expectancy, or for the %s %s. The 95%% intervals are for chance in the "+
-		"numbers of deaths, and need exposures. Where two overlap much, their order may be chance.", bestEnd(shown[1]), words.InSentence(shown[1]))
+	t := &Table{Name: Ranking, terms: shown, columns: rankingColumns(shown)}
+	t.Title = fmt.Sprintf("Ranking of %s in %g", words.People[r.Sexes[0]], year)
+	t.Title += words.FromAge(results.FirstAge(r.Shown()))
+	t.About = fmt.Sprintf("Rank 1 stands for the highest life expectancy, or for the %s %s. The 95%% intervals are "+
+		"for chance in the numbers of deaths, and need exposures. Where two overlap much, their order may be chance.",
+		bestEnd(shown[1]), words.InSentence(shown[1]))
 	for _, measure := range shown {
 		rank(standings, measure)
 	}
@@ -65,12 +70,14 @@ func ranking(r *results.Results, sort string) *Table {
 	t.Headings[0].IsText = true
 	for _, measure := range shown {
 		byRank := sortable("Rank", measure, by, reversed)
-		t.Headings = append(t.Headings, byRank, heading{Text: words.Heading(measure), sort: byRank.sort}, heading{Text: "95% interval"})
+		byValue := heading{Text: words.Heading(measure), sort: byRank.sort}
+		t.Headings = append(t.Headings, byRank, byValue, heading{Text: "95% interval"})
 	}
 	t.Headings = append(t.Headings, heading{Text: "Note", IsText: true})
 	for _, s := range standings {
-		t.lines, t.rows = append(t.lines, line{s.cells(shown), slices.Contains(r.Chosen, s.Series)}), append(t.rows, s)
-		t.shown = append(t.shown, showing{s.Series, year})
+		t.lines = append(t.lines, line{s.cells(shown), slices.Contains(r.Chosen, s.Series)})
+		t.rows = append(t.rows, s)
+		t.shown = append(t.shown, showing{s.Series, s.numbers["year"]})
 		if strings.HasPrefix(s.unranked, "flagged") {
 			t.terms = append(slices.Clip(shown), glossary.Flag)
 		}
@@ -78,40 +85,51 @@ func ranking(r *results.Results, sort string) *Table {
 	return t
 }
 
-// standingsIn returns the populations that have a table in a year, without their ranks.
+// standingsIn returns the populations whose tables cover a year, without their ranks.
 func standingsIn(r *results.Results, year float64, shown []string) (standings []standing) {
-	sex := r.Sexes[0]
-	errors := map[results.Series]results.Row{}
-	columns := append([]string{"source", "population", "subgroup", "sex", "year"}, shown...)
-	for _, row := range results.InYear(r.Rows(outputs.StandardErrors, results.Where{"source": r.Source, "sex": sex}, columns...), year) {
-		errors[results.SeriesOf(row)] = row
-	}
-	var rows []results.Row
-	for _, s := range r.Wholes(sex) {
-		rows = append(rows, results.InYear(r.Measures[s], year)...)
-	}
-	firstAge := slices.Min(append(results.Column(rows, "age"), math.Inf(1)))
+	rows := r.TablesIn(r.Wholes(r.Sexes[0]), year)
+	errors := standardErrorsOf(r, rows, shown)
+	firstAge := results.FirstAge(r.Shown())
 	for _, row := range rows {
-		s := standing{Series: results.SeriesOf(row), numbers: map[string]float64{"year": year, "last_year": row.Number("last_year")}}
+		s := standing{Series: results.SeriesOf(row), numbers: map[string]float64{}}
+		for _, column := range []string{"year", "last_year", "age"} {
+			s.numbers[column] = row.Number(column)
+		}
 		s.name = r.PopulationName(s.Series)
 		switch {
 		case results.IsFlagged(row):
 			s.unranked = "flagged: " + words.Spaced(row.Text("flags"))
-		case row.Number("age") != firstAge:
-			s.unranked = fmt.Sprint("from age ", row.Number("age"))
+		case results.FirstAge(row) != firstAge:
+			s.unranked = fmt.Sprint("from age ", results.FirstAge(row))
 		case !r.IsSummarized(s.Series):
 			s.unranked = "left out of the summaries"
 		}
 		for _, measure := range shown {
 			value, reach := row.Number(measure), math.NaN()
-			if known, ok := errors[s.Series]; ok {
+			if known, ok := errors[results.Key(row)]; ok {
 				reach = chart.Reach95 * known.Number(measure)
 			}
-			s.numbers[measure], s.numbers[measure+lowEnd], s.numbers[measure+highEnd] = value, value-reach, value+reach
+			s.numbers[measure] = value
+			s.numbers[measure+lowEnd], s.numbers[measure+highEnd] = value-reach, value+reach
 		}
 		standings = append(standings, s)
 	}
 	return standings
+}
+
+// standardErrorsOf returns the standard errors of some measures in the years of some life tables, by the tables' keys.
+func standardErrorsOf(r *results.Results, tables []results.Row, shown []string) map[string]results.Row {
+	years := results.Column(tables, "year")
+	slices.Sort(years)
+	match := results.Where{"source": r.Source, "sex": r.Sexes[0]}
+	columns := append([]string{"source", "population", "subgroup", "sex", "year"}, shown...)
+	errors := map[string]results.Row{}
+	for _, year := range slices.Compact(years) {
+		for _, row := range r.RowsIn(outputs.StandardErrors, match, year, columns...) {
+			errors[results.Key(row)] = row
+		}
+	}
+	return errors
 }
 
 func isInequality(measure string) bool {
@@ -163,7 +181,7 @@ func sortStandings(standings []standing, by string, reversed bool) {
 		x, y := a.numbers[by+rankEnd], b.numbers[by+rankEnd]
 		switch {
 		case by == "population":
-			return sign * strings.Compare(strings.ToLower(a.name), strings.ToLower(b.name))
+			return sign * words.Alphabetically(a.name, b.name)
 		case math.IsNaN(x) || math.IsNaN(y):
 			return cmp.Compare(y, x) // which takes NaN for the lowest
 		}
@@ -189,7 +207,8 @@ func (s standing) cells(shown []string) []string {
 		if low := s.numbers[measure+lowEnd]; !math.IsNaN(low) {
 			interval = words.Amount(measure, low) + " to " + words.Amount(measure, s.numbers[measure+highEnd])
 		}
-		cells = append(cells, words.Number(s.numbers[measure+rankEnd], 0), words.Amount(measure, s.numbers[measure]), interval)
+		place := words.Number(s.numbers[measure+rankEnd], 0)
+		cells = append(cells, place, words.Amount(measure, s.numbers[measure]), interval)
 	}
 	note := s.unranked
 	if s.numbers["last_year"] != s.numbers["year"] {
@@ -207,14 +226,16 @@ func rankingColumns(shown []string) []outputs.Column {
 		{Name: "sex", Type: outputs.Text, Doc: "female, male or total"},
 		{Name: "year", Type: outputs.Integer, Doc: "the year, or the first of a span"},
 		{Name: "last_year", Type: outputs.Integer, Doc: "the last year of the span"},
+		{Name: "age", Type: outputs.Integer, Doc: "the age at which the life table starts"},
 	}
 	for _, measure := range shown {
 		unit := glossary.Unit(measure)
-		columns = append(columns,
-			outputs.Column{Name: measure + rankEnd, Type: outputs.Integer, Doc: "the rank, 1 being the " + bestEnd(measure)},
-			outputs.Column{Name: measure, Type: outputs.Double, Unit: unit, Doc: glossary.Of(measure).Meaning},
-			outputs.Column{Name: measure + lowEnd, Type: outputs.Double, Unit: unit, Doc: "the lower end of its 95% interval"},
-			outputs.Column{Name: measure + highEnd, Type: outputs.Double, Unit: unit, Doc: "the upper end"})
+		columns = append(columns, []outputs.Column{
+			{Name: measure + rankEnd, Type: outputs.Integer, Doc: "the rank, 1 being the " + bestEnd(measure)},
+			{Name: measure, Type: outputs.Double, Unit: unit, Doc: glossary.Of(measure).Meaning},
+			{Name: measure + lowEnd, Type: outputs.Double, Unit: unit, Doc: "the lower end of its 95% interval"},
+			{Name: measure + highEnd, Type: outputs.Double, Unit: unit, Doc: "the upper end"},
+		}...)
 	}
 	return append(columns, outputs.Column{Name: "note", Type: outputs.Text, Doc: "why the population has no rank"})
 }

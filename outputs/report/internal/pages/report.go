@@ -21,7 +21,9 @@ type report struct {
 
 // Report draws every figure. It returns the one page that has them all, if that is wanted, and their files in
 // some formats by name.
-func Report(ctx context.Context, r *results.Results, wantsPage bool, formats []string) (page []byte, files map[string][]byte, err error) {
+func Report(ctx context.Context, r *results.Results, wantsPage bool, formats []string) (
+	page []byte, files map[string][]byte, err error,
+) {
 	drawn, omitted, err := draw(ctx, r, figures.Drawings, wantsPage, formats)
 	if err != nil {
 		return nil, nil, err
@@ -36,7 +38,10 @@ func Report(ctx context.Context, r *results.Results, wantsPage bool, formats []s
 		return nil, files, nil
 	}
 	page, err = render(r, "report.html", func() any {
-		p := report{Origin: originOf(r), Latest: latestOf(r), Data: dataOf(r, 3), Chosen: chosenNames(r), Figures: drawn, Omitted: omitted}
+		p := report{
+			Origin: originOf(r), Latest: latestOf(r), Data: dataOf(r, 3), Chosen: chosenNames(r),
+			Figures: drawn, Omitted: omitted,
+		}
 		explained := explainer{}
 		p.Latest.Terms = explained.explain(p.Latest.measures)
 		for i, f := range drawn {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"lifespan/outputs"
 	"lifespan/outputs/report/internal/figures"
 	"lifespan/outputs/report/internal/results"
 )
@@ -36,12 +37,14 @@ var questions = []Question{
 	},
 	{
 		Path: "/change", Name: "Why it changed",
-		drawings: []string{"contributions", "causes", "subgroups"}, more: []string{"family_contributions", "thresholds", "sensitivity"},
+		drawings: []string{"contributions", "causes", "subgroups"},
+		more:     []string{"family_contributions", "thresholds", "sensitivity"},
 	},
 	{Path: comparePath, Name: "How it differs", drawings: []string{"versus"}, more: []string{"gap", "comparison"}},
 	{
 		Path: allPath, Name: "All populations", table: Ranking, tableAfter: "places",
-		drawings: []string{"places", "levels"}, more: []string{"levels_sd", "levels_edagger", "correlations", "joint_changes", "omega"},
+		drawings: []string{"places", "levels"},
+		more:     []string{"levels_sd", "levels_edagger", "correlations", "joint_changes", "omega"},
 	},
 	{Path: forecastPath, Name: "The forecast", drawings: []string{"mortality_forecast", "fertility_forecast"}},
 	{Path: dataPath, Name: "Data and warnings"},
@@ -83,6 +86,14 @@ func Find(path string, query url.Values) (Request, bool) {
 // Compares reports whether the page shows the chosen comparison.
 func (q Question) Compares() bool { return slices.Contains(q.drawings, "versus") }
 
+// Showing says what the page shows of the choice.
+func (q Question) Showing() results.Showing {
+	return results.Showing{
+		SuggestsVersus: q.Compares(), NoVersus: !q.Compares(),
+		NoLifeTable: !slices.Contains(q.drawings, "ages_at_death"),
+	}
+}
+
 // A link leads to another page, with the choice kept.
 type link struct {
 	Text, Address string
@@ -118,11 +129,17 @@ func Serve(ctx context.Context, r *results.Results, request Request) ([]byte, er
 		return nil, err
 	}
 	return render(r, "served.html", func() any {
-		p := &served{Question: request.Question, Remarks: r.Remarks, Origin: originOf(r), Chosen: chosenNames(r), Figures: drawn, Omitted: omitted}
+		p := &served{
+			Question: request.Question, Remarks: r.Remarks, Origin: originOf(r), Chosen: chosenNames(r),
+			Figures: drawn, Omitted: omitted,
+		}
 		p.addLinks(request)
 		if request.Path == dataPath {
 			p.Data = dataOf(r, mostListed)
 			return p
+		}
+		if r.All == nil && request.Path != forecastPath && r.Table(outputs.ForecastRates).Len() > 0 {
+			p.Remarks = append(p.Remarks, `This folder has no life tables. Its results are on the page "The forecast".`)
 		}
 		p.Form = formOf(r, request)
 		p.fill(r, request)
@@ -162,6 +179,8 @@ func (p *served) fill(r *results.Results, request Request) {
 		}
 		p.TableAfter = map[string]*Table{after: t}
 		shown = append(shown, t.shown...)
+	} else if request.table != "" {
+		p.Omitted = append(p.Omitted, omittedTables[request.table])
 	}
 	if request.Path == forecastPath {
 		for _, s := range r.Chosen { // whose problems say why one has no forecast

@@ -10,6 +10,7 @@ import (
 	"lifespan/outputs"
 	"lifespan/outputs/internal/glossary"
 	"lifespan/outputs/internal/sheets"
+	"lifespan/outputs/report/internal/figures"
 	"lifespan/outputs/report/internal/results"
 	"lifespan/outputs/report/internal/words"
 )
@@ -20,6 +21,12 @@ const (
 	Ranking   = "ranking"
 	TablePath = "/table/"
 )
+
+// omittedTables says what each table needs, as a drawing does.
+var omittedTables = map[string]figures.Drawing{
+	LifeTable: {Subject: "The life table", Needs: "the table life_tables"},
+	Ranking:   {Subject: "A ranking", Needs: "two or more whole populations with a table in one year"},
+}
 
 // A Table is some numbers, as a page shows them and as a file has them.
 type Table struct {
@@ -41,7 +48,8 @@ type Table struct {
 type heading struct {
 	Text   string
 	IsText bool
-	// sort is the value of sortKey that orders the rows by this column, if they can be. Order is set if they are so now.
+	// sort is the value of sortKey that orders the rows by this column, if they can be.
+	// Order is set if they are in that order now.
 	sort        string
 	Order, Link string
 }

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"lifespan/ingest/parsed"
-	"lifespan/outputs/report/internal/words"
 )
 
 // MaxChosen is the most populations that are shown together.
@@ -53,14 +52,25 @@ func (r *Results) settle() {
 	}
 	r.Source = r.load()
 	r.settleSource()
-	r.settleSexes()
+	r.settleSexes(r.Wish.Sex)
 	r.settlePopulations()
 	if r.Chosen == nil && r.All != nil {
 		r.chooseSome()
 	}
-	if r.Chosen != nil {
-		r.settleYears()
-		r.settleVersus()
+	if r.Chosen == nil {
+		return
+	}
+	if r.Wish.Sex == "" && r.Chosen[0].Source == r.Source {
+		r.settleSexes(r.Chosen[0].Sex)
+	}
+	r.settleYears()
+	before := r.Remarks
+	if r.settleVersus(); r.Showing.NoVersus {
+		r.Remarks, r.Versus = before, nil
+	}
+	// The ranking falls back on the year of the life table if no population has the wished one.
+	if !r.Showing.NoLifeTable || r.Versus == nil && r.coveringWishedYear() == nil {
+		r.tableNear(r.Chosen[0], r.Wish.Year)
 	}
 }
 
@@ -72,7 +82,8 @@ func (r *Results) settleSource() {
 	}
 	var sources []string
 	for _, s := range r.All {
-		if r.Wish.Populations != nil && (Option{s.Population, r.names[s.place()]}).isNamed(r.Wish.Populations[0]) {
+		population := Option{s.Population, r.names[s.place()]}
+		if r.Wish.Populations != nil && population.isNamed(r.Wish.Populations[0]) {
 			sources = append(sources, s.Source)
 		}
 	}
@@ -81,14 +92,15 @@ func (r *Results) settleSource() {
 	}
 }
 
-func (r *Results) settleSexes() {
+// settleSexes puts a sex first, or else the first that the source has.
+func (r *Results) settleSexes(wish string) {
 	options := r.SexOptions()
 	if options == nil {
 		return
 	}
-	first := r.match("sex", cmp.Or(r.Wish.Sex, options[0].Value), options)
+	first := r.match("sex", cmp.Or(wish, options[0].Value), options)
 	r.Sexes = []string{first}
-	if first == parsed.Total || r.OneSex && r.Wish.Sex != "" {
+	if first == parsed.Total || r.Showing.OneSex && r.Wish.Sex != "" {
 		return
 	}
 	for _, o := range options {
@@ -104,7 +116,7 @@ func (r *Results) settlePopulations() {
 		r.Named = r.wishedPopulations()
 	}
 	for _, code := range r.Named {
-		own := slices.DeleteFunc(slices.Clone(r.All), func(s Series) bool { return !strings.EqualFold(s.Population, code) })
+		own := ofPopulation(r.All, code)
 		if len(own) > 0 && len(r.Chosen) < MaxChosen {
 			r.Chosen = append(r.Chosen, slices.MinFunc(own, r.prefer))
 		}
@@ -139,8 +151,8 @@ func (r *Results) wishedPopulations() (codes []string) {
 // none, the years are widened to its nearest.
 func (r *Results) settleYears() {
 	for _, s := range r.Chosen {
-		if r.Wish.Sex != "" && s.Sex != r.Sexes[0] {
-			r.remark("There are no tables of %s for %s; the nearest are those of %s.", words.People[r.Sexes[0]], s.Population, words.People[s.Sex])
+		if r.Wish.Sex != "" {
+			r.remarkIfOtherSex(s, r.Sexes[0])
 		}
 	}
 	r.From, r.To = r.Wish.From, r.Wish.To
@@ -150,7 +162,8 @@ func (r *Results) settleYears() {
 	}
 	if rows := r.Measures[r.Chosen[0]]; r.inChosenYears(rows) == nil {
 		nearest := int(Year(Nearest(rows, float64(cmp.Or(r.From, r.To)))))
-		r.remark("There is no table of %s in the chosen years; the nearest is that of %d.", r.FullName(r.Chosen[0]), nearest)
+		r.remark("There is no table of %s in the chosen years; the nearest is that of %d.",
+			r.FullName(r.Chosen[0]), nearest)
 		r.From, r.To = min(r.From, nearest), max(r.To, nearest)
 	}
 	r.Measures = make(map[Series][]Row, len(r.everyYear))
@@ -163,14 +176,25 @@ func (r *Results) settleYears() {
 		}
 		return r.Measures[s] == nil
 	})
-	r.remarkIfMissed(r.Shown(), float64(r.Wish.Year))
 }
 
-// Shown returns the row of measures of the first series' life table in the chosen year, or else in its last.
-func (r *Results) Shown() Row {
-	rows := r.Measures[r.Chosen[0]]
-	if r.Wish.Year == 0 {
-		return rows[len(rows)-1]
+// Shown returns the row of measures of the first series' life table in the wished year, or else in its last.
+func (r *Results) Shown() Row { return r.nearestTable(r.Chosen[0], r.Wish.Year) }
+
+// nearestTable returns the row of measures of a series that is nearest to a year, whether or not that is between
+// From and To. For the year 0 it is the last between them.
+func (r *Results) nearestTable(s Series, year int) Row {
+	if year == 0 {
+		return r.Measures[s][len(r.Measures[s])-1]
 	}
-	return Nearest(rows, float64(r.Wish.Year))
+	return Nearest(r.everyYear[s], float64(year))
+}
+
+// tableNear is nearestTable with a remark if the table is not of the year.
+func (r *Results) tableNear(s Series, year int) Row {
+	one := r.nearestTable(s, year)
+	if year != 0 && yearsAway(one, float64(year)) > 0 {
+		r.remark("There is no table of %s in %d; the nearest is that of %s.", r.FullName(s), year, YearsOf(one))
+	}
+	return one
 }

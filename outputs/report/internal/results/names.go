@@ -41,7 +41,9 @@ func (r *Results) Name(s Series) string {
 }
 
 // TableName names the life table of a row of measures.
-func (r *Results) TableName(one Row) string { return r.FullName(SeriesOf(one)) + ", " + YearsOf(one) }
+func (r *Results) TableName(one Row) string {
+	return r.FullName(SeriesOf(one)) + ", " + YearsOf(one) + words.FromAge(FirstAge(one))
+}
 
 // Key names the life table of a row of measures as the command compare takes it.
 func Key(one Row) string {
@@ -54,7 +56,8 @@ func Key(one Row) string {
 func IsKeyOf(key string, one Row) bool {
 	full := strings.ToLower(Key(one))
 	for _, form := range []string{full, strings.Replace(full, ":"+parsed.All+":", ":", 1)} {
-		if _, withoutSource, _ := strings.Cut(form, ":"); strings.EqualFold(key, form) || strings.EqualFold(key, withoutSource) {
+		_, withoutSource, _ := strings.Cut(form, ":")
+		if strings.EqualFold(key, form) || strings.EqualFold(key, withoutSource) {
 			return true
 		}
 	}

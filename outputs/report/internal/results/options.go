@@ -79,11 +79,15 @@ func (r *Results) SourceOptions() (options []Option) {
 }
 
 // SexOptions lists the sexes of the chosen source.
-func (r *Results) SexOptions() (options []Option) {
-	for _, sex := range parsed.Sexes() {
-		if slices.ContainsFunc(r.All, func(s Series) bool { return s.Source == r.Source && s.Sex == sex }) {
-			options = append(options, Option{sex, words.People[sex]})
-		}
+func (r *Results) SexOptions() []Option {
+	return sexOptions(slices.DeleteFunc(parsed.Sexes(), func(sex string) bool {
+		return !slices.ContainsFunc(r.All, func(s Series) bool { return s.Source == r.Source && s.Sex == sex })
+	}))
+}
+
+func sexOptions(sexes []string) (options []Option) {
+	for _, sex := range sexes {
+		options = append(options, Option{sex, words.People[sex]})
 	}
 	return options
 }
@@ -92,7 +96,8 @@ func (r *Results) SexOptions() (options []Option) {
 func (r *Results) PopulationOptions(source string) (options []Option) {
 	for _, c := range r.Manifest.Coverage {
 		if source == "" || c.Source == source {
-			options = append(options, Option{c.Population, cmp.Or(r.names[place{c.Source, c.Population}], c.Population)})
+			name := r.names[place{c.Source, c.Population}]
+			options = append(options, Option{c.Population, cmp.Or(name, c.Population)})
 		}
 	}
 	return slices.Compact(options)

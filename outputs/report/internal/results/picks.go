@@ -2,6 +2,7 @@ package results
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -78,9 +79,7 @@ func (r *Results) Among(list []Series, n int) (picked []Series) {
 		codes = append(codes, s.Population)
 	}
 	for _, code := range codes {
-		isOwn := func(s Series) bool { return strings.EqualFold(s.Population, code) }
-		own := slices.DeleteFunc(slices.Clone(list), func(s Series) bool { return !isOwn(s) })
-		if len(own) > 0 && len(picked) < n && !slices.ContainsFunc(picked, isOwn) {
+		if own := ofPopulation(list, code); len(own) > 0 && len(picked) < n && len(ofPopulation(picked, code)) == 0 {
 			picked = append(picked, slices.MinFunc(own, r.prefer))
 		}
 	}
@@ -88,6 +87,11 @@ func (r *Results) Among(list []Series, n int) (picked []Series) {
 		return []Series{slices.MinFunc(list, r.prefer)}
 	}
 	return picked
+}
+
+// ofPopulation returns those of some series that belong to a population.
+func ofPopulation(list []Series, code string) []Series {
+	return slices.DeleteFunc(slices.Clone(list), func(s Series) bool { return !strings.EqualFold(s.Population, code) })
 }
 
 // Subgroups returns the subgroups of a whole population.
@@ -118,23 +122,51 @@ func (r *Results) collection(sex string) []Series {
 // Believable returns the collection's rows of measures that have no flag, of which a figure uses some columns.
 func (r *Results) Believable(sex string, columns ...string) (rows []Row) {
 	for _, s := range r.collection(sex) {
-		for _, one := range r.Measures[s] {
-			if !IsFlagged(one) {
-				rows = append(rows, one)
-			}
-		}
+		rows = append(rows, Filter(r.Measures[s], func(one Row) bool { return !IsFlagged(one) })...)
 	}
 	if rows != nil {
-		r.note(outputs.Measures, Where{"source": r.Source, "sex": sex}, append([]string{"population", "subgroup", "year", "flags"}, columns...))
+		r.noteCollection(sex, columns, r.yearConditions(outputs.Measures))
 	}
 	return rows
 }
 
-// CommonYear returns the year in which all populations are set side by side. That is the chosen one, or else
+// BelievableIn is Believable for one year, and for the tables that start at the same age as the one that is shown.
+func (r *Results) BelievableIn(sex string, year float64, columns ...string) []Row {
+	age := FirstAge(r.Shown())
+	rows := Filter(r.TablesIn(r.collection(sex), year), func(one Row) bool {
+		return !IsFlagged(one) && FirstAge(one) == age
+	})
+	if rows != nil {
+		r.noteCollection(sex, columns, []string{fmt.Sprint(year, " BETWEEN year AND last_year")})
+	}
+	return rows
+}
+
+func (r *Results) noteCollection(sex string, columns, years []string) {
+	columns = append([]string{"population", "subgroup", "year", "flags"}, columns...)
+	r.note(outputs.Measures, Where{"source": r.Source, "sex": sex}, columns, years)
+}
+
+// TablesIn returns the rows of measures of some series that cover a year, whether or not it is between From and To.
+func (r *Results) TablesIn(list []Series, year float64) (rows []Row) {
+	for _, s := range list {
+		rows = append(rows, Covering(r.everyYear[s], year)...)
+	}
+	return rows
+}
+
+// coveringWishedYear returns the collection's rows of measures in the wished year.
+func (r *Results) coveringWishedYear() []Row {
+	return r.TablesIn(r.collection(r.Sexes[0]), float64(r.Wish.Year))
+}
+
+// CommonYear returns the year in which all populations are set side by side. That is the wished one, or else
 // the last in which as many as possible of the chosen populations, and most of the others, have a table.
 func (r *Results) CommonYear() float64 {
+	if covering := r.coveringWishedYear(); covering != nil {
+		return Year(Nearest(covering, float64(r.Wish.Year)))
+	}
 	chosen, all, most := map[float64]int{}, map[float64]int{}, 0
-	var covering []Row
 	for _, s := range r.collection(r.Sexes[0]) {
 		isChosen := slices.Contains(r.Chosen, s)
 		for _, one := range r.Measures[s] {
@@ -144,15 +176,9 @@ func (r *Results) CommonYear() float64 {
 			if isChosen {
 				chosen[year]++
 			}
-			if r.Wish.Year != 0 && yearsAway(one, float64(r.Wish.Year)) == 0 {
-				covering = append(covering, one)
-			}
 		}
 	}
-	switch {
-	case covering != nil:
-		return Year(Nearest(covering, float64(r.Wish.Year)))
-	case r.Wish.Year != 0 || len(all) == 0:
+	if r.Wish.Year != 0 || len(all) == 0 {
 		return Year(r.Shown())
 	}
 	hasMost := func(year float64) bool { return float64(all[year]) >= 0.8*float64(most) }

@@ -43,14 +43,18 @@ func (r *Results) AllProblems() []Problem {
 
 // StoredProblems returns those of the table problems.
 func (r *Results) StoredProblems() (list []Problem) {
-	for _, one := range r.read(outputs.Problems, nil, append([]string{"year", "file", "line", "severity", "message"}, seriesColumns...)...) {
+	columns := append([]string{"year", "file", "line", "severity", "message"}, seriesColumns...)
+	for _, one := range r.read(outputs.Problems, nil, columns...) {
 		orZero := func(column string) int {
 			if math.IsNaN(one.Number(column)) {
 				return 0
 			}
 			return int(one.Number(column))
 		}
-		p := parsed.Problem{Key: parsed.Key(SeriesOf(one)), File: words.BaseName(one.Text("file")), Year: orZero("year"), Line: orZero("line")}
+		p := parsed.Problem{
+			Key: parsed.Key(SeriesOf(one)), Year: orZero("year"),
+			File: words.BaseName(one.Text("file")), Line: orZero("line"),
+		}
 		place := p.Subject()
 		if place == "" || one.Text("severity") == string(parsed.Error) {
 			place = strings.TrimSpace(p.Place() + " " + place)

@@ -70,7 +70,16 @@ func (r *Results) Rows(t *outputs.Table, match Where, columns ...string) []Row {
 		rows = r.inChosenYears(rows)
 	}
 	if rows != nil {
-		r.note(t, match, columns)
+		r.note(t, match, columns, r.yearConditions(t))
+	}
+	return rows
+}
+
+// RowsIn is Rows for one year, whether or not that is between From and To.
+func (r *Results) RowsIn(t *outputs.Table, match Where, year float64, columns ...string) []Row {
+	rows := InYear(r.read(t, match, columns...), year)
+	if rows != nil {
+		r.note(t, match, columns, []string{fmt.Sprint("year = ", year)})
 	}
 	return rows
 }
@@ -78,7 +87,7 @@ func (r *Results) Rows(t *outputs.Table, match Where, columns ...string) []Row {
 // Own returns a series' rows of the table measures, of which a figure uses some columns.
 func (r *Results) Own(s Series, columns ...string) []Row {
 	if r.Measures[s] != nil {
-		r.note(outputs.Measures, s.Where(), append([]string{"year"}, columns...))
+		r.note(outputs.Measures, s.Where(), append([]string{"year"}, columns...), r.yearConditions(outputs.Measures))
 	}
 	return r.Measures[s]
 }
@@ -125,8 +134,19 @@ func (r *Results) causesOnce() func() ([]string, error) {
 	})
 }
 
-// note records a query, with those of its columns that the table's file has.
-func (r *Results) note(t *outputs.Table, match Where, columns []string) {
+// yearConditions returns those that keep a table to the chosen years, in SQL.
+func (r *Results) yearConditions(t *outputs.Table) (conditions []string) {
+	if keepsToYears(t) && r.From != 0 {
+		conditions = append(conditions, fmt.Sprint("year >= ", r.From))
+	}
+	if keepsToYears(t) && r.To != 0 {
+		conditions = append(conditions, fmt.Sprint("year <= ", r.To))
+	}
+	return conditions
+}
+
+// note records a query, with those of its columns that the table's file has and some conditions on the year.
+func (r *Results) note(t *outputs.Table, match Where, columns, years []string) {
 	var selected, conditions []string
 	for _, name := range columns {
 		if r.Table(t).Has(name) && !slices.Contains(selected, name) {
@@ -137,12 +157,7 @@ func (r *Results) note(t *outputs.Table, match Where, columns []string) {
 	for _, name := range slices.SortedFunc(maps.Keys(match), inTableOrder) {
 		conditions = append(conditions, fmt.Sprintf("%s = '%s'", name, strings.ReplaceAll(match[name], "'", "''")))
 	}
-	if keepsToYears(t) && r.From != 0 {
-		conditions = append(conditions, fmt.Sprint("year >= ", r.From))
-	}
-	if keepsToYears(t) && r.To != 0 {
-		conditions = append(conditions, fmt.Sprint("year <= ", r.To))
-	}
+	conditions = append(conditions, years...)
 	sql := fmt.Sprintf("SELECT %s FROM %s", strings.Join(selected, ", "), t.Name)
 	if conditions != nil {
 		sql += " WHERE " + strings.Join(conditions, " AND ")

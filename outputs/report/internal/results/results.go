@@ -20,18 +20,25 @@ type Run struct {
 	// Problems, if not nil, stand for the table problems in the list of all of them.
 	Problems []Problem
 	// Usual are the populations that the run's settings ask to be shown, unless Wish names others.
-	Usual []string
-	Wish  Choice
-	// OneSex leaves out the other sex if Wish names one.
-	OneSex bool
-	// AlwaysVersus picks a population to compare with if Wish names none.
-	AlwaysVersus bool
+	Usual   []string
+	Wish    Choice
+	Showing Showing
 
 	Split   func(from, to, by string, measures []string) ([]Part, error)
 	Bound   func(age, ex float64, year int) (aid, gini float64)
 	Workers int
 	Meter   func(work func())
 	Log     func(message string)
+}
+
+// Showing says how a served page differs from the report, which shows everything.
+type Showing struct {
+	// OneSex leaves out the other sex if the choice names one.
+	OneSex bool
+	// SuggestsVersus picks a population to compare with if the choice names none.
+	SuggestsVersus bool
+	// NoVersus and NoLifeTable drop the remarks about what the page does not show.
+	NoVersus, NoLifeTable bool
 }
 
 // A Part is what one age, and perhaps one cause or subgroup, adds to the difference in a measure.

@@ -55,6 +55,14 @@ func Year(r Row) float64 { return r.Number("year") }
 // YearsOf names the year, or span of years, of a row of the table measures.
 func YearsOf(r Row) string { return words.Span(Year(r), r.Number("last_year")) }
 
+// FirstAge returns the age at which the life table of a row of measures starts.
+func FirstAge(r Row) float64 { return r.Number("age") }
+
+// ByValue returns the order of rows by a column.
+func ByValue(column string) func(a, b Row) int {
+	return func(a, b Row) int { return cmp.Compare(a.Number(column), b.Number(column)) }
+}
+
 // IsFlagged reports whether a row of the table measures is of a life table that failed a check.
 func IsFlagged(r Row) bool { return r.Text("flags") != "" }
 
@@ -89,6 +97,11 @@ func InYear(rows []Row, year float64) []Row {
 	return Filter(rows, func(r Row) bool { return Year(r) == year })
 }
 
+// Covering returns those rows of the table measures whose years include one.
+func Covering(rows []Row, year float64) []Row {
+	return Filter(rows, func(r Row) bool { return yearsAway(r, year) == 0 })
+}
+
 // Latest returns the rows of the last n years that sorted rows have.
 func Latest(rows []Row, n float64) []Row {
 	if len(rows) == 0 {
@@ -101,7 +114,8 @@ func Latest(rows []Row, n float64) []Row {
 // Nearest returns the one of some rows of the table measures whose years are nearest to a year.
 func Nearest(rows []Row, year float64) Row {
 	return slices.MinFunc(rows, func(a, b Row) int {
-		return cmp.Or(cmp.Compare(yearsAway(a, year), yearsAway(b, year)), cmp.Compare(math.Abs(Year(a)-year), math.Abs(Year(b)-year)))
+		byStart := cmp.Compare(math.Abs(Year(a)-year), math.Abs(Year(b)-year))
+		return cmp.Or(cmp.Compare(yearsAway(a, year), yearsAway(b, year)), byStart)
 	})
 }
 

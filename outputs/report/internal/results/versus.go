@@ -2,11 +2,13 @@ package results
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
 
 	"lifespan/ingest/parsed"
+	"lifespan/outputs/report/internal/words"
 )
 
 // What a comparison can be split by.
@@ -16,7 +18,7 @@ const (
 	BySubgroup = "subgroup"
 )
 
-// A Versus is two life tables to compare, as their rows of measures.
+// A Versus is two life tables to compare, as their rows of measures. They start at the same age.
 type Versus struct {
 	Own, Other Row
 	By         string
@@ -34,69 +36,103 @@ func (r *Results) ByOptions() []Option {
 	return options
 }
 
-// suggestVersus picks the other side of a comparison: the second chosen population, or else
-// the one that has the highest life expectancy.
-func (r *Results) suggestVersus() {
-	first := r.Chosen[0]
-	rivals := Filter(InYear(r.Believable(first.Sex), Year(r.Shown())), func(one Row) bool { return one.Text("population") != first.Population })
-	switch {
-	case r.Wish.VersusSex != "" && r.Wish.VersusSex != first.Sex:
-		r.Wish.Versus = first.Population
-	case len(r.Chosen) > 1 && r.Chosen[1].Source == first.Source && r.Chosen[1].Subgroup == parsed.All:
-		r.Wish.Versus = r.Chosen[1].Population
-	case rivals != nil:
-		r.Wish.Versus = slices.MaxFunc(rivals, func(a, b Row) int { return cmp.Compare(a.Number("ex"), b.Number("ex")) }).Text("population")
-	case r.Wish.VersusYear != 0:
-		r.Wish.Versus = first.Population
-	}
-}
-
+// settleVersus finds the two life tables of the comparison, if one is asked for and possible.
 func (r *Results) settleVersus() {
-	if r.Wish.Versus == "" && r.AlwaysVersus {
-		r.suggestVersus()
+	r.spellOutVersus()
+	if r.Wish.Versus == "" && r.Showing.SuggestsVersus {
+		r.Wish.Versus = r.suggestedVersus()
 	}
 	if r.Wish.Versus == "" {
 		return
 	}
 	own := r.Chosen[0]
-	population, sex, year := r.wishedVersus()
-	other := r.findOther(population, cmp.Or(sex, own.Sex))
-	if r.everyYear[other] == nil {
-		return
+	other := r.findOther(own)
+	if r.Wish.Year == 0 && own != other { // one year is for both sides, and for the rest of the page
+		r.Wish.Year, r.Wish.VersusYear = r.Wish.VersusYear, 0
 	}
 	by := r.match("split by", cmp.Or(r.Wish.By, ByAge), r.ByOptions())
 	switch {
 	case by == ByCause:
 		own, other, by = r.withCauses(own, other)
 	case by == BySubgroup && (r.Subgroups(own) == nil || r.Subgroups(other) == nil):
-		r.remark("%s and %s do not both have subgroups, so the difference is split by age alone.", r.FullName(own), r.FullName(other))
+		r.remark("%s and %s are not both pooled from subgroups, so the difference is split by age alone.",
+			r.FullName(own), r.FullName(other))
 		by = ByAge
 	}
-	r.Versus = r.pairYears(own, other, float64(year))
-	r.Versus.By = by
+	v := &Versus{By: by}
+	if r.Wish.VersusYear != 0 && r.Wish.VersusYear != r.Wish.Year {
+		v.Own, v.Other = r.tableNear(own, r.Wish.Year), r.tableNear(other, r.Wish.VersusYear)
+	} else {
+		v.Own, v.Other = r.tablesOfOneYear(own, other)
+	}
+	if a, b := FirstAge(v.Own), FirstAge(v.Other); a != b {
+		r.remark("The table of %s starts at age %g, and that of %s at %g, so they cannot be compared.",
+			r.FullName(own), a, r.FullName(other), b)
+		return
+	}
+	r.Versus = v
 }
 
-// wishedVersus returns the other side as it was asked for. It may be a key, as the command compare takes it.
-func (r *Results) wishedVersus() (population, sex string, year int) {
-	if parts := strings.Split(r.Wish.Versus, ":"); len(parts) >= 3 {
-		if year, err := strconv.Atoi(parts[len(parts)-1]); err == nil {
-			population = strings.TrimPrefix(strings.Join(parts[:len(parts)-2], ":"), r.Source+":")
-			return strings.TrimSuffix(population, ":"+parsed.All), parts[len(parts)-2], year
-		}
+// spellOutVersus takes the other side apart if it is written as a key, such as JPN:male:2019.
+func (r *Results) spellOutVersus() {
+	parts := strings.Split(r.Wish.Versus, ":")
+	n := len(parts)
+	if year, err := strconv.Atoi(parts[n-1]); err == nil && n >= 3 {
+		population := strings.TrimPrefix(strings.Join(parts[:n-2], ":"), r.Source+":")
+		r.Wish.Versus = strings.TrimSuffix(population, ":"+parsed.All)
+		r.Wish.VersusSex, r.Wish.VersusYear = parts[n-2], year
 	}
-	return r.Wish.Versus, r.Wish.VersusSex, r.Wish.VersusYear
 }
 
-// findOther returns the chosen source's whole population that is nearest to a wish.
-func (r *Results) findOther(population, sex string) Series {
-	has := func(population, sex string) bool {
-		return r.everyYear[Series{r.Source, population, parsed.All, sex}] != nil
+// suggestedVersus picks a population to compare with: the second chosen one, or else the one with the highest
+// life expectancy. It is the first one itself if another sex is asked for, or another year and there is no rival.
+func (r *Results) suggestedVersus() string {
+	first, shown := r.Chosen[0], r.Shown()
+	rivals := Filter(r.BelievableIn(first.Sex, Year(shown)), func(one Row) bool {
+		return one.Text("population") != first.Population
+	})
+	switch {
+	case r.Wish.VersusSex != "" && r.Wish.VersusSex != first.Sex:
+		return first.Population
+	case len(r.Chosen) > 1 && r.isRival(r.Chosen[1]):
+		return r.Chosen[1].Population
+	case rivals != nil:
+		return slices.MaxFunc(rivals, ByValue("ex")).Text("population")
+	case r.Wish.VersusYear != 0:
+		return first.Population
 	}
-	population = r.match("population", population, slices.DeleteFunc(r.PopulationOptions(r.Source), func(o Option) bool {
-		return !slices.ContainsFunc(parsed.Sexes(), func(sex string) bool { return has(o.Value, sex) })
-	}))
-	sex = r.match("sex", sex, slices.DeleteFunc(r.SexOptions(), func(o Option) bool { return !has(population, o.Value) }))
-	return Series{r.Source, population, parsed.All, sex}
+	return ""
+}
+
+// isRival reports whether a chosen series suits as the other side of the first. One that the user named always does.
+func (r *Results) isRival(s Series) bool {
+	first := r.Chosen[0]
+	isAlike := s.Source == first.Source && FirstAge(r.Measures[s][0]) == FirstAge(r.Shown())
+	return s.Population != first.Population && (isAlike || r.Wish.Populations != nil)
+}
+
+// findOther returns the series that is nearest to the wished other side, and most like the first side.
+func (r *Results) findOther(own Series) Series {
+	byPopulation := map[string][]Series{}
+	for _, s := range r.All {
+		byPopulation[s.Population] = append(byPopulation[s.Population], s)
+	}
+	options := slices.Concat(r.PopulationOptions(own.Source), r.PopulationOptions(""))
+	options = slices.DeleteFunc(options, func(o Option) bool { return byPopulation[o.Value] == nil })
+	population := cmp.Or(r.match("population", r.Wish.Versus, options), own.Population)
+	sex := own.Sex
+	if r.Wish.VersusSex != "" {
+		sex = r.match("sex", r.Wish.VersusSex, sexOptions(parsed.Sexes()))
+	}
+	other := slices.MinFunc(byPopulation[population], func(a, b Series) int {
+		return cmp.Or(
+			trueFirst(a.Sex == sex, b.Sex == sex),
+			trueFirst(a.Source == own.Source, b.Source == own.Source),
+			trueFirst(a.Subgroup == own.Subgroup, b.Subgroup == own.Subgroup),
+			trueFirst(a.Subgroup == parsed.All, b.Subgroup == parsed.All))
+	})
+	r.remarkIfOtherSex(other, sex)
+	return other
 }
 
 // withCauses returns the same people's series in a source that has the causes of both, the chosen source
@@ -106,50 +142,47 @@ func (r *Results) withCauses(own, other Series) (_, _ Series, by string) {
 	for _, source := range append([]Option{{Value: r.Source}}, r.SourceOptions()...) {
 		a, b := own, other
 		a.Source, b.Source = source.Value, source.Value
-		if slices.Contains(having, a) && slices.Contains(having, b) && r.Measures[a] != nil && r.everyYear[b] != nil {
+		haveCauses := slices.Contains(having, a) && slices.Contains(having, b)
+		if haveCauses && r.Measures[a] != nil && r.everyYear[b] != nil {
 			return a, b, ByCause
 		}
 	}
-	r.remark("No source has the causes of both %s and %s in the chosen years, so the difference is split by age alone.", r.FullName(own), r.FullName(other))
+	r.remark("No source has the causes of both %s and %s in the chosen years, so the difference is split by age alone.",
+		r.FullName(own), r.FullName(other))
 	return own, other, ByAge
 }
 
-// pairYears picks the two life tables. They are of one year, unless two were asked for. The other's year counts
-// as a second one if it lies outside the chosen years, or if a series is compared with itself.
-func (r *Results) pairYears(own, other Series, otherYear float64) *Versus {
-	owns, others, ownYear := r.Measures[own], r.everyYear[other], float64(r.Wish.Year)
-	last := Year(owns[len(owns)-1])
-	if otherYear != 0 && (ownYear != 0 && ownYear != otherYear || own == other || !r.InYears(otherYear)) {
-		v := &Versus{Own: Nearest(owns, cmp.Or(ownYear, last)), Other: Nearest(others, otherYear)}
-		r.remarkIfMissed(v.Own, ownYear)
-		r.remarkIfMissed(v.Other, otherYear)
-		return v
+// tablesOfOneYear returns two series' life tables in the year that both cover and that is nearest to the wished one.
+// Without a wish, that is the first series' last chosen year.
+func (r *Results) tablesOfOneYear(own, other Series) (Row, Row) {
+	owns, others := r.everyYear[own], r.everyYear[other]
+	target := float64(r.Wish.Year)
+	if target == 0 {
+		owns = r.Measures[own]
+		target = owns[len(owns)-1].Number("last_year")
 	}
-	wished := cmp.Or(ownYear, otherYear)
-	common := Filter(owns, func(one Row) bool { return InYear(others, Year(one)) != nil })
-	if common == nil {
-		v := &Versus{Other: Nearest(others, cmp.Or(wished, last))}
-		v.Own = Nearest(owns, Year(v.Other))
-		r.remark("The two have no year in common; the nearest are %s and %s.", YearsOf(v.Own), YearsOf(v.Other))
-		return v
+	years := slices.Concat([]float64{target}, Column(owns, "year"), Column(others, "year"))
+	years = slices.DeleteFunc(years, func(y float64) bool {
+		return Covering(owns, y) == nil || Covering(others, y) == nil
+	})
+	if len(years) == 0 {
+		b := Nearest(others, target)
+		a := Nearest(owns, Year(b))
+		r.remark("The two have no year in common; the nearest are %s and %s.", YearsOf(a), YearsOf(b))
+		return a, b
 	}
-	v := &Versus{Own: Nearest(common, cmp.Or(wished, last))}
-	v.Other = InYear(others, Year(v.Own))[0]
-	if wished != 0 && yearsAway(v.Own, wished) > 0 {
-		r.remark("%s and %s do not both have a table in %g; the nearest is that of %s.", r.FullName(own), r.FullName(other), wished, YearsOf(v.Own))
+	year := slices.MinFunc(years, func(a, b float64) int { return cmp.Compare(math.Abs(a-target), math.Abs(b-target)) })
+	if r.Wish.Year != 0 && year != target {
+		r.remark("%s and %s do not both have a table in %g; the nearest is that of %s.",
+			r.FullName(own), r.FullName(other), target, YearsOf(Nearest(owns, year)))
 	}
-	return v
+	return Nearest(owns, year), Nearest(others, year)
 }
 
-// remarkIfMissed says so if a life table is not of the year that was asked for.
-func (r *Results) remarkIfMissed(one Row, wished float64) {
-	if wished != 0 && yearsAway(one, wished) > 0 {
-		r.remark("There is no table of %s in %g; the nearest is that of %s.", r.FullName(SeriesOf(one)), wished, YearsOf(one))
+// remarkIfOtherSex says so if a series stands in for one of another sex.
+func (r *Results) remarkIfOtherSex(s Series, wished string) {
+	if s.Sex != wished {
+		r.remark("There are no tables of %s for %s; the nearest are those of %s.",
+			words.People[wished], s.Population, words.People[s.Sex])
 	}
-}
-
-// AsksForYear reports whether the choice names a year for either side of the comparison.
-func (r *Results) AsksForYear() bool {
-	_, _, year := r.wishedVersus()
-	return year != 0 || r.Wish.Year != 0
 }

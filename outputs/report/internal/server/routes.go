@@ -24,35 +24,34 @@ func route(request *http.Request) responder {
 	ctx, path, query := request.Context(), request.URL.Path, request.URL.Query()
 	if parts := figureFile.FindStringSubmatch(path); parts != nil {
 		id, format := parts[1], parts[2]
-		return choosing(query, id == "versus", func(r *results.Results) (answer, error) { return figure(ctx, r, id, format) })
+		showing := results.Showing{SuggestsVersus: id == "versus"}
+		return choosing(query, showing, func(r *results.Results) (answer, error) { return figure(ctx, r, id, format) })
 	}
 	if parts := tableFile.FindStringSubmatch(path); parts != nil {
-		name, format := parts[1], parts[2]
-		return choosing(query, false, func(r *results.Results) (answer, error) { return table(r, name, format, pages.SortOf(query)) })
+		return choosing(query, results.Showing{}, func(r *results.Results) (answer, error) {
+			return table(r, parts[1], parts[2], pages.SortOf(query))
+		})
 	}
 	page, found := pages.Find(path, query)
 	if !found {
 		return nil
 	}
-	return choosing(query, page.Compares(), func(r *results.Results) (answer, error) {
+	return choosing(query, page.Showing(), func(r *results.Results) (answer, error) {
 		content, err := pages.Serve(ctx, r, page)
 		return answer{status: http.StatusOK, format: "html", content: content}, err
 	})
 }
 
-// choosing returns the responder that settles a query's choice, and then does some work. The choice of a comparison
-// counts only if compares is set.
-func choosing(query url.Values, compares bool, work func(*results.Results) (answer, error)) responder {
+// choosing returns the responder that settles a query's choice, and then does some work.
+func choosing(query url.Values, showing results.Showing, work func(*results.Results) (answer, error)) responder {
 	return func(run results.Run) (answer, error) {
 		if query.Has(pages.RunKey) && query.Get(pages.RunKey) != pages.Stamp(run.Manifest) {
 			return refusal(http.StatusConflict, "A newer run has been published. Load the page again."), nil
 		}
 		var remarks []string
 		run.Wish, remarks = pages.ParseChoice(query)
-		run.OneSex, run.AlwaysVersus = true, compares
-		if !compares {
-			run.Wish.Versus = ""
-		}
+		run.Showing = showing
+		run.Showing.OneSex = true
 		if run.Wish.Source != "" {
 			run.Usual = nil // those of the settings may be another source's
 		}

@@ -25,8 +25,8 @@ var contentTypes = map[string]string{
 }
 
 // policy lets a page use nothing but its own script and this server.
-const policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'self'; connect-src 'self'; " +
-	"form-action 'self'; frame-ancestors 'none'"
+const policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'self'; " +
+	"connect-src 'self'; form-action 'self'; frame-ancestors 'none'"
 
 // An answer is a response, before it is sent.
 type answer struct {
@@ -98,12 +98,14 @@ func fromOneRun(current func() (results.Run, error), respond responder) answer {
 		before := pages.Stamp(run.Manifest)
 		run, err = current()
 		switch {
-		case err != nil || pages.Stamp(run.Manifest) != before:
+		case err != nil || pages.Stamp(run.Manifest) != before: // the answer may mix two runs
 		case failure != nil:
-			return refusal(http.StatusInternalServerError, "The folder could not be shown: %v. The command pipeline verify checks it.", failure)
+			return refusal(http.StatusInternalServerError,
+				"The folder could not be shown: %v. The command pipeline verify checks it.", failure)
 		default:
 			return a
 		}
 	}
-	return refusal(http.StatusServiceUnavailable, "The folder cannot be read just now: %v.", cmp.Or(err, errors.New("it keeps changing")))
+	err = cmp.Or(err, errors.New("it keeps changing"))
+	return refusal(http.StatusServiceUnavailable, "The folder cannot be read just now: %v.", err)
 }

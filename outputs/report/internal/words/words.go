@@ -75,6 +75,20 @@ func Span(first, last float64) string {
 	return fmt.Sprint(first, "-", last)
 }
 
+// FromAge is what follows the name of a life table that starts at an age. It is empty for one that starts at birth.
+func FromAge(age float64) string {
+	if age == 0 {
+		return ""
+	}
+	return fmt.Sprint(", from age ", age)
+}
+
+// Alphabetically orders names, whatever their case and with "The Netherlands" under N.
+func Alphabetically(a, b string) int {
+	key := func(name string) string { return strings.TrimPrefix(strings.ToLower(name), "the ") }
+	return strings.Compare(key(a), key(b))
+}
+
 // Source returns the name of a source of data.
 func Source(source string) string { return cmp.Or(parsed.ProducerOf(source).Name, source) }
 
