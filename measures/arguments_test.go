@@ -12,7 +12,8 @@ func TestCountsMustNotBeNegativeAtAnyAge(t *testing.T) {
 	ages := []float64{60, 70, 80}
 	for _, bad := range []float64{-10, math.NaN(), math.Inf(1)} {
 		// Two negative numbers would make a positive rate.
-		if _, err := measures.FromCounts(ages, []float64{bad, 20, 30}, []float64{100 * bad, 500, 200}, nil, ""); err == nil {
+		deaths, exposure := []float64{bad, 20, 30}, []float64{100 * bad, 500, 200}
+		if _, err := measures.FromCounts(ages, deaths, exposure, nil, ""); err == nil {
 			t.Errorf("%g was accepted", bad)
 		}
 	}
@@ -21,8 +22,9 @@ func TestCountsMustNotBeNegativeAtAnyAge(t *testing.T) {
 func TestWhatIsNotDefinedIsNaN(t *testing.T) {
 	table := siler(agesTo(110, true), 0.01, 1e-4, 2e-5, measures.Female, smooth)
 	e := evaluate(t, table, measures.Options{})
+	isNumber := func(x float64) bool { return !math.IsNaN(x) }
 	for _, m := range []measures.Measure{measures.Theil, measures.C50, -1, measures.NumMeasures} {
-		if s := e.Sensitivity(nil, m); len(s) != len(table.Age) || slices.ContainsFunc(s, func(x float64) bool { return !math.IsNaN(x) }) {
+		if s := e.Sensitivity(nil, m); len(s) != len(table.Age) || slices.ContainsFunc(s, isNumber) {
 			t.Errorf("the sensitivity of %s is %v", m, s)
 		}
 	}
@@ -40,7 +42,8 @@ func TestWhatIsNotDefinedIsNaN(t *testing.T) {
 // whose logit rises by 0.115 a year at 85. Here that curve's life table is added up age by age.
 func TestAnOpenIntervalWithoutFiguresIsExtrapolated(t *testing.T) {
 	const q, a = 0.3, 2.6
-	table, err := measures.FromProbabilities([]float64{80, 85}, []float64{q, 1}, []float64{a, math.NaN()}, measures.Female)
+	ages, qx, ax := []float64{80, 85}, []float64{q, 1}, []float64{a, math.NaN()}
+	table, err := measures.FromProbabilities(ages, qx, ax, measures.Female)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -35,8 +35,9 @@ func ExampleEvaluate() {
 // life expectancy is its inverse.
 func ExampleCalculator() {
 	var tables []measures.Table
+	ages, exposure := []float64{60, 70, 80}, []float64{1000, 1000, 1000}
 	for _, deaths := range []float64{50, 25, 20} {
-		table, err := measures.FromCounts([]float64{60, 70, 80}, []float64{deaths, deaths, deaths}, []float64{1000, 1000, 1000}, nil, measures.Total)
+		table, err := measures.FromCounts(ages, []float64{deaths, deaths, deaths}, exposure, nil, measures.Total)
 		if err != nil {
 			log.Fatal(err)
 		}

@@ -67,7 +67,8 @@ func TestValuesMatchTheDefinitions(t *testing.T) {
 
 func TestSpanMustLieOnIntervalStarts(t *testing.T) {
 	e := evaluate(t, siler(agesTo(85, true), 0.01, 1e-4, 2e-5, measures.Female, smooth), measures.Options{})
-	for _, span := range []measures.Span{{From: 17}, {From: 20, To: 63}, {From: 90}, {From: 20, To: 90}, {From: 65, To: 20}} {
+	spans := []measures.Span{{From: 17}, {From: 20, To: 63}, {From: 90}, {From: 20, To: 90}, {From: 65, To: 20}}
+	for _, span := range spans {
 		if _, ok := e.Over(span); ok {
 			t.Errorf("%v gave values", span)
 		}
@@ -76,7 +77,8 @@ func TestSpanMustLieOnIntervalStarts(t *testing.T) {
 
 func TestConstantRate(t *testing.T) {
 	ages := agesTo(110, false)
-	table := measures.Table{Age: ages, Mx: slices.Repeat([]float64{0.1}, len(ages)), Ax: slices.Repeat([]float64{0.5}, len(ages))}
+	mx, ax := slices.Repeat([]float64{0.1}, len(ages)), slices.Repeat([]float64{0.5}, len(ages))
+	table := measures.Table{Age: ages, Mx: mx, Ax: ax}
 	v := evaluate(t, table, measures.Options{}).Values()
 	near(t, "ex", v[measures.Ex], 10, 1e-12)
 	near(t, "gini", v[measures.Gini], 0.5, 0.002)
@@ -89,7 +91,8 @@ func TestConstantRate(t *testing.T) {
 func TestSensitivityIsTheDerivative(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		o := drawOptions(t)
-		table := drawTable(t, agesTo(rapid.SampledFrom([]float64{110, 100, 85, 65}).Draw(t, "open"), rapid.Bool().Draw(t, "abridged")), true)
+		open := rapid.SampledFrom([]float64{110, 100, 85, 65}).Draw(t, "open")
+		table := drawTable(t, agesTo(open, rapid.Bool().Draw(t, "abridged")), true)
 		last := len(table.Age) - 1
 		table.Omega = 1000 // above what a low rate at 65+ makes of life expectancy
 		if rapid.Bool().Draw(t, "open rate below the one before") {
@@ -118,14 +121,16 @@ func TestSensitivityIsTheDerivative(t *testing.T) {
 				end = len(closed.Age)
 			}
 			slope, level := derivative(closed, i, end)
-			// A standard error goes through the closing. With one death at this age and countless at the others, it is the derivative.
+			// A standard error goes through the closing.
+			// With one death at this age and countless at the others, it is the derivative.
 			exposure := slices.Repeat([]float64{1e60}, last+1)
 			exposure[i] = 1 / table.Mx[i]
 			throughClosing, _ := derivative(table, i, i+1)
 			errors := e.StandardErrors(exposure)
 			for m := range measures.NumCore {
 				near(t, m.String(), e.Sensitivity(nil, m)[i], -0.01*slope[m], 1e-7*math.Abs(slope[m])+1e-10*level[m])
-				near(t, "the error of "+m.String(), errors[m], math.Abs(throughClosing[m]), 1e-5*math.Abs(throughClosing[m])+1e-8*level[m])
+				want := math.Abs(throughClosing[m])
+				near(t, "the error of "+m.String(), errors[m], want, 1e-5*want+1e-8*level[m])
 			}
 		}
 	})
@@ -135,7 +140,9 @@ func TestAbsoluteThresholdsAreBelowRelativeOnes(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		e := evaluate(t, drawTable(t, agesTo(110, false), false), measures.Options{})
 		ages := e.Thresholds()
-		for _, pair := range [][2]measures.Measure{{measures.AID, measures.Gini}, {measures.SD, measures.CV}, {measures.EDagger, measures.Entropy}} {
+		for _, pair := range [][2]measures.Measure{
+			{measures.AID, measures.Gini}, {measures.SD, measures.CV}, {measures.EDagger, measures.Entropy},
+		} {
 			absolute, relative := ages[pair[0]], ages[pair[1]]
 			if !(absolute < relative) {
 				t.Errorf("the threshold of %s, %g, is not below that of %s, %g", pair[0], absolute, pair[1], relative)
@@ -148,7 +155,9 @@ func TestAbsoluteThresholdsAreBelowRelativeOnes(t *testing.T) {
 // single interval holds many deaths, as the first year of life did in the past.
 func TestThresholdsAreWhereTheSensitivityTurns(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		table := siler(agesTo(110, false), rapid.Float64Range(0.002, 0.02).Draw(t, "infant"), 2e-4, rapid.Float64Range(8e-6, 6e-5).Draw(t, "senescent"), measures.Male, smooth)
+		infant := rapid.Float64Range(0.002, 0.02).Draw(t, "infant")
+		senescent := rapid.Float64Range(8e-6, 6e-5).Draw(t, "senescent")
+		table := siler(agesTo(110, false), infant, 2e-4, senescent, measures.Male, smooth)
 		e := evaluate(t, table, measures.Options{})
 		for m := measures.Gini; m < measures.NumCore; m++ {
 			near(t, m.String(), e.Thresholds()[m], turningAge(e, m), 0.05)
@@ -188,7 +197,9 @@ func TestOmega(t *testing.T) {
 		}
 		near(t, "gini_norm less gini", gap, 0, 1e-7)
 		table.Omega = 20
-		if v := evaluate(t, table, measures.Options{}).Values(); !math.IsNaN(v[measures.GiniNorm]) || !math.IsNaN(v[measures.SDNorm]) || !math.IsNaN(v[measures.EDaggerNorm]) {
+		v := evaluate(t, table, measures.Options{}).Values()
+		if !math.IsNaN(v[measures.GiniNorm]) || !math.IsNaN(v[measures.SDNorm]) ||
+			!math.IsNaN(v[measures.EDaggerNorm]) {
 			t.Errorf("normalized measures below the life expectancy: %v", v)
 		}
 	})
@@ -232,7 +243,8 @@ func TestColumnsAndLorenzCurve(t *testing.T) {
 		return measures.Lorenz{People: []float64{0, people, 1}, Years: []float64{0, years, 1}}
 	}
 	high, low, crossing := bent(0.5, 0.4), bent(0.6, 0.3), bent(0.1, 0.01)
-	if !high.Dominates(low) || low.Dominates(high) || low.Dominates(low) || crossing.Dominates(high) || high.Dominates(crossing) {
+	if !high.Dominates(low) || low.Dominates(high) || low.Dominates(low) ||
+		crossing.Dominates(high) || high.Dominates(crossing) {
 		t.Error("wrong dominance")
 	}
 }
@@ -246,14 +258,16 @@ func series(years int) (tables []measures.Table) {
 
 func TestLanesDoNotAffectEachOther(t *testing.T) {
 	tables := series(7)
-	tables[2], tables[3] = siler(agesTo(85, false), 0.02, 1e-3, 3e-5, measures.Female, smooth), siler(agesTo(85, true), 0.02, 1e-3, 3e-5, measures.Female, smooth)
+	tables[2] = siler(agesTo(85, false), 0.02, 1e-3, 3e-5, measures.Female, smooth)
+	tables[3] = siler(agesTo(85, true), 0.02, 1e-3, 3e-5, measures.Female, smooth)
 	visited := 0
 	measures.NewCalculator(measures.Options{}).Each(tables, func(i int, e *measures.Evaluation) {
 		alone := evaluate(t, tables[i], measures.Options{})
 		got, _ := e.Over(measures.Span{From: 20, To: 65})
 		want, _ := alone.Over(measures.Span{From: 20, To: 65})
 		visited++
-		if !floats.Same(got[:], want[:]) || e.Values() != alone.Values() || !slices.Equal(e.Sensitivity(nil, measures.SD), alone.Sensitivity(nil, measures.SD)) {
+		sameValues := floats.Same(got[:], want[:]) && e.Values() == alone.Values()
+		if !sameValues || !slices.Equal(e.Sensitivity(nil, measures.SD), alone.Sensitivity(nil, measures.SD)) {
 			t.Errorf("table %d differs from its evaluation alone", i)
 		}
 	})
@@ -289,7 +303,8 @@ func TestQuantilesOverARange(t *testing.T) {
 		v, _ := evaluate(t, table, measures.Options{}).Over(measures.Span{From: 20, To: 65})
 		return v
 	}
-	for q, want := range map[float64][3]float64{0.6: {37.5, 26.25, 7.5}, 0.3: {math.NaN(), 7.5, math.NaN()}, 0.2: {math.NaN(), math.NaN(), math.NaN()}} {
+	nan := math.NaN()
+	for q, want := range map[float64][3]float64{0.6: {37.5, 26.25, 7.5}, 0.3: {nan, 7.5, nan}, 0.2: {nan, nan, nan}} {
 		for i, m := range []measures.Measure{measures.Median, measures.IQR, measures.C50} {
 			near(t, m.String(), over(q)[m], want[i], 1e-12)
 		}
@@ -308,7 +323,10 @@ func TestNoMeasureLeavesItsRange(t *testing.T) {
 			t.Fatal(err)
 		}
 		v := evaluate(t, table, drawOptions(t)).Values()
-		if floats.Count(func(x float64) bool { return x < 0 }, v[:]) > 0 || v[measures.Gini] > 1 || v[measures.GiniNorm] > 1 || v[measures.SDNorm] > 1 || v[measures.EDaggerNorm] > 1 {
+		negative := floats.Count(func(x float64) bool { return x < 0 }, v[:]) > 0
+		aboveOne := v[measures.Gini] > 1 || v[measures.GiniNorm] > 1 ||
+			v[measures.SDNorm] > 1 || v[measures.EDaggerNorm] > 1
+		if negative || aboveOne {
 			t.Errorf("%v", v)
 		}
 	})

@@ -53,7 +53,8 @@ func slowMode(t *testing.T, rates []float64) float64 {
 		curve.AddVec(curve, &step)
 	}
 
-	// Around each whole age the curve is the line through the two rates beside it, and between whole ages its slope is linear too.
+	// Around each whole age the curve is the line through the two rates beside it,
+	// and between whole ages its slope is linear too.
 	var mode, logDensity, highest float64
 	for x := 31.0; x < 104; x += 0.001 {
 		i, part := int(x)-31, x-math.Floor(x)
@@ -71,7 +72,8 @@ func slowMode(t *testing.T, rates []float64) float64 {
 func TestTheModeMatchesItsSlowVersion(t *testing.T) {
 	random := rand.New(rand.NewPCG(6, 6))
 	for _, noise := range []float64{0.01, 0.03, 0.1, 0.2} {
-		table := siler(agesTo(110, false), 0.005, 3e-4, 2e-5, measures.Female, func() float64 { return math.Exp(noise * random.NormFloat64()) })
+		factor := func() float64 { return math.Exp(noise * random.NormFloat64()) }
+		table := siler(agesTo(110, false), 0.005, 3e-4, 2e-5, measures.Female, factor)
 		e, err := measures.Evaluate(table, measures.Options{})
 		if err != nil {
 			t.Fatal(err)

@@ -23,8 +23,10 @@ func TestAxRules(t *testing.T) {
 			t.Fatal(err)
 		}
 		greville := func(m, k float64) float64 { return 2.5 - 25.0/12*(m-k) }
-		for i, a := range []float64{want[0], want[1], greville(0.001, 0.095), greville(0, math.Log(2)/10), greville(0.002, 0.095),
-			greville(0.9, math.Log(2)/10), greville(0.004, math.Log(2)/10), 5} {
+		for i, a := range []float64{
+			want[0], want[1], greville(0.001, 0.095), greville(0, math.Log(2)/10), greville(0.002, 0.095),
+			greville(0.9, math.Log(2)/10), greville(0.004, math.Log(2)/10), 5,
+		} {
 			near(t, sex+" ax", table.Ax[i], a, 1e-12)
 		}
 	}
@@ -54,10 +56,12 @@ func TestPoolingOfTopAges(t *testing.T) {
 			t.Errorf("%s: %v, %v", name, table, err)
 		}
 	}
-	if _, err := measures.FromCounts(ages, []float64{1, 0, 0, 0, 1}, ages, nil, ""); !errors.Is(err, measures.ErrTooFewDeaths) {
+	_, err := measures.FromCounts(ages, []float64{1, 0, 0, 0, 1}, ages, nil, "")
+	if !errors.Is(err, measures.ErrTooFewDeaths) {
 		t.Errorf("two deaths: %v", err)
 	}
-	if table, err := measures.FromRates(ages, []float64{0.4, 0.5, 0, math.NaN(), 3}, nil, ""); err != nil || len(table.Age) != 2 {
+	table, err := measures.FromRates(ages, []float64{0.4, 0.5, 0, math.NaN(), 3}, nil, "")
+	if err != nil || len(table.Age) != 2 {
 		t.Errorf("rates with a gap: %v, %v", table, err)
 	}
 }
@@ -66,7 +70,8 @@ func TestProbabilitiesGiveBackTheRates(t *testing.T) {
 	want := siler(agesTo(85, true), 0.08, 1e-3, 3e-5, measures.Female, smooth)
 	ax := slices.Repeat([]float64{math.NaN()}, len(want.Age))
 	ax[len(ax)-1] = want.Ax[len(ax)-1]
-	got, err := measures.FromProbabilities(want.Age, evaluate(t, want, measures.Options{}).Columns(measures.Columns{}).Qx, ax, measures.Female)
+	qx := evaluate(t, want, measures.Options{}).Columns(measures.Columns{}).Qx
+	got, err := measures.FromProbabilities(want.Age, qx, ax, measures.Female)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -51,7 +51,8 @@ func slowValues(table measures.Table, o measures.Options, span measures.Span) (v
 	}
 	open := a[last] / 2
 	if o.GiniRule == measures.Shkolnikov && x[last] == 85 && span.To == 0 {
-		open = map[string]float64{measures.Female: 0.680*a[last] - 0.440, measures.Male: 0.626*a[last] - 0.227}[table.Sex]
+		bySex := map[string]float64{measures.Female: 0.680*a[last] - 0.440, measures.Male: 0.626*a[last] - 0.227}
+		open = bySex[table.Sex]
 	}
 	aid := e - theta - l[last]*l[last]*open
 	if o.GiniRule == measures.Discrete {
@@ -85,8 +86,10 @@ func slowValues(table measures.Table, o measures.Options, span measures.Span) (v
 	v[measures.Atkinson] = 1 - meanRoot*meanRoot
 	v[measures.VarLog] -= meanLog * meanLog
 	sd := math.Sqrt(variance)
-	v[measures.Ex], v[measures.SharedEx], v[measures.AID], v[measures.Gini], v[measures.Drewnowski] = e, e-aid, aid, aid/mean, 1-aid/mean
-	v[measures.Variance], v[measures.SD], v[measures.CV], v[measures.EDagger], v[measures.Entropy] = variance, sd, sd/mean, dagger, dagger/mean
+	v[measures.Ex], v[measures.SharedEx] = e, e-aid
+	v[measures.AID], v[measures.Gini], v[measures.Drewnowski] = aid, aid/mean, 1-aid/mean
+	v[measures.Variance], v[measures.SD], v[measures.CV] = variance, sd, sd/mean
+	v[measures.EDagger], v[measures.Entropy] = dagger, dagger/mean
 	v[measures.GiniNorm], v[measures.SDNorm] = aid*omega/(mean*(omega-mean)), sd/math.Sqrt(mean*(omega-mean))
 	v[measures.EDaggerNorm] = 2 * omega * dagger / (omega*omega - mean*mean)
 	for _, m := range []measures.Measure{measures.GiniNorm, measures.SDNorm, measures.EDaggerNorm} {
@@ -155,6 +158,7 @@ func siler(ages []float64, infant, background, senescent float64, sex string, no
 	return table
 }
 
+// smooth is the noise of siler that leaves each rate as it is.
 func smooth() float64 { return 1 }
 
 func drawTable(t *rapid.T, ages []float64, noisy bool) measures.Table {
@@ -162,13 +166,17 @@ func drawTable(t *rapid.T, ages []float64, noisy bool) measures.Table {
 	if noisy {
 		noise = func() float64 { return rapid.Float64Range(0.8, 1.2).Draw(t, "noise") }
 	}
-	return siler(slices.Clone(ages), rapid.Float64Range(0.002, 0.15).Draw(t, "infant"), rapid.Float64Range(1e-4, 5e-3).Draw(t, "background"),
-		rapid.Float64Range(8e-6, 6e-5).Draw(t, "senescent"), rapid.SampledFrom([]string{measures.Female, measures.Male}).Draw(t, "sex"), noise)
+	infant := rapid.Float64Range(0.002, 0.15).Draw(t, "infant")
+	background := rapid.Float64Range(1e-4, 5e-3).Draw(t, "background")
+	senescent := rapid.Float64Range(8e-6, 6e-5).Draw(t, "senescent")
+	sex := rapid.SampledFrom([]string{measures.Female, measures.Male}).Draw(t, "sex")
+	return siler(slices.Clone(ages), infant, background, senescent, sex, noise)
 }
 
 func drawOptions(t *rapid.T) measures.Options {
+	rules := []string{measures.Parabola, measures.Shkolnikov, measures.Discrete}
 	return measures.Options{
-		GiniRule: rapid.SampledFrom([]string{measures.Parabola, measures.Shkolnikov, measures.Discrete}).Draw(t, "rule"),
+		GiniRule: rapid.SampledFrom(rules).Draw(t, "rule"),
 		Achieved: rapid.Bool().Draw(t, "achieved"),
 	}
 }

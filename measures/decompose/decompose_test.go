@@ -84,7 +84,8 @@ func (s slow) stepwise(from, to measures.Table, age int) (c measures.Values) {
 	replaced := func(a, b measures.Table, below int) measures.Values {
 		return s.values(mix(a, b, func(i int) float64 { return float64(min(max(below-i, 0), 1)) }))
 	}
-	there, thereBefore, back, backBefore := replaced(from, to, age+1), replaced(from, to, age), replaced(to, from, age+1), replaced(to, from, age)
+	there, thereBefore := replaced(from, to, age+1), replaced(from, to, age)
+	back, backBefore := replaced(to, from, age+1), replaced(to, from, age)
 	for m := range c {
 		c[m] = (there[m] - thereBefore[m] - back[m] + backBefore[m]) / 2
 	}
@@ -113,11 +114,14 @@ func (s slow) horiuchi(from, to measures.Table, age int) (c measures.Values) {
 
 func TestMethodsMatchTheirSlowVersions(t *testing.T) {
 	from, to := table(abridged(110), 12, 1), table(abridged(110), 1, 2)
-	for _, o := range []measures.Options{{}, {GiniRule: measures.Shkolnikov}, {GiniRule: measures.Discrete, Achieved: true}} {
+	options := []measures.Options{{}, {GiniRule: measures.Shkolnikov}, {GiniRule: measures.Discrete, Achieved: true}}
+	for _, o := range options {
 		for _, span := range []measures.Span{{}, {From: 15}, {From: 20, To: 65}} {
 			s := slow{measures.NewCalculator(o), span}
 			for method, tolerance := range map[string]float64{decompose.Stepwise: 1e-11, decompose.Horiuchi: 2e-6} {
-				r := must(must(decompose.New(decompose.Options{Options: o, Method: method, Measures: smoothMeasures(), Span: &span})).ByAge(from, to))
+				asked := decompose.Options{Options: o, Method: method, Measures: smoothMeasures(), Span: &span}
+				d := must(decompose.New(asked))
+				r := must(d.ByAge(from, to))
 				a, b := s.values(from), s.values(to)
 				for row, age := range r.Age {
 					want := s.stepwise(from, to, slices.Index(from.Age, age))
@@ -125,7 +129,8 @@ func TestMethodsMatchTheirSlowVersions(t *testing.T) {
 						want = s.horiuchi(from, to, slices.Index(from.Age, age))
 					}
 					for j, m := range smoothMeasures() {
-						near(t, []any{o, span, method, m, age}, r.Contribution[j][row], want[m], tolerance*max(a[m], b[m]))
+						what := []any{o, span, method, m, age}
+						near(t, what, r.Contribution[j][row], want[m], tolerance*max(a[m], b[m]))
 					}
 				}
 				for j, m := range smoothMeasures() {
@@ -143,7 +148,11 @@ func TestWhatNoAgeExplainsIsTheRemainder(t *testing.T) {
 	for name, c := range map[string]struct {
 		to        measures.Table
 		remainder bool
-	}{"same grid": {table(abridged(85), 1, 2), false}, "finer grid": {table(abridged(95), 1, 2), true}, "other omega": {older, true}} {
+	}{
+		"same grid":   {table(abridged(85), 1, 2), false},
+		"finer grid":  {table(abridged(95), 1, 2), true},
+		"other omega": {older, true},
+	} {
 		from := table(abridged(85), 2, 1)
 		r := must(must(decompose.New(decompose.Options{})).ByAge(from, c.to))
 		if !slices.Equal(r.Age, abridged(85)) || (r.Remainder != nil) != c.remainder {
@@ -175,12 +184,15 @@ func TestEarlyAndLate(t *testing.T) {
 func TestPairsDoNotAffectEachOtherOrAllocate(t *testing.T) {
 	var pairs []decompose.Pair
 	for i, level := range []float64{1.01, 30, 1.1, 2, 15, 1} {
-		pairs = append(pairs, decompose.Pair{From: table(abridged(110), 1, 0), To: table(abridged(110), level, uint64(i))})
+		from, to := table(abridged(110), 1, 0), table(abridged(110), level, uint64(i))
+		pairs = append(pairs, decompose.Pair{From: from, To: to})
 	}
 	for _, method := range []string{decompose.Horiuchi, decompose.Stepwise} {
-		d, alone := must(decompose.New(decompose.Options{Method: method})), must(decompose.New(decompose.Options{Method: method}))
+		o := decompose.Options{Method: method}
+		d, alone := must(decompose.New(o)), must(decompose.New(o))
 		must(0, d.Each(pairs, func(i int, r *decompose.Result) {
-			if !slices.EqualFunc(r.Contribution, must(alone.ByAge(pairs[i].From, pairs[i].To)).Contribution, slices.Equal) {
+			want := must(alone.ByAge(pairs[i].From, pairs[i].To))
+			if !slices.EqualFunc(r.Contribution, want.Contribution, slices.Equal) {
 				t.Errorf("%s: pair %d differs from its result alone", method, i)
 			}
 		}))
@@ -202,7 +214,8 @@ func TestSpanInWhichOneTableHasNoDeaths(t *testing.T) {
 
 func twoCauses(t measures.Table, share float64) decompose.CauseTable {
 	n := len(t.Age)
-	return decompose.CauseTable{Table: t, Shares: [][]float64{slices.Repeat([]float64{share}, n), slices.Repeat([]float64{1 - share}, n)}}
+	shares := [][]float64{slices.Repeat([]float64{share}, n), slices.Repeat([]float64{1 - share}, n)}
+	return decompose.CauseTable{Table: t, Shares: shares}
 }
 
 func TestCausesAddUpAtEachAge(t *testing.T) {
@@ -210,7 +223,8 @@ func TestCausesAddUpAtEachAge(t *testing.T) {
 		for _, open := range []float64{85, 95} {
 			from, to := table(abridged(85), 3, 1), table(abridged(open), 1, 2)
 			from.Mx[3], to.Mx[3], to.Mx[4] = 0, 0, 0
-			r, split, err := must(decompose.New(decompose.Options{Method: method})).ByCause(twoCauses(from, 0.3), twoCauses(to, 0.6))
+			d := must(decompose.New(decompose.Options{Method: method}))
+			r, split, err := d.ByCause(twoCauses(from, 0.3), twoCauses(to, 0.6))
 			must(0, err)
 			for m := range measures.NumCore {
 				for i := range r.Age {
@@ -241,18 +255,22 @@ func TestEliminate(t *testing.T) {
 		qx[i] = 1 - math.Pow(1-q, 0.7)
 	}
 	ax[len(ax)-1] /= 0.7
-	want := must(measures.Evaluate(must(measures.FromProbabilities(all.Age, qx, ax, all.Sex)), measures.Options{})).Values()
+	without := must(measures.FromProbabilities(all.Age, qx, ax, all.Sex))
+	want := must(measures.Evaluate(without, measures.Options{})).Values()
 	d := must(decompose.New(decompose.Options{}))
 	for m, change := range must(d.Eliminate(twoCauses(all, 0.3)))[0] {
 		near(t, measures.Measure(m), change, want[m]-e.Values()[m], 1e-11)
 	}
-	if changes := must(d.Eliminate(twoCauses(all, 1))); !math.IsNaN(changes[0][measures.Ex]) || math.Abs(changes[1][measures.Ex]) > 1e-12 {
+	changes := must(d.Eliminate(twoCauses(all, 1)))
+	if !math.IsNaN(changes[0][measures.Ex]) || math.Abs(changes[1][measures.Ex]) > 1e-12 {
 		t.Errorf("the only cause and an absent one: %v", changes)
 	}
 }
 
 func TestRefusals(t *testing.T) {
-	for _, o := range []decompose.Options{{Method: "arriaga"}, {Measures: []measures.Measure{measures.IQR}}, {Options: measures.Options{GiniRule: "x"}}} {
+	for _, o := range []decompose.Options{
+		{Method: "arriaga"}, {Measures: []measures.Measure{measures.IQR}}, {Options: measures.Options{GiniRule: "x"}},
+	} {
 		if _, err := decompose.New(o); err == nil {
 			t.Errorf("%+v was accepted", o)
 		}

@@ -28,7 +28,8 @@ func TestTablesThatEndEarlyAreClosedOnceAndThenDecomposed(t *testing.T) {
 	for _, span := range []measures.Span{{}, {From: 65}} {
 		s := slow{measures.NewCalculator(measures.Options{}), span}
 		for method, tolerance := range map[string]float64{decompose.Stepwise: 1e-11, decompose.Horiuchi: 1e-4} {
-			r := must(must(decompose.New(decompose.Options{Method: method, Measures: smoothMeasures(), Span: &span})).ByAge(from, to))
+			d := must(decompose.New(decompose.Options{Method: method, Measures: smoothMeasures(), Span: &span}))
+			r := must(d.ByAge(from, to))
 			for row, age := range r.Age {
 				byMethod := s.stepwise
 				if method == decompose.Horiuchi {
@@ -46,7 +47,8 @@ func TestTablesThatEndEarlyAreClosedOnceAndThenDecomposed(t *testing.T) {
 				}
 			}
 			for j, m := range smoothMeasures() {
-				near(t, []any{"sum", m}, floats.Sum(r.Contribution[j]), r.To[j]-r.From[j], 1e-10*max(r.From[j], r.To[j]))
+				level := max(r.From[j], r.To[j])
+				near(t, []any{"sum", m}, floats.Sum(r.Contribution[j]), r.To[j]-r.From[j], 1e-10*level)
 			}
 		}
 	}
@@ -93,7 +95,8 @@ func TestACauseThatDidNotChangeGetsNothing(t *testing.T) {
 		options estimate.Options
 	}{
 		"groups": {ages: abridged(85)}, "extended": {ages: abridged(85), end: 90},
-		"fitted": {ages: floats.Span(make([]float64, 101), 0, 100)}, "smoothed": {ages: abridged(85), options: estimate.Options{Smooth: true}},
+		"fitted":   {ages: floats.Span(make([]float64, 101), 0, 100)},
+		"smoothed": {ages: abridged(85), options: estimate.Options{Smooth: true}},
 	} {
 		for _, o := range []decompose.Options{{}, {Method: decompose.Stepwise}, {Proportional: true}} {
 			for _, changed := range []int{0, len(c.ages) - 3, len(c.ages) - 2, len(c.ages) - 1} {
@@ -129,7 +132,8 @@ func TestTheSameCountsInAnotherLayoutDifferOnlyInTheRemainder(t *testing.T) {
 			r, split, err := must(decompose.New(decompose.Options{})).ByCause(from, to)
 			must(0, err)
 			for m := range measures.NumCore {
-				near(t, []any{o, i, m}, floats.Norm(r.Contribution[m], 1)+floats.Norm(split[0][m], 1), 0, 1e-9*r.From[m])
+				explained := floats.Norm(r.Contribution[m], 1) + floats.Norm(split[0][m], 1)
+				near(t, []any{o, i, m}, explained, 0, 1e-9*r.From[m])
 				near(t, []any{o, i, m, "remainder"}, r.Remainder[m], r.To[m]-r.From[m], 1e-9*r.From[m])
 			}
 			arriaga := must(decompose.ByArriaga(from.Table, to.Table, measures.Span{}))

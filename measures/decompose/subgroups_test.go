@@ -21,7 +21,8 @@ func mixtureOn(ages, levels, sizes []float64) decompose.Mixture {
 	var m decompose.Mixture
 	deaths, exposure := make([]float64, len(ages)), make([]float64, len(ages))
 	for g, level := range levels {
-		c := decompose.Counts{Age: ages, Deaths: rates(ages, 1, uint64(g)), Exposure: slices.Repeat([]float64{1e4 * sizes[g]}, len(ages))}
+		c := decompose.Counts{Age: ages, Deaths: rates(ages, 1, uint64(g))}
+		c.Exposure = slices.Repeat([]float64{1e4 * sizes[g]}, len(ages))
 		floats.Scale(level*1e4*sizes[g], c.Deaths)
 		floats.Add(deaths, c.Deaths)
 		floats.Add(exposure, c.Exposure)
@@ -59,10 +60,12 @@ func TestSubgroupEffects(t *testing.T) {
 
 		otherSizes[0] = 0 // a subgroup that leaves
 		to := mixture(otherLevels, otherSizes)
-		to.Subgroups[0].Deaths[9], to.Pooled.Mx[9] = 3, to.Pooled.Mx[9]+3/(1e4*floats.Sum(otherSizes)) // and deaths without exposure
+		to.Subgroups[0].Deaths[9] = 3 // and has deaths without exposure
+		to.Pooled.Mx[9] += 3 / (1e4 * floats.Sum(otherSizes))
 		measures.SetAx(to.Pooled)
 		both := must(d.BySubgroup(from, to))
-		a, b := must(measures.Evaluate(from.Pooled, measures.Options{})).Values(), must(measures.Evaluate(to.Pooled, measures.Options{})).Values()
+		a := must(measures.Evaluate(from.Pooled, measures.Options{})).Values()
+		b := must(measures.Evaluate(to.Pooled, measures.Options{})).Values()
 		for j, m := range smoothMeasures() {
 			sum := floats.Sum(both.Composition[j])
 			for _, group := range both.Mortality {

@@ -20,13 +20,14 @@ func TestAWideOpenGroupAllowsForItsAges(t *testing.T) {
 		for _, growth := range []float64{0, 0.02, 0.04} {
 			p := newPopulation(1e7, growth)
 			data, want := p.counts(abridged(open), nil), p.truth()
-			modelled, textbook := values(must(Table(data, Options{})).Table), values(must(Table(data, Options{Observed: true})).Table)
+			observed := must(Table(data, Options{Observed: true}))
+			modelled, textbook := values(must(Table(data, Options{})).Table), values(observed.Table)
 			for _, m := range []measures.Measure{measures.Ex, measures.EDagger} {
 				// Without growth the textbook is right, and the model must do no harm.
 				near(t, []any{open, growth, m}, modelled[m], want[m], max(0.03, 0.4*math.Abs(textbook[m]-want[m])))
 			}
 			last := len(data.Age) - 1
-			near(t, "the textbook's open rate", must(Table(data, Options{Observed: true})).Mx[last], data.Deaths[last]/data.Exposure[last], 0)
+			near(t, "the textbook's open rate", observed.Mx[last], data.Deaths[last]/data.Exposure[last], 0)
 		}
 	}
 }
@@ -40,8 +41,10 @@ func TestAClosedLastGroupIsExtended(t *testing.T) {
 	labelled, unexposed := cut(16), cut(17)
 	labelled.End = 75
 	unexposed.Exposure[16] = 0
-	noRate := Data{Age: unexposed.Age, Sex: labelled.Sex, Mx: append(floats.DivTo(make([]float64, 16), labelled.Deaths, labelled.Exposure), math.NaN())}
-	for name, data := range map[string]Data{"70-74": labelled, "deaths without exposure": unexposed, "no rate": noRate} {
+	mx := floats.DivTo(make([]float64, 16), labelled.Deaths, labelled.Exposure)
+	noRate := Data{Age: unexposed.Age, Sex: labelled.Sex, Mx: append(mx, math.NaN())}
+	cases := map[string]Data{"70-74": labelled, "deaths without exposure": unexposed, "no rate": noRate}
+	for name, data := range cases {
 		r := must(Table(data, Options{}))
 		near(t, name, values(r.Table)[measures.Ex], p.truth()[measures.Ex], 0.3)
 		if !slices.Equal(r.Steps, []Step{Extended}) || r.Age[len(r.Age)-1] != 75 {
@@ -58,7 +61,8 @@ func TestAFirstGroupOfFiveYearsIsSplit(t *testing.T) {
 	near(t, "mld", got[measures.MLD], want[measures.MLD], 0.001)
 	near(t, "varlog", got[measures.VarLog], want[measures.VarLog], 0.01)
 	c := must(measures.Evaluate(r.Table, measures.Options{})).Columns(measures.Columns{})
-	near(t, "the rate at 0-4", (c.Dx[0]+c.Dx[1])/(c.PersonYears[0]+c.PersonYears[1]), data.Deaths[0]/data.Exposure[0], 1e-15)
+	rate := (c.Dx[0] + c.Dx[1]) / (c.PersonYears[0] + c.PersonYears[1])
+	near(t, "the rate at 0-4", rate, data.Deaths[0]/data.Exposure[0], 1e-15)
 	near(t, "the deaths at 0-4", r.Deaths[0]+r.Deaths[1], data.Deaths[0], 1e-9)
 }
 
@@ -82,11 +86,17 @@ var layouts = map[string]struct {
 	end     float64
 	options Options
 }{
-	"single to 110": {ages: single(110)}, "single to 100": {ages: single(100)}, "single to 90": {ages: single(90)},
-	"single to 85": {ages: single(85)},
-	"groups to 85": {ages: abridged(85)}, "groups to 65": {ages: abridged(65)}, "0-4": {ages: slices.Delete(abridged(85), 1, 2)},
-	"closed at 80": {ages: abridged(80), end: 80}, "textbook": {ages: abridged(85), options: Options{Observed: true}},
-	"smoothed": {ages: single(100), options: Options{Smooth: true}}, "ungrouped": {ages: abridged(85), options: Options{Smooth: true}},
+	"single to 110": {ages: single(110)},
+	"single to 100": {ages: single(100)},
+	"single to 90":  {ages: single(90)},
+	"single to 85":  {ages: single(85)},
+	"groups to 85":  {ages: abridged(85)},
+	"groups to 65":  {ages: abridged(65)},
+	"0-4":           {ages: slices.Delete(abridged(85), 1, 2)},
+	"closed at 80":  {ages: abridged(80), end: 80},
+	"textbook":      {ages: abridged(85), options: Options{Observed: true}},
+	"smoothed":      {ages: single(100), options: Options{Smooth: true}},
+	"ungrouped":     {ages: abridged(85), options: Options{Smooth: true}},
 }
 
 func sample(p population, layout string, random *rand.Rand) Data {
@@ -130,7 +140,8 @@ func TestASmallChangeInAnyInputMakesASmallChange(t *testing.T) {
 					}
 				}
 				if size(a, b) > 1e-6 {
-					t.Errorf("%s: at age %g a change of %.1e in a count moves a measure by %.1e", name, data.Age[i], hi-lo, size(a, b))
+					t.Errorf("%s: at age %g a change of %.1e in a count moves a measure by %.1e",
+						name, data.Age[i], hi-lo, size(a, b))
 				}
 			}
 		}
@@ -185,7 +196,8 @@ func TestSmoothingLowersTheErrorInSmallPopulations(t *testing.T) {
 				}
 				rms = append(rms, math.Sqrt(squares/400))
 			}
-			t.Logf("%s, %s: root mean squared error %.3f observed, %.3f modelled, %.3f smoothed", name, m, rms[0], rms[1], rms[2])
+			t.Logf("%s, %s: root mean squared error %.3f observed, %.3f modelled, %.3f smoothed",
+				name, m, rms[0], rms[1], rms[2])
 			if m != measures.Ex && rms[2] >= min(rms[0], rms[1]) {
 				t.Error("smoothing does not help")
 			}
@@ -241,7 +253,8 @@ func TestASmallCohortIsNoChangeInMortality(t *testing.T) {
 		for youngest := 76; youngest <= 80; youngest++ {
 			p := newPopulation(1e8, 0.01)
 			floats.Scale(0.55, p.exposure[youngest:youngest+5])
-			near(t, []any{len(ages), youngest}, values(must(Table(p.counts(ages, nil), Options{})).Table)[measures.Ex], p.truth()[measures.Ex], 0.15)
+			got := values(must(Table(p.counts(ages, nil), Options{})).Table)
+			near(t, []any{len(ages), youngest}, got[measures.Ex], p.truth()[measures.Ex], 0.15)
 		}
 	}
 }
@@ -297,7 +310,8 @@ func TestBadData(t *testing.T) {
 		}
 	}
 	for _, o := range []Options{{}, {Smooth: true}} {
-		if _, err := Table(newPopulation(100, 0).counts(single(110), nil), o); !errors.Is(err, measures.ErrTooFewDeaths) {
+		_, err := Table(newPopulation(100, 0).counts(single(110), nil), o)
+		if !errors.Is(err, measures.ErrTooFewDeaths) {
 			t.Errorf("one death, %+v: %v", o, err)
 		}
 	}
@@ -305,7 +319,10 @@ func TestBadData(t *testing.T) {
 
 // A table that stops at 70-74 gets an open interval from 75.
 func ExampleTable() {
-	r, err := Table(Data{Age: []float64{60, 65, 70}, End: 75, Deaths: []float64{90, 140, 210}, Exposure: []float64{10000, 9500, 8700}}, Options{})
+	r, err := Table(Data{
+		Age: []float64{60, 65, 70}, End: 75,
+		Deaths: []float64{90, 140, 210}, Exposure: []float64{10000, 9500, 8700},
+	}, Options{})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -69,7 +69,8 @@ func (p population) truth() measures.Values {
 
 // counts returns the deaths and exposures in groups: the expected ones, or a Poisson sample if random is set.
 func (p population) counts(starts []float64, random *rand.Rand) Data {
-	d := Data{Age: starts, Sex: measures.Female, Deaths: make([]float64, len(starts)), Exposure: make([]float64, len(starts))}
+	d := Data{Age: starts, Sex: measures.Female}
+	d.Deaths, d.Exposure = make([]float64, len(starts)), make([]float64, len(starts))
 	g := 0
 	for i, x := range p.age {
 		if g+1 < len(starts) && x == starts[g+1] {

@@ -37,7 +37,8 @@ func TestKannistoAgreesWithTheHMDsCode(t *testing.T) {
 func TestSmoothingAgreesWithMortalitySmooth(t *testing.T) {
 	counts, rates := peers(t, "input_counts_single"), peers(t, "smooth_rates")
 	for key, want := range peers(t, "smooth_and_mode") {
-		model := spline.Counts{Basis: spline.Even(76, 25, 0.01), Events: counts[key]["deaths"][30:106], Exposure: counts[key]["exposure"][30:106]}
+		model := spline.Counts{Basis: spline.Even(76, 25, 0.01)}
+		model.Events, model.Exposure = counts[key]["deaths"][30:106], counts[key]["exposure"][30:106]
 		for i := range 77 {
 			model.Starts = append(model.Starts, i)
 		}
@@ -61,7 +62,8 @@ func TestSmoothingAgreesWithMortalitySmooth(t *testing.T) {
 func TestUngroupingAgreesWithUngroup(t *testing.T) {
 	grouped, singles := peers(t, "input_counts_abridged85"), peers(t, "input_counts_single")
 	for key, want := range peers(t, "pclm_fitted") {
-		model := spline.Counts{Basis: spline.Even(111, 55, 0.01), Events: grouped[key]["deaths"], Exposure: singles[key]["exposure"]}
+		model := spline.Counts{Basis: spline.Even(111, 55, 0.01)}
+		model.Events, model.Exposure = grouped[key]["deaths"], singles[key]["exposure"]
 		for _, x := range append(abridged(85), 111) {
 			model.Starts = append(model.Starts, int(x))
 		}

@@ -77,7 +77,8 @@ func TestRatesReturnTheirTargets(t *testing.T) {
 			}
 		}
 		constrained, low, high := r.Variants[1].Targets[0], r.Variants[2].Targets[0], r.Variants[3].Targets[0]
-		if constrained[40] != 80 || !(low[50] < constrained[50] && constrained[50] < high[50]) || math.Abs(constrained[46]-81) > 0.4 {
+		inOrder := low[50] < constrained[50] && constrained[50] < high[50]
+		if constrained[40] != 80 || !inOrder || math.Abs(constrained[46]-81) > 0.4 {
 			t.Errorf("targets %v", constrained[30:])
 		}
 	}
@@ -87,7 +88,8 @@ func TestUnreachableTargetsLeaveThePlainForecast(t *testing.T) {
 	r, err := forecast.Mortality{Inequality: measures.Gini}.Forecast(deaths(1e5, nil), forecast.Options{
 		Until: 2022, Scenarios: true, Targets: map[string]map[int]float64{"gini": {2020: 1.5, 2022: 1.5}},
 	})
-	if err != nil || len(r.Variants) != 1 || len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0], "for a target of") {
+	if err != nil || len(r.Variants) != 1 || len(r.Warnings) != 1 ||
+		!strings.Contains(r.Warnings[0], "for a target of") {
 		t.Errorf("error %v, warnings %q", err, r.Warnings)
 	}
 }

@@ -84,7 +84,8 @@ func TestASmallPopulationGetsSoundRates(t *testing.T) {
 
 // Such a target can be met in arithmetic, by making the oldest immortal.
 func TestAnAbsurdTargetGetsAWarningAndNoRates(t *testing.T) {
-	r := guided(t, forecast.Mortality{Inequality: measures.EDagger}, logisticDeaths(-0.015), map[string]map[int]float64{"ex": {2040: 84}, "edagger": {2040: 40}})
+	targets := map[string]map[int]float64{"ex": {2040: 84}, "edagger": {2040: 40}}
+	r := guided(t, forecast.Mortality{Inequality: measures.EDagger}, logisticDeaths(-0.015), targets)
 	if len(r.Variants) != 1 || len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0], "for a target of 40") {
 		t.Errorf("%d variants, warnings %q", len(r.Variants), r.Warnings)
 	}
@@ -104,7 +105,8 @@ func TestTheBandHasItsWidth(t *testing.T) {
 	for _, ahead := range []float64{5, 21} {
 		year, want := 29+int(ahead), 1.2816*0.2*math.Sqrt(ahead+ahead*ahead/29)
 		middle := expectancy(forecast.Plain, year)
-		if below, above := middle-expectancy(forecast.Low, year), expectancy(forecast.High, year)-middle; max(math.Abs(below-want), math.Abs(above-want)) > 0.005 {
+		below, above := middle-expectancy(forecast.Low, year), expectancy(forecast.High, year)-middle
+		if max(math.Abs(below-want), math.Abs(above-want)) > 0.005 {
 			t.Errorf("%g years ahead the band runs %.3f below and %.3f above, want %.3f", ahead, below, above, want)
 		}
 	}
@@ -118,16 +120,19 @@ func leadersSlope(t *testing.T, age int, year string) float64 {
 		t.Fatal(err)
 	}
 	lines := strings.Split(string(content), "\n")
-	slope, err := strconv.ParseFloat(strings.Split(lines[2+age], ",")[slices.Index(strings.Split(lines[1], ","), year)], 64)
+	column := slices.Index(strings.Split(lines[1], ","), year)
+	slope, err := strconv.ParseFloat(strings.Split(lines[2+age], ",")[column], 64)
 	if err != nil {
 		t.Fatal(err)
 	}
 	return slope
 }
 
+// led returns the guided forecast that fades into the leaders' trend.
 func led(t *testing.T, m forecast.Mortality, d forecast.Data) *forecast.Result {
 	t.Helper()
-	r, err := m.Forecast(d, forecast.Options{Method: forecast.Guided, Reference: forecast.Leaders, Until: 2040, Scenarios: true})
+	o := forecast.Options{Method: forecast.Guided, Reference: forecast.Leaders, Until: 2040, Scenarios: true}
+	r, err := m.Forecast(d, o)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -143,7 +148,8 @@ func withPeople(people float64, d forecast.Data) forecast.Data {
 	return d
 }
 
-// The data end in 2019, so the column of 2015 is the latest that is known. The own slope's weights are a geometric series.
+// The data end in 2019, so the column of 2015 is the latest that is known.
+// The own slope's weights are a geometric series.
 func TestATrendFadesIntoTheLeaders(t *testing.T) {
 	ownYears := 0.85 / 0.15 * (1 - math.Pow(0.85, 21))
 	for past, own := range map[float64]float64{-0.04: -0.04, -0.005: -0.005, 0.01: 0} {
@@ -157,8 +163,10 @@ func TestATrendFadesIntoTheLeaders(t *testing.T) {
 	}
 	early := logisticDeaths(-0.015)
 	early.FirstYear = 1900
-	r, err := forecast.Mortality{}.Forecast(early, forecast.Options{Method: forecast.Guided, Reference: forecast.Leaders, Until: 1940})
-	if err != nil || len(r.Notes) != 1 || !strings.Contains(r.Notes[0], "known only from 1950") || math.Abs(r.Variants[0].Rates[40][60]/logisticRate(60, 40, -0.015)-1) > 1e-3 {
+	o := forecast.Options{Method: forecast.Guided, Reference: forecast.Leaders, Until: 1940}
+	r, err := forecast.Mortality{}.Forecast(early, o)
+	if err != nil || len(r.Notes) != 1 || !strings.Contains(r.Notes[0], "known only from 1950") ||
+		math.Abs(r.Variants[0].Rates[40][60]/logisticRate(60, 40, -0.015)-1) > 1e-3 {
 		t.Errorf("a start before the leaders' first year gave %v, and the notes %q", err, r.Notes)
 	}
 }
@@ -170,7 +178,8 @@ func TestFewerDeathsLeanOnTheLeadersSooner(t *testing.T) {
 		return math.Log(rates[30][70] / rates[29][70])
 	}
 	common := leadersSlope(t, 70, "2015")
-	if large, small := firstStep(1e6), firstStep(10); math.Abs(large-(0.85*-0.05+0.15*common)) > 0.001 || math.Abs(small-common) > 0.002 {
+	large, small := firstStep(1e6), firstStep(10)
+	if math.Abs(large-(0.85*-0.05+0.15*common)) > 0.001 || math.Abs(small-common) > 0.002 {
 		t.Errorf("the first steps are %.4f and %.4f, and the leaders' is %.4f", large, small, common)
 	}
 }
@@ -181,13 +190,17 @@ func TestIntervalsHaveTheirWidth(t *testing.T) {
 	r := led(t, forecast.Mortality{Inequality: measures.EDagger}, d)
 	v, scenario := r.Variant(forecast.Plain), r.Variant(forecast.High)
 	const year, h = 50, 21
-	if got, want := v.High[0][year]-v.Values[0][year], 1.2816*math.Sqrt(0.07*0.07*h+0.054*0.054*h*h); math.Abs(got-want) > 0.002 {
+	got, want := v.High[0][year]-v.Values[0][year], 1.2816*math.Sqrt(0.07*0.07*h+0.054*0.054*h*h)
+	if math.Abs(got-want) > 0.002 {
 		t.Errorf("ex: the interval reaches %.4f up, want %.4f", got, want)
 	}
-	if got, want := math.Log(v.Values[1][year]/v.Low[1][year]), 1.2816*math.Sqrt(0.0056*0.0056*h+0.0014*0.0014*h*h); math.Abs(got-want) > 1e-4 {
+	got, want = math.Log(v.Values[1][year]/v.Low[1][year]), 1.2816*math.Sqrt(0.0056*0.0056*h+0.0014*0.0014*h*h)
+	if math.Abs(got-want) > 1e-4 {
 		t.Errorf("ln edagger: the interval reaches %.5f down, want %.5f", got, want)
 	}
-	if math.Abs(scenario.Values[0][year]-v.High[0][year]) > 1e-6 || !math.IsNaN(scenario.Low[0][year]) || !math.IsNaN(v.Low[0][29]) || v.Low[0][30] > r.Observed[0][29] {
-		t.Errorf("the scenario has %g, and the first interval starts at %g after %g", scenario.Values[0][year], v.Low[0][30], r.Observed[0][29])
+	strayInterval := !math.IsNaN(scenario.Low[0][year]) || !math.IsNaN(v.Low[0][29])
+	if math.Abs(scenario.Values[0][year]-v.High[0][year]) > 1e-6 || strayInterval || v.Low[0][30] > r.Observed[0][29] {
+		t.Errorf("the scenario has %g, and the first interval starts at %g after %g",
+			scenario.Values[0][year], v.Low[0][30], r.Observed[0][29])
 	}
 }

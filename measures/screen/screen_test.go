@@ -53,7 +53,9 @@ func TestAWrongUnitIsFoundAtAnyLevelAndInAnyAges(t *testing.T) {
 			for _, unit := range []float64{1e3, 1e5} {
 				r := law(func(_, m float64) float64 { return m * level * unit })
 				r.Age, r.Mx = r.Age[ages[0]:ages[1]], r.Mx[ages[0]:ages[1]]
-				if fault := screen.Impossible(r); ages[1] > 11 && (fault == nil || fault.Scale != unit) || level >= 1 && fault == nil {
+				fault := screen.Impossible(r)
+				wrongUnit := fault == nil || fault.Scale != unit
+				if ages[1] > 11 && wrongUnit || level >= 1 && fault == nil {
 					t.Errorf("level %g, ages %v, per %g: %+v", level, r.Age, unit, fault)
 				}
 			}

@@ -11,7 +11,8 @@ import (
 )
 
 func observe(population string, year int, ex, gini float64) *summary.Observation {
-	return &summary.Observation{Population: population, Year: year, Values: measures.Values{measures.Ex: ex, measures.Gini: gini}}
+	values := measures.Values{measures.Ex: ex, measures.Gini: gini}
+	return &summary.Observation{Population: population, Year: year, Values: values}
 }
 
 func ExamplePanel() {
@@ -30,7 +31,8 @@ func ExamplePanel() {
 
 func TestWindowsAndGaps(t *testing.T) {
 	panel := summary.NewPanel([]*summary.Observation{
-		observe("A", 2006, 9, 9), observe("A", 2000, 1, 1), observe("A", 2001, 2, 3), observe("A", 2002, 3, 2), observe("A", 2003, 3, 5),
+		observe("A", 2006, 9, 9), observe("A", 2000, 1, 1), observe("A", 2001, 2, 3),
+		observe("A", 2002, 3, 2), observe("A", 2003, 3, 5),
 		observe("B", 2007, 1, math.NaN()),
 	})
 	c := panel.Correlations(measures.Gini, 3)
@@ -38,7 +40,8 @@ func TestWindowsAndGaps(t *testing.T) {
 		t.Errorf("correlations %+v", c)
 	}
 	want := summary.JointChange{N: 3, LongerMoreEqual: 1.0 / 3, LongerLessEqual: 1.0 / 3, Unchanged: 1.0 / 3}
-	if got := panel.JointChange(measures.Gini, 0, 9999); got != want || panel.JointChange(measures.Gini, 2001, 2002).N != 1 {
+	got := panel.JointChange(measures.Gini, 0, 9999)
+	if got != want || panel.JointChange(measures.Gini, 2001, 2002).N != 1 {
 		t.Errorf("joint change %+v, want %+v", got, want)
 	}
 	if best := panel.BestPractice(measures.Gini, 2007); best != nil {
@@ -48,7 +51,9 @@ func TestWindowsAndGaps(t *testing.T) {
 
 func TestRobustnessAgreesWithRanks(t *testing.T) {
 	// The first two cross at (80·0.075 − 87·0.083) / (0.075 − 0.083) = 152.6; the last has no gini_norm at 122.
-	standings := []measures.Standing{{Mean: 87, Gini: 0.075}, {Mean: 80, Gini: 0.083}, {Mean: 60, Gini: 0.3}, {Mean: 125, Gini: 0.1}}
+	standings := []measures.Standing{
+		{Mean: 87, Gini: 0.075}, {Mean: 80, Gini: 0.083}, {Mean: 60, Gini: 0.3}, {Mean: 125, Gini: 0.1},
+	}
 	pairs, robust := summary.Robustness(standings, 122, []float64{150, 160})
 	if pairs != 3 || !slices.Equal(robust, []float64{1, 2.0 / 3}) {
 		t.Errorf("%d pairs, %v robust", pairs, robust)

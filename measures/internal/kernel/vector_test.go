@@ -50,7 +50,8 @@ func withAVX2(t testing.TB, on bool) {
 }
 
 func TestVectorAndPortableGiveTheSameBits(t *testing.T) {
-	if info, _ := debug.ReadBuildInfo(); slices.ContainsFunc(info.Settings, func(s debug.BuildSetting) bool { return s.Key == "GOAMD64" && s.Value > "v2" }) {
+	fuses := func(s debug.BuildSetting) bool { return s.Key == "GOAMD64" && s.Value > "v2" }
+	if info, _ := debug.ReadBuildInfo(); slices.ContainsFunc(info.Settings, fuses) {
 		t.Skip("this build fuses the portable loops' multiplications, and never runs them")
 	}
 	withAVX2(t, true)
@@ -61,7 +62,8 @@ func TestVectorAndPortableGiveTheSameBits(t *testing.T) {
 			useAVX2, paths[i], results[i] = on, randomBlock(rule), make([]Column, len(Core))
 			node(paths[i], randomBlock(rule), results[i])
 		}
-		if !slices.Equal(results[0], results[1]) || paths[0].State != paths[1].State || paths[0].Lx != paths[1].Lx || results[0][Gini][50][3] == 0 {
+		sameBlocks := paths[0].State == paths[1].State && paths[0].Lx == paths[1].Lx
+		if !slices.Equal(results[0], results[1]) || !sameBlocks || results[0][Gini][50][3] == 0 {
 			t.Errorf("%s: the two versions differ", rule)
 		}
 	}
