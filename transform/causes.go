@@ -2,6 +2,7 @@ package transform
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -19,7 +20,7 @@ func (y *builtYear) shares(names []string) [][]float64 {
 	if t.Causes == nil {
 		return nil
 	}
-	if y.narrowed != nil && !y.fromDeaths() {
+	if y.unnarrowed != nil && !y.fromDeaths() {
 		return y.narrowShares(names)
 	}
 	shares := make([][]float64, len(names))
@@ -66,11 +67,20 @@ func (y *builtYear) groups(i int) (first, end int) {
 	return first, end
 }
 
+// causesSum adds up the values of some causes in the age groups from first up to end.
 func causesSum(causes []parsed.Cause, first, end int) (sum float64) {
 	for _, cause := range causes {
 		sum += floats.Sum(cause.Values[first:end])
 	}
 	return sum
+}
+
+// sortedCauses returns a cause for each name and its values, sorted by name.
+func sortedCauses(byName map[string][]float64) (causes []parsed.Cause) {
+	for _, name := range slices.Sorted(maps.Keys(byName)) {
+		causes = append(causes, parsed.Cause{Name: name, Values: byName[name]})
+	}
+	return causes
 }
 
 // causesIn returns the names of the causes that any of some tables has, sorted.
@@ -91,7 +101,8 @@ func (d *draft) noteRevisions() {
 	for _, y := range d.years {
 		if now := y.source.Classification; now != "" {
 			if before != "" && before != now {
-				d.report(parsed.Note, y.source, 0, "causes change from %s to %s, which moves some deaths between groups", before, now)
+				d.report(parsed.Note, y.source, 0,
+					"causes change from %s to %s, which moves some deaths between groups", before, now)
 			}
 			before = now
 		}
@@ -103,13 +114,13 @@ func (d *draft) borrow(lenders []*draft) {
 	causes := slices.DeleteFunc(slices.Concat(d.Deaths, d.Tables), func(t parsed.Table) bool { return t.Causes == nil })
 	slices.SortStableFunc(causes, byFirstYear)
 	var lent []builtYear
-	if i := slices.IndexFunc(lenders, func(l *draft) bool { return l.Subgroup == d.Subgroup && l.Sex == d.Sex }); i >= 0 && !d.unselected {
-		lenders[i].build() // its own batch reports its problems
-		lent = lenders[i].years
+	if lender := find(lenders, d.Subgroup, d.Sex); lender != nil && !d.unselected {
+		lender.build() // Its problems are reported when its own population is built.
+		lent = lender.years
 	}
 	var lacking []parsed.Table
 	for _, y := range lent {
-		source, ok := exposuresFor(causes, y.source) // which adds up any counts over the table's years
+		source, ok := sumOverYears(causes, y.source)
 		if !ok || source.Age[0] > y.Age[0] {
 			lacking = append(lacking, *y.source)
 			continue
@@ -120,14 +131,17 @@ func (d *draft) borrow(lenders []*draft) {
 	}
 	for _, t := range causes {
 		if !slices.ContainsFunc(d.years, func(y builtYear) bool { return t.Overlaps(*y.source) }) {
-			d.report(parsed.Note, &t, 0, "skipped the year, as the input has no life table of the HMD to lay its causes on")
+			d.report(parsed.Note, &t, 0,
+				"skipped the year, as the input has no life table of the HMD to lay its causes on")
 		}
 	}
 	if lacking != nil {
 		d.record(parsed.Problem{Severity: parsed.Note, Key: d.Key, Message: fmt.Sprintf(
-			"%d of the HMD's years, from %d to %d, have no causes in this source, and so no table under it", len(lacking), lacking[0].Year, lacking[len(lacking)-1].LastYear)})
+			"%d of the HMD's years, from %d to %d, have no causes in this source, and so no table under it",
+			len(lacking), lacking[0].Year, lacking[len(lacking)-1].LastYear)})
 	}
 	if d.years != nil {
-		d.once("causes laid on the HMD's life tables", parsed.Note, d.years[0].source, "the life tables are the HMD's, and only the causes' shares are this source's")
+		d.once("causes laid on the HMD's life tables", parsed.Note, d.years[0].source,
+			"the life tables are the HMD's, and only the causes' shares are this source's")
 	}
 }

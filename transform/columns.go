@@ -21,7 +21,7 @@ type version struct {
 	slack func() []float64
 }
 
-// versions returns those that a table has, in the order in which they are trusted if equally exact.
+// versions returns the versions of q that a table's columns give, the most trusted first: qx, mx, lx and dx.
 func (d *draft) versions(t *parsed.Table) (list []version) {
 	closed := len(t.Age) - 1
 	add := func(c parsed.Column, q func(i int) float64, slack func(i int, q float64, halfSteps []float64) float64) {
@@ -45,11 +45,13 @@ func (d *draft) versions(t *parsed.Table) (list []version) {
 	add(parsed.Qx, func(i int) float64 { return t.Values[parsed.Qx][i] },
 		func(i int, _ float64, half []float64) float64 { return half[i] })
 	add(parsed.Mx, rates.Probability, func(i int, q float64, half []float64) float64 {
+		// An error in a moves q by that share of the interval, times q².
+		const errorOfRuleAx, errorOfPrintedAx = 0.1, 0.01
 		rounding := half[i] * (t.Age[i+1] - t.Age[i])
 		if math.IsNaN(at(t, parsed.Ax, i)) {
-			return rounding + 0.1*q*q // that is what a tenth of the interval in a does to q
+			return rounding + errorOfRuleAx*q*q
 		}
-		return rounding + 0.01*q*q
+		return rounding + errorOfPrintedAx*q*q
 	})
 	add(parsed.Lx, func(i int) float64 { return 1 - lx[i+1]/lx[i] },
 		func(i int, _ float64, half []float64) float64 { return (half[i] + half[i+1]) / lx[i] })
@@ -104,15 +106,18 @@ func (d *draft) mostExact(t *parsed.Table) []float64 {
 			bestSlack = slices.Clone(firstSlack)
 		}
 		slack := other.slack()
-		if apart, i := yearsApart(first.qx, other.qx, weights, floats.AddTo(slices.Clone(slack), slack, firstSlack)); apart > printSlack {
+		bothSlacks := floats.AddTo(slices.Clone(slack), slack, firstSlack)
+		if apart, i := yearsApart(first.qx, other.qx, weights, bothSlacks); apart > printSlack {
 			d.firstOf("contradiction "+other.column.String(), t, i,
-				"the columns %s and %s disagree by about %.2f years of life expectancy, most at age %g, where they give a qx of %.4g and %.4g; "+
+				"the columns %s and %s disagree by about %.2f years of life expectancy, most at age %g, "+
+					"where they give a qx of %.4g and %.4g; "+
 					"%[1]s is used, so check that each holds what its name says, in other years too",
 				first.column, other.column, apart, t.Age[i], first.qx[i], other.qx[i])
 			continue
 		}
 		for i, q := range other.qx {
-			if q >= 0 && q < 1 && first.qx[i] < 1 && moreExact*slack[i] < bestSlack[i] {
+			usable := q >= 0 && q < 1 && first.qx[i] < 1
+			if usable && moreExact*slack[i] < bestSlack[i] {
 				qx[i], bestSlack[i] = q, slack[i]
 			}
 		}
@@ -122,7 +127,8 @@ func (d *draft) mostExact(t *parsed.Table) []float64 {
 		return nil
 	}
 	d.checkDigits(t, version{first.column, qx, func() []float64 { return bestSlack }}, weights)
-	d.once("the more exact column used", parsed.Note, t, first.column.String()+" has few digits, so the probabilities of dying are taken from the other columns where those have more")
+	d.once("the more exact column used", parsed.Note, t, first.column.String()+
+		" has few digits, so the probabilities of dying are taken from the other columns where those have more")
 	return qx
 }
 
@@ -185,16 +191,18 @@ func (d *draft) checkDigits(t *parsed.Table, v version, weights []float64) {
 	}
 	if lost > tooMany {
 		d.firstOf("few digits", t, first,
-			"%s has so few decimals that it is 0 at age %g, and life expectancy may be too high by as much as %.1f years; give more digits, or add lx",
+			"%s has so few decimals that it is 0 at age %g, "+
+				"and life expectancy may be too high by as much as %.1f years; give more digits, or add lx",
 			v.column, t.Age[first], lost)
 	}
 }
 
 // lastDigit returns the unit of the last decimal place that a column is printed with.
 func lastDigit(values []float64) float64 {
+	const finestScale, binaryNoise = 1e9, 1e-4
 	scale := 1.0
 	for _, v := range values {
-		for scale < 1e9 && math.Abs(v*scale-math.Round(v*scale)) > 1e-4 {
+		for scale < finestScale && math.Abs(v*scale-math.Round(v*scale)) > binaryNoise {
 			scale *= 10
 		}
 	}
@@ -223,7 +231,7 @@ func roundingOf(values []float64) []float64 {
 }
 
 // axInYears turns a column of a that holds shares of each interval, as Chiang's tables do, into years.
-// Below old age, nobody's mean time in a group of several years is one year or less in all such groups.
+// Shares are known by never passing 1, which a in years would do in some group of several years below old age.
 func (d *draft) axInYears(t *parsed.Table) {
 	ax, last := t.Values[parsed.Ax], len(t.Age)-1
 	if ax == nil || slices.ContainsFunc(ax[:last], func(a float64) bool { return a > 1 }) {
@@ -232,7 +240,8 @@ func (d *draft) axInYears(t *parsed.Table) {
 	areShares := false
 	for i, a := range ax[:last] {
 		// A wide group from birth may well have less than a year.
-		areShares = areShares || a > 0 && t.Age[i+1]-t.Age[i] > 2 && t.Age[i] > 1 && t.Age[i] < oldAge
+		wideGroup := t.Age[i+1]-t.Age[i] > 2 && t.Age[i] > 1 && t.Age[i] < oldAge
+		areShares = areShares || a > 0 && wideGroup
 	}
 	if !areShares {
 		return
@@ -242,12 +251,13 @@ func (d *draft) axInYears(t *parsed.Table) {
 		ax[i] *= t.Age[i+1] - t.Age[i]
 	}
 	switch {
-	case ax[last] > 1:
+	case ax[last] > 1: // It is in years already.
 	case t.End != 0:
 		ax[last] *= t.End - t.Age[last]
 	default:
 		ax[last] = math.NaN() // an open interval has no width to be a share of
 	}
 	t.Values[parsed.Ax] = ax
-	d.once("ax read as a share of its interval", parsed.Note, t, "ax is 1 or less in every group of several years, so it is read as a share of the interval")
+	d.once("ax read as a share of its interval", parsed.Note, t,
+		"ax is 1 or less in every group of several years, so it is read as a share of the interval")
 }

@@ -30,21 +30,23 @@ func (d *draft) gather() {
 		d.counts = append(d.counts, t)
 		i := slices.IndexFunc(d.Tables, t.Overlaps)
 		switch {
-		case !d.UseDeaths, i >= 0 && d.Tables[i].Earlier != nil:
+		case !d.UseDeaths, i >= 0 && d.Tables[i].Earlier != nil: // The deaths only go with the tables.
 		case i < 0:
 			d.sources = append(d.sources, t)
 		default:
-			d.report(parsed.Warning, &t, 0, "the year's life table is the published one in %s, not one from these deaths, and has no causes", d.Tables[i].File)
+			d.report(parsed.Warning, &t, 0,
+				"the year's life table is the published one in %s, not one from these deaths, and has no causes",
+				d.Tables[i].File)
 		}
 	}
 	slices.SortStableFunc(d.sources, byFirstYear)
 	slices.SortStableFunc(d.counts, byFirstYear)
-	d.counts = slices.DeleteFunc(d.counts, func(t parsed.Table) bool { return incomplete(&t, parsed.Deaths) >= 0 })
+	d.counts = slices.DeleteFunc(d.counts, func(t parsed.Table) bool { return firstIncomplete(&t, parsed.Deaths) >= 0 })
 	d.gatherBirths()
 }
 
-// incomplete returns the first position at which the events or the exposure are missing, or -1.
-func incomplete(t *parsed.Table, events parsed.Column) int {
+// firstIncomplete returns the first position at which the events or the exposure are missing, or -1.
+func firstIncomplete(t *parsed.Table, events parsed.Column) int {
 	for i, e := range t.Values[parsed.Exposure] {
 		if math.IsNaN(e) || math.IsNaN(t.Values[events][i]) {
 			return i
@@ -56,12 +58,16 @@ func incomplete(t *parsed.Table, events parsed.Column) int {
 // fillEmptyTop writes 0 where an empty cell can only mean that there was nobody: for events
 // without exposure, and for the oldest ages if they have neither.
 func fillEmptyTop(t *parsed.Table, events parsed.Column) {
-	if incomplete(t, events) < 0 {
+	if firstIncomplete(t, events) < 0 {
 		return
 	}
 	counts := slices.Clone(t.Values[events])
 	exposure := slices.Clone(t.Values[parsed.Exposure])
-	for i := len(counts) - 1; i >= 0 && t.Age[i] >= oldAge && !(counts[i] > 0) && !(exposure[i] > 0) && !allMissing(exposure[:i]); i-- {
+	for i := len(counts) - 1; i >= 0 && t.Age[i] >= oldAge; i-- {
+		anybody := counts[i] > 0 || exposure[i] > 0
+		if anybody || allMissing(exposure[:i]) {
+			break
+		}
 		exposure[i] = 0
 	}
 	for i, e := range exposure {
@@ -81,11 +87,13 @@ func (d *draft) allowUnknownTop(t *parsed.Table) {
 		return
 	}
 	t.Values[parsed.Exposure] = append(slices.Clone(exposure[:i]), make([]float64, len(exposure)-i)...)
-	if singleAges := t.Age[last]-t.Age[0] == float64(last); singleAges && t.End == 0 && t.Age[last] >= assumeOpenFrom {
+	singleAges := t.Age[last]-t.Age[0] == float64(last)
+	if singleAges && t.End == 0 && t.Age[last] >= assumeOpenFrom {
 		if implied, ok := estimate.ExposureFromDeaths(t.Values[parsed.Deaths], exposure[:i]); ok {
 			t.Values[parsed.Exposure] = implied
 			d.once("oldest population estimated from its deaths", parsed.Warning, t, fmt.Sprintf(
-				"there is no population from age %g on, so it is estimated from the deaths at those ages; add a file with the population of %[1]g+ if you can", t.Age[i]))
+				"there is no population from age %g on, so it is estimated from the deaths at those ages; "+
+					"add a file with the population of %[1]g+ if you can", t.Age[i]))
 		}
 	}
 }
@@ -114,7 +122,8 @@ func (d *draft) meanPopulations() {
 				mean.Values[parsed.Exposure] = sum
 				kept = append(kept, mean)
 			case t.Values[parsed.Deaths] != nil:
-				d.report(parsed.Note, &t, 0, "skipped the year, as the input has no population for the January after it")
+				d.report(parsed.Note, &t, 0,
+					"skipped the year, as the input has no population for the January after it")
 			}
 		}
 		return kept
@@ -141,7 +150,9 @@ func asCounts(t parsed.Table) (parsed.Table, bool) {
 	for c := range t.Causes {
 		t.Causes[c].Values = times(t.Causes[c].Values)
 	}
-	t.Values = [parsed.NumColumns][]float64{parsed.Deaths: times(t.Values[parsed.Mx]), parsed.Exposure: exposure, parsed.Weight: t.Values[parsed.Weight]}
+	t.Values = [parsed.NumColumns][]float64{
+		parsed.Deaths: times(t.Values[parsed.Mx]), parsed.Exposure: exposure, parsed.Weight: t.Values[parsed.Weight],
+	}
 	return t, true
 }
 
@@ -149,25 +160,23 @@ func asCounts(t parsed.Table) (parsed.Table, bool) {
 // any has no life table.
 func (d *draft) withExposures(deaths []parsed.Table, needed bool) (joined []parsed.Table) {
 	if needed && len(deaths) > 0 && !d.producer().LacksPopulations && d.Exposures == nil {
-		d.refuseSeries(&deaths[0], "expected deaths with exposures, found no exposures; add the file or the column that has them")
+		d.refuseSeries(&deaths[0],
+			"expected deaths with exposures, found no exposures; add the file or the column that has them")
 		return nil
 	}
 	joined = slices.Grow(joined, len(deaths))
 	for _, t := range deaths {
-		exposures, ok := exposuresFor(d.Exposures, &t)
+		exposures, ok := sumOverYears(d.Exposures, &t)
 		if !ok {
-			exposures, ok = exposuresFor(d.Borrowed, &t)
-			if ok && firstMissing(exposures.Values[parsed.Exposure]) < 0 {
-				d.adjusted("exposures taken from another source", parsed.Note, &t, 0, "the source has no population for the year, so the exposures are those of %s", exposures.File)
-			} else {
-				ok = false
-			}
+			exposures, ok = d.borrowedExposures(&t)
 		}
 		switch {
 		case ok && exposures.Age[0] == t.Age[0] && d.endAlike(&t, &exposures):
-			joined = append(joined, d.findTheOldest(join(t, exposures)))
+			joined = append(joined, d.poolUncountedTop(join(t, exposures)))
 		case needed && ok:
-			d.report(parsed.Warning, &t, 0, "skipped the year, as its deaths and its population in %s start or end at different ages; give both for the same ages", exposures.File)
+			d.report(parsed.Warning, &t, 0,
+				"skipped the year, as its deaths and its population in %s start or end at different ages; "+
+					"give both for the same ages", exposures.File)
 		case needed:
 			d.report(parsed.Note, &t, 0, "skipped the year, as the input has no population by age for it")
 		}
@@ -175,9 +184,20 @@ func (d *draft) withExposures(deaths []parsed.Table, needed bool) (joined []pars
 	return joined
 }
 
-// findTheOldest pools the top groups of a table if they have deaths but no population, and the
+// borrowedExposures returns another source's exposures for the years of t, and reports whether it has them at all ages.
+func (d *draft) borrowedExposures(t *parsed.Table) (parsed.Table, bool) {
+	exposures, ok := sumOverYears(d.Borrowed, t)
+	if !ok || firstMissing(exposures.Values[parsed.Exposure]) >= 0 {
+		return parsed.Table{}, false
+	}
+	d.adjusted("exposures taken from another source", parsed.Note, t, 0,
+		"the source has no population for the year, so the exposures are those of %s", exposures.File)
+	return exposures, true
+}
+
+// poolUncountedTop pools the top groups of a table if they have deaths but no population, and the
 // producer counts everyone: those people are then in the group below.
-func (d *draft) findTheOldest(t parsed.Table) parsed.Table {
+func (d *draft) poolUncountedTop(t parsed.Table) parsed.Table {
 	n := len(t.Age)
 	for n > 1 && t.Values[parsed.Exposure][n-1] == 0 {
 		n--
@@ -185,14 +205,16 @@ func (d *draft) findTheOldest(t parsed.Table) parsed.Table {
 	if !d.producer().CountsEveryone || !(floats.Sum(t.Values[parsed.Deaths][n:]) > 0) {
 		return t
 	}
-	d.adjusted(topPooled, parsed.Note, &t, n, "there are deaths but no population at age %g, so the ages from %g on are pooled", t.Age[n], t.Age[n-1])
+	d.adjusted(topPooled, parsed.Note, &t, n,
+		"there are deaths but no population at age %g, so the ages from %g on are pooled", t.Age[n], t.Age[n-1])
 	return onAges(t, t.Age[:n])
 }
 
+// gatherBirths joins births to the exposures of women, and keeps the years that have both at every age.
 func (d *draft) gatherBirths() {
 	for _, t := range d.Births {
 		if t.Values[parsed.Exposure] == nil {
-			mothers, ok := exposuresFor(d.Mothers, &t)
+			mothers, ok := sumOverYears(d.Mothers, &t)
 			if d.Mothers == nil {
 				d.report(parsed.Error, &t, 0, "expected exposures beside the births, found none; add the exposRR file")
 				return
@@ -204,28 +226,17 @@ func (d *draft) gatherBirths() {
 			t = join(t, mothers)
 		}
 		fillEmptyTop(&t, parsed.Births)
-		i := incomplete(&t, parsed.Births)
+		i := firstIncomplete(&t, parsed.Births)
 		switch {
 		case i < 0:
 			d.births = append(d.births, t)
 		case allMissing(t.Values[parsed.Births]) || !d.producer().Own:
 			d.report(parsed.Note, &t, i, gapMessage)
 		default:
-			d.report(parsed.Error, &t, i, "expected births and exposure at age %g, found an empty cell; fill it in", t.Age[i])
+			d.report(parsed.Error, &t, i,
+				"expected births and exposure at age %g, found an empty cell; fill it in", t.Age[i])
 		}
 	}
-}
-
-// exposuresFor adds up the exposures of exactly the years of t.
-func exposuresFor(exposures []parsed.Table, t *parsed.Table) (parsed.Table, bool) {
-	first, _ := slices.BinarySearchFunc(exposures, t.Year, func(e parsed.Table, year int) int { return e.Year - year })
-	for i, due := first, t.Year; i < len(exposures) && exposures[i].Year == due; i++ {
-		if exposures[i].LastYear == t.LastYear {
-			return sum(exposures[first : i+1])
-		}
-		due = exposures[i].LastYear + 1
-	}
-	return parsed.Table{}, false
 }
 
 // join gives t the exposures of another table, on the ages that both have.

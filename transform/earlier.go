@@ -5,7 +5,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"lifespan/ingest/parsed"
 	"lifespan/measures/estimate"
 )
 
@@ -21,12 +20,11 @@ func (d *draft) restore(y *builtYear) {
 	counts := d.counts[i]
 	counts.Flags = y.source.Flags
 	y.source = &counts
-	data := estimate.Data{
-		Age: counts.Age, End: counts.End, Sex: d.Sex,
-		Deaths: counts.Values[parsed.Deaths], Exposure: counts.Values[parsed.Exposure], Fewest: d.fewestDeaths(&counts),
-	}
+	data := d.countsData(&counts)
+	data.Fewest = d.fewestDeaths(&counts)
 	again, err := estimate.Table(data, estimate.Options{Observed: made.Observed, Smooth: made.Smooth})
-	if err == nil && slices.Equal(again.Age, y.Age) && floats.EqualApprox(again.Mx, y.Mx, 1e-10) {
+	const rounding = 1e-10
+	if err == nil && slices.Equal(again.Age, y.Age) && floats.EqualApprox(again.Mx, y.Mx, rounding) {
 		again.Mx, again.Ax = y.Mx, y.Ax
 		y.Result = again
 	}

@@ -22,37 +22,54 @@ const (
 // stepNotes holds what a series is told of each step, and the few words for it in a summary.
 // Extending is a warning for each year instead.
 var stepNotes = map[estimate.Step]struct{ kind, message string }{
-	estimate.InfantsSplit: {infantsSplit, "a first group of 0-4 is split into 0 and 1-4, as deaths divide in the HMD; give age 0 apart if you have it"},
-	estimate.TopPooled:    {topPooled, "in some years the oldest ages are pooled, as they lack deaths or exposure"},
+	estimate.InfantsSplit: {infantsSplit,
+		"a first group of 0-4 is split into 0 and 1-4, as deaths divide in the HMD; give age 0 apart if you have it"},
+	estimate.TopPooled: {topPooled, "in some years the oldest ages are pooled, as they lack deaths or exposure"},
 	estimate.OldAgesFitted: {"old ages fitted",
-		`the rates of old single ages are those of a Kannisto curve, as in the HMD; life_tables.old_ages = "observed" keeps them as they are`},
+		`the rates of old single ages are those of a Kannisto curve, as in the HMD; ` +
+			`life_tables.old_ages = "observed" keeps them as they are`},
 	estimate.OpenAdjusted: {"open group adjusted for its age structure",
-		`life expectancy in the open group allows for that group's age structure; life_tables.old_ages = "observed" takes 1/m`},
+		`life expectancy in the open group allows for that group's age structure; ` +
+			`life_tables.old_ages = "observed" takes 1/m`},
 	estimate.Smoothed: {"rates smoothed", "the rates above age 0 are those of a smooth curve over single ages"},
 }
 
+// fromCounts estimates the life table of deaths with exposures.
 func (d *draft) fromCounts(t *parsed.Table) (builtYear, error) {
-	if i := incomplete(t, parsed.Deaths); i >= 0 {
+	if i := firstIncomplete(t, parsed.Deaths); i >= 0 {
 		return builtYear{}, d.gap(t, i, "deaths and exposure")
 	}
-	return d.estimate(t, ratesOf(t), estimate.Data{Deaths: t.Values[parsed.Deaths], Exposure: t.Values[parsed.Exposure]}, d.options.Options)
+	return d.estimate(t, ratesOf(t), d.countsData(t), d.options.Options)
+}
+
+// countsData returns a table's deaths and exposures in the form that package estimate takes.
+func (d *draft) countsData(t *parsed.Table) estimate.Data {
+	return estimate.Data{
+		Age: t.Age, End: t.End, Sex: d.Sex, Deaths: t.Values[parsed.Deaths], Exposure: t.Values[parsed.Exposure],
+	}
 }
 
 // ratesOf returns the rates of a table of deaths with exposures.
 func ratesOf(t *parsed.Table) screen.Rates {
 	deaths, exposure := t.Values[parsed.Deaths], t.Values[parsed.Exposure]
-	return screen.Rates{Age: t.Age, Mx: floats.DivTo(make([]float64, len(deaths)), deaths, exposure), Exposure: exposure}
+	mx := floats.DivTo(make([]float64, len(deaths)), deaths, exposure)
+	return screen.Rates{Age: t.Age, Mx: mx, Exposure: exposure}
 }
 
+// fromRates estimates the life table of death rates, with their exposures if the input has those.
 func (d *draft) fromRates(t *parsed.Table) (builtYear, error) {
 	mx := t.Values[parsed.Mx]
 	empty := firstMissing(mx)
-	if empty >= 0 && t.Age[empty] < oldAge && at(t, parsed.Exposure, empty) != 0 && (!d.producer().Own || !allMissing(mx[empty:])) {
-		return builtYear{}, d.gap(t, empty, "rate")
+	if empty >= 0 {
+		nobodyLeft := t.Age[empty] >= oldAge || at(t, parsed.Exposure, empty) == 0
+		endsEarly := d.producer().Own && allMissing(mx[empty:])
+		if !nobodyLeft && !endsEarly {
+			return builtYear{}, d.gap(t, empty, "rate")
+		}
 	}
 	o := d.options.Options
-	if last := len(t.Age) - 1; at(t, parsed.Ex, last) > 0 || at(t, parsed.Lx, 0) > 0 || d.producer().Modelled {
-		// These are the rates of a finished life table.
+	ofFinishedTable := at(t, parsed.Ex, len(t.Age)-1) > 0 || at(t, parsed.Lx, 0) > 0 || d.producer().Modelled
+	if ofFinishedTable {
 		o = estimate.Options{Observed: true}
 		d.leftAsPublished(t)
 	}
@@ -61,9 +78,13 @@ func (d *draft) fromRates(t *parsed.Table) (builtYear, error) {
 		o.Smooth = false
 		d.once("", parsed.Warning, t, "the rates are not smoothed, as that needs their exposures")
 	}
-	y, err := d.estimate(t, screen.Rates{Age: t.Age, Mx: mx, Exposure: exposure}, estimate.Data{Mx: mx, Exposure: exposure}, o)
-	if err == nil && o.Observed && empty > 0 && t.Age[empty] < 95 {
-		d.report(parsed.Warning, t, empty, "there is no rate at age %g, so the last one below stands for all higher ages, which overstates their life expectancy", t.Age[empty])
+	data := estimate.Data{Age: t.Age, End: t.End, Sex: d.Sex, Mx: mx, Exposure: exposure}
+	y, err := d.estimate(t, screen.Rates{Age: t.Age, Mx: mx, Exposure: exposure}, data, o)
+	const fewLeftFrom = 95 // Above this age a missing rate hardly matters.
+	if err == nil && o.Observed && empty > 0 && t.Age[empty] < fewLeftFrom {
+		d.report(parsed.Warning, t, empty,
+			"there is no rate at age %g, so the last one below stands for all higher ages, "+
+				"which overstates their life expectancy", t.Age[empty])
 	}
 	if err == nil && !o.Observed && exposure == nil && y.Origin.Open == nil {
 		y.openRateBias = estimate.OpenRateBias(y.Table)
@@ -80,18 +101,21 @@ func (d *draft) warnOfOpenRate() {
 	worst := slices.MaxFunc(d.years, func(a, b builtYear) int { return cmp.Compare(a.openRateBias, b.openRateBias) })
 	if worst.openRateBias > matters {
 		d.report(parsed.Warning, worst.source, len(worst.source.Age)-1,
-			"without exposures, life expectancy at %g+ is taken as 1/m, which is likely too high if these are a real population's rates: "+
-				"at the usual growth, by %.1f years of ex in this year, the series' worst; add the exposures, or a column ex or lx if these are a life table's rates",
+			"without exposures, life expectancy at %g+ is taken as 1/m, "+
+				"which is likely too high if these are a real population's rates: "+
+				"at the usual growth, by %.1f years of ex in this year, the series' worst; "+
+				"add the exposures, or a column ex or lx if these are a life table's rates",
 			worst.Age[len(worst.Age)-1], worst.openRateBias)
 	}
 }
 
 // estimate makes the life table of counts or rates, and says what was done to them.
-func (d *draft) estimate(t *parsed.Table, given screen.Rates, data estimate.Data, o estimate.Options) (builtYear, error) {
+func (d *draft) estimate(
+	t *parsed.Table, given screen.Rates, data estimate.Data, o estimate.Options,
+) (builtYear, error) {
 	if err := d.checkPossible(t, given); err != nil {
 		return builtYear{}, err
 	}
-	data.Age, data.End, data.Sex = t.Age, t.End, d.Sex
 	data.Ax = t.Values[parsed.Ax]
 	data.Fewest = d.fewestDeaths(t)
 	result, err := estimate.Table(data, o)
@@ -107,7 +131,8 @@ func (d *draft) estimate(t *parsed.Table, given screen.Rates, data estimate.Data
 	}
 	y := builtYear{Result: result, source: t, given: given}
 	if o.Smooth {
-		rough, _ := estimate.Table(data, estimate.Options{Observed: o.Observed}) // if that fails, there is nothing to check
+		// If this fails, the empty table leaves nothing to check.
+		rough, _ := estimate.Table(data, estimate.Options{Observed: o.Observed})
 		y.unsmoothed = rough.Table
 	}
 	return y, nil
@@ -121,7 +146,8 @@ func (d *draft) warnExtended(t *parsed.Table, from float64) {
 		lack = "the highest ages have no exposure or no rate"
 	}
 	d.adjusted(extended, parsed.Warning, t, min(i, len(t.Age)-1),
-		"%s, so from age %g on the rates are assumed to rise as they usually do; give an open group such as %g+ if you have it", lack, from, from)
+		"%s, so from age %g on the rates are assumed to rise as they usually do; "+
+			"give an open group such as %g+ if you have it", lack, from, from)
 }
 
 // pairSexes lets each draft find the women and the men of its subgroup.

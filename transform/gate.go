@@ -17,8 +17,8 @@ import (
 // An impossibleYear is a table that no human population could show.
 type impossibleYear struct {
 	parsed.Problem
-	tooLow    bool // its rates are
-	skippable bool
+	tooLow    bool // The rates are too low rather than too high, as when deaths went unreported.
+	skippable bool // The table is a producer's, whose defects only skip their years.
 }
 
 // checkPossible returns errReported if no population could have the rates.
@@ -32,12 +32,16 @@ func (d *draft) checkPossible(t *parsed.Table, rates screen.Rates) error {
 		ages = fmt.Sprintf("%g+", fault.From)
 	}
 	i, _ := slices.BinarySearch(t.Age, fault.From)
-	p := t.Problem(parsed.Error, d.Key, i, "the death rate at ages %s is about %.3g, which no population could show; %s", ages, fault.Rate, d.remedy(t, fault))
-	d.impossible = append(d.impossible, impossibleYear{p, fault.TooLow, t.Skippable})
+	p := t.Problem(parsed.Error, d.Key, i,
+		"the death rate at ages %s is about %.3g, which no population could show; %s",
+		ages, fault.Rate, d.remedy(t, fault))
+	d.impossible = append(d.impossible, impossibleYear{Problem: p, tooLow: fault.TooLow, skippable: t.Skippable})
 	return errReported
 }
 
-var unitNames = map[float64]string{1e2: "hundreds", 1e3: "thousands", 1e4: "tens of thousands", 1e5: "hundreds of thousands", 1e6: "millions"}
+var unitNames = map[float64]string{
+	1e2: "hundreds", 1e3: "thousands", 1e4: "tens of thousands", 1e5: "hundreds of thousands", 1e6: "millions",
+}
 
 // remedy names the likely cause of a fault, and what to do about it.
 func (d *draft) remedy(t *parsed.Table, f *screen.Fault) string {
@@ -47,7 +51,8 @@ func (d *draft) remedy(t *parsed.Table, f *screen.Fault) string {
 	case counts && f.Inverted:
 		return "deaths and exposure seem to be swapped, so exchange the two columns"
 	case counts && f.Scale != 0 && f.TooLow:
-		return fmt.Sprintf("the deaths seem to be in %s or incomplete, so give the number of all deaths", unitNames[math.Round(1/f.Scale)])
+		return fmt.Sprintf("the deaths seem to be in %s or incomplete, so give the number of all deaths",
+			unitNames[math.Round(1/f.Scale)])
 	case counts && f.Scale != 0:
 		return fmt.Sprintf("the exposure seems to be in %s, so give it in person-years", unitNames[f.Scale])
 	case counts:
@@ -59,9 +64,11 @@ func (d *draft) remedy(t *parsed.Table, f *screen.Fault) string {
 	case rates && d.producer().Own:
 		return "check that the column is the death rate from all causes, and that input.rate_per is its unit"
 	case rates && f.Scale > 1:
-		return fmt.Sprintf("the rates seem to be per %.0f people, so download the file again or divide them by that", f.Scale)
+		return fmt.Sprintf("the rates seem to be per %.0f people, so download the file again or divide them by that",
+			f.Scale)
 	}
-	return "check that each column holds what its name says: mx per person-year, qx the probability of dying and not of surviving"
+	return "check that each column holds what its name says: " +
+		"mx per person-year, qx the probability of dying and not of surviving"
 }
 
 // chanceDeaths is the number of deaths below which chance alone can make a table impossible.
@@ -75,8 +82,9 @@ func (d *draft) screen(y *builtYear) error {
 			return measures.ErrTooFewDeaths
 		}
 		p := t.Problem(parsed.Error, d.Key, len(t.Age)-1,
-			"the mean age at death would be %.0f, which nobody has reached; the table likely lacks its old ages, or the last group its deaths", mean)
-		d.impossible = append(d.impossible, impossibleYear{p, true, t.Skippable})
+			"the mean age at death would be %.0f, which nobody has reached; "+
+				"the table likely lacks its old ages, or the last group its deaths", mean)
+		d.impossible = append(d.impossible, impossibleYear{Problem: p, tooLow: true, skippable: t.Skippable})
 		return errReported
 	}
 	y.flags = slices.Clone(t.Flags)
@@ -100,7 +108,8 @@ func (d *draft) flag(y *builtYear, doubt screen.Doubt) {
 	y.flags = append(y.flags, doubt.Flag)
 	t := y.source
 	i, _ := slices.BinarySearch(t.Age, doubt.Age)
-	p := t.Problem(parsed.Warning, d.Key, min(i, len(t.Age)-1), "%s; the table has the flag %s, and is left out of the summaries", doubt.Finding, doubt.Flag)
+	p := t.Problem(parsed.Warning, d.Key, min(i, len(t.Age)-1),
+		"%s; the table has the flag %s, and is left out of the summaries", doubt.Finding, doubt.Flag)
 	p.Flag = doubt.Flag
 	d.record(p)
 }
@@ -117,18 +126,22 @@ func (d *draft) flagByOtherSex() {
 			own := slices.IndexFunc(d.years, func(y builtYear) bool { return y.source.Year == theirs.source.Year })
 			if own >= 0 && !slices.ContainsFunc(d.years[own].flags, screen.OfOldAges) {
 				d.flag(&d.years[own], screen.Doubt{Flag: screen.OtherSex, Finding: fmt.Sprintf(
-					"the year's %s table has the flag %s, and a fault in the records of old people seldom spares one sex", other.Sex, theirs.flags[flag])})
+					"the year's %s table has the flag %s, "+
+						"and a fault in the records of old people seldom spares one sex",
+					other.Sex, theirs.flags[flag])})
 			}
 		}
 	}
 }
 
-// reportImpossible makes errors of the impossible years. A database's own defect only skips its year:
-// one among sound ones, or deaths that a country did not report.
+// reportImpossible makes errors of the impossible years. Where the fault is a database's own, which the user
+// cannot mend, the year is only skipped.
 func (d *draft) reportImpossible() {
 	producer := d.producer()
 	for _, y := range d.impossible {
-		if y.skippable || !producer.Own && len(d.years) > 0 || producer.AsReported && y.tooLow {
+		amongSoundYears := !producer.Own && len(d.years) > 0
+		unreportedDeaths := producer.AsReported && y.tooLow
+		if y.skippable || amongSoundYears || unreportedDeaths {
 			y.Severity = parsed.Warning
 			y.Message = "skipped the year: " + y.Message
 		}

@@ -49,10 +49,12 @@ func judge(t *parsed.Table, asOpen, asClosed estimate.Data) reading {
 	if math.IsNaN(evidence) {
 		evidence = 0
 	}
+	// From age 90 the two readings differ so little that custom alone may settle it.
+	const clearOdds, leastEvidence, littleAtStakeFrom = 2, 0.5, 90
 	switch {
 	case custom+evidence < 0:
 		return closed
-	case custom+evidence < 2, evidence < 0.5 && last < 90: // from 90 the two readings differ little
+	case custom+evidence < clearOdds, evidence < leastEvidence && last < littleAtStakeFrom:
 		return likelyOpen
 	}
 	return clearlyOpen
@@ -61,13 +63,14 @@ func judge(t *parsed.Table, asOpen, asClosed estimate.Data) reading {
 // judgeAlone returns the reading of a table of deaths or of exposures by itself. An open single age has
 // several times the count of the age before it. A group's count tells too little.
 func judgeAlone(t *parsed.Table, counted parsed.Column) reading {
+	const closedBelow, openAbove = 1.2, 2
 	last := len(t.Age) - 1
 	switch ratio := at(t, counted, last) / at(t, counted, last-1); {
 	case closedEnd(t) > t.Age[last]+1:
 		return likelyOpen
-	case ratio < 1.2:
+	case ratio < closedBelow:
 		return closed
-	case ratio > 2:
+	case ratio > openAbove:
 		return clearlyOpen
 	}
 	return likelyOpen
@@ -84,8 +87,10 @@ func judgeLastAges(drafts []*draft) {
 	alike := map[ending][]*parsed.Table{}
 	for _, d := range drafts {
 		for i := range d.sources {
+			t := &d.sources[i]
 			// A column of q says by itself whether anyone is left, and a producer's life tables end in an open age.
-			if t := &d.sources[i]; inDoubt(t) && allMissing(t.Values[parsed.Qx]) && !math.IsNaN(lastRate(t)) && !d.producer().Modelled {
+			settled := !allMissing(t.Values[parsed.Qx]) || d.producer().Modelled
+			if inDoubt(t) && !settled && !math.IsNaN(lastRate(t)) {
 				alike[endingOf(t)] = append(alike[endingOf(t)], t)
 			}
 		}
@@ -139,7 +144,9 @@ func lastTwo(tables []*parsed.Table) estimate.Data {
 		return sums
 	}
 	ages := tables[0].Age
-	data := estimate.Data{Age: ages[len(ages)-2:], Deaths: total(parsed.Deaths), Exposure: total(parsed.Exposure), Mx: total(parsed.Mx)}
+	data := estimate.Data{
+		Age: ages[len(ages)-2:], Deaths: total(parsed.Deaths), Exposure: total(parsed.Exposure), Mx: total(parsed.Mx),
+	}
 	floats.Scale(1/float64(len(tables)), data.Mx)
 	return data
 }
@@ -153,11 +160,15 @@ func (d *draft) takeLastAge(t *parsed.Table, taken reading) {
 	case closed:
 		t.End = end
 		d.once("last age taken as closed", parsed.Warning, t, fmt.Sprintf(
-			"the last age, %g, has no plus, and its numbers go on from the age before, so it is taken as closed; %s", last, remedy))
+			"the last age, %g, has no plus, and its numbers go on from the age before, so it is taken as closed; %s",
+			last, remedy))
 	case likelyOpen:
-		d.once("", parsed.Warning, t, fmt.Sprintf("the last age, %g, has no plus, and is taken as open although its numbers hardly show that; %s", last, remedy))
+		d.once("", parsed.Warning, t, fmt.Sprintf(
+			"the last age, %g, has no plus, and is taken as open although its numbers hardly show that; %s",
+			last, remedy))
 	default:
-		d.once("", parsed.Note, t, fmt.Sprintf("the last age, %g, has no plus, and is taken as open, which its numbers fit", last))
+		d.once("", parsed.Note, t, fmt.Sprintf(
+			"the last age, %g, has no plus, and is taken as open, which its numbers fit", last))
 	}
 }
 

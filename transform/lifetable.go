@@ -21,7 +21,9 @@ func (d *draft) lifeTable(t *parsed.Table) (builtYear, error) {
 	for i := range len(t.Age) - 1 {
 		a, n := at(t, parsed.Ax, i), t.Age[i+1]-t.Age[i]
 		if a > n && at(t, parsed.Qx, i) != 1 {
-			return builtYear{}, d.refuse(t, i, "expected ax from 0 to %g at age %g, found %g; ax counts years from the start of the interval", n, t.Age[i], a)
+			return builtYear{}, d.refuse(t, i,
+				"expected ax from 0 to %g at age %g, found %g; ax counts years from the start of the interval",
+				n, t.Age[i], a)
 		}
 	}
 	if !allMissing(t.Values[parsed.Deaths]) {
@@ -49,6 +51,7 @@ func lastProbability(t *parsed.Table) float64 {
 	return 1
 }
 
+// refuse reports an error at the i-th age of a table, and returns errReported.
 func (d *draft) refuse(t *parsed.Table, i int, format string, args ...any) error {
 	d.report(parsed.Error, t, i, format, args...)
 	return errReported
@@ -58,7 +61,8 @@ func (d *draft) emptyCell(t *parsed.Table, i int, what string) error {
 	return d.refuse(t, i, "expected %s at age %g, found an empty cell; fill it in, or remove the year", what, t.Age[i])
 }
 
-// gap is for an empty cell that a database uses to mark what it does not know.
+// gap reports an empty cell, and returns errReported. In a user's own table that is an error. A database
+// leaves empty what it does not know, so there the year is skipped.
 func (d *draft) gap(t *parsed.Table, i int, what string) error {
 	if d.producer().Own {
 		return d.emptyCell(t, i, what)

@@ -1,13 +1,13 @@
 package transform
 
 import (
-	"maps"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
 	"lifespan/ingest/parsed"
+	"lifespan/measures"
 	"lifespan/measures/screen"
 )
 
@@ -37,7 +37,7 @@ func (d *draft) mergeCauses() {
 }
 
 // renamed returns some causes under other names, sorted. Those that get one name are added up.
-func renamed(causes []parsed.Cause, nameOf func(string) string) (result []parsed.Cause) {
+func renamed(causes []parsed.Cause, nameOf func(string) string) []parsed.Cause {
 	sums := map[string][]float64{}
 	for _, cause := range causes {
 		name := nameOf(cause.Name)
@@ -46,10 +46,7 @@ func renamed(causes []parsed.Cause, nameOf func(string) string) (result []parsed
 		}
 		floats.Add(sums[name], cause.Values)
 	}
-	for _, name := range slices.Sorted(maps.Keys(sums)) {
-		result = append(result, parsed.Cause{Name: name, Values: sums[name]})
-	}
-	return result
+	return sortedCauses(sums)
 }
 
 // mergeSubgroups puts one draft in the place of each merge's members, in every sex that has any of them.
@@ -71,7 +68,8 @@ func (o Options) mergeSubgroups(drafts []*draft) []*draft {
 	for _, sum := range merged {
 		isNamesake := func(d *draft) bool { return d.Sex == sum.Sex && strings.EqualFold(d.Subgroup, sum.Subgroup) }
 		if slices.ContainsFunc(drafts, isNamesake) {
-			sum.refuseSeries(&parsed.Table{}, "a merge has the name of a subgroup that is not among its members; give it another")
+			sum.refuseSeries(&parsed.Table{},
+				"a merge has the name of a subgroup that is not among its members; give it another")
 			drafts = slices.DeleteFunc(drafts, isNamesake)
 		}
 	}
@@ -80,7 +78,7 @@ func (o Options) mergeSubgroups(drafts []*draft) []*draft {
 
 // sumOfSubgroups returns the draft of a merged subgroup, given those of its members that one sex has.
 func sumOfSubgroups(m parsed.Merge, members []*draft) *draft {
-	merged := members[0].whole(m.Name, members[0].Sex)
+	merged := members[0].newDraft(m.Name, members[0].Sex)
 	counts := make([][]parsed.Table, len(m.Members))
 	for _, member := range members {
 		merged.Selective = merged.Selective || member.Selective
@@ -88,10 +86,11 @@ func sumOfSubgroups(m parsed.Merge, members []*draft) *draft {
 			merged.record(p)
 		}
 		if len(member.counts) == 0 && len(member.sources) > 0 {
-			merged.refuseSeries(&member.sources[0], "expected deaths and exposures to add up, found none for the subgroup "+member.Subgroup+
-				"; add them, or do without the merge")
+			merged.refuseSeries(&member.sources[0], "expected deaths and exposures to add up, "+
+				"found none for the subgroup "+member.Subgroup+"; add them, or do without the merge")
 		}
-		counts[slices.IndexFunc(m.Members, func(name string) bool { return strings.EqualFold(name, member.Subgroup) })] = member.counts
+		place := slices.IndexFunc(m.Members, func(name string) bool { return strings.EqualFold(name, member.Subgroup) })
+		counts[place] = member.counts
 	}
 	for _, tables := range merged.sharedYears(m.Members, counts) {
 		total, _ := sum(tables) // which cannot fail on shared ages
@@ -110,7 +109,8 @@ func (o Options) membersAsSubgroups(p parsed.Population) (all []*draft) {
 		codes, drafts = append(codes, member.Code), append(drafts, o.withWholes(member))
 	}
 	for _, sex := range parsed.Sexes() {
-		whole := &draft{Series: parsed.Series{Key: parsed.Key{Source: p.Source, Population: p.Code, Subgroup: parsed.All, Sex: sex}}, options: o}
+		key := parsed.Key{Source: p.Source, Population: p.Code, Subgroup: parsed.All, Sex: sex}
+		whole := &draft{Series: parsed.Series{Key: key}, options: o}
 		counts, hasDeaths := make([][]parsed.Table, len(codes)), false
 		for m := range codes {
 			if member := find(drafts[m], parsed.All, sex); member != nil {
@@ -125,7 +125,7 @@ func (o Options) membersAsSubgroups(p parsed.Population) (all []*draft) {
 		all = append(all, whole)
 		years := whole.sharedYears(codes, counts)
 		for m := 0; m < len(codes) && years != nil; m++ {
-			part := whole.whole(codes[m], sex)
+			part := whole.newDraft(codes[m], sex)
 			for _, tables := range years {
 				tables[m].Values[parsed.Weight] = nil // the members' sizes are their exposures
 				part.counts = append(part.counts, tables[m])
@@ -140,9 +140,7 @@ func (o Options) membersAsSubgroups(p parsed.Population) (all []*draft) {
 // sharedYears takes each member's counts, and returns those of the years that all have, by year and then
 // by member. They are cut to the ages that all cover. The draft is told of every other year.
 func (d *draft) sharedYears(members []string, counts [][]parsed.Table) (years [][]parsed.Table) {
-	spans := slices.Concat(counts...)
-	slices.SortStableFunc(spans, byFirstYear)
-	for _, span := range slices.CompactFunc(spans, func(a, b parsed.Table) bool { return a.Year == b.Year }) {
+	for _, span := range onePerYear(slices.Concat(counts...)) {
 		var tables []parsed.Table
 		var absent []string
 		for m, own := range counts {
@@ -154,33 +152,46 @@ func (d *draft) sharedYears(members []string, counts [][]parsed.Table) (years []
 			}
 		}
 		if absent != nil {
-			d.record(parsed.Problem{Severity: parsed.Note, Key: d.Key, Year: span.Year,
-				Message: "skipped the year, as the merge has no deaths with exposures of " + strings.Join(absent, ", ")})
-		} else if d.canAdd(members, tables) {
+			message := "skipped the year, as the merge has no deaths with exposures of " + strings.Join(absent, ", ")
+			d.record(parsed.Problem{Severity: parsed.Note, Key: d.Key, Year: span.Year, Message: message})
+		} else if shared, ok := d.sharedLayout(members, tables); ok {
+			d.alignMembers(members, tables, shared)
 			years = append(years, tables)
 		}
 	}
 	if years == nil {
-		d.once("", parsed.Warning, &parsed.Table{}, "the merge has no life table, as no year has the deaths and exposures of all of "+strings.Join(members, ", "))
+		d.once("", parsed.Warning, &parsed.Table{},
+			"the merge has no life table, as no year has the deaths and exposures of all of "+
+				strings.Join(members, ", "))
 	}
 	return years
 }
 
-// canAdd cuts one year's tables to the ages that all of them cover, and reports whether they can be added up.
-func (d *draft) canAdd(members []string, tables []parsed.Table) bool {
+// sharedLayout returns the age groups on which one year's tables of the members can be added up. If they cannot
+// be, it says why and reports false.
+func (d *draft) sharedLayout(members []string, tables []parsed.Table) (measures.Layout, bool) {
 	shared := layoutOf(&tables[0])
 	for m := range tables {
 		t := &tables[m]
 		if screen.Impossible(ratesOf(t)) != nil {
-			d.report(parsed.Warning, t, 0, "skipped the year, as no population could show the rates of %s; run it without the merge to see why", members[m])
-			return false
+			d.report(parsed.Warning, t, 0,
+				"skipped the year, as no population could show the rates of %s; run it without the merge to see why",
+				members[m])
+			return measures.Layout{}, false
 		}
 		shared = shared.Shared(layoutOf(t))
 	}
 	if len(shared.Age) == 0 {
-		d.report(parsed.Warning, &tables[0], 0, "skipped the year, as the members of the merge have no age group in common")
-		return false
+		d.report(parsed.Warning, &tables[0], 0,
+			"skipped the year, as the members of the merge have no age group in common")
+		return measures.Layout{}, false
 	}
+	return shared, true
+}
+
+// alignMembers cuts one year's tables of the members to the ages that they share, and spells their causes alike.
+// It warns of ages that are lost, and of causes that a member lacks.
+func (d *draft) alignMembers(members []string, tables []parsed.Table, shared measures.Layout) {
 	spellings := causesIn(tables)
 	usualSpelling := func(cause string) string {
 		return spellings[slices.IndexFunc(spellings, func(name string) bool { return strings.EqualFold(name, cause) })]
@@ -192,7 +203,8 @@ func (d *draft) canAdd(members []string, tables []parsed.Table) bool {
 	for m := range tables {
 		t := &tables[m]
 		if t.Age[0] != shared.Age[0] {
-			d.firstOf("first age", t, 0, "the merge starts at age %g, as that is the first that all its members have", shared.Age[0])
+			d.firstOf("first age", t, 0,
+				"the merge starts at age %g, as that is the first that all its members have", shared.Age[0])
 			*t = startAt(*t, shared.Age[0])
 		}
 		if shared.End != 0 {
@@ -204,10 +216,13 @@ func (d *draft) canAdd(members []string, tables []parsed.Table) bool {
 		switch {
 		case len(absent) == 0:
 		case t.Causes == nil:
-			d.firstOf("no causes", t, 0, "the merge has no causes of death in this year, as %s has none; likewise in other such years", members[m])
+			d.firstOf("no causes", t, 0,
+				"the merge has no causes of death in this year, as %s has none; likewise in other such years",
+				members[m])
 		case d.producer().Own:
-			d.firstOf("causes", t, 0, "%s lacks the cause %.60q, which another member of the merge has, so it counts as 0 there", members[m], absent[0])
+			d.firstOf("causes", t, 0,
+				"%s lacks the cause %.60q, which another member of the merge has, so it counts as 0 there",
+				members[m], absent[0])
 		}
 	}
-	return true
 }

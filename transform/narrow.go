@@ -21,17 +21,19 @@ func (d *draft) narrow() {
 	for _, y := range d.years {
 		first, found := slices.BinarySearch(y.Age, from)
 		if !found && from != 0 {
-			d.report(parsed.Warning, y.source, 0, "skipped the year, as no age group starts at life_tables.from_age, %g", from)
+			d.report(parsed.Warning, y.source, 0,
+				"skipped the year, as no age group starts at life_tables.from_age, %g", from)
 			continue
 		}
 		ages := y.Age[first:]
 		if open > 0 {
-			ages = slices.DeleteFunc(slices.Clone(ages), func(x float64) bool { return x != ages[0] && (x > open || x != 1 && int(x)%5 != 0) })
+			ages = abridgedAges(ages, open)
 			if last := ages[len(ages)-1]; last < open {
-				d.once("", parsed.Warning, y.source, fmt.Sprintf("some tables end with %g+, below life_tables.abridge_to, and stay so", last))
+				d.once("", parsed.Warning, y.source,
+					fmt.Sprintf("some tables end with %g+, below life_tables.abridge_to, and stay so", last))
 			}
 		}
-		kept = append(kept, y.on(first, ages))
+		kept = append(kept, y.narrowTo(first, ages))
 	}
 	d.years = kept
 	for i, t := range d.counts {
@@ -41,14 +43,23 @@ func (d *draft) narrow() {
 	}
 }
 
-// on returns the year's table on some of its ages, of which the first has a position. Survival and person-years are kept.
-func (y builtYear) on(first int, ages []float64) builtYear {
+// abridgedAges returns the first of some ages, and those of the others that are 1, 5, 10 and so on up to open.
+func abridgedAges(ages []float64, open float64) []float64 {
+	return slices.DeleteFunc(slices.Clone(ages), func(x float64) bool {
+		startsGroup := x <= open && (x == 1 || int(x)%5 == 0)
+		return x != ages[0] && !startsGroup
+	})
+}
+
+// narrowTo returns the year's table on some of its own ages, which start with y.Age[first]. Survival and
+// person-years are kept.
+func (y builtYear) narrowTo(first int, ages []float64) builtYear {
 	cut := measures.Table{Age: y.Age[first:], Mx: y.Mx[first:], Ax: y.Ax[first:], Sex: y.Sex}
 	table, err := cut.Regroup(ages)
 	if err != nil {
 		panic(err) // the table is valid, and the ages are its own
 	}
-	result := builtYear{Result: estimate.Result{Table: table}, source: y.source, flags: y.flags, narrowed: &y}
+	result := builtYear{Result: estimate.Result{Table: table}, source: y.source, flags: y.flags, unnarrowed: &y}
 	if y.Exposure != nil {
 		result.Exposure = regroup(y.Exposure[first:], cut.Age, ages)
 	}
@@ -82,7 +93,7 @@ func (y builtYear) on(first int, ages []float64) builtYear {
 // deathShares returns, for each age that a narrowed table has kept, its group and its share of that
 // group's deaths in the life table.
 func (y *builtYear) deathShares() (groups []int, shares []float64) {
-	whole := y.narrowed
+	whole := y.unnarrowed
 	first, _ := slices.BinarySearch(whole.Age, y.Age[0])
 	for g := range y.Age {
 		start, alive := len(shares), 1.0
@@ -101,7 +112,7 @@ func (y *builtYear) deathShares() (groups []int, shares []float64) {
 // narrowShares is shares for a narrowed table whose causes are not counts.
 func (y *builtYear) narrowShares(names []string) (shares [][]float64) {
 	groups, weights := y.deathShares()
-	for _, whole := range y.narrowed.shares(names) {
+	for _, whole := range y.unnarrowed.shares(names) {
 		merged, kept := make([]float64, len(y.Age)), whole[len(whole)-len(groups):]
 		for i, g := range groups {
 			merged[g] = min(merged[g]+weights[i]*kept[i], 1)

@@ -1,6 +1,7 @@
 package transform
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -19,12 +20,13 @@ import (
 func addTotals(drafts []*draft) []*draft {
 	for _, one := range slices.Clone(drafts) {
 		women, men := find(drafts, one.Subgroup, parsed.Female), find(drafts, one.Subgroup, parsed.Male)
-		if one != women && (women != nil || one != men) || len(one.sources) == 0 {
-			continue // each subgroup has one turn
+		// Each subgroup has one turn: that of its women, or of its men if it has no women.
+		if one != cmp.Or(women, men) || len(one.sources) == 0 {
+			continue
 		}
 		total := find(drafts, one.Subgroup, parsed.Total)
 		if total == nil {
-			total = one.whole(one.Subgroup, parsed.Total)
+			total = one.newDraft(one.Subgroup, parsed.Total)
 			total.unselected, total.Selective = false, one.Selective
 			drafts = append(drafts, total)
 		}
@@ -32,7 +34,8 @@ func addTotals(drafts []*draft) []*draft {
 		case women != nil && men != nil && len(women.counts)+len(men.counts) > 0:
 			total.addUp([]*draft{women, men}, []string{"the women", "the men"}, nil)
 		case len(total.sources) == 0:
-			total.once("", parsed.Warning, &one.sources[0], "there is no total, as life_tables.add_total needs the deaths and exposures of both women and men")
+			total.once("", parsed.Warning, &one.sources[0],
+				"there is no total, as life_tables.add_total needs the deaths and exposures of both women and men")
 		}
 	}
 	return drafts
@@ -46,8 +49,8 @@ func find(drafts []*draft, subgroup, sex string) *draft {
 	return nil
 }
 
-// whole returns an empty draft for a whole that d is part of.
-func (d *draft) whole(subgroup, sex string) *draft {
+// newDraft returns an empty draft for another subgroup or sex of the same population.
+func (d *draft) newDraft(subgroup, sex string) *draft {
 	key := d.Key
 	key.Subgroup, key.Sex = subgroup, sex
 	return &draft{Series: parsed.Series{Key: key}, options: d.options, unselected: d.unselected}
@@ -56,18 +59,21 @@ func (d *draft) whole(subgroup, sex string) *draft {
 // addPooled gives each sex's subgroups their whole, and returns all drafts in the order of keys.
 func addPooled(drafts []*draft) []*draft {
 	for _, sex := range parsed.Sexes() {
-		parts := slices.DeleteFunc(slices.Clone(drafts), func(d *draft) bool { return d.Sex != sex || d.Subgroup == parsed.All || len(d.sources) == 0 })
+		parts := slices.DeleteFunc(slices.Clone(drafts), func(d *draft) bool {
+			return d.Sex != sex || d.Subgroup == parsed.All || len(d.sources) == 0
+		})
 		if len(parts) == 0 || slices.ContainsFunc(parts, func(d *draft) bool { return d.Selective }) {
 			continue
 		}
 		lost := lostSubgroups(drafts, parts)
 		if i := findSum(parts); i >= 0 {
-			parts[i].report(parsed.Warning, &parts[i].sources[0], 0, "this subgroup equals the sum of the others, so it is not added to them; name it total to say so")
+			parts[i].report(parsed.Warning, &parts[i].sources[0], 0,
+				"this subgroup equals the sum of the others, so it is not added to them; name it total to say so")
 			parts = slices.Delete(parts, i, i+1)
 		}
 		whole := find(drafts, parsed.All, sex)
 		if whole == nil {
-			whole = parts[0].whole(parsed.All, sex)
+			whole = parts[0].newDraft(parsed.All, sex)
 			drafts = append(drafts, whole)
 		}
 		if i := slices.IndexFunc(parts, func(p *draft) bool { return len(p.counts) == 0 }); i >= 0 {
@@ -80,7 +86,8 @@ func addPooled(drafts []*draft) []*draft {
 		}
 		if len(parts) == 1 && len(whole.sources) == 0 && lost == nil {
 			whole.report(parsed.Warning, &parts[0].sources[0], 0,
-				"the only subgroup, %s, is also given as the whole population; if it is only part of it, do not use the subgroup all", parts[0].Subgroup)
+				"the only subgroup, %s, is also given as the whole population; "+
+					"if it is only part of it, do not use the subgroup all", parts[0].Subgroup)
 		}
 		whole.parts = parts
 		whole.addUp(parts, names, lost)
@@ -127,10 +134,12 @@ func findSum(parts []*draft) int {
 		return -1
 	}
 	// A total is half of the sum that includes it, but for rounding and for those whose group is not known.
-	isHalf := func(value, sum float64) bool { return math.Abs(2*value-sum) <= 0.005*sum+2 }
+	const ungroupedShare, rounding = 0.005, 2
+	isHalf := func(value, sum float64) bool { return math.Abs(2*value-sum) <= ungroupedShare*sum+rounding }
 	return slices.IndexFunc(firsts, func(t parsed.Table) bool {
 		t = onAges(t, all.Age)
-		return slices.EqualFunc(t.Values[parsed.Deaths], all.Values[parsed.Deaths], isHalf) && slices.EqualFunc(t.Values[parsed.Exposure], all.Values[parsed.Exposure], isHalf)
+		return slices.EqualFunc(t.Values[parsed.Deaths], all.Values[parsed.Deaths], isHalf) &&
+			slices.EqualFunc(t.Values[parsed.Exposure], all.Values[parsed.Exposure], isHalf)
 	})
 }
 
@@ -140,7 +149,7 @@ func (d *draft) addUp(parts []*draft, names, lost []string) {
 	byYear, present := map[int][]parsed.Table{}, map[int][]string{}
 	for n, p := range parts {
 		for _, t := range p.counts {
-			if screen.Impossible(ratesOf(&t)) == nil { // the part itself reports that
+			if screen.Impossible(ratesOf(&t)) == nil { // An impossible year is reported by the part itself.
 				byYear[t.Year], present[t.Year] = append(byYear[t.Year], t), append(present[t.Year], names[n])
 			}
 		}
@@ -148,20 +157,23 @@ func (d *draft) addUp(parts []*draft, names, lost []string) {
 	stated := len(d.sources)
 	for _, year := range slices.Sorted(maps.Keys(byYear)) {
 		tables := byYear[year]
-		absent := slices.DeleteFunc(slices.Concat(names, lost), func(name string) bool { return slices.Contains(present[year], name) })
+		isPresent := func(name string) bool { return slices.Contains(present[year], name) }
+		absent := slices.DeleteFunc(slices.Concat(names, lost), isPresent)
 		total, alike := sum(tables)
 		total.Values[parsed.Weight] = nil // weights are shares of one sex of one population
 		alike = alike && !slices.ContainsFunc(tables, func(t parsed.Table) bool { return t.LastYear != total.LastYear })
 		own := slices.IndexFunc(d.sources[:stated], func(t parsed.Table) bool { return t.Year == year })
 		switch {
-		case own >= 0 && d.parts == nil:
+		case own >= 0 && d.parts == nil: // A stated total of the sexes is not compared with their sum.
 		case !alike:
-			d.report(parsed.Warning, &tables[0], 0, "the parts are not pooled, as they differ in their first age, their last or their years")
+			d.report(parsed.Warning, &tables[0], 0,
+				"the parts are not pooled, as they differ in their first age, their last or their years")
 		case own >= 0:
 			d.compareTotal(&d.sources[own], &total, absent)
 		case len(absent) > 0:
 			d.report(parsed.Warning, &total, 0,
-				"skipped the year, as there are no counts of %s, and the others are not the whole; add them or the total, or give zeros if nobody was in that group",
+				"skipped the year, as there are no counts of %s, and the others are not the whole; "+
+					"add them or the total, or give zeros if nobody was in that group",
 				strings.Join(absent, ", "))
 		default:
 			d.sources = append(d.sources, total)
@@ -175,17 +187,19 @@ func (d *draft) addUp(parts []*draft, names, lost []string) {
 // compareTotal warns if subgroups do not add up to their stated whole. If that is because some are
 // absent, the year is not split by subgroup.
 func (d *draft) compareTotal(stated, total *parsed.Table, absent []string) {
+	const rounding = 0.001
 	own := floats.Sum(stated.Values[parsed.Exposure])
 	parts := floats.Sum(total.Values[parsed.Exposure])
 	switch {
-	case own > 0 && math.Abs(parts/own-1) <= 0.001:
+	case own > 0 && math.Abs(parts/own-1) <= rounding:
 	case len(absent) > 0:
 		d.unsplit = append(d.unsplit, stated.Year)
-		d.report(parsed.Warning, stated, 0, "the year is not split by subgroup, as there are no counts of %s; the stated total is used as it is", strings.Join(absent, ", "))
+		d.report(parsed.Warning, stated, 0,
+			"the year is not split by subgroup, as there are no counts of %s; the stated total is used as it is",
+			strings.Join(absent, ", "))
 	case own > 0:
 		d.report(parsed.Warning, stated, 0,
-			"the subgroups make up %.1f%% of the stated total, which is used as it is; what they do not explain of a change has a null age", 100*parts/own)
+			"the subgroups make up %.1f%% of the stated total, which is used as it is; "+
+				"what they do not explain of a change has a null age", 100*parts/own)
 	}
 }
-
-func byFirstYear(a, b parsed.Table) int { return a.Year - b.Year }

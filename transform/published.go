@@ -12,6 +12,7 @@ import (
 	"lifespan/measures/screen"
 )
 
+// fromSurvivors builds a published table from its column lx.
 func (d *draft) fromSurvivors(t *parsed.Table) (builtYear, error) {
 	lx := t.Values[parsed.Lx]
 	if n := firstMissing(lx); n > 0 && t.Age[n-1] >= oldAge && allMissing(lx[n:]) {
@@ -25,7 +26,9 @@ func (d *draft) fromSurvivors(t *parsed.Table) (builtYear, error) {
 		case math.IsNaN(l):
 			return builtYear{}, d.emptyCell(t, i, "lx")
 		case i == 0 && l == 0, i > 0 && l > lx[i-1]:
-			return builtYear{}, d.refuse(t, i, "expected lx to start above 0 and never rise, found %g at age %g; lx is the survivors, not the person-years", l, t.Age[i])
+			return builtYear{}, d.refuse(t, i,
+				"expected lx to start above 0 and never rise, found %g at age %g; "+
+					"lx is the survivors, not the person-years", l, t.Age[i])
 		case i > 0 && lx[i-1] > 0:
 			qx[i-1] = 1 - l/lx[i-1]
 		}
@@ -35,6 +38,7 @@ func (d *draft) fromSurvivors(t *parsed.Table) (builtYear, error) {
 
 // published builds a table from q and whatever else it prints.
 func (d *draft) published(t *parsed.Table, qx []float64) (builtYear, error) {
+	// w becomes the position of the table's last interval: the first that nobody survives, or else the last with a q.
 	w := slices.IndexFunc(qx, func(q float64) bool { return !(q < 1) })
 	switch {
 	case w < 0:
@@ -46,20 +50,10 @@ func (d *draft) published(t *parsed.Table, qx []float64) (builtYear, error) {
 		return builtYear{}, d.emptyCell(t, w, "qx")
 	}
 	if slices.ContainsFunc(qx[w+1:], func(q float64) bool { return q > 0 && q < 1 }) && t.Age[w] < oldAge {
-		return builtYear{}, d.refuse(t, w, "expected qx below 1 at age %g, as people are alive above it; correct it", t.Age[w])
+		return builtYear{}, d.refuse(t, w,
+			"expected qx below 1 at age %g, as people are alive above it; correct it", t.Age[w])
 	}
-	ax := make([]float64, w+1)
-	step := 0.0
-	for i := range w {
-		ax[i] = at(t, parsed.Ax, i)
-		if math.IsNaN(ax[i]) && t.Values[parsed.Lx] != nil && t.Values[parsed.PersonYears] != nil {
-			if step == 0 {
-				step = max(lastDigit(t.Values[parsed.Lx]), lastDigit(t.Values[parsed.PersonYears]))
-			}
-			ax[i] = impliedAx(t, qx[i], i, step)
-		}
-	}
-	p := probabilities{age: slices.Clone(t.Age[:w+1]), qx: slices.Clone(qx[:w+1]), ax: ax}
+	p := probabilities{age: slices.Clone(t.Age[:w+1]), qx: slices.Clone(qx[:w+1]), ax: printedAx(t, qx, w)}
 	d.endPublished(t, &p, qx)
 	if p.splitInfants() {
 		d.once(infantsSplit, parsed.Note, t, stepNotes[estimate.InfantsSplit].message)
@@ -75,10 +69,28 @@ func (d *draft) published(t *parsed.Table, qx []float64) (builtYear, error) {
 	return builtYear{Result: estimate.Result{Table: table, Exposure: d.exposureOf(t, table.Age)}, source: t}, nil
 }
 
+// printedAx returns the a of the w closed intervals, with a place for the open one. Each is as printed, or else as
+// the columns lx and Lx imply it, or else NaN.
+func printedAx(t *parsed.Table, qx []float64, w int) []float64 {
+	ax := make([]float64, w+1)
+	step := 0.0 // the unit to which lx and Lx are rounded, found when first needed
+	for i := range w {
+		ax[i] = at(t, parsed.Ax, i)
+		if math.IsNaN(ax[i]) && t.Values[parsed.Lx] != nil && t.Values[parsed.PersonYears] != nil {
+			if step == 0 {
+				step = max(lastDigit(t.Values[parsed.Lx]), lastDigit(t.Values[parsed.PersonYears]))
+			}
+			ax[i] = impliedAx(t, qx[i], i, step)
+		}
+	}
+	return ax
+}
+
 // leftAsPublished warns a user who asked for smoothing that a table does not get it.
 func (d *draft) leftAsPublished(t *parsed.Table) {
 	if d.options.Smooth {
-		d.once("", parsed.Warning, t, "a published life table is not smoothed; give the deaths and exposures in its place")
+		d.once("", parsed.Warning, t,
+			"a published life table is not smoothed; give the deaths and exposures in its place")
 	}
 }
 
@@ -106,9 +118,11 @@ func (d *draft) endPublished(t *parsed.Table, p *probabilities, qx []float64) {
 	p.ax[w] = openExpectancy(t, qx, w)
 	switch {
 	case math.IsNaN(p.ax[w]):
-		d.once(extended, parsed.Note, t, "the tables give no mx, ax or ex for the open interval, so its rate continues those before it")
+		d.once(extended, parsed.Note, t,
+			"the tables give no mx, ax or ex for the open interval, so its rate continues those before it")
 	case stops:
-		d.once("", parsed.Note, t, fmt.Sprintf("the tables of this series stop at age %g with survivors left, so that age is taken as open", p.age[w]))
+		d.once("", parsed.Note, t, fmt.Sprintf(
+			"the tables of this series stop at age %g with survivors left, so that age is taken as open", p.age[w]))
 	}
 }
 
@@ -149,14 +163,20 @@ func openExpectancy(t *parsed.Table, qx []float64, w int) float64 {
 			candidates = []float64{a, e, byYears}
 		}
 	}
+	// Some tables print a filler such as 0.5 for the open interval's a, which the other columns give away.
+	const yearsOff, timesOff = 0.05, 1.2
+	axIsFiller := math.Abs(a-e) > yearsOff
+	if !(e > 0) {
+		axIsFiller = byRate > timesOff*a || byYears > timesOff*a
+	}
 	switch {
 	case qx[w] < 1 && w > 0:
 		// The row is a closed interval's, so its a and L say nothing about the ages above.
 		candidates = []float64{e, byRate, (t.Age[w] - t.Age[w-1]) / -math.Log1p(-qx[w])}
 	case t.End != 0 && t.Values[parsed.Qx] == nil && w == len(t.Age)-1:
-		candidates = []float64{e} // likewise, and no q says so
-	case e > 0 && math.Abs(a-e) > 0.05, !(e > 0) && (byRate > 1.2*a || byYears > 1.2*a):
-		candidates = candidates[1:] // a is only a filler
+		candidates = []float64{e} // The row is closed here too, by its label.
+	case axIsFiller:
+		candidates = candidates[1:]
 	}
 	for _, c := range candidates {
 		if c > 0 && !math.IsInf(c, 0) {

@@ -105,10 +105,12 @@ func floatColumn(record arrow.Record, name string) []float64 {
 	return named(record, name).(*array.Float64).Float64Values()
 }
 
+// causeColumns returns the columns that bear causeMark, in the record's order.
 func causeColumns(record arrow.Record) (causes []column) {
 	for i, field := range record.Schema().Fields() {
 		if field.Metadata.Equal(causeMark) {
-			causes = append(causes, column{name: field.Name, isCause: true, values: record.Column(i).(*array.Float64).Float64Values()})
+			values := record.Column(i).(*array.Float64).Float64Values()
+			causes = append(causes, column{name: field.Name, isCause: true, values: values})
 		}
 	}
 	return causes

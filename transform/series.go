@@ -108,12 +108,14 @@ func (s *Series) Years() (years []Year) {
 // CountsOf returns the years of a Series' Deaths or Births in order. It panics on a record that
 // lacks their columns.
 func CountsOf(record arrow.Record) (counts []Counts) {
-	age, events, exposure := floatColumn(record, ageName), floatColumn(record, eventsName), floatColumn(record, exposureName)
+	age, events := floatColumn(record, ageName), floatColumn(record, eventsName)
+	exposure := floatColumn(record, exposureName)
 	causes := causeColumns(record)
 	years := yearsOf(record)
 	counts = slices.Grow(counts, len(years))
 	for _, rows := range years {
-		c := Counts{Year: rows.year, LastYear: rows.lastYear, Age: rows.of(age), Events: rows.of(events), Exposure: rows.of(exposure)}
+		c := Counts{Year: rows.year, LastYear: rows.lastYear}
+		c.Age, c.Events, c.Exposure = rows.of(age), rows.of(events), rows.of(exposure)
 		if record.Schema().HasField(endName) {
 			c.End = floatColumn(record, endName)[rows.start]
 		}
@@ -147,7 +149,9 @@ func (d *draft) pack() *Series {
 	}
 	details := map[int]detail{}
 	for _, y := range d.years {
-		details[y.source.Year] = detail{y.Origin, y.flags, y.source.File, y.weights(), d.people(&y)}
+		details[y.source.Year] = detail{
+			origin: y.Origin, flags: y.flags, file: y.source.File, weights: y.weights(), people: d.people(&y),
+		}
 		age.add(y.Age)
 		mx.add(y.Mx)
 		ax.add(y.Ax)
@@ -159,7 +163,8 @@ func (d *draft) pack() *Series {
 	}
 	return &Series{
 		Key: d.Key, Tables: p.record(), details: details, Unsplit: d.unsplit,
-		Deaths: packCounts(d.counts, parsed.Deaths), Births: packCounts(d.births, parsed.Births), Ungrouped: d.packUngrouped(),
+		Deaths: packCounts(d.counts, parsed.Deaths), Births: packCounts(d.births, parsed.Births),
+		Ungrouped: d.packUngrouped(),
 	}
 }
 
@@ -168,8 +173,8 @@ func (d *draft) packUngrouped() arrow.Record {
 	var tables []parsed.Table
 	for _, y := range d.years {
 		first := y.Age[0]
-		if y.narrowed != nil {
-			y = *y.narrowed
+		if y.unnarrowed != nil {
+			y = *y.unnarrowed
 		}
 		if !slices.Contains(y.Steps, estimate.Smoothed) {
 			return nil

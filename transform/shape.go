@@ -12,7 +12,8 @@ func (d *draft) wellFormed() bool {
 	for _, list := range [][]parsed.Table{d.Tables, d.Deaths, d.Exposures, d.Borrowed, d.Births, d.Mothers} {
 		for i := range list {
 			if t := &list[i]; !hasShape(t) {
-				d.report(parsed.Error, t, 0, "expected rising ages, and a value for each in every column and cause; correct the table")
+				d.report(parsed.Error, t, 0,
+					"expected rising ages, and a value for each in every column and cause; correct the table")
 				return false
 			}
 		}

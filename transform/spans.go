@@ -27,9 +27,16 @@ func overSpan(t *parsed.Table) []float64 {
 	return exposure
 }
 
+// livesTooLong reports whether counts give the old a life expectancy that is not to be believed.
 func livesTooLong(data estimate.Data) bool {
 	result, _ := estimate.Table(data, estimate.Options{}) // counts that make no table raise no doubt
-	return slices.ContainsFunc(screen.Doubts(result.Table, screen.Rates{}), func(d screen.Doubt) bool { return d.Flag == screen.OldAgeExpectancy })
+	doubts := screen.Doubts(result.Table, screen.Rates{})
+	return slices.ContainsFunc(doubts, func(d screen.Doubt) bool { return d.Flag == screen.OldAgeExpectancy })
+}
+
+// hasOwnSpan reports whether a table is a user's own, and has the deaths of several years.
+func (d *draft) hasOwnSpan(t *parsed.Table) bool {
+	return d.producer().Own && yearsIn(t) != 1 && t.Values[parsed.Deaths] != nil
 }
 
 // judgeSpans looks for several years' deaths that come with one year's people, in a user's own tables.
@@ -43,10 +50,11 @@ func judgeSpans(drafts []*draft) {
 	for _, d := range drafts {
 		for i := range d.sources {
 			t := &d.sources[i]
-			if !d.producer().Own || yearsIn(t) == 1 || t.Values[parsed.Deaths] == nil {
+			if !d.hasOwnSpan(t) {
 				continue
 			}
-			data := estimate.Data{Age: t.Age, Sex: d.Sex, Deaths: t.Values[parsed.Deaths], Exposure: t.Values[parsed.Exposure]}
+			data := estimate.Data{Age: t.Age, Sex: d.Sex}
+			data.Deaths, data.Exposure = t.Values[parsed.Deaths], t.Values[parsed.Exposure]
 			if growth := data.OldAgeGrowth(); !math.IsNaN(growth) {
 				data.Exposure = overSpan(t)
 				asGiven, multiplied = append(asGiven, growth), append(multiplied, data.OldAgeGrowth())
@@ -58,20 +66,21 @@ func judgeSpans(drafts []*draft) {
 		mean := stat.Mean(growth, nil)
 		return mean > leastGrowth && mean < mostGrowth
 	}
-	oneYears := fits(multiplied) && !fits(asGiven) && !tooLong
+	peopleOfOneYear := fits(multiplied) && !fits(asGiven) && !tooLong
 	for _, d := range drafts {
 		d.eachTable(func(t *parsed.Table) {
 			switch {
-			case !d.producer().Own || yearsIn(t) == 1 || t.Values[parsed.Deaths] == nil:
-			case oneYears && t.Headcount:
+			case !d.hasOwnSpan(t):
+			case peopleOfOneYear && t.Headcount:
 				t.Values[parsed.Exposure] = overSpan(t)
 				d.once("population multiplied by the years", parsed.Warning, t,
-					"the deaths are of several years, but the population seems to be of one, as the rates would leave far fewer old people than it has; "+
+					"the deaths are of several years, but the population seems to be of one, "+
+						"as the rates would leave far fewer old people than it has; "+
 						"so it is multiplied by the years; give person-years in a column exposure to settle it")
-			case oneYears:
+			case peopleOfOneYear:
 				d.once("", parsed.Warning, t,
-					"the deaths are of several years, and the exposure seems to be of one, which would make life expectancy far too low; "+
-						"give the person-years of the whole span")
+					"the deaths are of several years, and the exposure seems to be of one, "+
+						"which would make life expectancy far too low; give the person-years of the whole span")
 			case t.Headcount:
 				d.once("", parsed.Warning, t,
 					"the deaths are of several years, and the population is taken as the sum over those years; "+

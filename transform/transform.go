@@ -8,14 +8,10 @@
 package transform
 
 import (
-	"errors"
 	"slices"
-	"strings"
 
 	"lifespan/ingest/parsed"
-	"lifespan/measures"
 	"lifespan/measures/estimate"
-	"lifespan/measures/screen"
 )
 
 // Options say how life tables are made from counts and rates. A published table is never remodelled.
@@ -48,20 +44,21 @@ func Population(p parsed.Population) (series []*Series, problems []parsed.Proble
 // with an error is left out, and the problems say why.
 func (o Options) Population(p parsed.Population) (series []*Series, problems []parsed.Problem) {
 	all := o.drafts(p)
-	drafts := slices.DeleteFunc(slices.Clone(all), func(d *draft) bool { return d.unselected })
-	packed := map[*draft]*Series{}
+	selected := slices.DeleteFunc(slices.Clone(all), func(d *draft) bool { return d.unselected })
+	// Each of these steps needs the one before it to be done for every draft.
 	for _, d := range all {
-		if !d.unselected || d.Sex != parsed.Total { // the other sex bears on a table, selected or not
+		if !d.unselected || d.Sex != parsed.Total { // The other sex bears on a table, selected or not.
 			d.build()
 		}
 	}
-	for _, d := range drafts {
+	for _, d := range selected {
 		d.mixByWeight()
 	}
-	for _, d := range drafts {
+	for _, d := range selected {
 		d.flagByOtherSex()
 	}
-	for _, d := range drafts {
+	packed := map[*draft]*Series{}
+	for _, d := range selected {
 		d.narrow()
 		problems = append(problems, d.problems...)
 		if d.errors == 0 && len(d.years)+len(d.counts)+len(d.births) > 0 {
@@ -74,6 +71,12 @@ func (o Options) Population(p parsed.Population) (series []*Series, problems []p
 			packed[d] = d.pack()
 		}
 	}
+	return linked(p, selected, packed), problems
+}
+
+// linked returns the series of those selected drafts that were packed, each pointing to its parts, its other sexes
+// and its siblings.
+func linked(p parsed.Population, selected []*draft, packed map[*draft]*Series) (series []*Series) {
 	among := func(list []*draft, but *draft) (found []*Series) {
 		for _, d := range list {
 			if d != but && packed[d] != nil {
@@ -82,7 +85,7 @@ func (o Options) Population(p parsed.Population) (series []*Series, problems []p
 		}
 		return found
 	}
-	for _, d := range drafts {
+	for _, d := range selected {
 		if s := packed[d]; s != nil {
 			s.Parts, s.OtherSexes = among(d.parts, nil), among(d.sexes, d)
 			series = append(series, s)
@@ -95,7 +98,7 @@ func (o Options) Population(p parsed.Population) (series []*Series, problems []p
 	for _, s := range series {
 		s.Siblings, s.Level, s.Members = series, p.Level, members
 	}
-	return series, problems
+	return series
 }
 
 // drafts gathers what each of a population's series is to be made from.
@@ -142,155 +145,4 @@ func (o Options) gathered(p parsed.Population) (all []*draft) {
 	judgeLastAges(all)
 	judgeSpans(all)
 	return all
-}
-
-// A draft is a series being built.
-type draft struct {
-	parsed.Series
-	options    Options
-	unselected bool // it only informs the other sex
-
-	sources []parsed.Table // what each year's life table is to be made from
-	counts  []parsed.Table // deaths with exposures
-	births  []parsed.Table // with exposures
-	parts   []*draft       // the subgroups that this series is the whole of
-	unsplit []int          // the years in which those are not all there
-	weighed bool           // the subgroups have weights in place of counts; a whole and its parts all say so
-	sexes   []*draft       // the women and the men of the same subgroup
-	years   []builtYear
-
-	problems   []parsed.Problem
-	impossible []impossibleYear
-	errors     int
-	said       map[string]bool // the messages that a series gets only once
-}
-
-func (d *draft) producer() parsed.Producer { return parsed.ProducerOf(d.Source) }
-
-// A builtYear is a life table with what it was made from.
-type builtYear struct {
-	estimate.Result // of a published table, only the Table and perhaps the Exposure
-	source          *parsed.Table
-	given           screen.Rates // the zero value for a published table
-	flags           []string
-	openRateBias    float64 // for rates alone, as estimate.OpenRateBias gives it
-	// unsmoothed is the table that the counts give without smoothing, if they were smoothed.
-	unsmoothed measures.Table
-	// narrowed is the table as it was before the options cut or abridged it, or nil.
-	narrowed *builtYear
-}
-
-// maxErrors bounds the errors reported for one series.
-const maxErrors = 5
-
-// report records a problem at the i-th age of a table.
-func (d *draft) report(severity parsed.Severity, t *parsed.Table, i int, format string, args ...any) {
-	d.record(skipIf(t, t.Problem(severity, d.Key, i, format, args...)))
-}
-
-// skipIf makes an error a warning if its table is a producer's, whose defect only skips it.
-func skipIf(t *parsed.Table, p parsed.Problem) parsed.Problem {
-	if p.Severity == parsed.Error && t.Skippable {
-		defect, _, _ := strings.Cut(p.Message, "; ")
-		p.Severity, p.Message = parsed.Warning, "skipped the year: "+defect
-	}
-	return p
-}
-
-// refuseSeries records an error that is no one table's defect.
-func (d *draft) refuseSeries(t *parsed.Table, message string) {
-	d.record(t.Problem(parsed.Error, d.Key, 0, "%s", message))
-}
-
-// adjusted is like report, for something that changed the input's numbers in a way that kind names.
-func (d *draft) adjusted(kind string, severity parsed.Severity, t *parsed.Table, i int, format string, args ...any) {
-	p := t.Problem(severity, d.Key, i, format, args...)
-	p.Adjustment = kind
-	d.record(p)
-}
-
-// once records a problem that may hold for many years, without a year and only the first time.
-// kind is as for adjusted, or empty.
-func (d *draft) once(kind string, severity parsed.Severity, t *parsed.Table, message string) {
-	if d.isNew(message) {
-		d.record(parsed.Problem{Severity: severity, File: t.File, Key: d.Key, Message: message, Adjustment: kind})
-	}
-}
-
-// firstOf is like report for a warning, but only for the series' first problem of a sort.
-func (d *draft) firstOf(sort string, t *parsed.Table, i int, format string, args ...any) {
-	if d.isNew(sort) {
-		d.report(parsed.Warning, t, i, format, args...)
-	}
-}
-
-// isNew reports whether this is the first call with a text.
-func (d *draft) isNew(text string) bool {
-	if d.said[text] {
-		return false
-	}
-	if d.said == nil {
-		d.said = map[string]bool{}
-	}
-	d.said[text] = true
-	return true
-}
-
-func (d *draft) record(p parsed.Problem) {
-	if p.Severity == parsed.Error {
-		d.errors++
-		if d.errors > maxErrors {
-			return
-		}
-	}
-	d.problems = append(d.problems, p)
-}
-
-// build makes the life table of each year that can have one.
-func (d *draft) build() {
-	d.years = slices.Grow(d.years, len(d.sources))
-	for i := range d.sources {
-		t := &d.sources[i]
-		d.dropImplausible(t)
-		y, err := d.lifeTable(t)
-		if err == nil {
-			d.restore(&y)
-			err = d.boundSuppressed(&y)
-		}
-		if err == nil {
-			err = d.screen(&y)
-		}
-		switch {
-		case errors.Is(err, errReported):
-			continue
-		case errors.Is(err, measures.ErrTooFewDeaths):
-			d.report(parsed.Warning, t, 0, "skipped the year: %v; set life_tables.pool_years, or add groups together", err)
-			continue
-		case err != nil:
-			d.report(parsed.Error, t, 0, "%v; correct the table", err)
-			continue
-		}
-		d.years = append(d.years, y)
-	}
-	d.noteRevisions()
-	d.compareWithPrint()
-	d.warnOfOtherReading()
-	d.warnOfOpenRate()
-	d.reportImpossible()
-}
-
-// exposureOf returns the exposures on a life table's ages, or nil if they are not known.
-func (d *draft) exposureOf(t *parsed.Table, ages []float64) []float64 {
-	known := *t
-	if t.Values[parsed.Exposure] == nil {
-		known, _ = exposuresFor(d.Exposures, t)
-	}
-	if known.Values[parsed.Exposure] == nil || len(commonAges(ages, known.Age)) != len(ages) || ages[0] != known.Age[0] {
-		return nil
-	}
-	exposure := regroup(known.Values[parsed.Exposure], known.Age, ages)
-	if firstMissing(exposure) >= 0 || slices.Max(exposure) == 0 {
-		return nil
-	}
-	return exposure
 }

@@ -23,9 +23,11 @@ func (d *draft) poolByWeight(parts []*draft, uncounted *draft, lost []string) {
 	switch {
 	case !slices.ContainsFunc(parts, isWeighed):
 		d.report(parsed.Note, &uncounted.sources[0], 0,
-			"the subgroups are not pooled or decomposed, as %s has no deaths with exposures; a column weight with each one's share would also do", uncounted.Subgroup)
+			"the subgroups are not pooled or decomposed, as %s has no deaths with exposures; "+
+				"a column weight with each one's share would also do", uncounted.Subgroup)
 	case lost != nil:
-		d.report(parsed.Warning, &uncounted.sources[0], 0, "the subgroups are not pooled or decomposed, as this sex has no life table of %s", lost[0])
+		d.report(parsed.Warning, &uncounted.sources[0], 0,
+			"the subgroups are not pooled or decomposed, as this sex has no life table of %s", lost[0])
 	default:
 		d.parts, d.weighed = parts, true
 		for _, p := range parts {
@@ -43,8 +45,7 @@ func (d *draft) mixByWeight() {
 	for _, p := range d.parts {
 		spans = append(spans, p.sources...)
 	}
-	slices.SortStableFunc(spans, byFirstYear)
-	for _, span := range slices.CompactFunc(spans, func(a, b parsed.Table) bool { return a.Year == b.Year }) {
+	for _, span := range onePerYear(spans) {
 		parts := d.weighedParts(&span)
 		switch {
 		case parts == nil:
@@ -60,25 +61,33 @@ func (d *draft) mixByWeight() {
 // weights, it says so and returns nil.
 func (d *draft) weighedParts(span *parsed.Table) (parts []*builtYear) {
 	const skipped = "the subgroups are not pooled or decomposed in this year, as "
+	const leastTotal = 0.98 // Rounded shares may add up to a little less than 1.
 	total := 0.0
 	for _, p := range d.parts {
-		i := slices.IndexFunc(p.years, func(y builtYear) bool { return y.source.Year == span.Year && y.source.LastYear == span.LastYear })
+		i := slices.IndexFunc(p.years, func(y builtYear) bool {
+			return y.source.Year == span.Year && y.source.LastYear == span.LastYear
+		})
 		if i < 0 || !hasWeight(*p.years[i].source) {
-			d.report(parsed.Warning, span, 0, skipped+"%s has no life table with a weight; add it, with a weight of 0 if nobody was in that group", p.Subgroup)
+			d.report(parsed.Warning, span, 0,
+				skipped+"%s has no life table with a weight; add it, with a weight of 0 if nobody was in that group",
+				p.Subgroup)
 			return nil
 		}
 		y := &p.years[i]
 		parts = append(parts, y)
 		total += y.weights()[0]
 		if empty := firstMissing(p.people(y)); empty >= 0 {
-			d.report(parsed.Warning, y.source, 0, skipped+"%s has no weight at age %g; give one at every age, or at the first alone", p.Subgroup, y.Age[empty])
+			d.report(parsed.Warning, y.source, 0,
+				skipped+"%s has no weight at age %g; give one at every age, or at the first alone",
+				p.Subgroup, y.Age[empty])
 			return nil
 		}
 		// Weights by age may be shares or numbers of people, so it is not known how to merge their age groups.
-		alike := y.Age[0] == parts[0].Age[0] && y.isCohort() == parts[0].isCohort() && (y.isCohort() || slices.Equal(y.Age, parts[0].Age))
-		if !alike {
-			d.report(parsed.Warning, y.source, 0, skipped+"%s has other ages than %s, or its weights at other ages; give all the same ages, "+
-				"or a weight at their first age alone", p.Subgroup, d.parts[0].Subgroup)
+		sameStart := y.Age[0] == parts[0].Age[0] && y.isCohort() == parts[0].isCohort()
+		sameGroups := y.isCohort() || slices.Equal(y.Age, parts[0].Age)
+		if !sameStart || !sameGroups {
+			d.report(parsed.Warning, y.source, 0, skipped+"%s has other ages than %s, or its weights at other ages; "+
+				"give all the same ages, or a weight at their first age alone", p.Subgroup, d.parts[0].Subgroup)
 			return nil
 		}
 	}
@@ -87,8 +96,10 @@ func (d *draft) weighedParts(span *parsed.Table) (parts []*builtYear) {
 	case total == 0:
 		d.report(parsed.Warning, span, 0, skipped+"their weights are all 0")
 		return nil
-	case total < 0.98:
-		d.firstOf("weights", span, 0, "the weights add up to %.3g, and the subgroups are taken to be everyone all the same; check that none is missing", total)
+	case total < leastTotal:
+		d.firstOf("weights", span, 0,
+			"the weights add up to %.3g, and the subgroups are taken to be everyone all the same; "+
+				"check that none is missing", total)
 	}
 	return parts
 }
@@ -114,7 +125,9 @@ func (d *draft) addMixture(span *parsed.Table, parts []*builtYear) {
 		ax = floats.DivTo(lived, lived, deaths)
 	}
 	if i := slices.Index(people, 0); i >= 0 {
-		d.report(parsed.Warning, span, 0, "the subgroups are not pooled in this year, as all weights are 0 at age %g; give their shares there too", ages[i])
+		d.report(parsed.Warning, span, 0,
+			"the subgroups are not pooled in this year, as all weights are 0 at age %g; give their shares there too",
+			ages[i])
 		return
 	}
 	table, err := measures.FromRates(ages, floats.DivTo(deaths, deaths, people), ax, d.Sex)
@@ -122,16 +135,19 @@ func (d *draft) addMixture(span *parsed.Table, parts []*builtYear) {
 		d.report(parsed.Warning, span, 0, "the subgroups are not pooled in this year: %v", err)
 		return
 	}
-	y := builtYear{Result: estimate.Result{Table: table}, source: &parsed.Table{Year: span.Year, LastYear: span.LastYear, File: span.File, Age: table.Age}}
+	source := &parsed.Table{Year: span.Year, LastYear: span.LastYear, File: span.File, Age: table.Age}
+	y := builtYear{Result: estimate.Result{Table: table}, source: source}
 	if d.screen(&y) != nil {
 		return
 	}
 	d.years = append(d.years, y)
 	if parts[0].isCohort() {
-		d.once("", parsed.Note, span, "the whole is a cohort that starts with the subgroups in the shares of their weights")
+		d.once("", parsed.Note, span,
+			"the whole is a cohort that starts with the subgroups in the shares of their weights")
 	} else {
-		d.once("", parsed.Note, span, "the whole has the subgroups' rates, weighted at each age as the column weight says; "+
-			"if those are shares of births, give them at the first age alone")
+		d.once("", parsed.Note, span,
+			"the whole has the subgroups' rates, weighted at each age as the column weight says; "+
+				"if those are shares of births, give them at the first age alone")
 	}
 }
 
@@ -160,8 +176,8 @@ func (y *builtYear) weights() []float64 {
 // survivalToStart returns the share that is left at the table's first age, of those at the input's first.
 func (y *builtYear) survivalToStart() float64 {
 	alive := 1.0
-	for i := 0; y.narrowed != nil && y.narrowed.Age[i] < y.Age[0]; i++ {
-		alive *= 1 - y.narrowed.Probability(i)
+	for i := 0; y.unnarrowed != nil && y.unnarrowed.Age[i] < y.Age[0]; i++ {
+		alive *= 1 - y.unnarrowed.Probability(i)
 	}
 	return alive
 }
@@ -172,6 +188,7 @@ func (d *draft) people(y *builtYear) []float64 {
 		return nil
 	}
 	sizes := y.weights()
+	// A cohort's size in an interval is the person-years that it lives there.
 	for i, alive := 0, sizes[0]; y.isCohort() && i < len(sizes); i++ {
 		deaths := alive * y.Probability(i)
 		alive -= deaths

@@ -14,7 +14,8 @@ func (o Options) poolYears(drafts []*draft) {
 	}
 	from := o.PoolFrom
 	for _, d := range drafts {
-		if o.PoolFrom == 0 && d.producer().Own && len(d.counts) > 0 && (from == 0 || d.counts[0].Year < from) {
+		startsBlocks := o.PoolFrom == 0 && d.producer().Own && len(d.counts) > 0
+		if startsBlocks && (from == 0 || d.counts[0].Year < from) {
 			from = d.counts[0].Year
 		}
 	}
@@ -36,7 +37,9 @@ func (d *draft) poolYears(block func(year int) int) {
 	}
 	kept := slices.DeleteFunc(d.sources, func(t parsed.Table) bool { return slices.ContainsFunc(pooled, t.Overlaps) })
 	for i := range kept {
-		if t := &kept[i]; allMissing(t.Values[parsed.Deaths]) && !allMissing(slices.Concat(t.Values[parsed.Mx], t.Values[parsed.Qx], t.Values[parsed.Lx])) {
+		t := &kept[i]
+		hasTable := !allMissing(slices.Concat(t.Values[parsed.Mx], t.Values[parsed.Qx], t.Values[parsed.Lx]))
+		if hasTable && allMissing(t.Values[parsed.Deaths]) {
 			d.once("", parsed.Warning, t, "some years are not pooled, as that needs their deaths and exposures")
 		}
 	}
@@ -49,7 +52,8 @@ func (d *draft) poolYears(block func(year int) int) {
 func (d *draft) addUpYears(tables []parsed.Table) []parsed.Table {
 	total, ok := sum(tables)
 	if !ok {
-		d.report(parsed.Warning, &tables[0], 0, "the years from this one on are not pooled, as they differ in their first or last age")
+		d.report(parsed.Warning, &tables[0], 0,
+			"the years from this one on are not pooled, as they differ in their first or last age")
 		return tables
 	}
 	last := &tables[len(tables)-1]
@@ -59,7 +63,8 @@ func (d *draft) addUpYears(tables []parsed.Table) []parsed.Table {
 		years += t.LastYear - t.Year + 1
 	}
 	if years < d.options.PoolYears {
-		d.report(parsed.Note, &total, 0, "this block has counts for only %d of its %d years", years, d.options.PoolYears)
+		d.report(parsed.Note, &total, 0,
+			"this block has counts for only %d of its %d years", years, d.options.PoolYears)
 	}
 	if len(tables) > 1 {
 		d.once("years pooled", parsed.Note, &total, "counts are added up over blocks of years, from year to last_year")

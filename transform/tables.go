@@ -1,7 +1,6 @@
 package transform
 
 import (
-	"maps"
 	"math"
 	"slices"
 
@@ -58,7 +57,8 @@ func onAges(t parsed.Table, ages []float64) parsed.Table {
 		}
 	}
 	for _, cause := range t.Causes {
-		result.Causes = append(result.Causes, parsed.Cause{Name: cause.Name, Values: regroup(cause.Values, t.Age, ages)})
+		values := regroup(cause.Values, t.Age, ages)
+		result.Causes = append(result.Causes, parsed.Cause{Name: cause.Name, Values: values})
 	}
 	return result
 }
@@ -102,11 +102,30 @@ func sum(tables []parsed.Table) (parsed.Table, bool) {
 		total.Values[parsed.Weight] = nil
 	}
 	if !slices.ContainsFunc(tables, func(t parsed.Table) bool { return t.Causes == nil }) {
-		for _, name := range slices.Sorted(maps.Keys(causes)) {
-			total.Causes = append(total.Causes, parsed.Cause{Name: name, Values: causes[name]})
-		}
+		total.Causes = sortedCauses(causes)
 	}
 	return total, true
+}
+
+// sumOverYears adds up the tables that cover exactly the years of t, and reports whether there are such tables and
+// they can be added. The tables must be in the order of their years.
+func sumOverYears(tables []parsed.Table, t *parsed.Table) (parsed.Table, bool) {
+	first, _ := slices.BinarySearchFunc(tables, *t, byFirstYear)
+	for i, due := first, t.Year; i < len(tables) && tables[i].Year == due; i++ {
+		if tables[i].LastYear == t.LastYear {
+			return sum(tables[first : i+1])
+		}
+		due = tables[i].LastYear + 1
+	}
+	return parsed.Table{}, false
+}
+
+func byFirstYear(a, b parsed.Table) int { return a.Year - b.Year }
+
+// onePerYear returns the first of the tables that start in each year, in the order of years. It overwrites tables.
+func onePerYear(tables []parsed.Table) []parsed.Table {
+	slices.SortStableFunc(tables, byFirstYear)
+	return slices.CompactFunc(tables, func(a, b parsed.Table) bool { return a.Year == b.Year })
 }
 
 // rowsOf returns a table with only its rows from first up to end.
@@ -138,8 +157,10 @@ func endAt(t parsed.Table, end float64) parsed.Table {
 	return rowsOf(t, 0, n)
 }
 
+// firstMissing returns the position of the first NaN, which stands for an empty cell, or -1.
 func firstMissing(values []float64) int { return slices.IndexFunc(values, math.IsNaN) }
 
+// allMissing reports whether a column is absent or has only empty cells.
 func allMissing(values []float64) bool {
 	return !slices.ContainsFunc(values, func(v float64) bool { return !math.IsNaN(v) })
 }
