@@ -12,7 +12,8 @@ import (
 
 // The guided method's automatic fertility. A drift in tfr does harm, since its swings are mostly of timing.
 const (
-	// usualTFR is about the middle of the HFD since 1985. Of ln tfr's distance from it, the part tfrMemory stays each year.
+	// usualTFR is about the middle of the HFD since 1985.
+	// Of ln tfr's distance from it, the part tfrMemory stays each year.
 	usualTFR, tfrMemory = 1.6, 0.97
 	// mab and vab go on by their mean change in the last slopeYears, of which these parts stay each year.
 	slopeYears             = 5

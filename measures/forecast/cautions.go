@@ -9,7 +9,7 @@ import (
 	"lifespan/measures/forecast/internal/trend"
 )
 
-// What a guided forecast says of itself, where it deserves less trust than usual.
+// This file has what a guided forecast says of itself, where it deserves less trust than usual.
 
 // LatestReference returns the last year that the trend of the [Leaders] is known for.
 func LatestReference() int {
@@ -25,9 +25,6 @@ func (r *Result) warn(format string, args ...any) {
 	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
 }
 
-// firstFuture returns the first year after the data.
-func (p *problem) firstFuture() int { return p.data.FirstYear + p.fitted() }
-
 // caution adds the notes and warnings of a mortality forecast to its result.
 func (o *outlook) caution(r *Result) {
 	if first, _ := leaders.Years(); o.Reference == Leaders && o.common == nil {
@@ -36,18 +33,21 @@ func (o *outlook) caution(r *Result) {
 	const largeJump = 1 // years
 	last := o.fitted() - 1
 	if jump := r.Variant(Plain).Values[0][last+1] - r.Observed[0][last]; o.skipped() > 0 && math.Abs(jump) > largeJump {
-		r.note("life expectancy jumps by %.1f years in %d, as the data end in shock years and the forecast goes on from %d as if they had not been",
+		r.note("life expectancy jumps by %.1f years in %d, as the data end in shock years "+
+			"and the forecast goes on from %d as if they had not been",
 			jump, o.firstFuture(), o.data.FirstYear+o.jumpOff)
 	}
 	if o.caughtUp != 0 {
-		r.note("from %d its own trend gives way to the rule that women outlive men by %d to %d years", o.caughtUp, leastSexGap, mostSexGap)
+		r.note("from %d its own trend gives way to the rule that women outlive men by %d to %d years",
+			o.caughtUp, leastSexGap, mostSexGap)
 	}
 	o.warnOfStart(r)
 	told := map[int]bool{}
 	for _, v := range r.Variants {
 		if t := slices.IndexFunc(v.Rates[o.fitted():], isOnTheFloor); t >= 0 && !told[t] {
 			told[t] = true
-			r.warn("from %d the %s forecast has the lowest death rates of centenarians that are allowed, so it understates further gains; "+
+			r.warn("from %d the %s forecast has the lowest death rates of centenarians that are allowed, "+
+				"so it understates further gains; "+
 				"no variant's life expectancy at birth can pass 99.3", o.firstFuture()+t, v.Name)
 		}
 	}
@@ -60,7 +60,8 @@ func (o *outlook) warnOfStart(r *Result) {
 	const matters = 0.3 // years
 	fitted, observed := r.Variant(Plain).Values[0][o.jumpOff], r.Observed[0][o.jumpOff]
 	if math.Abs(fitted-observed) > matters+3*math.Sqrt(o.chanceVariance(0)) {
-		r.warn("it starts from a life expectancy of %.1f in %d, where the life table has %.1f; if the ages end in a wide open group, set life_tables.smooth = true",
+		r.warn("it starts from a life expectancy of %.1f in %d, where the life table has %.1f; "+
+			"if the ages end in a wide open group, set life_tables.smooth = true",
 			fitted, o.data.FirstYear+o.jumpOff, observed)
 	}
 }
@@ -77,7 +78,9 @@ func (o *outlook) noteShortScenarios(r *Result) {
 	central, low, high := r.Variant(Constrained), r.Variant(Low), r.Variant(High)
 	for t := o.fitted(); central != nil && low != nil && high != nil && t < len(central.Rates); t++ {
 		if low.Values[0][t]-central.Low[0][t] > matters || central.High[0][t]-high.Values[0][t] > matters {
-			r.note("from %d the variants low and high fall short of the ends of the 80%% interval, as their rates are bounded; take the interval from the columns low and high", o.data.FirstYear+t)
+			r.note(
+				"from %d the variants low and high fall short of the ends of the 80%% interval, "+
+					"as their rates are bounded; take the interval from the columns low and high", o.data.FirstYear+t)
 			return
 		}
 	}
@@ -87,6 +90,7 @@ func (o *outlook) noteShortScenarios(r *Result) {
 func (p *problem) cautionOfFertility(r *Result) {
 	const lowest, highest = 0.9, mostTFR
 	if tfr := p.history[0][p.jumpOff]; (tfr < lowest || tfr > highest) && !anyKnown(p.given()[0]) {
-		r.warn("tfr is %.2f, and the forecast pulls it toward %g, the usual level of rich countries, which may not suit it; give targets for tfr", tfr, usualTFR)
+		r.warn("tfr is %.2f, and the forecast pulls it toward %g, the usual level of rich countries, "+
+			"which may not suit it; give targets for tfr", tfr, usualTFR)
 	}
 }

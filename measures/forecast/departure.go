@@ -1,7 +1,6 @@
 package forecast
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -40,8 +39,9 @@ func (d departure) meet(k kind, targets, moves []float64) (rates []float64, ok b
 			held = append(held, m)
 		}
 	}
+	const maxSteps, longestStep = 60, 0.5
 	best, bestMoves := math.Inf(1), slices.Clone(moves)
-	for range 60 {
+	for range maxSteps {
 		tried, misses, jacobian := d.try(k, targets, moves, held)
 		if worst := floats.Norm(misses, math.Inf(1)); worst < best || rates == nil {
 			rates, best = tried, worst
@@ -51,7 +51,7 @@ func (d departure) meet(k kind, targets, moves []float64) (rates []float64, ok b
 		if best <= met || step.SolveVec(jacobian, mat.NewVecDense(len(held), misses)) != nil {
 			break
 		}
-		length := min(1, 0.5/mat.Norm(&step, math.Inf(1)))
+		length := min(1, longestStep/mat.Norm(&step, math.Inf(1)))
 		for n, m := range held {
 			moves[m] = min(max(moves[m]-length*step.AtVec(n), -d.reach[m]), d.reach[m])
 		}
@@ -95,7 +95,7 @@ func (d departure) try(k kind, targets, moves []float64, held []int) (rates, mis
 type path struct {
 	rates   [][]float64 // by year and age
 	targets [][]float64 // by measure and year; NaN where the measure is free
-	met     bool
+	met     bool        // Every year meets its targets.
 }
 
 // follow meets targets, by measure and year, in one year after another.
@@ -144,7 +144,8 @@ func (p *problem) guidedResult(past [][]float64, paths map[string]path) *Result 
 			continue
 		}
 		if !future.met {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("no %s forecast: no sound schedule meets its targets: %s", name, p.largestMiss(p.values(future.rates), future.targets)))
+			miss := p.largestMiss(p.values(future.rates), future.targets)
+			r.warn("no %s forecast: no sound schedule meets its targets: %s", name, miss)
 			if name == Constrained {
 				break
 			}
@@ -153,7 +154,9 @@ func (p *problem) guidedResult(past [][]float64, paths map[string]path) *Result 
 		v := p.variant(name, slices.Concat(past, future.rates), future.targets)
 		for m := range p.measures {
 			// An automatic target is the value that the measure takes by itself.
-			if automatic := !anyKnown(v.Targets[m]); automatic && p.held(m) && (name == Constrained || m == 0 && name != Plain) {
+			automatic := p.held(m) && !anyKnown(v.Targets[m])
+			steersVariant := name == Constrained || m == 0 && name != Plain
+			if automatic && steersVariant {
 				copy(v.Targets[m][p.fitted():], v.Values[m][p.fitted():])
 			}
 		}

@@ -22,7 +22,8 @@ func Fertility(d Data, o Options) (*Result, error) {
 		return nil, err
 	}
 	k := kind{
-		measures: []string{TFR, MAB, VAB}, onLog: []bool{true, false, true}, maxRate: 1, unsound: unsoundFertility(d.FirstAge),
+		measures: []string{TFR, MAB, VAB}, onLog: []bool{true, false, true}, maxRate: 1,
+		unsound: unsoundFertility(d.FirstAge),
 		evaluate: func(rates [][]float64, visit func(int, int, float64, []float64)) {
 			for year, f := range rates {
 				values, gradients := fertilityMeasures(d.FirstAge, f)

@@ -30,18 +30,18 @@ var spreads = map[string]spread{
 	"sd":      {least: 0.0072, lag: 0.0016},
 }
 
-// A past is how a measure has varied from year to year.
-type past struct {
+// A variation is how a measure has varied from year to year.
+type variation struct {
 	// noise is the variance that the next year undoes, from chance in the number of deaths and from hard
 	// winters. surprise is that of the yearly changes which last.
 	noise, surprise float64
 	changes         int
 }
 
-// pastOf returns that of the m-th measure, on its scale.
-func (o *outlook) pastOf(m int) past {
+// variationOf returns the past variation of the m-th measure, on its scale.
+func (o *outlook) variationOf(m int) variation {
 	changes := o.yearlyChanges(m)
-	p := past{noise: o.chanceVariance(m), changes: len(changes)}
+	p := variation{noise: o.chanceVariance(m), changes: len(changes)}
 	if len(changes) > 2 {
 		// Noise of variance v gives each change and the next a covariance of −v.
 		p.noise = max(p.noise, -stat.Covariance(changes[1:], changes[:len(changes)-1], nil))
@@ -52,7 +52,7 @@ func (o *outlook) pastOf(m int) past {
 
 // chanceVariance returns the Poisson variance of the m-th measure in the jump-off year, on its scale.
 func (o *outlook) chanceVariance(m int) (variance float64) {
-	rates, _, _ := soundMortality(o.start, nil)
+	rates := soundRates(o.start, nil)
 	o.evaluate([][]float64{rates}, func(_, measure int, value float64, gradient []float64) {
 		if measure != m {
 			return
@@ -74,7 +74,7 @@ func (o *outlook) uncertainty(m int) []float64 {
 	if m == 0 && o.common == nil {
 		return o.randomWalkErrors()
 	}
-	noise, growth := o.pastOf(m).noise, spreads[o.measures[m]]
+	noise, growth := o.variationOf(m).noise, spreads[o.measures[m]]
 	if m == 0 && o.data.FirstAge > 0 {
 		growth.least, growth.drift = growth.least*o.responseOfEx(), growth.drift*o.responseOfEx()
 	}
@@ -116,7 +116,7 @@ func (o *outlook) responseOfEx() (share float64) {
 func (o *outlook) randomWalkErrors() []float64 {
 	// However smooth the past has been, the future is given yearly surprises of 0.2 years.
 	const leastSurprise = 0.2 * 0.2
-	p, se := o.pastOf(0), make([]float64, o.horizon())
+	p, se := o.variationOf(0), make([]float64, o.horizon())
 	for t := range se {
 		h, n := float64(o.skipped()+1+t), float64(max(p.changes, 2))
 		se[t] = math.Sqrt(max(p.surprise, leastSurprise)*(h+h*h/n) + p.noise)

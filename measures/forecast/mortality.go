@@ -63,6 +63,7 @@ func (m Mortality) held() []measures.Measure {
 	return slices.Compact([]measures.Measure{measures.Ex, m.Inequality})
 }
 
+// problem checks the data and the options, and returns them ready for either method.
 func (m Mortality) problem(d Data, o Options) (*problem, error) {
 	if err := errors.Join(d.check(o), m.Validate()); err != nil {
 		return nil, err
@@ -153,6 +154,7 @@ func toOpenAge(counts [][]float64, firstAge int) [][]float64 {
 	return result
 }
 
+// ages returns count single ages from first on.
 func ages(first, count int) []float64 {
 	age := make([]float64, count)
 	for i := range age {

@@ -39,7 +39,8 @@ const (
 // newOutlook fits the level and slope of a problem's rates.
 func newOutlook(p *problem) (*outlook, error) {
 	o := &outlook{problem: p, paths: map[string]path{}}
-	o.counts = trend.Counts{Deaths: p.data.Events, Exposure: p.data.Exposure, Basis: spline.New(len(p.data.Events[0]), p.Smoothing.KnotSpacing, p.ownFirst)}
+	basis := spline.New(len(p.data.Events[0]), p.Smoothing.KnotSpacing, p.ownFirst)
+	o.counts = trend.Counts{Deaths: p.data.Events, Exposure: p.data.Exposure, Basis: basis}
 	o.leaders = leaders.At(p.data.FirstYear + p.jumpOff)
 	if o.leaders != nil && p.Reference == Leaders {
 		o.common = o.leaders.Slope[p.data.FirstAge:]
@@ -67,9 +68,9 @@ func (o *outlook) fit() (level, slope []float64, err error) {
 	return level, slope, err
 }
 
+// startFrom makes some logits sound, and takes them as those of the jump-off year.
 func (o *outlook) startFrom(logits []float64) {
-	rates, _, _ := soundMortality(logits, nil)
-	o.start = logitsOf(rates)
+	o.start = logitsOf(soundRates(logits, nil))
 	o.ceiling = o.raised(highestRise)
 }
 
@@ -129,6 +130,12 @@ func soundMortality(logits, ceiling []float64) (rates []float64, follows []int, 
 	return rates, follows, slope
 }
 
+// soundRates returns only the rates of soundMortality.
+func soundRates(logits, ceiling []float64) []float64 {
+	rates, _, _ := soundMortality(logits, ceiling)
+	return rates
+}
+
 // What becomes of a slope in each year.
 const (
 	// convergence is the part of its distance from the mean of both sexes' slopes that stays.
@@ -157,19 +164,22 @@ func (o *outlook) project(bothSexes []float64) {
 				logits[i] += ownTrend*slope + (1-ownTrend)*min(o.common[i], 0)
 			}
 		}
-		rates, _, _ := soundMortality(logits, nil)
-		o.projected = append(o.projected, rates)
+		o.projected = append(o.projected, soundRates(logits, nil))
 	}
 }
 
 // family returns the schedules around a year's rates that meet targets. Life expectancy moves all
 // logits alike, but for the oldest, and the inequality measure tilts them about age 80.
 func (o *outlook) family(rates, ceiling []float64) departure {
+	const (
+		halfMovedAge, fadeYears = 105, 5 // The move fades out around this age.
+		pivotAge, tiltYears     = 80, 40 // A tilt of 1 moves the logit by 1 at tiltYears from the pivot.
+	)
 	level, tilt := make([]float64, len(rates)), make([]float64, len(rates))
 	for i := range rates {
 		age := float64(o.data.FirstAge + i)
-		level[i] = 1 / (1 + math.Exp((age-105)/5))
-		tilt[i] = level[i] * (age - 80) / 40
+		level[i] = 1 / (1 + math.Exp((age-halfMovedAge)/fadeYears))
+		tilt[i] = level[i] * (age - pivotAge) / tiltYears
 	}
 	return departure{
 		base: logitsOf(rates), directions: [][]float64{level, tilt}, reach: []float64{2.5, 1},
@@ -214,7 +224,7 @@ func (o *outlook) around(z float64, se []float64) path {
 // between the jump-off and the end of the data get the plain forecast: what was to be expected without their shock.
 func (o *outlook) result() (*Result, error) {
 	past := make([][]float64, o.jumpOff+1)
-	past[o.jumpOff], _, _ = soundMortality(o.start, nil)
+	past[o.jumpOff] = soundRates(o.start, nil)
 	logits := slices.Clone(o.start)
 	for t := o.jumpOff - 1; t >= 0; t-- {
 		floats.Sub(logits, o.slope)

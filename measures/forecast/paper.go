@@ -22,6 +22,7 @@ type paperForecast struct {
 	arima, walk []projection // by measure
 }
 
+// byPaper forecasts by the method Paper.
 func (p *problem) byPaper() (*Result, error) {
 	f := &paperForecast{problem: p, result: p.newResult()}
 	f.surface = pspline.New(p.data.Events, p.data.Exposure, p.horizon(), p.ownFirst, pspline.Settings(p.Smoothing))
@@ -50,7 +51,8 @@ func (p *problem) byPaper() (*Result, error) {
 func (f *paperForecast) add(v Variant, automatic bool) {
 	f.result.Variants = append(f.result.Variants, v)
 	if broken := f.unsound(v, f.fitted(), automatic); broken != nil {
-		f.result.Warnings = append(f.result.Warnings, fmt.Sprintf("the %s forecast is not fit to publish: %s; the guided method avoids that", v.Name, strings.Join(broken, ", and ")))
+		f.result.warn("the %s forecast is not fit to publish: %s; the guided method avoids that",
+			v.Name, strings.Join(broken, ", and "))
 	}
 }
 
@@ -98,12 +100,13 @@ func (f *paperForecast) constrain(name string, z float64) bool {
 	if failure := cmp.Or(err, f.credible(v)); automatic && failure != nil {
 		targets, _ = f.targets(f.walk, z)
 		if walk, walkErr := f.meet(name, targets); walkErr == nil {
-			f.result.Notes = append(f.result.Notes, fmt.Sprintf("the %s forecast takes its automatic targets from a random walk with drift, since with ARIMA targets %v", name, failure))
+			f.result.note("the %s forecast takes its automatic targets from a random walk with drift, "+
+				"since with ARIMA targets %v", name, failure)
 			v, err = walk, nil
 		}
 	}
 	if err != nil {
-		f.result.Warnings = append(f.result.Warnings, fmt.Sprintf("no %s forecast: %v", name, err))
+		f.result.warn("no %s forecast: %v", name, err)
 		return false
 	}
 	f.add(v, !slices.ContainsFunc(f.given(), anyKnown))

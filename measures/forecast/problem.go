@@ -11,11 +11,11 @@ import (
 
 // A kind is what differs between mortality and fertility.
 type kind struct {
-	sex      string // of mortality
+	sex      string // It is empty for fertility.
 	measures []string
-	onLog    []bool // whether each measure's time series is modelled on its logarithm
-	ownFirst bool
-	maxRate  float64 // above which a rate is not credible
+	onLog    []bool  // whether each measure's time series is modelled on its logarithm
+	ownFirst bool    // The first age is 0, whose rate stays out of the smooth curve over age.
+	maxRate  float64 // A rate above this is not credible.
 	// evaluate calls visit for each year and measure in order, with the gradient in the log rates.
 	evaluate func(rates [][]float64, visit func(year, measure int, value float64, gradient []float64))
 	// unsound says which rules of a sound schedule a variant breaks. Its first fitted years are the past.
@@ -80,6 +80,9 @@ func hasExposure(exposure []float64) bool {
 func (p *problem) fitted() int  { return len(p.data.Events) }
 func (p *problem) horizon() int { return p.Until - p.data.FirstYear - p.fitted() + 1 }
 
+// firstFuture returns the first year after the data.
+func (p *problem) firstFuture() int { return p.data.FirstYear + p.fitted() }
+
 // skipped is the number of fitted years after the jump-off, which a projection has to cross.
 func (p *problem) skipped() int { return p.fitted() - 1 - p.jumpOff }
 
@@ -91,7 +94,7 @@ func (p *problem) given() [][]float64 {
 	targets := unknown(len(p.measures), p.horizon())
 	for m, name := range p.measures {
 		if p.held(m) {
-			targets[m] = interpolate(p.Targets[name], p.data.FirstYear+p.fitted(), p.horizon())
+			targets[m] = interpolate(p.Targets[name], p.firstFuture(), p.horizon())
 		}
 	}
 	return targets
@@ -131,7 +134,8 @@ func (p *problem) largestMiss(values, targets [][]float64) (text string) {
 			miss := math.Abs(values[m][t]/target - 1)
 			if !math.IsNaN(target) && (miss > largest || text == "") {
 				largest = miss
-				text = fmt.Sprintf("the largest miss is %s in %d, %.6g for a target of %.6g", p.measures[m], p.data.FirstYear+p.fitted()+t, values[m][t], target)
+				text = fmt.Sprintf("the largest miss is %s in %d, %.6g for a target of %.6g",
+					p.measures[m], p.firstFuture()+t, values[m][t], target)
 			}
 		}
 	}
@@ -151,7 +155,9 @@ func (d Data) check(o Options) error {
 	}
 	years := 0
 	for t, events := range d.Events {
-		if len(d.Exposure) != len(d.Events) || len(events) != len(d.Events[0]) || len(d.Exposure[t]) != len(events) || len(events) < 4 {
+		const fewestAges = 4
+		hasExposures := len(d.Exposure) == len(d.Events) && len(d.Exposure[t]) == len(events)
+		if !hasExposures || len(events) != len(d.Events[0]) || len(events) < fewestAges {
 			return errors.New("events and exposures need the same four or more ages in every year")
 		}
 		if floats.Min(events) < 0 || floats.Min(d.Exposure[t]) < 0 {

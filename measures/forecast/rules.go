@@ -43,7 +43,8 @@ func unsoundMortality(v Variant, fitted int, automatic bool) (broken []string) {
 	start, end := v.Rates[fitted-1], future[len(future)-1]
 	for i := 0; automatic && firstAge+i < steadyBelow; i++ {
 		if end[i] > mostRise*start[i] {
-			broken = append(broken, fmt.Sprintf("the rate at %d ends %.0f%% above its start", firstAge+i, 100*(end[i]/start[i]-1)))
+			percent := 100 * (end[i]/start[i] - 1)
+			broken = append(broken, fmt.Sprintf("the rate at %d ends %.0f%% above its start", firstAge+i, percent))
 			break
 		}
 	}

@@ -24,7 +24,8 @@ func guidedMortality(sex string, problems map[string]*problem) (*Result, error) 
 			continue
 		}
 		if !p.endsLike(own.problem) {
-			notes = append(notes, "it is forecast without the other sexes, as their data start at another age or end in another year")
+			notes = append(notes,
+				"it is forecast without the other sexes, as their data start at another age or end in another year")
 			break
 		}
 		outlooks[other], _ = newOutlook(p) // its own forecast reports a failure
@@ -46,6 +47,7 @@ func guidedMortality(sex string, problems map[string]*problem) (*Result, error) 
 	return r, err
 }
 
+// endsLike reports whether two problems start at the same age, and have the same jump-off and horizon.
 func (p *problem) endsLike(other *problem) bool {
 	return p.data.FirstAge == other.data.FirstAge && p.horizon() == other.horizon() && p.skipped() == other.skipped()
 }
@@ -101,9 +103,9 @@ func raisedTo(own, other []float64, sign float64, gap []float64) []float64 {
 	return wanted
 }
 
+// startingExpectancy returns the life expectancy under one year's logits, once they are made sound.
 func (o *outlook) startingExpectancy(logits []float64) float64 {
-	rates, _, _ := soundMortality(logits, nil)
-	return o.lifeExpectancies([][]float64{rates})[0]
+	return o.lifeExpectancies([][]float64{soundRates(logits, nil)})[0]
 }
 
 // finish makes the variants of one projected sex, or of women and men with the gap between them.
@@ -118,6 +120,7 @@ func finish(outlooks []*outlook, gap *sexGap) {
 	if !outlooks[0].Scenarios {
 		return
 	}
+	keepsGap := gap != nil && !slices.Contains(given, true)
 	for name, z := range map[string]float64{Low: -z80, High: z80} {
 		ex := make([][]float64, len(outlooks))
 		for s, o := range outlooks {
@@ -127,7 +130,7 @@ func finish(outlooks []*outlook, gap *sexGap) {
 				ex[s][t] = max(ex[s][t], lowest)
 			}
 		}
-		if gap != nil && !slices.Contains(given, true) {
+		if keepsGap {
 			gap.narrow(ex[0], ex[1], z)
 		}
 		for s, o := range outlooks {
@@ -137,7 +140,7 @@ func finish(outlooks []*outlook, gap *sexGap) {
 				o.paths[name] = path{rates: o.steer(o.paths[Plain].rates, ex[s]), met: true}
 			}
 			// The women may have met the floor of the rates, and the men must then stay below what they reached.
-			if isWomen := gap != nil && s == 0; isWomen && name == High && o.common != nil && !slices.Contains(given, true) {
+			if isWomen := s == 0; keepsGap && isWomen && name == High && o.common != nil {
 				gap.narrow(o.lifeExpectancies(o.paths[name].rates), ex[1], z)
 			}
 		}
@@ -160,14 +163,12 @@ func (g sexGap) narrow(women, men []float64, z float64) {
 
 // mix makes o the total of women and men: each of its rates is theirs, weighted by who is alive at that age.
 func (o *outlook) mix(women, men *outlook) {
-	f, _, _ := soundMortality(women.start, nil)
-	m, _, _ := soundMortality(men.start, nil)
+	f, m := soundRates(women.start, nil), soundRates(men.start, nil)
 	surplus := womenBeyondSurvival(women.data.Exposure[women.jumpOff], men.data.Exposure[men.jumpOff], f, m)
 	o.startFrom(logitsOf(mixed(f, m, surplus)))
 	both := func(f, m [][]float64, ceiling []float64) (rates [][]float64) {
 		for t := range f {
-			sound, _, _ := soundMortality(logitsOf(mixed(f[t], m[t], surplus)), ceiling)
-			rates = append(rates, sound)
+			rates = append(rates, soundRates(logitsOf(mixed(f[t], m[t], surplus)), ceiling))
 		}
 		return rates
 	}
@@ -186,8 +187,10 @@ func (o *outlook) mix(women, men *outlook) {
 	}
 	for _, name := range []string{Low, High} {
 		o.paths[name] = path{rates: variant(name), met: true}
-		if given { // its own targets move by as much as the sexes' scenarios move it
-			o.paths[name] = o.around(1, floats.SubTo(make([]float64, len(central)), o.lifeExpectancies(o.paths[name].rates), o.lifeExpectancies(central)))
+		if given { // The total's own targets move by as much as the sexes' scenarios move it.
+			moves := o.lifeExpectancies(o.paths[name].rates)
+			floats.Sub(moves, o.lifeExpectancies(central))
+			o.paths[name] = o.around(1, moves)
 		}
 	}
 }

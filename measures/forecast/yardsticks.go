@@ -86,8 +86,10 @@ func (l *leeCarter) curve(k float64) []float64 {
 	return floats.AddScaledTo(make([]float64, len(l.a)), l.a, k, l.b)
 }
 
+// table returns the life table of some log rates.
 func (l *leeCarter) table(logs []float64) measures.Table {
-	t := measures.Table{Age: l.like.Age, Sex: l.like.Sex, Mx: make([]float64, len(logs)), Ax: make([]float64, len(logs))}
+	t := measures.Table{Age: l.like.Age, Sex: l.like.Sex}
+	t.Mx, t.Ax = make([]float64, len(logs)), make([]float64, len(logs))
 	for i, x := range logs {
 		t.Mx[i] = math.Exp(x)
 	}
@@ -107,13 +109,14 @@ func (l *leeCarter) project(logs []float64, drift float64, years int) (tables []
 
 // refit returns the k that gives a table's life expectancy, by Newton's method from a first guess.
 func (l *leeCarter) refit(t measures.Table, k float64) float64 {
+	const steps, longestStep = 20, 2
 	var want float64
 	l.calculator.Each([]measures.Table{t}, func(_ int, e *measures.Evaluation) { want = e.Values()[measures.Ex] })
-	for range 20 {
+	for range steps {
 		l.calculator.Each([]measures.Table{l.table(l.curve(k))}, func(_ int, e *measures.Evaluation) {
 			slope := -100 * floats.Dot(e.Sensitivity(nil, measures.Ex), l.b) // a sensitivity is for a fall of 1%
 			if slope != 0 {
-				k += min(max((want-e.Values()[measures.Ex])/slope, -2), 2)
+				k += min(max((want-e.Values()[measures.Ex])/slope, -longestStep), longestStep)
 			}
 		})
 	}

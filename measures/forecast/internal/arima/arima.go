@@ -38,9 +38,12 @@ func Fit(y []float64, p, q int) Model {
 	}
 	best := make([]float64, p+q)
 	if start := deviance(best); p+q > 0 && !math.IsInf(start, 0) {
-		settings := &optimize.Settings{FuncEvaluations: 600, Converger: &optimize.FunctionConverge{Absolute: 1e-7, Iterations: 12}}
+		converger := &optimize.FunctionConverge{Absolute: 1e-7, Iterations: 12}
+		settings := &optimize.Settings{FuncEvaluations: 600, Converger: converger}
+		method := &optimize.NelderMead{SimplexSize: 0.3}
 		// A search that ends early still returns its best point, which is all that is needed.
-		if result, _ := optimize.Minimize(optimize.Problem{Func: deviance}, best, settings, &optimize.NelderMead{SimplexSize: 0.3}); result != nil {
+		result, _ := optimize.Minimize(optimize.Problem{Func: deviance}, best, settings, method)
+		if result != nil {
 			deviance(result.X)
 		}
 	}

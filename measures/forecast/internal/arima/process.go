@@ -59,6 +59,7 @@ func newPredictor(n int) *predictor {
 	return &predictor{gamma: make([]float64, n+1), weights: make([]float64, 0, n)}
 }
 
+// reset starts the recursion anew for a process, with no values to predict from.
 func (d *predictor) reset(p process) {
 	p.autocovariance(d.gamma)
 	d.weights = d.weights[:0]
@@ -66,7 +67,7 @@ func (d *predictor) reset(p process) {
 	d.constant = 1
 }
 
-// predict takes values that are missing from the start of past as 0.
+// predict returns the prediction of the value after past. Values that are missing from its start count as 0.
 func (d *predictor) predict(past []float64) (next float64) {
 	for j, w := range d.weights[:len(past)] {
 		next += w * past[len(past)-1-j]
@@ -74,6 +75,7 @@ func (d *predictor) predict(past []float64) (next float64) {
 	return next
 }
 
+// advance takes one step of the recursion, after which predictions use one more past value.
 func (d *predictor) advance() {
 	t := len(d.weights)
 	w := d.weights

@@ -48,7 +48,10 @@ var columns = sync.OnceValue(func() (list []Column) {
 		for _, row := range rows[1:] {
 			byQuantity[row[0]] = append(byQuantity[row[0]], number(row[labels+i]))
 		}
-		list = append(list, Column{int(number(year)), byQuantity["slope"], byQuantity["ex_female"], byQuantity["ex_male"]})
+		list = append(list, Column{
+			Year: int(number(year)), Slope: byQuantity["slope"],
+			Female: byQuantity["ex_female"], Male: byQuantity["ex_male"],
+		})
 	}
 	return list
 })

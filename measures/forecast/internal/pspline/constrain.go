@@ -28,6 +28,8 @@ type linearization struct {
 	gram mat.Cholesky // of the rows' products
 }
 
+// linearize returns the constraints at some coefficients. It reports false if they are not defined there, or
+// depend on each other.
 func (p *Surface) linearize(coefficients []float64, constraints Constraints) (*linearization, bool) {
 	l := &linearization{}
 	constraints(p.Rates(coefficients, len(p.events)), func(year int, miss float64, gradient []float64) {

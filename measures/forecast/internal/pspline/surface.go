@@ -6,12 +6,12 @@ import (
 	"errors"
 	"math"
 
-	"lifespan/measures/internal/spline"
-
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
+
+	"lifespan/measures/internal/spline"
 )
 
 // Settings are the knots and penalties.
@@ -38,10 +38,13 @@ func New(events, exposure [][]float64, futureYears int, ownFirstAge bool, s Sett
 	p.basis = spline.New(len(events[0]), s.KnotSpacing, ownFirstAge)
 	n := p.years * p.basis.Size
 	width := 2 * p.basis.Size
-	p.factor = blas64.TriangularBand{Uplo: blas.Upper, Diag: blas.NonUnit, N: n, K: width, Stride: width + 1, Data: make([]float64, n*(width+1))}
+	p.factor = blas64.TriangularBand{
+		Uplo: blas.Upper, Diag: blas.NonUnit, N: n, K: width, Stride: width + 1, Data: make([]float64, n*(width+1)),
+	}
 	return p
 }
 
+// year returns the part of the coefficients that belongs to year t.
 func (p *Surface) year(coefficients []float64, t int) []float64 {
 	return coefficients[t*p.basis.Size:][:p.basis.Size]
 }
@@ -110,12 +113,14 @@ func (p *Surface) factorize(weight func(t, i int, events, exposure float64) floa
 			}
 		}
 	})
-	if _, ok := lapack64.Pbtrf(blas64.SymmetricBand{Uplo: blas.Upper, N: p.factor.N, K: p.factor.K, Stride: stride, Data: band}); !ok {
+	normal := blas64.SymmetricBand{Uplo: blas.Upper, N: p.factor.N, K: p.factor.K, Stride: stride, Data: band}
+	if _, ok := lapack64.Pbtrf(normal); !ok {
 		return ErrSingular
 	}
 	return nil
 }
 
+// expected returns the events that the surface gives the cell of year t and age i.
 func (p *Surface) expected(coefficients []float64, t, i int, exposure float64) float64 {
 	return exposure * math.Exp(p.basis.At(p.year(coefficients, t), i))
 }
@@ -123,10 +128,12 @@ func (p *Surface) expected(coefficients []float64, t, i int, exposure float64) f
 // score returns the gradient of the penalized log likelihood, and makes sure that the factor
 // suits the coefficients. A factor made nearby will do: the score alone decides the solution.
 func (p *Surface) score(coefficients []float64) ([]float64, error) {
+	const nearby = 0.05
 	fitted := coefficients[:len(p.events)*p.basis.Size]
-	if p.factored == nil || floats.Distance(fitted, p.factored, math.Inf(1)) > 0.05 {
+	if p.factored == nil || floats.Distance(fitted, p.factored, math.Inf(1)) > nearby {
 		p.factored = nil
-		if err := p.factorize(func(t, i int, _, exposure float64) float64 { return p.expected(coefficients, t, i, exposure) }); err != nil {
+		weight := func(t, i int, _, exposure float64) float64 { return p.expected(coefficients, t, i, exposure) }
+		if err := p.factorize(weight); err != nil {
 			return nil, err
 		}
 		p.factored = append(p.factored, fitted...)
@@ -177,7 +184,8 @@ func (p *Surface) Fit() ([]float64, error) {
 	})
 	p.solveLower(coefficients)
 	p.solveUpper(coefficients)
-	for range 100 {
+	const maxFitSteps, longestStep, negligibleStep = 100, 2, 1e-7
+	for range maxFitSteps {
 		step, err := p.score(coefficients)
 		if err != nil {
 			return nil, err
@@ -185,8 +193,8 @@ func (p *Surface) Fit() ([]float64, error) {
 		p.solveLower(step)
 		p.solveUpper(step)
 		largest := floats.Norm(step, math.Inf(1))
-		floats.AddScaled(coefficients, min(1, 2/largest), step)
-		if largest < 1e-7 {
+		floats.AddScaled(coefficients, min(1, longestStep/largest), step)
+		if largest < negligibleStep {
 			return coefficients, nil
 		}
 	}

@@ -17,7 +17,8 @@ import (
 	"lifespan/measures/internal/spline"
 )
 
-// The years after which a year's deaths count half: for the slope, for its departure from a usual one, and for the level.
+// The years after which a year's deaths count half: for the slope, for its departure from a usual one,
+// and for the level.
 const (
 	slopeHalfLife     = 4
 	departureHalfLife = 2.5
@@ -59,10 +60,11 @@ func Logit(m float64) float64 { return math.Log(m / (1 - m)) }
 // years of data that lie nearer, so the first year after a gap does not outweigh all before it. Years
 // that would count less than a hundredth get none.
 func (c Counts) weights(centre int, halfLife float64) []float64 {
+	const leastWeight = 0.01
 	weights := make([]float64, len(c.Exposure))
 	for _, step := range []int{-1, 1} {
 		weight := 1.0
-		for t := centre; t >= 0 && t < len(weights) && weight >= 0.01; t += step {
+		for t := centre; t >= 0 && t < len(weights) && weight >= leastWeight; t += step {
 			hasData := slices.ContainsFunc(c.Exposure[t], func(e float64) bool { return e > 0 })
 			if hasData {
 				weights[t] = weight
@@ -124,7 +126,11 @@ func (c Counts) FitNear(jumpOff int, ageLambda float64, usual []float64) (level,
 	return c.fit(jumpOff, departureHalfLife, ageLambda, smoothBend, usual)
 }
 
-func (c Counts) fit(jumpOff int, halfLife, ageLambda, bend float64, usual []float64) (level, slope []float64, err error) {
+// fit does the work of the three methods above. bend is the penalty on the slope's second differences, and usual is
+// nil or as for FitNear.
+func (c Counts) fit(
+	jumpOff int, halfLife, ageLambda, bend float64, usual []float64,
+) (level, slope []float64, err error) {
 	weights := c.weights(jumpOff, halfLife)
 	k, ages := c.Size, len(c.First)
 	penalty := mat.NewSymDense(2*k, nil)
@@ -199,6 +205,7 @@ func (c Counts) OwnLevel(year int, expected, slope []float64) ([]float64, error)
 	return c.level(year, weights, startSize, expected, slope)
 }
 
+// level does the work of Level and OwnLevel, given each year's weight and the penalty on the departure's size.
 func (c Counts) level(year int, weights []float64, size float64, expected, slope []float64) ([]float64, error) {
 	for len(weights) > 0 && weights[len(weights)-1] == 0 {
 		weights = weights[:len(weights)-1]
@@ -249,13 +256,16 @@ func addDifferences(penalty *mat.SymDense, first, end int, difference []float64,
 	}
 }
 
+// A likelihood adds its score and its information at some coefficients to those given.
+type likelihood func(coefficients, score []float64, information *mat.SymDense)
+
 // maximize finds the coefficients with the highest penalized likelihood, by Fisher scoring from 0.
-// add adds the likelihood's score and information at some coefficients.
-func maximize(penalty *mat.SymDense, add func(coefficients, score []float64, information *mat.SymDense)) ([]float64, error) {
+func maximize(penalty *mat.SymDense, add likelihood) ([]float64, error) {
+	const maxSteps, lastStep = 200, 1e-4 // What remains after so small a step is far smaller again.
 	n := penalty.SymmetricDim()
 	coefficients, score, step := mat.NewVecDense(n, nil), mat.NewVecDense(n, nil), mat.NewVecDense(n, nil)
 	information := mat.NewSymDense(n, nil)
-	for range 200 {
+	for range maxSteps {
 		score.MulVec(penalty, coefficients)
 		score.ScaleVec(-1, score)
 		information.CopySym(penalty)
@@ -268,7 +278,7 @@ func maximize(penalty *mat.SymDense, add func(coefficients, score []float64, inf
 		lapack64.Potrs(factor, blas64.General{Rows: n, Cols: 1, Stride: 1, Data: step.RawVector().Data})
 		largest := mat.Norm(step, math.Inf(1))
 		coefficients.AddScaledVec(coefficients, min(1, 1/largest), step)
-		if largest < 1e-4 { // what remains after such a step is far smaller again
+		if largest < lastStep {
 			return coefficients.RawVector().Data, nil
 		}
 	}

@@ -32,6 +32,8 @@ const (
 	// Years before firstYear are left out, as the world wars would decide their slopes.
 	firstYear = 1921
 	ages      = forecast.OpenAge + 1
+	// expectancies is the number of ages that the table has life expectancy at, from 0 to 100.
+	expectancies = 100/leaders.ExpectancyStep + 1
 	// fewestCountries is the number that must have data for a year to get a column.
 	fewestCountries = 10
 )
@@ -61,7 +63,8 @@ type country [2]*transform.Series
 
 // read returns the HMD's countries, without those that are parts of others.
 func read(ctx context.Context, path string) (countries []country, err error) {
-	catalog, err := ingest.Survey(ctx, []string{path}, ingest.Options{Sexes: []string{parsed.Female, parsed.Male}, Counts: true, Workers: 2})
+	options := ingest.Options{Sexes: []string{parsed.Female, parsed.Male}, Counts: true, Workers: 2}
+	catalog, err := ingest.Survey(ctx, []string{path}, options)
 	if err != nil {
 		return nil, err
 	}
@@ -131,9 +134,10 @@ func countsUpTo(series *transform.Series, last int) (counts trend.Counts, years 
 	return counts, years
 }
 
-// leadersIn returns the column of a year, or nil if too few countries have data. A shock year has that of the last year before it.
+// leadersIn returns the column of a year, or nil if too few countries have data.
+// A shock year has that of the last year before it.
 func leadersIn(countries []country, year int) (*leaders.Column, error) {
-	if slices.IndexFunc(countries, func(c country) bool { return c[0].File(year) != "" }) < 0 {
+	if !slices.ContainsFunc(countries, func(c country) bool { return c[0].File(year) != "" }) {
 		return nil, nil
 	}
 	normal := year
@@ -154,7 +158,8 @@ func leadersIn(countries []country, year int) (*leaders.Column, error) {
 	}
 	slices.SortFunc(all, func(a, b standing) int { return cmp.Compare(b.level(), a.level()) })
 	best := all[:len(all)/2]
-	column := &leaders.Column{Year: year, Slope: make([]float64, ages), Female: make([]float64, 21), Male: make([]float64, 21)}
+	column := &leaders.Column{Year: year, Slope: make([]float64, ages)}
+	column.Female, column.Male = make([]float64, expectancies), make([]float64, expectancies)
 	for _, s := range best {
 		for sex, mean := range [][]float64{column.Female, column.Male} {
 			floats.AddScaled(column.Slope, 0.5/float64(len(best)), s.slope[sex])
@@ -179,10 +184,12 @@ func write(countries []country) (string, error) {
 		columns = append(columns, column)
 	}
 	if columns == nil {
-		return "", fmt.Errorf("expected the whole HMD, found fewer than %d countries in %d", fewestCountries, firstColumn)
+		return "", fmt.Errorf("expected the whole HMD, found fewer than %d countries in %d",
+			fewestCountries, firstColumn)
 	}
 	var text strings.Builder
-	text.WriteString("# Derived from the Human Mortality Database (mortality.org) by the command in the folder make. Do not edit.\nquantity,age")
+	text.WriteString("# Derived from the Human Mortality Database (mortality.org) by the command in the folder make. " +
+		"Do not edit.\nquantity,age")
 	for _, c := range columns {
 		fmt.Fprint(&text, ",", c.Year)
 	}
