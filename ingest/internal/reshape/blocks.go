@@ -27,7 +27,8 @@ func (b *binding) formBlocks() {
 				}
 			}
 		}
-		i := slices.IndexFunc(b.blocks, func(other block) bool { return slices.EqualFunc(other.cells[:], cells[:], slices.Equal) })
+		sameCells := func(other block) bool { return slices.EqualFunc(other.cells[:], cells[:], slices.Equal) }
+		i := slices.IndexFunc(b.blocks, sameCells)
 		if i < 0 {
 			i = len(b.blocks)
 			b.blocks = append(b.blocks, block{cells: cells})

@@ -25,31 +25,38 @@ type Limit struct {
 type filter struct {
 	Limit
 	*locator
-	leftOut string // what the account calls the other rows
+	// leftOut is what the account calls the other rows.
+	leftOut string
 }
 
+// locateFilters finds the columns of the table's Limits, and of the description's Keep.
 func (b *binding) locateFilters(r *sheet.Reader) error {
 	limits := slices.Clone(b.Limits)
 	for _, heading := range slices.Sorted(maps.Keys(b.Keep)) {
-		limits = append(limits, Limit{heading, Column(heading), b.Keep[heading], "correct keep in the file's description, or download those rows"})
+		const remedy = "correct keep in the file's description, or download those rows"
+		limits = append(limits, Limit{Name: heading, Key: Column(heading), Labels: b.Keep[heading], Remedy: remedy})
 	}
 	for _, limit := range limits {
 		l := newLocator(limit.Key)
 		if err := l.findInTable(r, limit.Key); err != nil {
 			return err
 		}
-		b.filters = append(b.filters, filter{limit, l, fmt.Sprintf("rows whose %.40q is not %.80s", limit.Name, strings.Join(limit.Labels, " or "))})
+		leftOut := fmt.Sprintf("rows whose %.40q is not %.80s", limit.Name, strings.Join(limit.Labels, " or "))
+		b.filters = append(b.filters, filter{limit, l, leftOut})
 	}
 	return nil
 }
 
 // A sieve applies the filters to one reading.
 type sieve struct {
-	passes  []map[string]bool // by filter and cell
-	deepest int               // the most filters that a row has passed
-	example string            // a label that stopped such a row
+	// passes remembers, for each filter, whether each cell that it has met passes.
+	passes []map[string]bool
+	// deepest is the most filters that any row has passed, and example is a label that stopped such a row.
+	deepest int
+	example string
 }
 
+// passesFilters reports whether the current row is to be read, and accounts for it if not.
 func (g *reading) passesFilters() bool {
 	s := &g.sieve
 	for i, f := range g.filters {
@@ -81,7 +88,8 @@ func (g *reading) passesFilters() bool {
 func (g *reading) checkFilters() {
 	if g.sieve.deepest < len(g.filters) && !g.r.Failed() {
 		f := g.filters[g.sieve.deepest]
-		g.r.Report(parsed.Problem{Severity: parsed.Error, Line: g.r.HeaderLine, Message: fmt.Sprintf(
-			"expected rows with %.60q in the column %.40q, found only others, such as %.60q; %s", f.Labels[0], f.Name, g.sieve.example, f.Remedy)})
+		g.r.Report(headerProblem(g.r, parsed.Error,
+			"expected rows with %.60q in the column %.40q, found only others, such as %.60q; %s",
+			f.Labels[0], f.Name, g.sieve.example, f.Remedy))
 	}
 }

@@ -30,7 +30,7 @@ func (b *binding) inWords(r *sheet.Reader) string {
 			parts = append(parts, fmt.Sprintf("%s %.60s", role, l.constant))
 		}
 	}
-	for _, c := range b.columns {
+	for _, c := range b.quantities {
 		var cells []int
 		for _, n := range b.numbers {
 			if n.quantity == c || b.keys[Indicator] != nil {
@@ -51,6 +51,7 @@ func (b *binding) inWords(r *sheet.Reader) string {
 
 // listed returns the headings of the first few of some columns.
 func listed(r *sheet.Reader, columns []int) string {
+	const maxListed = 3
 	var names []string
 	for _, i := range columns {
 		name := fmt.Sprintf("%.40q", r.Header[i])
@@ -61,8 +62,9 @@ func listed(r *sheet.Reader, columns []int) string {
 			names = append(names, name)
 		}
 	}
-	if len(names) > 3 {
-		return fmt.Sprintf("%s and %d more", strings.Join(names[:2], ", "), len(names)-2)
+	if len(names) > maxListed {
+		const shown = maxListed - 1
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:shown], ", "), len(names)-shown)
 	}
 	return strings.Join(names, ", ")
 }

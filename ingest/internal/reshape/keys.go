@@ -6,7 +6,6 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"lifespan/ingest/internal/format"
@@ -17,13 +16,15 @@ import (
 
 // A locator says where the labels of one key are in a file. One of its first five fields is set.
 type locator struct {
-	cells    []int    // in each row
-	across   []string // by column
-	section  bool
-	byOrder  bool
-	constant string
-	pattern  *regexp.Regexp
-	twins    []int // further columns with the heading of the first cell
+	cells    []int    // These columns hold the label in each row.
+	across   []string // Each column has its own label, in its heading or above that.
+	section  bool     // The label stands alone in a row that heads a block.
+	byOrder  bool     // The label is an age, which follows from the order of the rows.
+	constant string   // The whole file has this label.
+	// pattern, if set, picks the label out of the text that holds it.
+	pattern *regexp.Regexp
+	// twins are the further columns with the heading of the first of cells, each of a block of its own.
+	twins []int
 }
 
 func newLocator(k layout.Key) *locator {
@@ -46,53 +47,6 @@ func (l *locator) extract(text string) string {
 	return strings.TrimSpace(match[min(1, len(match)-1)])
 }
 
-// Number returns the heading that stands for the column with an index.
-func Number(index int) []string { return []string{"#" + strconv.Itoa(index+1)} }
-
-// HeadingOf returns the heading that names only the column with an index: its own if that will do, and else its number.
-func HeadingOf(r *sheet.Reader, index int) []string {
-	heading := r.Header[index]
-	if found := matching(heading, r.Header); heading == "" || len(found) != 1 || strings.ContainsAny(heading, "*#") {
-		return Number(index)
-	}
-	return []string{heading}
-}
-
-func headings(r *sheet.Reader) string { return strings.Join(r.Header, ", ") }
-
-// matching returns the indexes of the texts that match a pattern. Letter case counts only if that leaves any.
-func matching(pattern string, texts []string) (found []int) {
-	for _, fold := range []func(string) string{strings.TrimSpace, strings.ToLower} {
-		for i, text := range texts {
-			if layout.Match(fold(pattern), fold(text)) {
-				found = append(found, i)
-			}
-		}
-		if found != nil {
-			break
-		}
-	}
-	return found
-}
-
-// ColumnsOf returns the columns that a heading names, or else the one whose number it is. With a # before
-// it, the number comes first.
-func ColumnsOf(r *sheet.Reader, heading string) ([]int, error) {
-	found := matching(heading, r.Header)
-	digits, marked := strings.CutPrefix(heading, "#")
-	switch n, err := strconv.Atoi(digits); {
-	case found != nil || err != nil:
-	case n >= 1 && n <= len(r.Header):
-		found = []int{n - 1}
-	case marked:
-		found = matching(digits, r.Header)
-	}
-	if found == nil {
-		return nil, r.HeaderError("expected a column %.60q, found %.200s; correct the file's description, or give its header line", heading, headings(r))
-	}
-	return found, nil
-}
-
 // locateKeys finds the keys that the description places.
 func (b *binding) locateKeys(r *sheet.Reader, naming format.Naming) error {
 	var footer []string
@@ -109,12 +63,14 @@ func (b *binding) locateKeys(r *sheet.Reader, naming format.Naming) error {
 			footer = r.Footer()
 		}
 		prose := map[layout.Place]string{
-			layout.Title: r.Title, layout.Footer: strings.Join(footer, "\n"), layout.Sheet: naming.Sheet, layout.File: FileName(r, naming),
+			layout.Title: r.Title, layout.Footer: strings.Join(footer, "\n"),
+			layout.Sheet: naming.Sheet, layout.File: FileName(r, naming),
 		}
 		if text, isProse := prose[k.From]; isProse {
 			l.constant = l.extract(text)
 			if l.constant == "" {
-				return r.HeaderError("expected the %s in the %s, found none in %.100q; correct the pattern in the file's description", role, k.From, text)
+				return r.HeaderError("expected the %s in the %s, found none in %.100q; "+
+					"correct the pattern in the file's description", role, k.From, text)
 			}
 		}
 		if err := l.findInTable(r, k); err != nil {
@@ -158,24 +114,37 @@ func (l *locator) findInTable(r *sheet.Reader, k layout.Key) error {
 		switch {
 		case i < len(cells) && cells[i] != "":
 			l.across[i] = l.extract(sheet.Unmangled(cells[i]))
-		case i > 0 && k.From != layout.Heading: // a block's label stands only over its first column
+		case i > 0 && k.From != layout.Heading: // A block's label stands only over its first column.
 			l.across[i] = l.across[i-1]
 		}
 	}
 	return nil
 }
 
-// completeKeys looks for the other keys under their usual headings, and then in the user's flags.
-func (b *binding) completeKeys(r *sheet.Reader, naming format.Naming) error {
-	for role, names := range map[Role][]string{
-		Population: {"population", "popname", "pop", "code", "region"}, Subgroup: {"subgroup"}, Sex: {"sex"}, Year: {"year"}, Age: {"age"}, Cause: {"cause"},
-	} {
+// PopulationColumns are the standard names of the columns that name the population, the likeliest first.
+var PopulationColumns = []string{"population", "popname", "pop", "code", "region"}
+
+// findUsualKeys looks for the keys that the description leaves out under their usual headings.
+func (b *binding) findUsualKeys(r *sheet.Reader) {
+	for _, role := range []Role{Population, Subgroup, Sex, Year, Age, Cause} {
+		if role == Cause && !b.canHaveCauses() {
+			continue
+		}
+		names := []string{role.String()}
+		if role == Population {
+			names = PopulationColumns
+		}
 		for _, name := range names {
-			if i := r.Column(name); b.keys[role] == nil && i >= 0 && !b.isUsed(i) && (role != Cause || b.canHaveCauses()) {
+			if i := r.Column(name); b.keys[role] == nil && i >= 0 && !b.isUsed(i) {
 				b.keys[role] = &locator{cells: []int{i}, twins: twinsOf(r, i)}
 			}
 		}
 	}
+}
+
+// completeKeys looks for the other keys under their usual headings, and then in the user's flags.
+func (b *binding) completeKeys(r *sheet.Reader, naming format.Naming) error {
+	b.findUsualKeys(r)
 	if b.keys[Age] == nil {
 		return r.HeaderError("expected a column age, found %.200s; name it in the file's description", headings(r))
 	}
@@ -195,6 +164,11 @@ func (b *binding) completeKeys(r *sheet.Reader, naming format.Naming) error {
 		}
 		b.keys[Year] = &locator{constant: label}
 	}
+	return b.checkConstants(r)
+}
+
+// checkConstants reads the labels that hold for the whole file, and names the file's population if that is one.
+func (b *binding) checkConstants(r *sheet.Reader) error {
 	for role, l := range b.keys {
 		if l != nil && l.constant != "" {
 			m := b.meaningOf(Role(role), l.constant)
@@ -209,22 +183,9 @@ func (b *binding) completeKeys(r *sheet.Reader, naming format.Naming) error {
 	return nil
 }
 
-// twinsOf returns the later columns that have a column's heading.
-func twinsOf(r *sheet.Reader, i int) (twins []int) {
-	for j := i + 1; j < len(r.Header); j++ {
-		if strings.EqualFold(r.Header[j], r.Header[i]) {
-			twins = append(twins, j)
-		}
-	}
-	return twins
-}
-
-func (b *binding) canHaveCauses() bool {
-	return slices.Contains(b.columns, parsed.Deaths) || slices.Contains(b.columns, parsed.Mx)
-}
-
 // isUsed reports whether a column holds a key or numbers.
 func (b *binding) isUsed(i int) bool {
-	return slices.ContainsFunc(b.keys[:], func(l *locator) bool { return l != nil && (slices.Contains(l.cells, i) || slices.Contains(l.twins, i)) }) ||
-		slices.ContainsFunc(b.numbers, func(n numberColumn) bool { return n.cell == i })
+	isKey := func(l *locator) bool { return l != nil && (slices.Contains(l.cells, i) || slices.Contains(l.twins, i)) }
+	isNumbers := func(n numberColumn) bool { return n.cell == i }
+	return slices.ContainsFunc(b.keys[:], isKey) || slices.ContainsFunc(b.numbers, isNumbers)
 }

@@ -15,14 +15,15 @@ import (
 
 // A meaning is what one label of a key says. Which fields are set depends on the key's role.
 type meaning struct {
-	text        string
-	place       Place
-	first, last int // years
-	age         sheet.Age
-	quantity    parsed.Column
-	// passed, if set, is what the account calls the label's rows, which are not read. wanted says what
-	// a faulty label should have been.
-	passed, wanted string
+	text                string
+	place               Place
+	firstYear, lastYear int
+	age                 sheet.Age
+	quantity            parsed.Column
+	// leftOut is set if the label's rows are not to be read. It is what the account calls them.
+	leftOut string
+	// wanted is set if the label is faulty. It says what the label should have been.
+	wanted string
 	// written is the label as it stands in the file, and shared says that Description.Labels respelled it.
 	written string
 	shared  bool
@@ -51,7 +52,8 @@ func (b *binding) meaningOf(role Role, label string) *meaning {
 	}
 	if to, ok := respelled(b.Labels, label); ok {
 		sex, _ := sheet.ParseSex(to)
-		if m := b.parse(role, to, label); m.wanted == "" && (role == Sex || len(to) < len("men") || sex == "" || sex == parsed.Total) {
+		isWordForOneSex := len(to) >= len("men") && sex != "" && sex != parsed.Total
+		if m := b.parse(role, to, label); m.wanted == "" && (role == Sex || !isWordForOneSex) {
 			m.shared = true
 			return m
 		}
@@ -72,7 +74,7 @@ func (b *binding) parse(role Role, label, written string) *meaning {
 		m.text, ok = sheet.ParseSex(label)
 		wanted = sheet.SexWanted
 	case Year:
-		m.first, m.last, ok = sheet.ParseYears(label)
+		m.firstYear, m.lastYear, ok = sheet.ParseYears(label)
 		wanted = sheet.YearWanted
 	case Age:
 		m.age, ok = sheet.ParseAge(label)
@@ -86,15 +88,16 @@ func (b *binding) parse(role Role, label, written string) *meaning {
 	}
 	switch {
 	case !keep && strings.Trim(written, ", ") == "":
-		m.passed = fmt.Sprintf("rows without a %s, which are sums", role)
+		m.leftOut = fmt.Sprintf("rows without a %s, which are sums", role)
 	case !keep:
-		m.passed = fmt.Sprintf("rows of the %s %.60q", role, written)
+		m.leftOut = fmt.Sprintf("rows of the %s %.60q", role, written)
 	case !ok:
 		m.wanted = wanted
 	}
 	return m
 }
 
+// readName gives a population its code, and the totals of the subgroups and of the causes their usual names.
 func (b *binding) readName(role Role, m *meaning) {
 	switch {
 	case role == Population && b.Place != nil:
@@ -102,10 +105,13 @@ func (b *binding) readName(role Role, m *meaning) {
 		m.text = cmp.Or(m.place.Code, m.text)
 	case role == Subgroup && (sheet.IsSum(m.text) || !slices.ContainsFunc(strings.Split(m.text, ", "), isPart)):
 		m.text = parsed.All
-	case role == Cause && (sheet.IsSum(m.text) || m.text == "AAA"): // WHO's code of all causes
+	case role == Cause && (sheet.IsSum(m.text) || m.text == whoAllCauses):
 		m.text = format.AllCauses
 	}
 }
+
+// whoAllCauses is WHO's code of all causes of death.
+const whoAllCauses = "AAA"
 
 func isPart(label string) bool { return !sheet.IsSum(label) }
 
@@ -117,7 +123,8 @@ func (b *binding) quantityOf(label string) (parsed.Column, bool) {
 	}
 	for _, fold := range []func(string) string{strings.TrimSpace, strings.ToLower} {
 		for _, c := range layout.Quantities() {
-			if slices.ContainsFunc(b.Quantities[c], func(pattern string) bool { return layout.Match(fold(pattern), fold(label)) }) {
+			matches := func(pattern string) bool { return layout.Match(fold(pattern), fold(label)) }
+			if slices.ContainsFunc(b.Quantities[c], matches) {
 				return c, true
 			}
 		}
@@ -134,6 +141,11 @@ func UsualQuantity(label string) (parsed.Column, bool) {
 	case name == "population" || name == "pop":
 		return parsed.Exposure, true
 	}
+	return QuantityNamed(name)
+}
+
+// QuantityNamed returns the quantity that has a standard name, such as qx.
+func QuantityNamed(name string) (parsed.Column, bool) {
 	i := slices.IndexFunc(layout.Quantities(), func(c parsed.Column) bool { return c.String() == name })
 	return layout.Quantities()[max(i, 0)], i >= 0
 }
@@ -142,11 +154,13 @@ func UsualQuantity(label string) (parsed.Column, bool) {
 // for both. The exception is a code such as 999 for the total.
 func (g *reading) checkShared(role Role, m *meaning) {
 	isCode := strings.Trim(m.written, "0123456789") == ""
-	if !m.shared || !isCode || len(m.written) > 1 && strings.Trim(m.written, "9") == "" {
+	isTotal := len(m.written) > 1 && strings.Trim(m.written, "9") == ""
+	if !m.shared || !isCode || isTotal {
 		return
 	}
 	if other, used := g.respelled[m.written]; used && other != role {
-		g.r.Abandonf("the label %q is in both the %s and the %s, and labels changes both; give it to one key, as in %s = { labels = { %[1]q = ... } }",
+		g.r.Abandonf("the label %q is in both the %s and the %s, and labels changes both; "+
+			"give it to one key, as in %s = { labels = { %[1]q = ... } }",
 			m.written, other, role, other)
 	}
 	g.respelled[m.written] = role

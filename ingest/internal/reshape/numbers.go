@@ -12,17 +12,18 @@ import (
 
 // A numberColumn is a column of numbers, with the keys that its heading or block gives them.
 type numberColumn struct {
-	cell     int
-	quantity parsed.Column // unless there is an indicator
-	own      [numRoles]*meaning
+	cell int
+	// quantity is not used if the table has an indicator, which gives each row its own.
+	quantity parsed.Column
+	// own holds the column's labels of the keys that are across.
+	own [numRoles]*meaning
 }
 
 // locateNumbers finds the columns of numbers, and the quantities that the tables have.
 func (b *binding) locateNumbers(r *sheet.Reader) (err error) {
-	switch {
-	case b.keys[Indicator] != nil:
+	if b.keys[Indicator] != nil {
 		err = b.locateValues(r)
-	default:
+	} else {
 		for _, c := range layout.Quantities() {
 			if b.Quantities[c] != nil && err == nil {
 				err = b.addNumbers(r, b.Quantities[c], c)
@@ -30,8 +31,8 @@ func (b *binding) locateNumbers(r *sheet.Reader) (err error) {
 		}
 	}
 	for _, n := range b.numbers {
-		if b.keys[Indicator] == nil && !slices.Contains(b.columns, n.quantity) {
-			b.columns = append(b.columns, n.quantity)
+		if b.keys[Indicator] == nil && !slices.Contains(b.quantities, n.quantity) {
+			b.quantities = append(b.quantities, n.quantity)
 		}
 		if b.Own && n.quantity == parsed.Exposure && strings.Contains(strings.ToLower(r.Header[n.cell]), "pop") {
 			b.Rules.Headcount = true
@@ -42,8 +43,11 @@ func (b *binding) locateNumbers(r *sheet.Reader) (err error) {
 
 // locateValues finds the numbers of a table whose indicator says what they are.
 func (b *binding) locateValues(r *sheet.Reader) error {
-	b.columns = slices.DeleteFunc(layout.Quantities(), func(c parsed.Column) bool {
-		return b.Quantities[c] == nil && (b.Quantities != nil || c == parsed.Births || c == parsed.Dx)
+	b.quantities = slices.DeleteFunc(layout.Quantities(), func(c parsed.Column) bool {
+		if b.Quantities == nil { // Any usual label is then read, apart from these two.
+			return c == parsed.Births || c == parsed.Dx
+		}
+		return b.Quantities[c] == nil
 	})
 	switch {
 	case b.Value != nil:
@@ -58,7 +62,7 @@ func (b *binding) locateValues(r *sheet.Reader) error {
 // no numbers, which show in that their labels mean nothing.
 func (b *binding) addNumbers(r *sheet.Reader, patterns []string, quantity parsed.Column) error {
 	before := len(b.numbers)
-	var passed []string
+	var unreadable []string
 	var missing error
 	for _, pattern := range patterns {
 		found, err := ColumnsOf(r, pattern)
@@ -71,9 +75,10 @@ func (b *binding) addNumbers(r *sheet.Reader, patterns []string, quantity parsed
 			case fault == "":
 				b.numbers = append(b.numbers, n)
 			case !strings.Contains(pattern, "*"):
-				return r.HeaderError("column %d, %.40q: %s; correct the file or its description", i+1, r.Header[i], fault)
+				return r.HeaderError("column %d, %.40q: %s; correct the file or its description",
+					i+1, r.Header[i], fault)
 			case strings.ContainsAny(r.Header[i], "0123456789"):
-				passed = append(passed, r.Header[i])
+				unreadable = append(unreadable, r.Header[i])
 			}
 		}
 	}
@@ -81,10 +86,12 @@ func (b *binding) addNumbers(r *sheet.Reader, patterns []string, quantity parsed
 	case len(b.numbers) == before && missing != nil:
 		return missing
 	case len(b.numbers) == before:
-		return r.HeaderError("expected columns of numbers under %.60q, with labels that can be read, found %.200s; correct the file's description", patterns[0], headings(r))
-	case passed != nil && !b.SkipDefects:
-		b.Problems = append(b.Problems, parsed.Problem{Severity: parsed.Warning, Line: r.HeaderLine, Message: fmt.Sprintf(
-			"the columns %.200s are not read, as their labels cannot be; correct any that holds data", strings.Join(passed, ", "))})
+		return r.HeaderError("expected columns of numbers under %.60q, with labels that can be read, found %.200s; "+
+			"correct the file's description", patterns[0], headings(r))
+	case unreadable != nil && !b.SkipDefects:
+		b.Problems = append(b.Problems, headerProblem(r, parsed.Warning,
+			"the columns %.200s are not read, as their labels cannot be; correct any that holds data",
+			strings.Join(unreadable, ", ")))
 	}
 	return nil
 }

@@ -19,28 +19,44 @@ type reading struct {
 	job     format.Job
 	builder *format.Builder
 
-	changing    []Role                        // the keys whose labels are in the rows or in sections
-	withinTable []Role                        // those of them that change within a table
-	cursors     []cursor                      // by block
-	known       [numRoles]map[string]*meaning // by label
-	respelled   map[string]Role               // the key that each label of the whole description was found in
-	rowsSoFar   map[[numRoles]*meaning][2]int // for ages by order: a table's rows, and the lines without data above its last
-	sieve       sieve
-	watches     []watch
-	watching    bool
-	places      map[string]Place   // by code
-	streamed    map[[2]string]bool // the sources and populations met
-	current     [2]string
+	// changing lists the keys whose labels are in the rows or in sections, and withinTable those of them that
+	// change within one table.
+	changing, withinTable []Role
+	// cursors has one for each block.
+	cursors []cursor
+	// known holds the meaning of each label that has been met, for each key.
+	known [numRoles]map[string]*meaning
+	// respelled holds the key in which each of the whole description's Labels was found.
+	respelled map[string]Role
+	// progress holds how far each table has come, if the order of the rows gives the ages.
+	progress map[[numRoles]*meaning]progress
+	sieve    sieve
+	// watches follow the unread columns that have had one label so far. watching says that they have been started.
+	watches  []watch
+	watching bool
+	// places holds the populations that have been met, by code.
+	places map[string]Place
+	// current is the population that is being streamed, and streamed holds all that have begun.
+	current  batch
+	streamed map[batch]bool
 	// bare says that the numbers need no unit, cause or check before they go to their tables.
-	bare   bool
+	bare bool
+	// joined is a buffer for a label that is made of several cells.
 	joined []byte
+}
+
+// A batch is the tables that a streamed reading passes on together.
+type batch struct {
+	source, population string
 }
 
 // A cursor is where the reading of one block stands.
 type cursor struct {
 	*block
-	row    [numRoles]*meaning // what the current row, its section and the file say
-	tables []cachedTable      // by column of numbers
+	// row holds the labels that the current row, its section and the file give.
+	row [numRoles]*meaning
+	// tables has one for each column of numbers.
+	tables []cachedTable
 	// table remembers the cells that pick a table, and usable says that their labels were sound and wanted.
 	table  *sheet.Key
 	usable bool
@@ -56,37 +72,49 @@ type cachedTable struct {
 
 func (b *binding) newReading(r *sheet.Reader, job format.Job) *reading {
 	g := &reading{
-		binding: b, r: r, job: job, builder: format.NewBuilder(r, b.Info, b.columns), places: map[string]Place{},
-		streamed: map[[2]string]bool{}, respelled: map[string]Role{}, rowsSoFar: map[[numRoles]*meaning][2]int{},
+		binding: b, r: r, job: job, builder: format.NewBuilder(r, b.Info, b.quantities),
+		places: map[string]Place{}, streamed: map[batch]bool{}, respelled: map[string]Role{},
+		progress: map[[numRoles]*meaning]progress{},
 	}
 	g.builder.Rules = b.Rules
 	g.builder.ScaleCauses = job.ScaleCauses && b.Own
 	g.builder.RatePer = cmp.Or(b.RatePer, job.RatePer)
 	g.builder.Step = cmp.Or(b.Rules.Step, g.builder.StepOf(g.builder.RatePer))
-	hasUnit := slices.ContainsFunc([]float64{g.builder.RatePer, b.QxPer, b.ExposureUnit}, func(unit float64) bool { return unit != 0 && unit != 1 })
-	g.bare = !hasUnit && b.keys[Cause] == nil && b.keys[Indicator] == nil && !b.SkipDefects && !b.AddRepeats && !r.HasMerged()
-	var row [numRoles]*meaning
-	for role, l := range b.keys {
+	scales := func(unit float64) bool { return unit != 0 && unit != 1 }
+	hasUnit := scales(g.builder.RatePer) || scales(b.QxPer) || scales(b.ExposureUnit)
+	needsChecks := b.SkipDefects || b.AddRepeats || r.HasMerged()
+	g.bare = !hasUnit && !needsChecks && b.keys[Cause] == nil && b.keys[Indicator] == nil
+	row := g.startKeys()
+	for i := range b.blocks {
+		k := &b.blocks[i]
+		table := sheet.NewKey(slices.Concat(k.cells[:Age]...)...)
+		g.cursors = append(g.cursors, cursor{
+			block: k, row: row, tables: make([]cachedTable, len(k.numbers)), table: table,
+		})
+	}
+	return g
+}
+
+// startKeys lists the keys that must be read in each row, and returns the labels of those that are constant.
+func (g *reading) startKeys() (row [numRoles]*meaning) {
+	for role, l := range g.keys {
 		g.known[role] = map[string]*meaning{}
 		switch {
 		case l == nil:
 		case l.constant != "":
-			row[role] = b.meaningOf(Role(role), l.constant)
-			if row[role].passed != "" {
-				g.changing = append(g.changing, Role(role)) // so that every row is left out
+			row[role] = g.meaningOf(Role(role), l.constant)
+			if row[role].leftOut != "" {
+				g.changing = append(g.changing, Role(role)) // Each row then meets the label, and is left out.
 			}
 		case l.cells != nil || l.section:
 			g.changing = append(g.changing, Role(role))
 		}
 	}
 	g.withinTable = slices.DeleteFunc(slices.Clone(g.changing), func(role Role) bool { return role < Age })
-	for i := range b.blocks {
-		k := &b.blocks[i]
-		g.cursors = append(g.cursors, cursor{block: k, row: row, tables: make([]cachedTable, len(k.numbers)), table: sheet.NewKey(slices.Concat(k.cells[:Age]...)...)})
-	}
-	return g
+	return row
 }
 
+// read reads the file's rows, and passes its tables on to the job.
 func (b *binding) read(r *sheet.Reader, job format.Job) {
 	r.Conventions = b.Conventions
 	g := b.newReading(r, job)
@@ -94,7 +122,7 @@ func (b *binding) read(r *sheet.Reader, job format.Job) {
 		r.Report(p)
 	}
 	if above := r.Above(r.AboveLine); above != nil {
-		g.readSection(above[0]) // the first block's label may stand above the header
+		g.readSection(above[0]) // The first block's label may stand above the header.
 	}
 	for r.Next() {
 		if r.IsSection() {
@@ -131,12 +159,12 @@ func (g *reading) stream(c *cursor) bool {
 	if !g.job.Stream || g.keys[Population].across != nil {
 		return true
 	}
-	next := [2]string{textOf(c.row[Source]), c.row[Population].text}
+	next := batch{textOf(c.row[Source]), c.row[Population].text}
 	if next == g.current {
 		return true
 	}
 	if g.streamed[next] {
-		g.r.Abandonf("the rows are not grouped by population") // the caller then reads the file whole
+		g.r.Abandonf("the rows are not grouped by population") // The caller then reads the file whole.
 		return false
 	}
 	g.streamed[next], g.current = true, next
@@ -147,6 +175,7 @@ func (g *reading) stream(c *cursor) bool {
 	return !g.r.Failed() && g.emit(parts)
 }
 
+// textOf returns a label's text, or "" for a key that the table lacks.
 func textOf(m *meaning) string {
 	if m == nil {
 		return ""
@@ -154,11 +183,13 @@ func textOf(m *meaning) string {
 	return m.text
 }
 
+// emit completes some parts and passes them on, and reports whether to go on.
 func (g *reading) emit(parts []format.Part) bool {
 	for i := range parts {
 		p := &parts[i]
 		p.Name, p.Level = cmp.Or(g.places[p.Population].Name, p.Name), g.places[p.Population].Level
-		p.Selective, p.NoCountry = g.Selective, g.NoCountries || g.Own && places.MayBeRegion(p.Population, maps.Keys(g.places))
+		p.Selective = g.Selective
+		p.NoCountry = g.NoCountries || g.Own && places.MayBeRegion(p.Population, maps.Keys(g.places))
 		for j := range p.Tables {
 			dropEmptyColumns(&p.Tables[j])
 		}

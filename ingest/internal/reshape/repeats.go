@@ -1,7 +1,6 @@
 package reshape
 
 import (
-	"fmt"
 	"hash/maphash"
 	"slices"
 	"strconv"
@@ -17,21 +16,25 @@ import (
 
 // A census holds the rows of a file by their labels.
 type census struct {
-	rows    []censusRow
-	columns []censusColumn // those that are not read
+	rows []censusRow
+	// columns has one for each column that is not read.
+	columns []censusColumn
 }
 
 // A censusRow holds hashes of a row's cells: of those that pick its table, of those and the cells that pick its
 // place in the table, and of its cause, its deaths and its exposure.
 type censusRow struct{ table, place, cause, deaths, exposure uint64 }
 
+// A censusColumn holds the labels of a column that is not read.
 type censusColumn struct {
-	cell    int
-	numbers map[string]uint16 // of the labels; nil if there are too many
+	cell int
+	// numbers gives each label a number, and byRow holds that of each row. Both are nil if there are too many.
+	numbers map[string]uint16
 	byRow   []uint16
 	isText  bool
 }
 
+// takeCensus reads the file to its end. It keeps the unread columns whose labels could be subgroups.
 func (b *binding) takeCensus(r *sheet.Reader) *census {
 	r.Conventions = b.Conventions
 	g, c, seed := b.newReading(r, format.Job{}), &census{}, maphash.MakeSeed()
@@ -54,7 +57,10 @@ func (b *binding) takeCensus(r *sheet.Reader) *census {
 			section = uint64(r.Line)
 		} else if g.passesFilters() {
 			table := hash(section, cells[:Age]...)
-			c.rows = append(c.rows, censusRow{table, hash(table, cells[Age:]...), hash(0, cells[Cause]), hash(0, numbers[parsed.Deaths]), hash(0, numbers[parsed.Exposure])})
+			c.rows = append(c.rows, censusRow{
+				table: table, place: hash(table, cells[Age:]...), cause: hash(0, cells[Cause]),
+				deaths: hash(0, numbers[parsed.Deaths]), exposure: hash(0, numbers[parsed.Exposure]),
+			})
 			for j := range c.columns {
 				c.columns[j].add(r.Cell(c.columns[j].cell))
 			}
@@ -67,6 +73,7 @@ func (b *binding) takeCensus(r *sheet.Reader) *census {
 	return c
 }
 
+// add records the next row's label.
 func (c *censusColumn) add(label []byte) {
 	if c.numbers == nil {
 		return
@@ -99,16 +106,19 @@ func (c *census) distinct(of func(censusRow) uint64, columns ...censusColumn) in
 
 func tableOfRow(row censusRow) uint64 { return row.table }
 func placeOfRow(row censusRow) uint64 { return row.place }
+func causeOfRow(row censusRow) uint64 { return row.cause }
 
 // separating returns the fewest columns that tell all repeated rows apart, or nil. Such a column splits
 // whole tables, where a flag or a further result would scatter their ages.
 func (c *census) separating(mayScatter bool) (found []censusColumn) {
+	const minShareOfAges = 0.7 // The tables that a column makes keep at least this share of their rows.
+	// size returns the mean number of rows in a table, were the tables split by some columns.
 	size := func(columns ...censusColumn) float64 {
 		return float64(c.distinct(placeOfRow, columns...)) / float64(c.distinct(tableOfRow, columns...))
 	}
 	whole := size()
 	for _, column := range c.columns {
-		if size(column) >= 0.7*whole || mayScatter && column.isText {
+		if size(column) >= minShareOfAges*whole || mayScatter && column.isText {
 			found = append(found, column)
 		}
 	}
@@ -118,7 +128,8 @@ func (c *census) separating(mayScatter bool) (found []censusColumn) {
 	// Of a code and a name that say the same, the name stays.
 	for _, text := range []bool{false, true} {
 		for j := len(found) - 1; j >= 0; j-- {
-			if rest := slices.Delete(slices.Clone(found), j, j+1); found[j].isText == text && c.distinct(placeOfRow, rest...) == len(c.rows) {
+			rest := slices.Delete(slices.Clone(found), j, j+1)
+			if found[j].isText == text && c.distinct(placeOfRow, rest...) == len(c.rows) {
 				found = rest
 			}
 		}
@@ -126,8 +137,9 @@ func (c *census) separating(mayScatter bool) (found []censusColumn) {
 	return found
 }
 
-// again takes the columns that tell a table's repeated rows apart as its subgroup.
-func (b *binding) again(r *sheet.Reader) (*format.Info, error) {
+// withSubgroups returns a second way to read a table whose ages repeat: with the columns that tell those rows
+// apart as its subgroup. It returns nil if there are none.
+func (b *binding) withSubgroups(r *sheet.Reader) (*format.Info, error) {
 	c := b.takeCensus(r)
 	found := c.separating(false)
 	if len(found) == 0 || r.Failed() || b.keys[Subgroup] != nil && b.keys[Subgroup].cells == nil {
@@ -144,16 +156,18 @@ func (b *binding) again(r *sheet.Reader) (*format.Info, error) {
 	}
 	named := strings.Join(names, " and ")
 	if name := r.Names[found[0].cell]; name == parsed.Female || name == parsed.Male {
-		return nil, r.HeaderError(`the column %.100s seems to hold the sex in codes; say which is which in a description, as in sex = { column = %.100[1]s, labels = { "0" = "female", "1" = "male" } }`, named)
+		return nil, r.HeaderError(`the column %.100s seems to hold the sex in codes; `+
+			`say which is which in a description, `+
+			`as in sex = { column = %.100[1]s, labels = { "0" = "female", "1" = "male" } }`, named)
 	}
-	hasExposure := slices.Contains(b.columns, parsed.Exposure) && b.keys[Indicator] == nil
-	if hasExposure && b.Info.Kind != format.Exposures && c.hasOneExposure() {
-		return nil, r.HeaderError("the rows of one age differ in the column %.100s but have one exposure, so they are not of different people; "+
+	if b.hasExposureColumn() && b.Info.Kind != format.Exposures && c.hasOneExposure() {
+		return nil, r.HeaderError("the rows of one age differ in the column %.100s but have one exposure, "+
+			"so they are not of different people; "+
 			"call the column cause if it is that, and else keep the rows of one of its labels", named)
 	}
-	p := parsed.Problem{Severity: parsed.Note, Line: r.HeaderLine, Message: fmt.Sprintf(
-		"the column %.100s tells repeated ages apart, so it is read as the subgroup; call it subgroup to have its parts pooled too", named)}
-	if !hasExposure && b.canHaveCauses() {
+	p := headerProblem(r, parsed.Note, "the column %.100s tells repeated ages apart, so it is read as the subgroup; "+
+		"call it subgroup to have its parts pooled too", named)
+	if !b.hasExposureColumn() && b.canHaveCauses() {
 		p.Severity, p.Message = parsed.Warning, p.Message+", or cause if they are causes of death"
 	}
 	revised.keys[Subgroup], revised.Problems = &subgroup, append(slices.Clip(b.Problems), p)
@@ -161,6 +175,14 @@ func (b *binding) again(r *sheet.Reader) (*format.Info, error) {
 	revised.formBlocks()
 	revised.Info.Read, revised.Info.Again, revised.Info.Reading = revised.read, nil, revised.inWords(r)
 	return &revised.Info, nil
+}
+
+// hasExposureColumn reports whether the exposures are in a column of their own, so that a census has them.
+func (b *binding) hasExposureColumn() bool { return b.has(parsed.Exposure) && b.keys[Indicator] == nil }
+
+// deathsDiffer reports whether some rows of one age and cause have different deaths.
+func (c *census) deathsDiffer() bool {
+	return c.distinct(func(row censusRow) uint64 { return row.place ^ row.deaths }) > c.distinct(placeOfRow)
 }
 
 // hasOneExposure reports whether all the rows of one age and cause have the same exposure.
@@ -173,22 +195,23 @@ func (c *census) hasOneExposure() bool {
 func (b *binding) findPieces(r *sheet.Reader) error {
 	c := b.takeCensus(r)
 	found := c.separating(true)
-	hasExposure := slices.Contains(b.columns, parsed.Exposure) && b.keys[Indicator] == nil
 	switch {
 	case len(found) == 0 || b.Info.Kind == format.Exposures:
-	case hasExposure && c.hasOneExposure() && b.keys[Cause] != nil:
+	case b.hasExposureColumn() && c.hasOneExposure() && b.keys[Cause] != nil:
 		return nil
-	case hasExposure && c.hasOneExposure() && c.distinct(func(row censusRow) uint64 { return row.place ^ row.deaths }) > c.distinct(placeOfRow):
-		return r.HeaderError("the rows that add_repeats would add differ in the column %.40q but have one exposure, which would count it twice; "+
-			"name that column as the cause if it splits the deaths, and else as the subgroup, with labels that merge its parts", r.Header[found[0].cell])
-	case !hasExposure && slices.Contains(b.columns, parsed.Mx):
-		b.Problems = append(b.Problems, parsed.Problem{Severity: parsed.Warning, Line: r.HeaderLine, Message: fmt.Sprintf(
-			"rates are added over the column %.40q, which is right only if it splits the deaths, as causes do, and not the people", r.Header[found[0].cell])})
+	case b.hasExposureColumn() && c.hasOneExposure() && c.deathsDiffer():
+		return r.HeaderError("the rows that add_repeats would add differ in the column %.40q but have one exposure, "+
+			"which would count it twice; "+
+			"name that column as the cause if it splits the deaths, and else as the subgroup, "+
+			"with labels that merge its parts", r.Header[found[0].cell])
+	case !b.hasExposureColumn() && b.has(parsed.Mx):
+		b.Problems = append(b.Problems, headerProblem(r, parsed.Warning, "rates are added over the column %.40q, "+
+			"which is right only if it splits the deaths, as causes do, and not the people", r.Header[found[0].cell]))
 		return nil
 	}
 	for _, column := range found {
 		// An area has many causes, and a finer cause lies within one.
-		if b.keys[Cause] == nil || c.distinct(func(row censusRow) uint64 { return row.cause }, column) > len(column.numbers) {
+		if b.keys[Cause] == nil || c.distinct(causeOfRow, column) > len(column.numbers) {
 			b.pieces = append(b.pieces, column.cell)
 		}
 	}

@@ -22,7 +22,7 @@ type Role int
 const (
 	Source Role = iota
 	Population
-	Name // of the population
+	Name // This is the population's name in full, beside its code.
 	Subgroup
 	Sex
 	Year
@@ -32,8 +32,12 @@ const (
 	numRoles
 )
 
+var roleNames = [numRoles]string{
+	"source", "population", "name", "subgroup", "sex", "year", "age", "cause", "indicator",
+}
+
 func (r Role) String() string {
-	return [numRoles]string{"source", "population", "name", "subgroup", "sex", "year", "age", "cause", "indicator"}[r]
+	return roleNames[r]
 }
 
 // A Table is a description, with what only a built-in producer needs beside it.
@@ -83,19 +87,25 @@ func At(index int) layout.Key {
 	return Column(Number(index)...)
 }
 
+// key returns where the description places the labels of a role.
 func (t *Table) key(role Role) layout.Key {
-	return [numRoles]layout.Key{t.Source, t.Population, t.Name, t.Subgroup, t.Sex, t.Year, t.Age, t.Cause, t.Indicator}[role]
+	return [numRoles]layout.Key{
+		t.Source, t.Population, t.Name, t.Subgroup, t.Sex, t.Year, t.Age, t.Cause, t.Indicator,
+	}[role]
 }
 
 // A binding is a Table fitted to one file's header.
 type binding struct {
 	Table
-	keys    [numRoles]*locator // nil for a key that the table lacks
+	// keys holds nil for a key that the table lacks.
+	keys    [numRoles]*locator
 	numbers []numberColumn
 	filters []filter
 	blocks  []block
-	pieces  []int // further columns that tell apart what AddRepeats adds up
-	columns []parsed.Column
+	// pieces are the further columns that tell apart the people whom AddRepeats adds up.
+	pieces []int
+	// quantities lists what the columns of numbers hold.
+	quantities []parsed.Column
 	// hasAcross says that some key's labels are across the columns.
 	hasAcross bool
 }
@@ -123,33 +133,38 @@ func (t Table) Bind(r *sheet.Reader, naming format.Naming) (format.Info, error) 
 	b.formBlocks()
 	b.Info.Read, b.Info.Reading = b.read, b.inWords(r)
 	switch {
-	case !b.Own || b.unread(r) == nil:
+	case !b.Own || b.unread(r) == nil: // No column is left that could tell repeated rows apart.
 	case !b.AddRepeats:
-		b.Info.Again = b.again
+		b.Info.Again = b.withSubgroups
 	default:
 		return b.Info, b.findPieces(r)
 	}
 	return b.Info, nil
 }
 
+// has reports whether the table has any of some quantities.
+func (b *binding) has(wanted ...parsed.Column) bool {
+	return slices.ContainsFunc(wanted, func(c parsed.Column) bool { return slices.Contains(b.quantities, c) })
+}
+
+// canHaveCauses reports whether the table has a quantity that causes of death divide.
+func (b *binding) canHaveCauses() bool { return b.has(parsed.Deaths, parsed.Mx) }
+
 // setKind says from the quantities what the tables are.
 func (b *binding) setKind(r *sheet.Reader) error {
-	has := func(wanted ...parsed.Column) bool {
-		return slices.ContainsFunc(wanted, func(c parsed.Column) bool { return slices.Contains(b.columns, c) })
-	}
-	lifeTable := has(parsed.Mx, parsed.Qx, parsed.Lx)
 	switch {
-	case b.keys[Cause] != nil && !has(parsed.Deaths, parsed.Mx):
+	case b.keys[Cause] != nil && !b.canHaveCauses():
 		return r.HeaderError("causes need deaths or mx, and the table has neither; name their column")
-	case lifeTable || has(parsed.Deaths) && has(parsed.Exposure):
-	case has(parsed.Births):
+	case b.has(parsed.Mx, parsed.Qx, parsed.Lx), b.has(parsed.Deaths) && b.has(parsed.Exposure):
+	case b.has(parsed.Births):
 		b.Info.Kind = format.Births
-	case has(parsed.Deaths):
+	case b.has(parsed.Deaths):
 		b.Info.Kind = format.Deaths
-	case has(parsed.Exposure):
+	case b.has(parsed.Exposure):
 		b.Info.Kind = format.Exposures
 	default:
-		return r.HeaderError("expected a column of deaths, exposure, mx, qx, lx or births; found %.200s; name one in the file's description", headings(r))
+		return r.HeaderError("expected a column of deaths, exposure, mx, qx, lx or births; found %.200s; "+
+			"name one in the file's description", headings(r))
 	}
 	return nil
 }

@@ -21,6 +21,7 @@ func (g *reading) readSection(text string) (taken bool) {
 
 // readKeys reads a block's labels in the current row, and reports whether its numbers are wanted.
 func (g *reading) readKeys(c *cursor) bool {
+	// While the cells that pick the table stay the same, only the keys within it need reading.
 	roles, sound := g.withinTable, true
 	if !c.table.Repeats(g.r) || !c.usable {
 		roles = g.changing
@@ -32,8 +33,8 @@ func (g *reading) readKeys(c *cursor) bool {
 			c.row[role] = g.labelIn(c, role, g.keys[role])
 		}
 		m := c.row[role]
-		if m != nil && m.passed != "" {
-			g.r.LeaveOut(m.passed)
+		if m != nil && m.leftOut != "" {
+			g.r.LeaveOut(m.leftOut)
 			return false
 		}
 		sound = sound && m != nil && m.wanted == ""
@@ -47,16 +48,22 @@ func (g *reading) readKeys(c *cursor) bool {
 	return g.r.Sound()
 }
 
+// reportKeys logs an error for each label of the current row that is missing or faulty.
 func (g *reading) reportKeys(c *cursor) {
 	for role, l := range g.keys {
 		switch m := c.row[role]; {
 		case l != nil && l.section && m == nil:
-			g.r.Errorf("expected a row with the %s alone above this one, found none; correct the file's description", Role(role))
+			g.r.Errorf("expected a row with the %s alone above this one, found none; correct the file's description",
+				Role(role))
 		case m != nil && m.wanted != "" && c.cells[role] != nil:
 			g.r.Unexpected(c.cells[role][0], m.wanted)
 		}
 	}
 }
+
+// A progress is how far one table has been read. linesWithoutData counts those of the whole file above the table's
+// last row, so that it grows if one comes between two rows.
+type progress struct{ rows, linesWithoutData int }
 
 // countAge gives the current row the age that is next in its table.
 func (g *reading) countAge(c *cursor) {
@@ -66,22 +73,26 @@ func (g *reading) countAge(c *cursor) {
 			table[role] = nil
 		}
 	}
-	rows, blanks := g.rowsSoFar[table][0], g.rowsSoFar[table][1]
-	g.rowsSoFar[table] = [2]int{rows + 1, g.r.Line - g.r.Account.Rows}
+	before := g.progress[table]
+	rows, linesWithoutData := before.rows, g.r.Line-g.r.Account.Rows
+	g.progress[table] = progress{rows + 1, linesWithoutData}
 	label := strconv.Itoa(g.Age.First + rows)
 	switch order := g.Age.Order; {
-	case rows > 0 && blanks != g.r.Line-g.r.Account.Rows:
-		g.r.Abandonf("the table has a line without numbers above this one, so the order of its rows does not give their ages; remove or fill that line")
+	case rows > 0 && linesWithoutData != before.linesWithoutData:
+		g.r.Abandonf("the table has a line without numbers above this one, " +
+			"so the order of its rows does not give their ages; remove or fill that line")
 		return
 	case order != nil && rows >= len(order):
-		g.r.Abandonf("expected the %d rows that the order of ages lists, found more; correct the file's description", len(order))
+		g.r.Abandonf("expected the %d rows that the order of ages lists, found more; correct the file's description",
+			len(order))
 		return
 	case order != nil:
 		label = order[rows]
 	}
 	c.row[Age] = g.meaningIn(Age, []byte(label))
 	if wanted := c.row[Age].wanted; wanted != "" {
-		g.r.Abandonf("expected this row to be of %s, found %.60q by its order; correct the file's description", wanted, label)
+		g.r.Abandonf("expected this row to be of %s, found %.60q by its order; correct the file's description",
+			wanted, label)
 	}
 }
 

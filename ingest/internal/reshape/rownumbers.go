@@ -12,11 +12,12 @@ import (
 
 // This file takes the numbers of a row to their tables.
 
+// readNumbers gives each number of a block's current row to its table.
 func (g *reading) readNumbers(c *cursor) {
 	var (
 		keys     = &c.row
 		table    *cachedTable
-		position int // in the table; -1 until it has a number
+		position int // This is the age's index in the table, or -1 until that has been looked up.
 		leftOut  string
 		used     bool
 	)
@@ -40,7 +41,8 @@ func (g *reading) readNumbers(c *cursor) {
 		}
 		used = true
 		if g.bare {
-			// The commonest case by far: a number that goes as it is into an empty cell.
+			// This shortcut is for speed alone. By far the commonest number goes as it is into an empty cell, and
+			// needs nothing that readNumber and Set do.
 			if position < 0 {
 				position = g.builder.Position(table.draft, keys[Age].age)
 			}
@@ -76,8 +78,10 @@ func (g *reading) readNumber(d *format.Draft, n *numberColumn, keys *[numRoles]*
 	}
 	number.Value = g.inOurUnit(number.Quantity, g.builder.Number(d, n.cell, number.Quantity))
 	switch {
+	// Only an exposure may be merged over rows, as all the causes of one age share it.
 	case g.r.IsMerged(n.cell) && (number.Cause == nil || number.Quantity != parsed.Exposure):
-		g.r.Errorf("column %.40q: the cell is merged with the one above it, so it is not known which row its number is of; give each row its own", g.r.Header[n.cell])
+		g.r.Errorf("column %.40q: the cell is merged with the one above it, "+
+			"so it is not known which row its number is of; give each row its own", g.r.Header[n.cell])
 	case !math.IsNaN(number.Value):
 	case g.SkipDefects:
 		return false
@@ -118,8 +122,8 @@ func (g *reading) tableFor(c *cursor, j int) *cachedTable {
 	cache, keys := &c.tables[j], &c.row
 	if g.hasAcross {
 		for role, m := range &c.numbers[j].own {
-			if m != nil && m.passed != "" {
-				return &cachedTable{leftOut: m.passed}
+			if m != nil && m.leftOut != "" {
+				return &cachedTable{leftOut: m.leftOut}
 			} else if m != nil {
 				keys[role] = m
 			}
@@ -135,7 +139,10 @@ func (g *reading) tableFor(c *cursor, j int) *cachedTable {
 // findTable gives a cache the table of its keys, or the reason that it is not wanted.
 func (g *reading) findTable(cache *cachedTable) {
 	keys := &cache.keys
-	key := parsed.Key{Source: textOf(keys[Source]), Population: keys[Population].text, Subgroup: cmp.Or(textOf(keys[Subgroup]), parsed.All), Sex: keys[Sex].text}
+	key := parsed.Key{
+		Source: textOf(keys[Source]), Population: keys[Population].text,
+		Subgroup: cmp.Or(textOf(keys[Subgroup]), parsed.All), Sex: keys[Sex].text,
+	}
 	place := keys[Population].place
 	place.Name = cmp.Or(textOf(keys[Name]), place.Name)
 	year := keys[Year]
@@ -143,12 +150,13 @@ func (g *reading) findTable(cache *cachedTable) {
 	switch {
 	case !g.job.Wants(key.Population) && (place.Name == "" || !g.job.WantsName(place.Name)):
 		cache.leftOut = format.NotSelected
-	case g.LastEstimate != 0 && year.last > g.LastEstimate && !g.job.Projections:
+	case g.LastEstimate != 0 && year.lastYear > g.LastEstimate && !g.job.Projections:
 		cache.leftOut = "rows of projections"
 		g.r.Once(parsed.Problem{Severity: parsed.Note, Message: fmt.Sprintf(
-			"the years after %d are taken as projections, as in %s; input.projections = true reads them too", g.LastEstimate, g.Edition)})
+			"the years after %d are taken as projections, as in %s; input.projections = true reads them too",
+			g.LastEstimate, g.Edition)})
 	default:
-		cache.draft = g.builder.Draft(key, year.first, year.last)
+		cache.draft = g.builder.Draft(key, year.firstYear, year.lastYear)
 		cache.draft.January = g.January
 	}
 }

@@ -2,7 +2,6 @@ package reshape
 
 import (
 	"bytes"
-	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -28,9 +27,12 @@ func (b *binding) unread(r *sheet.Reader) (columns []int) {
 
 var (
 	// aboutTheFile matches the standard names of columns that say where a table is from, and not whom it is of.
-	aboutTheFile = regexp.MustCompile(`^(data|obs|last|download)?(source|note|footnote|comment|remark|flag|version|date|updated?|url|file|dataset|author|producer|method|reference|ref|origin|id|freq|frequency)(s|name)?$`)
+	aboutTheFile = regexp.MustCompile(`^(data|obs|last|download)?` +
+		`(source|note|footnote|comment|remark|flag|version|date|updated?|url|file|dataset|author|producer|method|` +
+		`reference|ref|origin|id|freq|frequency)(s|name)?$`)
 	// sayNothing matches the labels that limit nothing. One small letter is a flag, such as e for estimated.
-	sayNothing = regexp.MustCompile(`(?i)^([\d.,-]*|(?-i:[a-z])|0x[\da-f]+|na|n/a|null|number|count|persons?|period|national|final|observed|both( sexes)?|residents|all [^o].*)$`)
+	sayNothing = regexp.MustCompile(`(?i)^([\d.,-]*|(?-i:[a-z])|0x[\da-f]+|na|n/a|null|` +
+		`number|count|persons?|period|national|final|observed|both( sexes)?|residents|all [^o].*)$`)
 )
 
 // A watch follows a column for as long as it has one label.
@@ -44,12 +46,14 @@ func (g *reading) startWatches() {
 	g.watching = true
 	for _, i := range g.unread(g.r) {
 		label := g.r.Cell(i)
-		if g.Own && g.r.Header[i] != "" && !aboutTheFile.MatchString(g.r.Names[i]) && !sayNothing.Match(label) && !sheet.IsSum(string(label)) {
+		mayBeDimension := g.Own && g.r.Header[i] != "" && !aboutTheFile.MatchString(g.r.Names[i])
+		if mayBeDimension && !sayNothing.Match(label) && !sheet.IsSum(string(label)) {
 			g.watches = append(g.watches, watch{i, bytes.Clone(label)})
 		}
 	}
 }
 
+// keepWatch gives up the watch of each column that has another label in the current row.
 func (g *reading) keepWatch() {
 	if !g.watching {
 		g.startWatches()
@@ -70,11 +74,14 @@ func (g *reading) reportUnread() {
 	}
 	for _, w := range g.watches {
 		label := g.r.Label(w.label)
-		isKey := slices.ContainsFunc(g.known[:], func(labels map[string]*meaning) bool { return labels[string(w.label)] != nil })
+		hasLabel := func(labels map[string]*meaning) bool { return labels[string(w.label)] != nil }
+		isKey := slices.ContainsFunc(g.known[:], hasLabel)
 		if !isKey && !places.IsPartOfWorld(label) && !g.namesThePopulation(label) && !g.r.Failed() {
-			g.r.Report(parsed.Problem{Severity: parsed.Warning, Line: g.r.HeaderLine, Message: fmt.Sprintf(
-				"the column %.40q is not read, and says %.60q in every row; the table is taken to be of everyone and of all causes, "+
-					"so call the column subgroup if it picks some people, and remove it if it changes nothing", g.r.Header[w.cell], label)})
+			g.r.Report(headerProblem(g.r, parsed.Warning,
+				"the column %.40q is not read, and says %.60q in every row; "+
+					"the table is taken to be of everyone and of all causes, "+
+					"so call the column subgroup if it picks some people, and remove it if it changes nothing",
+				g.r.Header[w.cell], label))
 		}
 	}
 }
@@ -83,7 +90,8 @@ func (g *reading) reportUnread() {
 func (g *reading) namesThePopulation(label string) bool {
 	for code := range g.places {
 		country := places.ISO3(code)
-		if strings.EqualFold(code, label) || country != "" && (country == places.ISO3(label) || country == places.ISO3(places.ByISO(label))) {
+		sameCountry := country != "" && (country == places.ISO3(label) || country == places.ISO3(places.ByISO(label)))
+		if sameCountry || strings.EqualFold(code, label) {
 			return true
 		}
 	}
