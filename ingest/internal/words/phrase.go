@@ -35,7 +35,8 @@ type Phrase struct {
 	Rest []string
 }
 
-// IsClear reports whether every word is understood. "Deaths from cancer" is not clear, and so is not taken for all deaths.
+// IsClear reports whether every word is understood. "Deaths from cancer" is not clear, and so is not taken for all
+// deaths.
 func (p Phrase) IsClear() bool {
 	return p.Rest == nil && p.Other == "" && p.Cause == "" && p.Quantity != "several"
 }
@@ -43,8 +44,9 @@ func (p Phrase) IsClear() bool {
 var (
 	// withAge matches q(x), q(x,n) and q_x, which are all qx.
 	withAge = regexp.MustCompile(`\b(n?[A-Za-z]) ?(?:\( ?x[^)]*\)|_x\b)`)
-	symbol  = regexp.MustCompile(`^[nN]?([qQmMlLdDeETpPaN])[xX]$|^([qlLdDeEPNT])$`)
-	// A span is taken whole, and a longer number is no year.
+	// symbol matches a symbol such as nqx in its first group, and a bare letter such as q in its second.
+	symbol = regexp.MustCompile(`^[nN]?([qQmMlLdDeETpPaN])[xX]$|^([qlLdDeEPNT])$`)
+	// yearsOrNumber takes a span of years whole, and a long number too, so that no part of it passes for a year.
 	yearsOrNumber = regexp.MustCompile(`\d{4}(?: ?[-–/] ?| to )(?:\d{4}|\d\d\b)|\d+`)
 	years         = regexp.MustCompile(`^(1[789]|2[01])\d\d(\D|$)`)
 	per           = regexp.MustCompile(`(?i)(?:\b(?:per|pour|por|je|par)|[x×*]) ?(10*(?:[., ]000)+|10{2,})\b`)
@@ -52,8 +54,8 @@ var (
 
 // symbols holds the quantity of each letter. Capitals that mean nothing else stand for their small letters.
 var symbols = map[string]string{
-	"q": "qx", "Q": "qx", "m": "mx", "M": "mx", "l": "lx", "L": "Lx", "d": "deaths", "D": "deaths", "e": "ex", "E": "exposure",
-	"N": "exposure", "P": "exposure", "T": "Tx", "p": "px", "a": "ax",
+	"q": "qx", "Q": "qx", "m": "mx", "M": "mx", "l": "lx", "L": "Lx", "d": "deaths", "D": "deaths",
+	"e": "ex", "E": "exposure", "N": "exposure", "P": "exposure", "T": "Tx", "p": "px", "a": "ax",
 }
 
 var sexLetters = map[string]string{"m": "male", "f": "female", "w": "female"}
@@ -61,22 +63,44 @@ var sexLetters = map[string]string{"m": "male", "f": "female", "w": "female"}
 // Read says what a text is about.
 func Read(text string) (p Phrase) {
 	p.readNumbers(text)
-	var has []Meaning
-	var named, lettered, sexes, sexesByLetter []string
+	c := p.readTerms(text)
+	p.Thousands, p.Cohort, p.Edition = c.has("thousands"), c.has("cohort"), c.has("edition")
+	p.Mortal = c.bySymbol != nil || c.has("mortality") || c.has("deaths") || c.has("survivors")
+	p.chooseQuantity(c)
+	p.chooseSex(c)
+	if p.Quantity == "" {
+		p.Key = c.key()
+	}
+	return p
+}
+
+// clues holds what the terms of a text suggest, where that can only be judged once all are read.
+type clues struct {
+	meanings []Meaning
+	// bySymbol holds the quantities of symbols such as qx, and byLetter those of bare letters such as q.
+	bySymbol, byLetter []string
+	// sexes holds the sexes that words name, and sexesByLetter the initials that may stand for one.
+	sexes, sexesByLetter []string
+}
+
+func (c clues) has(m Meaning) bool { return slices.Contains(c.meanings, m) }
+
+// readTerms sets the fields that one term settles, and returns the clues to the others.
+func (p *Phrase) readTerms(text string) (c clues) {
 	for _, t := range terms(withAge.ReplaceAllString(text, " ${1}x ")) {
 		letter := symbol.FindStringSubmatch(t.written)
-		has = append(has, t.meanings...)
+		c.meanings = append(c.meanings, t.meanings...)
 		switch sex := t.sex(); {
 		case letter != nil && letter[1] != "":
-			named = append(named, symbols[letter[1]])
+			c.bySymbol = append(c.bySymbol, symbols[letter[1]])
 		case letter != nil:
-			lettered = append(lettered, symbols[letter[2]])
+			c.byLetter = append(c.byLetter, symbols[letter[2]])
 		case sexLetters[strings.ToLower(t.written)] != "":
-			sexesByLetter = append(sexesByLetter, sexLetters[strings.ToLower(t.written)])
+			c.sexesByLetter = append(c.sexesByLetter, sexLetters[strings.ToLower(t.written)])
 		case t.is("total"):
 			p.Total = true
 		case sex != "":
-			sexes = append(sexes, sex)
+			c.sexes = append(c.sexes, sex)
 		case t.is("other"):
 			p.Other = t.written
 		case t.is("cause"):
@@ -89,35 +113,50 @@ func Read(text string) (p Phrase) {
 			p.Rest = append(p.Rest, t.written)
 		}
 	}
-	p.Thousands, p.Cohort, p.Edition = slices.Contains(has, "thousands"), slices.Contains(has, "cohort"), slices.Contains(has, "edition")
-	p.Mortal = named != nil || slices.ContainsFunc(has, func(m Meaning) bool { return m == "mortality" || m == "deaths" || m == "survivors" })
-	p.Quantity, p.BySymbol = theOne(named, "several"), named != nil
+	return c
+}
+
+// chooseQuantity goes by a symbol, else by words, else by a bare letter if every word is understood.
+func (p *Phrase) chooseQuantity(c clues) {
+	p.Quantity, p.BySymbol = theOne(c.bySymbol, "several"), c.bySymbol != nil
 	if p.Quantity == "" {
-		p.Quantity = p.quantityInWords(has)
+		p.Quantity = p.quantityInWords(c.has)
 	}
 	if p.Quantity == "" && p.Rest == nil {
-		p.Quantity = theOne(lettered, "several")
+		p.Quantity = theOne(c.byLetter, "several")
 	}
-	if p.Quantity != "" && sexes == nil {
-		sexes = sexesByLetter // as in qx_m
-	} else if sexes == nil {
-		p.Rest = append(p.Rest, sexesByLetter...)
+}
+
+// chooseSex goes by words. An initial counts only beside a quantity, as in qx_m, and is else an unknown word.
+func (p *Phrase) chooseSex(c clues) {
+	switch {
+	case c.sexes != nil:
+		p.Sex = theOne(c.sexes, "")
+	case p.Quantity != "":
+		p.Sex = theOne(c.sexesByLetter, "")
+	default:
+		p.Rest = append(p.Rest, c.sexesByLetter...)
 	}
-	p.Sex = theOne(sexes, "")
-	for _, key := range []Meaning{Value, Place, Sex, Year, Age} { // "age in years" is an age
-		if p.Quantity == "" && slices.Contains(has, key) {
-			p.Key = key
+}
+
+// key returns the key that the words name, or "". The age comes before the year, as in "age in years".
+func (c clues) key() Meaning {
+	for _, key := range []Meaning{Age, Year, Sex, Place, Value} {
+		if c.has(key) {
+			return key
 		}
 	}
-	return p
+	return ""
 }
 
 // isOfHeadings is false for the meanings that only an age label has.
 func isOfHeadings(m Meaning) bool { return !strings.HasPrefix(string(m), "age ") }
 
+// readNumbers sets Per and Years.
 func (p *Phrase) readNumbers(text string) {
 	if match := per.FindStringSubmatch(text); match != nil {
-		p.Per, _ = strconv.ParseFloat(strings.NewReplacer(".", "", ",", "", " ", "").Replace(match[1]), 64) // only digits are left
+		digits := strings.NewReplacer(".", "", ",", "", " ", "").Replace(match[1])
+		p.Per, _ = strconv.ParseFloat(digits, 64)
 	}
 	var found []string
 	for _, digits := range yearsOrNumber.FindAllString(text, -1) {
@@ -129,8 +168,7 @@ func (p *Phrase) readNumbers(text string) {
 }
 
 // quantityInWords takes the more particular word first: the "probability of death" is no number of deaths.
-func (p *Phrase) quantityInWords(meanings []Meaning) string {
-	has := func(m Meaning) bool { return slices.Contains(meanings, m) }
+func (p *Phrase) quantityInWords(has func(Meaning) bool) string {
 	switch {
 	case has("expectancy"):
 		return "ex"

@@ -35,6 +35,7 @@ type vocabulary struct {
 	spacer   *strings.Replacer
 }
 
+// known returns the vocabulary, which it reads from words.csv at the first call.
 var known = sync.OnceValue(func() (v vocabulary) {
 	v.meanings = map[string][]Meaning{}
 	var unspaced []string
@@ -47,6 +48,7 @@ var known = sync.OnceValue(func() (v vocabulary) {
 			}
 		}
 	}
+	// A replacer tries its phrases in order, and a long phrase must win over a short one within it.
 	slices.SortStableFunc(unspaced, func(a, b string) int { return len(b) - len(a) })
 	var pairs []string
 	for _, phrase := range unspaced {
@@ -79,13 +81,18 @@ var (
 	camelCase = regexp.MustCompile(`(\p{Ll}{2})(\p{Lu})`)
 )
 
-// longestPhrase is the number of words in the vocabulary's longest phrase.
-const longestPhrase = 4
+const (
+	// longestPhrase is the number of words in the vocabulary's longest phrase.
+	longestPhrase = 4
+	// maxTokens is the number of words, numbers and signs that are read of a text.
+	maxTokens = 100
+)
 
 // terms cuts a text into the longest phrases that the vocabulary has.
 func terms(text string) (found []term) {
 	v := known()
-	tokens := token.FindAllString(camelCase.ReplaceAllString(v.spacer.Replace(norm.NFKC.String(text)), "$1 $2"), 100)
+	spaced := camelCase.ReplaceAllString(v.spacer.Replace(norm.NFKC.String(text)), "$1 $2")
+	tokens := token.FindAllString(spaced, maxTokens)
 	for len(tokens) > 0 {
 		n := min(longestPhrase, len(tokens))
 		key := func() string { return plain(strings.ReplaceAll(strings.Join(tokens[:n], " "), " - ", " ")) }
@@ -122,8 +129,12 @@ func (t term) sex() string {
 var ageSigns = []struct {
 	meaning Meaning
 	sign    string
-}{{"age unit", " "}, {"age to", "-"}, {"age under", "<"}, {"age and over", "+"}, {"age unknown", "unknown"}, {"total", "total"}}
+}{
+	{"age unit", " "}, {"age to", "-"}, {"age under", "<"}, {"age and over", "+"}, {"age unknown", "unknown"},
+	{"total", "total"},
+}
 
+// unusualSign matches a sign that terms would drop, although it may change what an age label means.
 var unusualSign = regexp.MustCompile(`[^\pL\pM\d\s+<~-]`)
 
 // AgeInEnglish writes a label such as "85 Jahre und mehr" as "85 +". It reports false unless it knows every word.
