@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"lifespan/ingest/internal/places"
 	"lifespan/ingest/internal/reshape"
 	"lifespan/ingest/internal/sheet"
 	"lifespan/ingest/internal/words"
@@ -15,7 +14,7 @@ import (
 
 // This file reads the headings of the columns of numbers, and sorts those into blocks by their keys.
 
-// A column is one of numbers, with what its heading and the lines above that say.
+// A column holds the numbers of one column of the file, with what its heading and the lines above that say.
 type column struct {
 	index int
 	curve
@@ -38,32 +37,40 @@ type label struct {
 	line        int
 }
 
+// wordForAll is the sex of a column that is headed "total" or the like. It means both sexes only beside other sexes.
+const wordForAll = "all"
+
+// maxHeaderLines is the number of lines that a column's heading may take, the header among them.
+const maxHeaderLines = 3
+
 // isHeadingLine tells a line with labels over the columns from a title, which has only its first cell.
 func isHeadingLine(cells []string) bool {
 	return len(cells) > 1 && slices.ContainsFunc(cells[1:], func(cell string) bool { return cell != "" })
 }
 
-// columns returns those that hold numbers by age.
+// columns returns the columns that hold numbers by age.
 func (g *Guess) columns() (found []column) {
 	ages, rows := g.firstTable()
 	initials := sexesByInitial(g.r.Header, "")
 	for i, heading := range g.r.Header {
-		c, ok := g.curveOf(ages, func(row int) string { return rows[row][i] })
-		n := column{index: i, curve: c, Phrase: words.Read(sheet.Unmangled(heading))}
-		if !ok && !g.isKey(i) && (n.Sex != "" || n.Years != "") {
-			g.say(parsed.Warning, "%s is not read, as the first table has hardly any numbers in it; name it in a description if later ones have", g.name(i))
-		}
-		if !ok || g.isKey(i) {
+		if g.isKey(i) {
 			continue
 		}
-		if sex, isSex := sheet.ParseSex(heading); isSex && heading[0] > '9' && (len(heading) > 1 || g.r.Has("m", "f") || g.r.Has("m", "w")) {
-			n.Phrase = words.Phrase{Sex: sex}
+		c, ok := g.curveOf(ages, func(row int) string { return rows[row][i] })
+		n := column{index: i, curve: c, Phrase: words.Read(sheet.Unmangled(heading))}
+		if !ok {
+			if n.Sex != "" || n.Years != "" {
+				g.say(parsed.Warning, "%s is not read, as the first table has hardly any numbers in it; "+
+					"name it in a description if later ones have", g.name(i))
+			}
+			continue
 		}
-		if sex := initials[strings.ToUpper(heading)]; sex != "" {
+		if sex := g.sexOfHeading(heading, initials); sex != "" {
 			n.Phrase = words.Phrase{Sex: sex}
 		}
 		n.takeLabels(n.Phrase, sheet.Unmangled(heading), g.r.HeaderLine)
-		for line := g.r.HeaderLine - 1; line > g.r.HeaderLine-3 && isHeadingLine(g.r.Above(line)); line-- {
+		top := g.r.HeaderLine - maxHeaderLines + 1
+		for line := g.r.HeaderLine - 1; line >= top && isHeadingLine(g.r.Above(line)); line-- {
 			n.addAbove(g.r.Above(line), line)
 		}
 		found = append(found, n)
@@ -71,12 +78,26 @@ func (g *Guess) columns() (found []column) {
 	return found
 }
 
+// sexOfHeading returns the sex of a heading that is nothing but a sex, or "". An initial counts only beside
+// that of the other sex, since m alone is as likely the death rate. initials is the header's sexesByInitial.
+func (g *Guess) sexOfHeading(heading string, initials map[string]string) string {
+	if sex := initials[strings.ToUpper(heading)]; sex != "" {
+		return sex
+	}
+	sex, isSex := sheet.ParseSex(heading)
+	if isSex && startsWithLetter(heading) && (len(heading) > 1 || g.r.Has("m", "f") || g.r.Has("m", "w")) {
+		return sex
+	}
+	return ""
+}
+
+// takeLabels gives a column the sex and the year that a text names, unless a nearer line has named them.
 func (n *column) takeLabels(p words.Phrase, text string, line int) {
 	if p.Sex == "" && p.Total && n.labels[sexAcross].value == "" {
-		p.Sex = "all" // which is both sexes only beside other sexes
+		p.Sex = wordForAll
 	}
 	for key, value := range map[int]string{sexAcross: p.Sex, yearAcross: p.Years} {
-		if value != "" && (n.labels[key].value == "" || n.labels[key].value == "all") {
+		if value != "" && (n.labels[key].value == "" || n.labels[key].value == wordForAll) {
 			n.labels[key] = label{value, text, line}
 		}
 	}
@@ -104,9 +125,9 @@ func (n *column) addAbove(cells []string, line int) {
 	}
 }
 
-// blocks sorts the columns by the keys that are across, and places those keys. A column without such a
-// key, as a ratio of the sexes is, belongs to no block.
-func (g *Guess) blocks(columns []column) (blocks [][]column) {
+// placeKeysAcross describes the keys that are across the columns, and returns the columns that have a label of
+// each. One without, as a ratio of the sexes is, belongs to no table.
+func (g *Guess) placeKeysAcross(columns []column) []column {
 	keys := [numAcross]*layout.Key{&g.t.Sex, &g.t.Year, g.groupKey(columns)}
 	inRows := [numAcross]bool{g.r.Has("sex"), g.r.Has("year"), false}
 	for k, key := range keys {
@@ -116,19 +137,28 @@ func (g *Guess) blocks(columns []column) (blocks [][]column) {
 				values = append(values, value)
 			}
 		}
-		onlyOne := len(values) == 1 && (k == groupAcross || values[0] == "all")
-		if key.IsSet() || inRows[k] || values == nil || onlyOne {
-			for i := range columns {
-				columns[i].labels[k] = label{}
-			}
-			continue
+		dividesNothing := values == nil || len(values) == 1 && (k == groupAcross || values[0] == wordForAll)
+		if key.IsSet() || inRows[k] || dividesNothing {
+			clearLabels(columns, k)
+		} else {
+			columns = placeAcross(key, columns, k, g.r.HeaderLine)
 		}
-		columns = placeAcross(key, columns, k, g.r.HeaderLine)
 	}
+	return columns
+}
+
+// clearLabels removes the columns' labels of the k-th key across.
+func clearLabels(columns []column, k int) {
+	for i := range columns {
+		columns[i].labels[k] = label{}
+	}
+}
+
+// blocksOf sorts columns into blocks, each of those with the same labels.
+func blocksOf(columns []column) (blocks [][]column) {
+	sameValue := func(a, b label) bool { return a.value == b.value }
 	for _, n := range columns {
-		sameKeys := func(block []column) bool {
-			return slices.EqualFunc(block[0].labels[:], n.labels[:], func(a, b label) bool { return a.value == b.value })
-		}
+		sameKeys := func(block []column) bool { return slices.EqualFunc(block[0].labels[:], n.labels[:], sameValue) }
 		if i := slices.IndexFunc(blocks, sameKeys); i >= 0 {
 			blocks[i] = append(blocks[i], n)
 		} else {
@@ -139,15 +169,14 @@ func (g *Guess) blocks(columns []column) (blocks [][]column) {
 }
 
 // placeAcross describes a key that is across the columns, and returns the columns that have a label of it.
-// If only one label is there, as in "deaths" beside "population 2019", it is for all of them.
+// If only one year is there, as in "deaths" beside "population 2019", it is for all of them.
 func placeAcross(key *layout.Key, columns []column, k, headerLine int) []column {
-	labelled := slices.DeleteFunc(slices.Clone(columns), func(n column) bool { return n.labels[k].value == "" })
+	labelled := filtered(columns, func(n column) bool { return n.labels[k].value != "" })
 	first := labelled[0].labels[k]
-	if !slices.ContainsFunc(labelled, func(n column) bool { return n.labels[k].value != first.value }) && k == yearAcross {
+	differs := func(n column) bool { return n.labels[k].value != first.value }
+	if k == yearAcross && !slices.ContainsFunc(labelled, differs) {
 		key.Value = first.value
-		for i := range columns {
-			columns[i].labels[k] = label{}
-		}
+		clearLabels(columns, k)
 		return columns
 	}
 	labelled = slices.DeleteFunc(labelled, func(n column) bool { return n.labels[k].line != first.line })
@@ -169,10 +198,8 @@ func placeAcross(key *layout.Key, columns []column, k, headerLine int) []column 
 // groupKey returns the key that names across the columns are of. That is the population, unless the file
 // or the user gives one and the names are no countries.
 func (g *Guess) groupKey(columns []column) *layout.Key {
-	isCountry := func(n column) bool {
-		return places.ISO3(cmp.Or(n.labels[groupAcross].value, g.r.Header[n.index])) != ""
-	}
-	if g.t.Population.IsSet() || g.naming.Population != "" && !slices.ContainsFunc(columns, isCountry) {
+	ofCountry := func(n column) bool { return isCountry(cmp.Or(n.labels[groupAcross].value, g.r.Header[n.index])) }
+	if g.t.Population.IsSet() || g.naming.Population != "" && !slices.ContainsFunc(columns, ofCountry) {
 		return &g.t.Subgroup
 	}
 	return &g.t.Population
@@ -189,10 +216,11 @@ func (g *Guess) Numbers() error {
 	}
 	found := map[parsed.Column][]string{}
 	var first roles
-	blocks := g.blocks(columns)
+	blocks := blocksOf(g.placeKeysAcross(columns))
 	if err := g.checkLabelled(columns, slices.Concat(blocks...)); err != nil {
 		return err
 	}
+	hasBothCounts := len(named(columns, "deaths")) > 0 && len(named(columns, "exposure")) > 0
 	for _, block := range blocks {
 		// Blocks with the same headings as the first hold the same, however few their deaths.
 		r, err := first.repeatedIn(block), error(nil)
@@ -206,8 +234,9 @@ func (g *Guess) Numbers() error {
 			first = r
 		}
 		// Half of a pair of counts may be all that a file has, but not all that its block has.
-		if len(r) == 1 && len(named(columns, "deaths")) > 0 && len(named(columns, "exposure")) > 0 && (r[0].quantity == parsed.Deaths || r[0].quantity == parsed.Exposure) {
-			return lack("deaths and people by age whose headings are not of the same sexes and years; name the columns in a description")
+		if hasBothCounts && len(r) == 1 && isCount(r[0].quantity) {
+			return lack("deaths and people by age whose headings are not of the same sexes and years; " +
+				"name the columns in a description")
 		}
 		for _, role := range r {
 			found[role.quantity] = append(found[role.quantity], reshape.HeadingOf(g.r, role.index)...)
@@ -223,8 +252,10 @@ func (g *Guess) checkLabelled(all, labelled []column) error {
 		isTwin := func(other column) bool {
 			return other.index != n.index && g.r.Header[other.index] == g.r.Header[n.index]
 		}
-		if g.r.Header[n.index] != "" && !slices.ContainsFunc(labelled, func(other column) bool { return other.index == n.index }) && slices.ContainsFunc(labelled, isTwin) {
-			return lack("blocks of columns, but no label over the first %s; put each label over its block's first column", g.name(n.index))
+		isLabelled := slices.ContainsFunc(labelled, func(other column) bool { return other.index == n.index })
+		if g.r.Header[n.index] != "" && !isLabelled && slices.ContainsFunc(labelled, isTwin) {
+			return lack("blocks of columns, but no label over the first %s; "+
+				"put each label over its block's first column", g.name(n.index))
 		}
 	}
 	return nil
@@ -247,13 +278,7 @@ func (g *Guess) withoutAges() error {
 
 // quantityNames holds what a message calls each quantity.
 var quantityNames = map[string]string{
-	"deaths": "deaths", "exposure": "population", "ex": "life expectancies", "mx": "death rates", "qx": "probabilities of dying",
-	"lx": "survivors", "Lx": "person-years", "Tx": "person-years", "px": "probabilities of surviving",
-}
-
-func mapped[T, U any](list []T, f func(T) U) (result []U) {
-	for _, item := range list {
-		result = append(result, f(item))
-	}
-	return result
+	"deaths": "deaths", "exposure": "population", "ex": "life expectancies", "mx": "death rates",
+	"qx": "probabilities of dying", "px": "probabilities of surviving",
+	"lx": "survivors", "Lx": "person-years", "Tx": "person-years",
 }

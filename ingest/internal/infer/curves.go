@@ -50,10 +50,16 @@ func (c curve) misfit(quantity parsed.Column, unit float64) float64 {
 	}
 	middle, _ := c.meanRate(quantity, unit, 25, 45)
 	distance := math.Abs(math.Log(old / usual))
-	if !(distance < math.Log(5)) || middle > old/3 || quantity == parsed.Qx && slices.Max(c.values) > unit {
+	isNear, risesSlowly := distance < math.Log(5), middle > old/3
+	if !isNear || risesSlowly || quantity == parsed.Qx && slices.Max(c.values) > unit {
 		return math.Inf(1)
 	}
 	return distance
+}
+
+// fits reports whether the numbers can be mortality, taken as qx or mx in a unit.
+func (c curve) fits(quantity parsed.Column, unit float64) bool {
+	return !math.IsInf(c.misfit(quantity, unit), 1)
 }
 
 // units are the numbers of people that rates and probabilities are given for.
@@ -62,15 +68,16 @@ var units = []float64{1, 100, 1000, 1e4, 1e5}
 // unitOf returns the unit in which the numbers are qx or mx, or 0 if there is none. One that the file
 // states is taken if it is possible.
 func (c curve) unitOf(quantity parsed.Column, stated float64) float64 {
-	possible := func(unit float64) bool { return !math.IsInf(c.misfit(quantity, unit), 1) }
 	switch {
-	case stated > 0 && possible(stated):
+	case stated > 0 && c.fits(quantity, stated):
 		return stated
-	case quantity == parsed.Qx && slices.Contains(units, c.last()) && possible(c.last()): // everyone dies in the last interval
+	case quantity == parsed.Qx && slices.Contains(units, c.last()) && c.fits(quantity, c.last()):
+		// Everyone dies in the last interval, so its qx is the unit itself.
 		return c.last()
 	}
-	best := slices.MinFunc(units, func(a, b float64) int { return cmp.Compare(c.misfit(quantity, a), c.misfit(quantity, b)) })
-	if !possible(best) {
+	byMisfit := func(a, b float64) int { return cmp.Compare(c.misfit(quantity, a), c.misfit(quantity, b)) }
+	best := slices.MinFunc(units, byMisfit)
+	if !c.fits(quantity, best) {
 		return 0
 	}
 	return best
@@ -78,13 +85,15 @@ func (c curve) unitOf(quantity parsed.Column, stated float64) float64 {
 
 // neverRises reports whether the numbers fall to under two thirds of their first, as survivors do.
 func (c curve) neverRises() bool {
-	return slices.IsSortedFunc(c.values, func(a, b float64) int { return cmp.Compare(b, a) }) && c.last() < 0.67*c.values[0]
+	falls := slices.IsSortedFunc(c.values, func(a, b float64) int { return cmp.Compare(b, a) })
+	return falls && c.last() < 0.67*c.values[0]
 }
 
 // fallsFromRadix reports whether the numbers are survivors of a round number of births, dying as people do.
 func (c curve) fallsFromRadix() bool {
 	digits := math.Log10(c.values[0])
-	return math.Abs(digits-math.Round(digits)) < 1e-12 && c.neverRises() && !math.IsInf(c.probabilities().misfit(parsed.Qx, 1), 1)
+	isPowerOfTen := math.Abs(digits-math.Round(digits)) < 1e-12
+	return isPowerOfTen && c.neverRises() && c.probabilities().fits(parsed.Qx, 1)
 }
 
 // probabilities returns the qx of survivors.
@@ -108,22 +117,38 @@ func (c curve) over(by curve) (ratio curve) {
 	return ratio
 }
 
+// An identity gives what a column of a life table should be in an interval of n years, from the survivors at its
+// start and at its end. after is the column's own value in the next interval.
+type identity func(n, now, next, after float64) float64
+
+// errorBeside returns the upper quartile of the relative errors of the numbers, taken in a unit, against an
+// identity with the survivors l. It is infinite if too few ages can be compared.
+func (c curve) errorBeside(l curve, unit float64, expected identity) float64 {
+	// Rounding leaves little of the differences among the young and the last few survivors.
+	const fromAge, minSurviving = 60, 0.02
+	var errors []float64
+	for i := range min(len(c.ages), len(l.ages)) - 1 {
+		now, next := l.values[i], l.values[i+1]
+		if c.ages[i] == l.ages[i] && l.ages[i].Start >= fromAge && next > minSurviving*l.values[0] {
+			ratio := c.values[i] / unit / expected(l.width(i), now, next, c.values[i+1])
+			errors = append(errors, math.Abs(math.Log(ratio)))
+		}
+	}
+	if len(errors) < 2 {
+		return math.Inf(1)
+	}
+	slices.Sort(errors)
+	return errors[len(errors)*3/4]
+}
+
 // roleBeside says which column of a life table the numbers are, by the identities between it and the
 // survivors l. The name is "" if none holds.
 func (c curve) roleBeside(l curve) (name string, unit float64) {
-	const within = 0.03
-	best := within
-	try := func(candidate string, per float64, expected func(n, now, next, after float64) float64) {
-		var errors []float64
-		for i := range min(len(c.ages), len(l.ages)) - 1 {
-			now, next := l.values[i], l.values[i+1]
-			// Rounding leaves little of the differences among the young and the last few survivors.
-			if c.ages[i] == l.ages[i] && l.ages[i].Start >= 60 && next > 0.02*l.values[0] {
-				errors = append(errors, math.Abs(math.Log(c.values[i]/per/expected(l.width(i), now, next, c.values[i+1]))))
-			}
-		}
-		if slices.Sort(errors); len(errors) > 1 && errors[len(errors)*3/4] < best {
-			best, name, unit = errors[len(errors)*3/4], candidate, per
+	const maxError = 0.03
+	best := maxError
+	try := func(candidate string, per float64, expected identity) {
+		if e := c.errorBeside(l, per, expected); e < best {
+			best, name, unit = e, candidate, per
 		}
 	}
 	for _, per := range units {

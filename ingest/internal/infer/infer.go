@@ -20,6 +20,7 @@ import (
 // ErrNoTable is wrapped by the errors that say what a file seems to be, and what it lacks.
 var ErrNoTable = errors.New("expected a table of mortality by age")
 
+// lack returns the error for a file that is no table of mortality. Its arguments say what was found instead.
 func lack(format string, args ...any) error {
 	return fmt.Errorf("%w, found %s", ErrNoTable, fmt.Sprintf(format, args...))
 }
@@ -37,9 +38,19 @@ func New(t *reshape.Table, r *sheet.Reader, naming format.Naming) *Guess {
 	return &Guess{t: t, r: r, naming: naming}
 }
 
-// sampleBytes is how much of a file its content is judged by.
-const sampleBytes = 1 << 20
+// MinAgesAcross is the number of headings that must be ages for a table to have its ages across the columns.
+const MinAgesAcross = 5
 
+const (
+	// sampleBytes is how much of a file its content is judged by.
+	sampleBytes = 1 << 20
+	// maxLabels is how many of a column's labels it is judged by.
+	maxLabels = 300
+	// minCurveAges is the fewest ages whose numbers have a shape to judge.
+	minCurveAges = 3
+)
+
+// rows returns the file's first rows, which it reads ahead at the first call.
 func (g *Guess) rows() [][]string {
 	if g.peeked == nil {
 		g.peeked = g.r.Peek(sampleBytes)
@@ -47,11 +58,11 @@ func (g *Guess) rows() [][]string {
 	return g.peeked
 }
 
-// Labels returns the different cells of a column, in their order and without the empty one. It stops at 300.
+// Labels returns the different cells of a column, in their order and without the empty one. It stops at maxLabels.
 func (g *Guess) Labels(column int) (found []string) {
 	seen := map[string]bool{"": true}
 	for _, row := range g.rows() {
-		if !seen[row[column]] && len(found) < 300 {
+		if !seen[row[column]] && len(found) < maxLabels {
 			seen[row[column]] = true
 			found = append(found, row[column])
 		}
@@ -59,6 +70,7 @@ func (g *Guess) Labels(column int) (found []string) {
 	return found
 }
 
+// say adds a note or a warning to the table, unless it has that already.
 func (g *Guess) say(severity parsed.Severity, format string, args ...any) {
 	p := parsed.Problem{Severity: severity, Line: g.r.HeaderLine, Message: fmt.Sprintf(format, args...)}
 	if !slices.Contains(g.t.Problems, p) {
@@ -102,6 +114,7 @@ func (g *Guess) firstTable() (ages []sheet.Age, rows [][]string) {
 	return ages, rows
 }
 
+// byStart orders ages by their start, and puts an open group after a closed one with the same start.
 func byStart(a, b sheet.Age) int {
 	if a.Start == b.Start && a.Open != b.Open {
 		if a.Open {
@@ -112,7 +125,8 @@ func byStart(a, b sheet.Age) int {
 	return a.Start - b.Start
 }
 
-// curveOf reads some cells as numbers, and leaves out the missing ones. It reports false if most are text or missing.
+// curveOf reads some cells as numbers, and leaves out the missing ones. It reports false if too few are left, or if
+// a quarter or more are text.
 func (g *Guess) curveOf(ages []sheet.Age, cell func(i int) string) (c curve, ok bool) {
 	texts := 0
 	for i, age := range ages {
@@ -123,7 +137,7 @@ func (g *Guess) curveOf(ages []sheet.Age, cell func(i int) string) (c curve, ok 
 			c.ages, c.values = append(c.ages, age), append(c.values, value)
 		}
 	}
-	return c, len(c.values) >= 3 && 4*texts < len(ages)
+	return c, len(c.values) >= minCurveAges && 4*texts < len(ages)
 }
 
 // name returns how a message calls a column.
@@ -132,4 +146,25 @@ func (g *Guess) name(column int) string {
 		return fmt.Sprint("column ", column+1)
 	}
 	return fmt.Sprintf("%.60q", g.r.Header[column])
+}
+
+// mapped returns the result of f for each item of a list.
+func mapped[T, U any](list []T, f func(T) U) (result []U) {
+	for _, item := range list {
+		result = append(result, f(item))
+	}
+	return result
+}
+
+// filtered returns a new list of the items that pass a test.
+func filtered[T any](list []T, passes func(T) bool) []T {
+	return slices.DeleteFunc(slices.Clone(list), func(item T) bool { return !passes(item) })
+}
+
+// isRate reports whether a quantity is qx or mx, the two that come in units such as per 1,000.
+func isRate(quantity parsed.Column) bool { return quantity == parsed.Qx || quantity == parsed.Mx }
+
+// isCount reports whether a quantity is one of the pair of deaths and exposure.
+func isCount(quantity parsed.Column) bool {
+	return quantity == parsed.Deaths || quantity == parsed.Exposure
 }

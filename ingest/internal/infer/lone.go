@@ -12,16 +12,11 @@ import (
 	"lifespan/ingest/parsed"
 )
 
-// This file says what the numbers of a table are that has one quantity, and no heading for it.
+// This file says what the numbers of a table are if it has one quantity, and no heading for it.
 
-// about returns what the file says of itself, and then what its name says.
+// about returns what the title, the sheet's name and the file's name say, in that order.
 func (g *Guess) about() []words.Phrase {
-	return []words.Phrase{words.Read(g.r.Title), words.Read(g.naming.Sheet), words.Read(reshape.FileName(g.r, g.naming))}
-}
-
-func quantityNamed(name string) (parsed.Column, bool) {
-	i := slices.IndexFunc(layout.Quantities(), func(c parsed.Column) bool { return c.String() == name })
-	return layout.Quantities()[max(i, 0)], i >= 0
+	return mapped([]string{g.r.Title, g.naming.Sheet, reshape.FileName(g.r, g.naming)}, words.Read)
 }
 
 // Wide names the quantity of a table with the years or the ages across.
@@ -29,21 +24,9 @@ func (g *Guess) Wide() error {
 	var c curve
 	ok := false
 	if g.t.Age.From == layout.Heading && len(g.rows()) > 0 {
-		var ages []sheet.Age
-		var cells []string
-		for i, heading := range g.r.Header {
-			if age, isAge := sheet.ParseAge(sheet.Unmangled(heading)); isAge && age.Start >= 0 {
-				ages, cells = append(ages, age), append(cells, g.rows()[0][i])
-			}
-		}
-		c, ok = g.curveOf(ages, func(i int) string { return cells[i] })
+		c, ok = g.firstRowCurve()
 	} else if g.r.Has("age") {
-		ages, rows := g.firstTable()
-		for column := len(g.r.Header) - 1; column >= 0 && !ok; column-- {
-			if _, _, isYear := sheet.ParseYears(sheet.Unmangled(g.r.Header[column])); isYear {
-				c, ok = g.curveOf(ages, func(i int) string { return rows[i][column] })
-			}
-		}
+		c, ok = g.lastYearCurve()
 	}
 	if !ok {
 		return lack("too few numbers by age to tell what they are; give --values")
@@ -53,46 +36,68 @@ func (g *Guess) Wide() error {
 	return err
 }
 
-// lone says what some numbers are that have no heading, and sets their unit. Where they could be qx or mx
-// and nothing says which, it takes them as usual.
-func (g *Guess) lone(c curve, usual parsed.Column) (parsed.Column, error) {
-	var said words.Phrase
-	for _, p := range g.about() {
-		if said.Quantity == "" && said.Other == "" {
-			said = p
+// firstRowCurve returns the numbers of the first row of a table with the ages across.
+func (g *Guess) firstRowCurve() (curve, bool) {
+	var ages []sheet.Age
+	var cells []string
+	for i, heading := range g.r.Header {
+		if age, isAge := sheet.ParseAge(sheet.Unmangled(heading)); isAge && age.Start >= 0 {
+			ages, cells = append(ages, age), append(cells, g.rows()[0][i])
 		}
 	}
-	stated, isStated := quantityNamed(g.naming.Values)
-	named, isNamed := quantityNamed(said.Quantity)
-	if !isStated {
+	return g.curveOf(ages, func(i int) string { return cells[i] })
+}
+
+// lastYearCurve returns the numbers of the last column that has enough, in a table with the years across.
+func (g *Guess) lastYearCurve() (curve, bool) {
+	ages, rows := g.firstTable()
+	for column, heading := range slices.Backward(g.r.Header) {
+		if _, _, isYear := sheet.ParseYears(sheet.Unmangled(heading)); isYear {
+			if c, ok := g.curveOf(ages, func(i int) string { return rows[i][column] }); ok {
+				return c, true
+			}
+		}
+	}
+	return curve{}, false
+}
+
+// lone says what some numbers are that have no heading, and sets their unit. It goes by the user's --values, the
+// title and the names, and the numbers' shape. Where they could be qx or mx and nothing says which, it
+// returns usual.
+func (g *Guess) lone(c curve, usual parsed.Column) (parsed.Column, error) {
+	said := g.subject()
+	claimed, byUser := reshape.QuantityNamed(g.naming.Values)
+	inFile, byFile := reshape.QuantityNamed(said.Quantity)
+	if !byUser {
 		if err := g.checkSubject(said); err != nil {
 			return 0, err
 		}
 	}
-	isProof := isStated || said.BySymbol || named == parsed.Qx // actuaries call q a rate too
-	if isNamed && (said.BySymbol || !isStated) {
-		stated = named
+	if byFile && (said.BySymbol || !byUser) {
+		claimed = inFile // The file's symbol overrides the user, but its words do not.
 	}
+	// The word "rate" proves nothing, as actuaries call q a rate too.
+	isProved := byUser || said.BySymbol || inFile == parsed.Qx
+	calledRate := byFile && claimed == parsed.Mx
 	switch {
-	case isStated && stated != parsed.Qx && stated != parsed.Mx:
-		return stated, nil
-	case !isStated && named != parsed.Exposure && c.fallsFromRadix():
+	case byUser && !isRate(claimed):
+		return claimed, nil
+	case !byUser && inFile != parsed.Exposure && c.fallsFromRadix():
 		g.say(parsed.Note, "the numbers fall from %g as survivors do, so they are read as lx", c.values[0])
 		return parsed.Lx, nil
-	case isNamed && (stated == parsed.Deaths || stated == parsed.Exposure) && c.last() == math.Floor(c.last()) && slices.Max(c.values) > 1:
-		return stated, nil
-	case isNamed && stated == parsed.Ex:
+	case byFile && isCount(claimed) && c.last() == math.Floor(c.last()) && slices.Max(c.values) > 1:
+		return claimed, nil
+	case byFile && claimed == parsed.Ex:
 		return 0, lack("life expectancies by age, but no rates, probabilities or survivors")
-	case isProof && (stated == parsed.Qx || stated == parsed.Mx):
-		return stated, g.setUnit(c, stated, said.Per)
-	case isNamed && stated == parsed.Mx:
+	case isProved && isRate(claimed):
+		return claimed, g.setUnit(c, claimed, said.Per)
+	case calledRate:
 		usual = parsed.Mx
+	case !byFile && said.Per == 0 && c.mayBeCounts():
+		return 0, lack("counts by age, but nothing says of what; " +
+			"give --values deaths or exposure, and a file of the other")
 	}
-	// Large numbers that merely rise with age may be counts of deaths.
-	if !isNamed && said.Per == 0 && slices.Max(c.values) > 3 && (c.last() != slices.Max(c.values) || !slices.Contains(units, c.last())) && isWhole(c) {
-		return 0, lack("counts by age, but nothing says of what; give --values deaths or exposure, and a file of the other")
-	}
-	quantity, why := c.probabilityOrRate(usual, said.Per, isNamed && stated == parsed.Mx)
+	quantity, why := c.probabilityOrRate(usual, said.Per, calledRate)
 	if g.setUnit(c, quantity, said.Per) != nil {
 		return 0, lack("numbers by age that are not like the mortality of any population, in any unit")
 	}
@@ -104,13 +109,24 @@ func (g *Guess) lone(c curve, usual parsed.Column) (parsed.Column, error) {
 	return quantity, nil
 }
 
+// subject returns the first of the title and the names that says what the numbers are, or else the file's name.
+func (g *Guess) subject() (said words.Phrase) {
+	for _, said = range g.about() {
+		if said.Quantity != "" || said.Other != "" {
+			break
+		}
+	}
+	return said
+}
+
 // checkSubject refuses a table whose title or name is about something else than mortality. Many shares
 // of a population rise with age as death rates do.
 func (g *Guess) checkSubject(said words.Phrase) error {
+	isMortal := func(p words.Phrase) bool { return p.Mortal }
 	switch {
 	case said.Other != "" && !said.BySymbol:
 		return lack("numbers by age whose title or name says %q; give --values if they are mortality", said.Other)
-	case !words.Read(g.r.Title).IsClear() && !slices.ContainsFunc(g.about(), func(p words.Phrase) bool { return p.Mortal }):
+	case !words.Read(g.r.Title).IsClear() && !slices.ContainsFunc(g.about(), isMortal):
 		return lack("numbers by age under a title that does not speak of mortality; give --values if they are that")
 	}
 	return nil
@@ -125,43 +141,53 @@ func (g *Guess) OneCause() string {
 	return cmp.Or(about[0].Cause, about[1].Cause, about[2].Cause)
 }
 
-func isWhole(c curve) bool {
-	return !slices.ContainsFunc(c.values, func(v float64) bool { return v != math.Floor(v) })
+// mayBeCounts reports whether the numbers are large and whole. Deaths rise with age much as rates per 100,000 do,
+// so only an end at a unit, as qx has, rules them out.
+func (c curve) mayBeCounts() bool {
+	const largestRate = 3
+	largest := slices.Max(c.values)
+	endsAtUnit := c.last() == largest && slices.Contains(units, c.last())
+	hasFractions := slices.ContainsFunc(c.values, func(v float64) bool { return v != math.Floor(v) })
+	return largest > largestRate && !endsAtUnit && !hasFractions
 }
 
 // probabilityOrRate says whether some numbers are qx or mx, and why. Without a reason it is only the likelier.
-func (c curve) probabilityOrRate(usual parsed.Column, per float64, calledRate bool) (quantity parsed.Column, why string) {
-	asQ, asM := c.unitOf(parsed.Qx, per), c.unitOf(parsed.Mx, per)
+// per is the unit that the file states, or 0.
+func (c curve) probabilityOrRate(usual parsed.Column, per float64, calledRate bool) (_ parsed.Column, why string) {
+	// At 105, q is about 0.47 and m about 0.62.
+	const veryOld, betweenQAndM = 105, 0.56
+	firstVeryOld := slices.IndexFunc(c.ages, func(a sheet.Age) bool { return a.Start >= veryOld })
+	unitAsQ, unitAsM := c.unitOf(parsed.Qx, per), c.unitOf(parsed.Mx, per)
 	lastAge := c.ages[len(c.ages)-1]
 	switch {
-	case asQ > 0 && c.last() == asQ:
+	case unitAsQ > 0 && c.last() == unitAsQ:
 		return parsed.Qx, "everyone dies at the last age"
-	case asM > 0 && lastAge.Open && calledRate:
+	case unitAsM > 0 && lastAge.Open && calledRate:
 		return parsed.Mx, "they are called rates, and the open group's value is not 1"
-	case asM > 0 && lastAge.Open && c.width(len(c.ages)-1) == 1:
+	case unitAsM > 0 && lastAge.Open && c.width(len(c.ages)-1) == 1:
 		return parsed.Mx, ""
-	case asM > 0 && slices.Max(c.values) > asM && (asQ == 0 || asQ == asM):
+	case unitAsM > 0 && slices.Max(c.values) > unitAsM && (unitAsQ == 0 || unitAsQ == unitAsM):
 		return parsed.Mx, "some are above 1"
-	case asQ == 0:
+	case unitAsQ == 0:
 		return parsed.Mx, ""
-	case asM == 0:
+	case unitAsM == 0:
 		return parsed.Qx, ""
 	case c.width(len(c.ages)-1) > 1:
 		// Over five years q is nearly five times m, so that one of them is far from the usual.
-		if c.misfit(parsed.Qx, asQ) < c.misfit(parsed.Mx, asM) && asQ == asM || asQ != asM && asQ == 1 {
+		fitsBetterAsQ := unitAsQ == unitAsM && c.misfit(parsed.Qx, unitAsQ) < c.misfit(parsed.Mx, unitAsM)
+		if fitsBetterAsQ || unitAsQ != unitAsM && unitAsQ == 1 {
 			return parsed.Qx, ""
 		}
 		return parsed.Mx, ""
-	case lastAge.Start >= 105 && usual == parsed.Qx && c.values[slices.IndexFunc(c.ages, func(a sheet.Age) bool { return a.Start >= 105 })] > 0.56*asM:
-		return parsed.Mx, "" // at 105, q is about 0.47 and m about 0.62
+	case lastAge.Start >= veryOld && usual == parsed.Qx && c.values[firstVeryOld] > betweenQAndM*unitAsM:
+		return parsed.Mx, ""
 	}
 	return usual, ""
 }
 
 // setUnit finds the unit of qx or mx, unless the description has one.
 func (g *Guess) setUnit(c curve, quantity parsed.Column, stated float64) error {
-	described := map[parsed.Column]float64{parsed.Qx: g.t.QxPer, parsed.Mx: g.t.RatePer}[quantity]
-	unit := cmp.Or(described, c.unitOf(quantity, stated))
+	unit := cmp.Or(*g.unitField(quantity), c.unitOf(quantity, stated))
 	if unit == 0 {
 		return lack("numbers by age that are no %s of any population, in any unit", quantity)
 	}
@@ -169,8 +195,17 @@ func (g *Guess) setUnit(c curve, quantity parsed.Column, stated float64) error {
 	return nil
 }
 
+// unitField returns the field of the description that holds the unit of qx or mx.
+func (g *Guess) unitField(quantity parsed.Column) *float64 {
+	if quantity == parsed.Qx {
+		return &g.t.QxPer
+	}
+	return &g.t.RatePer
+}
+
+// useUnit gives qx or mx a unit and tells the user, unless the description has one.
 func (g *Guess) useUnit(quantity parsed.Column, unit float64) {
-	field := map[parsed.Column]*float64{parsed.Qx: &g.t.QxPer, parsed.Mx: &g.t.RatePer}[quantity]
+	field := g.unitField(quantity)
 	if *field != 0 {
 		return
 	}

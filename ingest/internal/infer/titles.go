@@ -18,10 +18,13 @@ import (
 
 // KeysAround places the keys that the table still lacks.
 func (g *Guess) KeysAround() {
-	if !g.r.Has("sex") && !g.t.Sex.IsSet() && g.t.Quantities[parsed.Births] == nil && !g.inSections(&g.t.Sex, func(p words.Phrase) string { return p.Sex }) {
+	lacksSex := !g.r.Has("sex") && !g.t.Sex.IsSet() && g.t.Quantities[parsed.Births] == nil
+	if lacksSex && !g.inSections(&g.t.Sex, func(p words.Phrase) string { return p.Sex }) {
 		g.sexAround()
 	}
-	if _, _, isYear := sheet.ParseYears(g.naming.Sheet); !g.r.Has("year") && !g.t.Year.IsSet() && !g.inSections(&g.t.Year, func(p words.Phrase) string { return p.Years }) && !isYear {
+	lacksYear := !g.r.Has("year") && !g.t.Year.IsSet()
+	_, _, sheetIsYear := sheet.ParseYears(g.naming.Sheet) // Such a name gives the year without inference.
+	if lacksYear && !g.inSections(&g.t.Year, func(p words.Phrase) string { return p.Years }) && !sheetIsYear {
 		g.yearAround()
 	}
 	if !g.t.Population.IsSet() {
@@ -32,10 +35,11 @@ func (g *Guess) KeysAround() {
 // inSections places a key in the rows that head stacked blocks, if they have several labels of it. The first
 // block's may stand above the header.
 func (g *Guess) inSections(key *layout.Key, of func(words.Phrase) string) bool {
-	g.rows()
+	const maxUnknownWords = 3 // A row with more is a remark.
+	g.rows()                  // LoneCells sees only the lines that have been read ahead.
 	labels, values := map[string]string{}, map[string]bool{}
 	for _, text := range g.r.LoneCells() {
-		if p := words.Read(text); of(p) != "" && !p.Edition && len(p.Rest) <= 3 {
+		if p := words.Read(text); of(p) != "" && !p.Edition && len(p.Rest) <= maxUnknownWords {
 			labels[text], values[of(p)] = of(p), true
 		}
 	}
@@ -55,25 +59,28 @@ func (g *Guess) firstCell() string { return cmp.Or(g.r.Sample(0)...) }
 func (g *Guess) take(key *layout.Key, name string, labels ...string) {
 	if i := slices.IndexFunc(labels, func(label string) bool { return label != "" }); i >= 0 {
 		key.Value = labels[i]
-		g.say(parsed.Note, "the %s is %.60s, as the %s says", name, labels[i], []string{"title", "sheet's name", "file's name"}[i])
+		source := []string{"title", "sheet's name", "file's name"}[i]
+		g.say(parsed.Note, "the %s is %.60s, as the %s says", name, labels[i], source)
 	}
 }
 
+// sexAround takes the sex from the title or a name. The title and the sheet's name override the user's --sex.
 func (g *Guess) sexAround() {
 	about := g.about()
 	title, tab, file := about[0].Sex, about[1].Sex, about[2].Sex
 	if tab != "" {
-		title = "" // a title is often copied from sheet to sheet
+		title = "" // A title is often copied from sheet to sheet.
 	}
 	switch own := cmp.Or(title, tab); {
 	case g.naming.Sex == "":
 		g.take(&g.t.Sex, "sex", title, tab, file)
 	case own == "" || own == g.naming.Sex:
-	case len(g.naming.Sheets) > 1: // the user's word may be for the other sheets
+	case len(g.naming.Sheets) > 1: // The user's word may be for the other sheets.
 		g.take(&g.t.Sex, "sex", title, tab)
 	default:
 		g.t.Sex.Value = own
-		g.say(parsed.Warning, "the file says that it is of the sex %s, so --sex %s is not used for it; a description overrides both", own, g.naming.Sex)
+		g.say(parsed.Warning, "the file says that it is of the sex %s, so --sex %s is not used for it; "+
+			"a description overrides both", own, g.naming.Sex)
 	}
 }
 
@@ -82,7 +89,8 @@ var sentenceEnd = regexp.MustCompile(`\n|[.;] `)
 // yearAround takes a year from a text that has only one. It may be of another kind, as that of an edition,
 // so the user's word comes first, except where each sheet has its own.
 func (g *Guess) yearAround() {
-	lines := slices.DeleteFunc(sentenceEnd.Split(g.r.Title, -1), func(sentence string) bool { return words.Read(sentence).Edition })
+	isOfEdition := func(sentence string) bool { return words.Read(sentence).Edition }
+	lines := slices.DeleteFunc(sentenceEnd.Split(g.r.Title, -1), isOfEdition)
 	about := g.about()
 	about[0] = words.Read(strings.Join(lines, "\n"))
 	years := mapped(about, func(p words.Phrase) string {
@@ -99,10 +107,12 @@ func (g *Guess) yearAround() {
 	case g.naming.Year == "":
 		g.take(&g.t.Year, "year", years...)
 	case inTitle != 0 && (inTitle < first || inTitle > last):
-		g.say(parsed.Warning, "the year is taken to be %s, although the title says %s; leave out --year if the title is right", g.naming.Year, years[0])
+		g.say(parsed.Warning, "the year is taken to be %s, although the title says %s; "+
+			"leave out --year if the title is right", g.naming.Year, years[0])
 	}
 	if g.t.Year.IsSet() && slices.ContainsFunc(about, func(p words.Phrase) bool { return p.Cohort }) {
-		g.say(parsed.Warning, "the table seems to be of a cohort, so its year is one of birth; keep it apart from tables of periods, and give --year to confirm it")
+		g.say(parsed.Warning, "the table seems to be of a cohort, so its year is one of birth; "+
+			"keep it apart from tables of periods, and give --year to confirm it")
 	}
 }
 
@@ -111,11 +121,12 @@ func (g *Guess) yearAround() {
 func (g *Guess) placeAround() {
 	var names []string
 	for _, tab := range g.naming.Sheets {
-		if name := placeIn(tab); name != "" && (words.Read(tab).Sex != "" || g.naming.Population == "") && !slices.Contains(names, name) {
+		name := placeIn(tab)
+		mayBePlace := name != "" && (words.Read(tab).Sex != "" || g.naming.Population == "")
+		if mayBePlace && !slices.Contains(names, name) {
 			names = append(names, name)
 		}
 	}
-	isCountry := func(name string) bool { return places.ISO3(name) != "" }
 	own, inTitle := placeIn(g.naming.Sheet), countryIn(g.r.Title)
 	several := len(names) > 1 && slices.Contains(names, own)
 	switch {
@@ -137,8 +148,9 @@ func (g *Guess) placeAround() {
 // countryIn returns the one country that stands between the commas of a title, or "". The rest of its line
 // must be understood, as the table of "Ontario, Canada" is not Canada's.
 func countryIn(title string) (country string) {
+	isSeparator := func(c rune) bool { return strings.ContainsRune(",;:()\t\n", c) }
 	for line := range strings.Lines(title) {
-		for part := range strings.FieldsFuncSeq(line, func(c rune) bool { return strings.ContainsRune(",;:()\t\n", c) }) {
+		for part := range strings.FieldsFuncSeq(line, isSeparator) {
 			part = strings.TrimSpace(part)
 			if places.ByName(part) == "" || strings.ContainsAny(part, "0123456789") {
 				continue
@@ -159,12 +171,15 @@ func countryIn(title string) (country string) {
 // placeIn returns a name from its first word that the vocabulary lacks to its last, or "".
 func placeIn(name string) string {
 	var parts []string
-	for part := range strings.FieldsFuncSeq(strings.ReplaceAll(name, " - ", ","), func(c rune) bool { return c == ',' || c == '_' }) {
+	isSeparator := func(c rune) bool { return c == ',' || c == '_' }
+	for part := range strings.FieldsFuncSeq(strings.ReplaceAll(name, " - ", ","), isSeparator) {
 		if words.Read(part).Rest == nil && !strings.Contains(part, ".") {
 			continue
 		}
 		for word := range strings.FieldsSeq(part) {
-			if p := words.Read(word); p.Rest != nil && p.Sex == "" || p.Key == words.Place || strings.Contains(word, ".") {
+			p := words.Read(word)
+			isUnknown, isAbbreviation := p.Rest != nil && p.Sex == "", strings.Contains(word, ".")
+			if isUnknown || isAbbreviation || p.Key == words.Place {
 				parts = append(parts, word)
 			}
 		}
