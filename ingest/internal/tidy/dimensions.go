@@ -3,10 +3,8 @@ package tidy
 import (
 	"regexp"
 	"slices"
-	"strings"
 
 	"lifespan/ingest/internal/infer"
-	"lifespan/ingest/internal/places"
 	"lifespan/ingest/internal/reshape"
 	"lifespan/ingest/internal/sheet"
 	"lifespan/ingest/parsed"
@@ -16,25 +14,15 @@ import (
 
 // These match the standard names of columns that divide the people, and of those that divide the deaths.
 var (
-	peopleDimension = regexp.MustCompile(`^(marital(status)?|marsta|civilstatus|residence|urban(rural|ization|isation)?|rural(urban)?|citizen(ship)?|` +
-		`nationality|nativity|hispanic(origin)?|religion|occupation|(social)?class|decile|quintile|quartile|deprivation|` +
+	peopleDimension = regexp.MustCompile(`^(marital(status)?|marsta|civilstatus|` +
+		`residence|urban(rural|ization|isation)?|rural(urban)?|citizen(ship)?|nationality|nativity|` +
+		`hispanic(origin)?|religion|occupation|(social)?class|decile|quintile|quartile|deprivation|` +
 		`edu(c|cation(al)?(level|attainment))?|isced\d*|degree|smok(er|ing)(status)?|stratum)$`)
-	deathsDimension = regexp.MustCompile(`^(disease|diagnosis|cause(name|code)|underlyingcause|icd10|icd(10)?(code|chapter))$`)
+	deathsDimension = regexp.MustCompile(
+		`^(disease|diagnosis|cause(name|code)|underlyingcause|icd10|icd(10)?(code|chapter))$`)
 	// everyone matches the labels of such a column that pick nobody out, and a fraction, which is no label.
 	everyone = regexp.MustCompile(`(?i)^(all [^o].*|residents|\d*[.,]\d+)$`)
 )
-
-// placeLevels match the standard names of columns of places, from the widest.
-var placeLevels = []*regexp.Regexp{
-	regexp.MustCompile(`^(country|nation|iso3)`),
-	regexp.MustCompile(`^(state|province|prefecture)`),
-	regexp.MustCompile(`^(county|district|fips)`),
-	regexp.MustCompile(`^(municipality|city|town|tract|zip|postcode)`),
-}
-
-func placeLevel(heading string) int {
-	return slices.IndexFunc(placeLevels, func(level *regexp.Regexp) bool { return level.MatchString(strings.ToLower(heading)) })
-}
 
 // findDimensions takes a column that is known to divide the deaths as the cause. It adds to the subgroup the
 // columns that limit each table to some people: a narrower place than the population, or a usual way to divide
@@ -43,36 +31,22 @@ func findDimensions(t *reshape.Table, r *sheet.Reader, guess *infer.Guess) {
 	mayAdd := !t.AddRepeats && (t.Subgroup.Columns != nil || !t.Subgroup.IsSet())
 	level := populationLevel(t, r)
 	for i, name := range r.Names {
-		isPlace := level >= 0 && placeLevel(name) > level
-		switch {
-		case !isPlace && !peopleDimension.MatchString(name) && !deathsDimension.MatchString(name):
-		case isQuantity(t, r, i) || isKept(t, r, i) || r.Sample(i) == nil:
-		case deathsDimension.MatchString(name):
+		isPlace, isCause := level >= 0 && placeLevel(name) > level, deathsDimension.MatchString(name)
+		isDimension := isPlace || isCause || peopleDimension.MatchString(name)
+		if !isDimension || isQuantity(t, r, i) || isKept(t, r, i) || r.Sample(i) == nil {
+			continue
+		}
+		switch first := r.Sample(i)[0]; {
+		case isCause:
 			if !r.Has("cause") && (t.Quantities[parsed.Deaths] != nil || t.Quantities[parsed.Mx] != nil) {
 				setColumn(&t.Cause, r, i)
 			}
-		case !mayAdd || everyone.MatchString(r.Sample(i)[0]):
-		case isPlace || len(guess.Labels(i)) == 1 && !sheet.IsSum(r.Sample(i)[0]):
+		case !mayAdd || everyone.MatchString(first):
+		case isPlace || len(guess.Labels(i)) == 1 && !sheet.IsSum(first):
 			t.Subgroup.Columns, t.Selective = append(slices.Clip(t.Subgroup.Columns), reshape.Number(i)...), true
 			if isPlace {
-				level = placeLevel(name) // its code beside its name adds nothing
+				level = placeLevel(name) // A second column of this level, such as its code, adds nothing.
 			}
 		}
 	}
-}
-
-// populationLevel returns the index in placeLevels of the column of populations, or -1 if that is not known.
-func populationLevel(t *reshape.Table, r *sheet.Reader) int {
-	if t.Population.Columns == nil {
-		return -1
-	}
-	columns, _ := reshape.ColumnsOf(r, t.Population.Columns[len(t.Population.Columns)-1])
-	if columns == nil || r.Sample(columns[0]) == nil {
-		return -1
-	}
-	level := placeLevel(r.Header[columns[0]])
-	if level < 0 && places.ISO3(r.Sample(columns[0])[0]) != "" {
-		return 0
-	}
-	return level
 }

@@ -11,7 +11,7 @@ import (
 	"lifespan/ingest/parsed"
 )
 
-// renameCounts knows the demographer's Dx with Nx or Ex, which outside a life table can only be
+// renameCounts renames the demographer's Dx with Nx or Ex, which outside a life table can only be
 // deaths and exposure.
 func renameCounts(r *sheet.Reader) {
 	if r.Has("dx") && !r.HasAny("deaths", "mx", "qx", "lx") && r.HasAny("exposure", "nx", "ex", "pop") {
@@ -22,73 +22,91 @@ func renameCounts(r *sheet.Reader) {
 	}
 }
 
-// findQuantities names the columns that a table is made from. Counts need nothing beside them.
+// findQuantities names the columns that a table is made from, by their usual headings.
 func findQuantities(t *reshape.Table, r *sheet.Reader) error {
 	if err := checkUnique(t, r); err != nil {
 		return err
 	}
-	var columns []parsed.Column
-	var err error
-	found, hasCause := strings.Join(r.Header, ", "), r.Has("cause") || t.Cause.IsSet()
-	switch {
-	case r.Has("deaths", "exposure"):
-		columns = []parsed.Column{parsed.Deaths, parsed.Exposure, parsed.Ax}
-	case r.Has("births") && (r.Has("exposure") || t.Path != "") && !hasCause:
-		t.Info.Description = "own table of births"
-		columns = []parsed.Column{parsed.Births, parsed.Exposure}
-	case hasCause && r.Has("mx"):
-		columns = []parsed.Column{parsed.Mx, parsed.Exposure, parsed.Ax}
-	case r.Has("deaths") && !r.HasAny("mx", "qx", "lx"):
-		t.Info.Description = "own table of deaths"
-		t.Info.Alone = deathsAlone(r)
-		columns = []parsed.Column{parsed.Deaths}
-	case r.Has("exposure") && !r.HasAny("mx", "qx", "lx") && !hasCause:
-		t.Info.Description = "own table of exposures"
-		columns = []parsed.Column{parsed.Exposure}
-	case hasCause:
-		return r.HeaderError("causes need deaths with exposure, or mx; found %.200s", found)
-	case r.HasAny("mx", "qx", "lx"):
-		err = checkSurvivors(r)
-		columns = []parsed.Column{parsed.Mx, parsed.Qx, parsed.Ax, parsed.Lx, parsed.Dx, parsed.PersonYears, parsed.Ex, parsed.Exposure}
-	default:
-		return r.HeaderError("expected deaths with exposure, mx, qx, lx, or births with exposure; found %.200s; add or rename a column", found)
+	wanted, err := chooseQuantities(t, r)
+	if wanted == nil {
+		return err
 	}
+	// Only a table that gives death rates, and so has more than a pair of counts, can weight its subgroups.
 	hasSubgroups := r.Has("subgroup") || t.Subgroup.IsSet()
-	if hasSubgroups && len(columns) > 2 && !t.AddRepeats {
-		columns = append(columns, parsed.Weight)
+	if hasSubgroups && len(wanted) > 2 && !t.AddRepeats {
+		wanted = append(wanted, parsed.Weight)
 	}
 	t.Quantities = map[parsed.Column][]string{}
 	for i, name := range r.Names {
-		if n := slices.IndexFunc(columns, func(c parsed.Column) bool { return c.String() == name }); n >= 0 && (name != "ax" || !t.AddRepeats) {
-			if name == "exposure" && t.ExposureUnit == 0 && words.Read(r.Header[i]).Thousands {
-				t.ExposureUnit = 1000
-			}
-			t.Quantities[columns[n]] = append(t.Quantities[columns[n]], reshape.HeadingOf(r, i)...)
+		n := slices.IndexFunc(wanted, func(c parsed.Column) bool { return c.String() == name })
+		if n < 0 || name == "ax" && t.AddRepeats { // The ax of repeated rows cannot be added up.
+			continue
 		}
+		if name == "exposure" && t.ExposureUnit == 0 && words.Read(r.Header[i]).Thousands {
+			t.ExposureUnit = 1000
+		}
+		t.Quantities[wanted[n]] = append(t.Quantities[wanted[n]], reshape.HeadingOf(r, i)...)
 	}
 	return err
 }
 
+// chooseQuantities returns the quantities to read if the file has them, or nil if it makes no table. Deaths with
+// exposure come first, and the columns of a life table beside them are not read.
+func chooseQuantities(t *reshape.Table, r *sheet.Reader) ([]parsed.Column, error) {
+	found := strings.Join(r.Header, ", ")
+	hasCause, isLifeTable := r.Has("cause") || t.Cause.IsSet(), r.HasAny("mx", "qx", "lx")
+	switch {
+	case r.Has("deaths", "exposure"):
+		return []parsed.Column{parsed.Deaths, parsed.Exposure, parsed.Ax}, nil
+	case r.Has("births") && (r.Has("exposure") || t.Path != "") && !hasCause:
+		t.Info.Description = "own table of births"
+		return []parsed.Column{parsed.Births, parsed.Exposure}, nil
+	case hasCause && r.Has("mx"):
+		return []parsed.Column{parsed.Mx, parsed.Exposure, parsed.Ax}, nil
+	case r.Has("deaths") && !isLifeTable:
+		t.Info.Description = "own table of deaths"
+		t.Info.Alone = deathsAlone(r)
+		return []parsed.Column{parsed.Deaths}, nil
+	case r.Has("exposure") && !isLifeTable && !hasCause:
+		t.Info.Description = "own table of exposures"
+		return []parsed.Column{parsed.Exposure}, nil
+	case hasCause:
+		return nil, r.HeaderError("causes need deaths with exposure, or mx; found %.200s", found)
+	case isLifeTable:
+		return []parsed.Column{
+			parsed.Mx, parsed.Qx, parsed.Ax, parsed.Lx, parsed.Dx, parsed.PersonYears, parsed.Ex, parsed.Exposure,
+		}, checkSurvivors(r)
+	}
+	return nil, r.HeaderError("expected deaths with exposure, mx, qx, lx, or births with exposure; found %.200s; "+
+		"add or rename a column", found)
+}
+
+// deathsAlone returns the error to give for a table of deaths if no other file has its exposures.
 func deathsAlone(r *sheet.Reader) error {
-	return r.HeaderError("expected deaths with exposure, found deaths by age, but no population, in %.200s; add or rename a column, or add a file of exposures",
+	return r.HeaderError("expected deaths with exposure, found deaths by age, but no population, in %.200s; "+
+		"add or rename a column, or add a file of exposures",
 		strings.Join(r.Header, ", "))
+}
+
+// uniqueNames are the standard names that only one column of a block may have.
+var uniqueNames = []string{
+	"subgroup", "sex", "year", "age", "cause", "deaths", "exposure", "births", "mx", "qx", "ax", "lx",
 }
 
 // checkUnique returns an error if two columns mean the same, since either might be the one intended.
 // In a table of several blocks, each block has the same headings.
 func checkUnique(t *reshape.Table, r *sheet.Reader) error {
-	age := r.Column("age")
-	hasBlocks := age >= 0 && slices.Contains(r.Header[age+1:], r.Header[age])
+	hasBlocks := hasRepeatedHeading(r, "age")
 	keys := t.Keys()
 	for _, key := range keys {
 		hasBlocks = hasBlocks || key.Line != 0
 	}
 	for i, name := range r.Names {
 		first := r.Column(name)
-		matters := slices.Contains([]string{"subgroup", "sex", "year", "age", "cause", "deaths", "exposure", "births", "mx", "qx", "ax", "lx"}, name)
 		described, isTwin := keys[name] != nil && keys[name].IsSet(), hasBlocks && r.Header[first] == r.Header[i]
-		if first < i && matters && !described && !isTwin {
-			return r.HeaderError("the columns %q and %q both mean %s; rename or remove one", r.Header[first], r.Header[i], name)
+		if first < i && slices.Contains(uniqueNames, name) && !described && !isTwin {
+			return r.HeaderError("the columns %q and %q both mean %s; rename or remove one",
+				r.Header[first], r.Header[i], name)
 		}
 	}
 	return nil
@@ -113,5 +131,6 @@ func checkSurvivors(r *sheet.Reader) error {
 		rename(r, i, "Lx")
 		return nil
 	}
-	return r.HeaderError("the column %q holds person-years, from which alone no life table follows; add mx, qx or lx, or call it lx if it is the survivors", r.Header[i])
+	return r.HeaderError("the column %q holds person-years, from which alone no life table follows; "+
+		"add mx, qx or lx, or call it lx if it is the survivors", r.Header[i])
 }

@@ -1,19 +1,22 @@
 // Package tidy describes the user's own tables, for package reshape to read. It fills in whatever the
 // user's description leaves out, so a table without a description is one with an empty description.
+//
+// The work is a series of steps, in [Describe]. They pass on what they learn in sheet.Reader.Names, which starts
+// with the standard name of each heading. A step that finds out what a column is gives it that name, such as
+// "exposure" for a column headed Nx. The later steps, and packages infer and reshape, then treat it as if it had
+// the usual heading. So the order of the steps matters.
 package tidy
 
 import (
 	"errors"
 	"fmt"
 	"maps"
-	"slices"
 	"strings"
 
 	"lifespan/ingest/internal/format"
 	"lifespan/ingest/internal/infer"
 	"lifespan/ingest/internal/reshape"
 	"lifespan/ingest/internal/sheet"
-	"lifespan/ingest/internal/words"
 	"lifespan/ingest/layout"
 	"lifespan/ingest/parsed"
 )
@@ -29,14 +32,18 @@ func Recognize(r *sheet.Reader, naming format.Naming) (format.Info, error) {
 	}
 	info, err := t.Bind(r, naming)
 	// The lack of a sex or a year is not the first thing to know about half of a pair of counts.
-	if p := (parsed.Problem{}); errors.As(err, &p) && halves[info.Kind] != "" {
-		p.Message = "the file holds " + halves[info.Kind] + ", so it needs a second file; also, " + p.Message
+	if p := (parsed.Problem{}); errors.As(err, &p) && halfOfCounts[info.Kind] != "" {
+		p.Message = "the file holds " + halfOfCounts[info.Kind] + ", so it needs a second file; also, " + p.Message
 		err = p
 	}
 	return info, err
 }
 
-var halves = map[format.Kind]string{format.Deaths: "deaths by age, but no population", format.Exposures: "population by age, but no deaths"}
+// halfOfCounts says what a file has and lacks if it needs a second one.
+var halfOfCounts = map[format.Kind]string{
+	format.Deaths:    "deaths by age, but no population",
+	format.Exposures: "population by age, but no deaths",
+}
 
 // Described reads a file as the user describes it.
 func Described(r *sheet.Reader, d layout.Description, naming format.Naming) (format.Info, error) {
@@ -60,11 +67,10 @@ func Describe(r *sheet.Reader, d layout.Description, naming format.Naming) (*res
 	nameDescribedKeys(r, &t.Description)
 	renameCounts(r)
 	if d.Quantities == nil {
-		renameHeadcounts(r)
-		t.Info.Guessed = namePeople(r)
+		t.Info.Guessed = renameHeadcounts(r)
 	}
 	findPlaces(t, r, naming)
-	nameDescribedKeys(r, &t.Description)
+	nameDescribedKeys(r, &t.Description) // The columns that findPlaces chose need their names too.
 	hadAges := r.Has("age")
 	guess.KeysInColumns()
 	t.Info.Guessed = t.Info.Guessed || !hadAges && r.Has("age")
@@ -79,27 +85,22 @@ func Describe(r *sheet.Reader, d layout.Description, naming format.Naming) (*res
 	guess.KeysAround()
 	t.Info.Described = explicit(t.Description, r, naming)
 	setColumn(&t.Subgroup, r, r.Column("subgroup"))
-	findDimensions(t, r, guess) // which the same description finds again
+	// The dimensions stay out of the written description, as they are found again whenever that is used.
+	findDimensions(t, r, guess)
 	return t, nil
 }
 
-// findNumbers names the quantities of a table whose description does not.
-func findNumbers(t *reshape.Table, r *sheet.Reader, naming format.Naming, guess *infer.Guess) (err error) {
+// findNumbers names the quantities of a table whose description does not. It tries the usual headings, then the
+// wide layouts, and then inference.
+func findNumbers(t *reshape.Table, r *sheet.Reader, naming format.Naming, guess *infer.Guess) error {
 	if r.HasAny("mx", "qx", "lx", "deaths", "births", "exposure") && (r.Has("age") || t.Age.IsSet()) {
-		findBlocks(t, r)
-		err = findQuantities(t, r)
+		findSexBlocks(t, r)
+		err := findQuantities(t, r)
 		guess.UnitOfQ()
-		if err != nil || len(t.Quantities) > 1 || t.Quantities[parsed.Deaths] == nil && t.Quantities[parsed.Exposure] == nil {
-			return err
+		if err == nil && (hasOnly(t, parsed.Deaths) || hasOnly(t, parsed.Exposure)) {
+			inferOtherCount(t, guess)
 		}
-		// One of a pair of counts may have the other under an unusual heading.
-		half := *t
-		if guess.Numbers() != nil || maps.EqualFunc(t.Quantities, half.Quantities, func(_, _ []string) bool { return true }) {
-			*t = half
-		} else {
-			t.Info.Description, t.Info.Alone = "own table", nil
-		}
-		return nil
+		return err
 	}
 	if isWide, err := describeWide(t, r, naming, guess); isWide {
 		return err
@@ -108,24 +109,43 @@ func findNumbers(t *reshape.Table, r *sheet.Reader, naming format.Naming, guess 
 	if err := guess.Numbers(); err != nil {
 		return err
 	}
-	if len(t.Quantities) == 1 && t.Quantities[parsed.Deaths] != nil {
+	if hasOnly(t, parsed.Deaths) {
 		t.Info.Alone = deathsAlone(r)
 	}
 	return nil
 }
 
-// checkCause minds a table that seems to be of one cause of death. Inference does not read it. Under the usual
-// headings it may well be of all causes, and made for a study of one.
+// hasOnly reports whether a table has one quantity and no other.
+func hasOnly(t *reshape.Table, quantity parsed.Column) bool {
+	return len(t.Quantities) == 1 && t.Quantities[quantity] != nil
+}
+
+// inferOtherCount looks for the other of a pair of counts under an unusual heading. If inference fails or finds
+// the same quantity again, all that it changed is undone.
+func inferOtherCount(t *reshape.Table, guess *infer.Guess) {
+	before := *t
+	anyHeadings := func(_, _ []string) bool { return true }
+	if guess.Numbers() != nil || maps.EqualFunc(t.Quantities, before.Quantities, anyHeadings) {
+		*t = before
+		return
+	}
+	t.Info.Description, t.Info.Alone = "own table", nil
+}
+
+// checkCause looks into a table whose title or name speaks of one cause of death. An inferred table is refused.
+// One with the usual headings gets a warning, as it may well be of all causes, and made for a study of one.
 func checkCause(t *reshape.Table, r *sheet.Reader, guess *infer.Guess) error {
 	switch cause := guess.OneCause(); {
 	case t.Info.Guessed && r.Has("cause"):
 		setColumn(&t.Cause, r, r.Column("cause"))
-	case cause == "" || t.Path != "" || len(t.Quantities) == 1 && t.Quantities[parsed.Exposure] != nil:
+	case cause == "" || t.Path != "" || hasOnly(t, parsed.Exposure):
 	case t.Info.Guessed:
-		return fmt.Errorf("%w, found one whose title or name says %q; a description reads it if it is of all causes", infer.ErrNoTable, cause)
+		return fmt.Errorf("%w, found one whose title or name says %q; a description reads it if it is of all causes",
+			infer.ErrNoTable, cause)
 	default:
-		t.Problems = append(t.Problems, parsed.Problem{Severity: parsed.Warning, Line: r.HeaderLine, Message: fmt.Sprintf(
-			"the file's title or name says %q, but its deaths are taken to be of all causes; a description of the file confirms that", cause)})
+		message := fmt.Sprintf("the file's title or name says %q, but its deaths are taken to be of all causes; "+
+			"a description of the file confirms that", cause)
+		t.Problems = append(t.Problems, parsed.Problem{Severity: parsed.Warning, Line: r.HeaderLine, Message: message})
 	}
 	return nil
 }
@@ -133,10 +153,13 @@ func checkCause(t *reshape.Table, r *sheet.Reader, guess *infer.Guess) error {
 // explicit returns a description that says all that is known of a table, so that it needs no flags.
 func explicit(d layout.Description, r *sheet.Reader, naming format.Naming) *layout.Description {
 	d.Path, d.Header = r.File, r.HeaderLine
-	years, _ := naming.Years(r) // its lack is an error later
-	for name, flag := range map[string]string{"population": naming.Population, "subgroup": "", "sex": naming.Sex, "year": years, "age": ""} {
+	years, _ := naming.Years(r) // Bind reports a missing year.
+	flags := map[string]string{
+		"population": naming.Population, "subgroup": "", "sex": naming.Sex, "year": years, "age": "",
+	}
+	for name, flag := range flags {
 		key := d.Keys()[name]
-		if name != "population" { // which findPlaces has placed
+		if name != "population" { // findPlaces has chosen that column.
 			setColumn(key, r, r.Column(name))
 		}
 		if !key.IsSet() && (name != "sex" || d.Quantities[parsed.Births] == nil) {
@@ -150,35 +173,14 @@ func explicit(d layout.Description, r *sheet.Reader, naming format.Naming) *layo
 func nameDescribedKeys(r *sheet.Reader, d *layout.Description) {
 	for name, key := range d.Keys() {
 		for n, heading := range key.Columns {
-			found, _ := reshape.ColumnsOf(r, heading) // one that is absent is an error later
+			found, _ := reshape.ColumnsOf(r, heading) // Bind reports a missing column.
 			for _, i := range found {
-				r.Names[i] = strings.Replace(name, "population", "popname", 1) // a column population may hold people
+				// The name "population" would be ambiguous, as such a column may count people.
+				r.Names[i] = strings.Replace(name, "population", "popname", 1)
 				if n > 0 {
 					r.Names[i] = "part of " + name
 				}
 			}
 		}
-	}
-}
-
-// HasSexesBelow reports whether the line under the header names sexes, and so is the header's second line.
-func HasSexesBelow(r *sheet.Reader) bool {
-	var sexes []string
-	for i := range r.Header {
-		if cells := r.Sample(i); cells != nil && r.Names[i] != "sex" {
-			sexes = append(sexes, words.Read(cells[0]).Sex)
-		}
-	}
-	return slices.Contains(sexes, parsed.Female) && slices.Contains(sexes, parsed.Male)
-}
-
-// setColumn places a key in a column, unless the description has placed it.
-func setColumn(k *layout.Key, r *sheet.Reader, column int) {
-	if k.IsSet() || column < 0 {
-		return
-	}
-	k.Columns = []string{r.Header[column]}
-	if r.Header[column] == "" || strings.Contains(r.Header[column], "*") {
-		k.Columns = reshape.Number(column)
 	}
 }

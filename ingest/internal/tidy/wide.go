@@ -18,19 +18,21 @@ import (
 // describeWide describes a table with the years or the ages across, or with a column that says
 // what each row's value is. It reports false for any other.
 func describeWide(t *reshape.Table, r *sheet.Reader, naming format.Naming, guess *infer.Guess) (bool, error) {
+	namesQuantity := func(label string) bool { _, ok := reshape.UsualQuantity(label); return ok }
 	for _, name := range []string{"indicator", "variable", "measure"} {
-		if i := r.Column(name); slices.ContainsFunc(r.Sample(i), func(label string) bool { _, ok := reshape.UsualQuantity(label); return ok }) {
+		if i := r.Column(name); slices.ContainsFunc(r.Sample(i), namesQuantity) {
 			setColumn(&t.Indicator, r, i)
 		}
 	}
 	t.Info.Description = "own wide table"
 	years, ages := r.Across()
 	hasAge := r.Has("age") || t.Age.IsSet()
+	isInHeadings := func(k *layout.Key) bool { return k.From == layout.Heading }
 	switch {
-	case slices.ContainsFunc(slices.Collect(maps.Values(t.Keys())), func(k *layout.Key) bool { return k.From == layout.Heading }):
+	case slices.ContainsFunc(slices.Collect(maps.Values(t.Keys())), isInHeadings): // The description says so.
 	case hasAge && !r.Has("year") && !t.Year.IsSet() && years > 0 && !hasKeysAbove(r):
 		t.Year.From = layout.Heading
-	case !hasAge && ages >= 5:
+	case !hasAge && ages >= infer.MinAgesAcross:
 		t.Age.From = layout.Heading
 	case hasAge && r.Has("value") && t.Indicator.IsSet():
 		t.Info.Description = "own table with an indicator"
@@ -46,12 +48,16 @@ func describeWide(t *reshape.Table, r *sheet.Reader, naming format.Naming, guess
 
 // hasKeysAbove reports whether the line above the header has several labels, each for some of the columns.
 func hasKeysAbove(r *sheet.Reader) bool {
+	const longestLabel = 30 // A longer text is a title.
 	labels := slices.DeleteFunc(r.Above(r.HeaderLine-1), func(cell string) bool {
 		p := words.Read(cell)
-		return p.Sex == "" && p.Quantity == "" || len(cell) > 30
+		return p.Sex == "" && p.Quantity == "" || len(cell) > longestLabel
 	})
 	return len(slices.Compact(labels)) > 1
 }
+
+// The patterns below are the few English words that settle what a wide table holds with no look at its numbers.
+// Package words knows many more, but what those say is a guess, which package infer checks against the numbers.
 
 // word matches any of some words, even where digits or underscores stand beside it.
 func word(choices string) *regexp.Regexp {
@@ -72,17 +78,36 @@ var (
 		parsed.Deaths:   word("deaths"),
 		parsed.Exposure: word("exposures?|population|pop|person.years"),
 	}
+	// otherWords show that a table may be about something else than mortality.
 	otherWords = word("fertility|births?|asfr|migration|expectancy|ex|e0|employment|incidence|prevalence")
 )
 
-// keysIn returns the keys whose words are in a text.
-func keysIn[K comparable](patterns map[K]*regexp.Regexp, text string) (found []K) {
-	for key, pattern := range patterns {
+// quantitiesIn returns the quantities whose patterns match a text, in no order.
+func quantitiesIn(patterns map[parsed.Column]*regexp.Regexp, text string) (found []parsed.Column) {
+	for quantity, pattern := range patterns {
 		if pattern.MatchString(text) {
-			found = append(found, key)
+			found = append(found, quantity)
 		}
 	}
 	return found
+}
+
+// quantitiesNamed returns the quantities that a text names by their symbols, or else in words. per is the number of
+// people that the table's numbers are said to be for, or 0.
+func quantitiesNamed(text string, per float64, naming format.Naming) []parsed.Column {
+	if found := quantitiesIn(quantitySymbols, text); found != nil {
+		return found
+	}
+	found := quantitiesIn(quantityWords, text)
+	calledRates := slices.Contains(found, parsed.Mx) && !slices.Contains(found, parsed.Qx)
+	deathsPerPeople := per > 0 && slices.Contains(found, parsed.Deaths) // An example is "deaths per 1,000 population".
+	switch {
+	case !calledRates && !deathsPerPeople:
+		return found
+	case naming.Values == parsed.Qx.String(): // Actuaries call q a rate too.
+		return []parsed.Column{parsed.Qx}
+	}
+	return []parsed.Column{parsed.Mx}
 }
 
 // nameQuantity says what the numbers of a wide table are, from the usual words in its title, else in its
@@ -90,25 +115,17 @@ func keysIn[K comparable](patterns map[K]*regexp.Regexp, text string) (found []K
 // It reports false if they do not settle it.
 func nameQuantity(t *reshape.Table, r *sheet.Reader, naming format.Naming) bool {
 	per := cmp.Or(t.RatePer, words.Read(r.Title).Per)
+	fileName := reshape.FileName(r, naming)
+	fileSymbols := quantitiesIn(quantitySymbols, fileName)
 	var choices []parsed.Column
-	for _, text := range []string{r.Title, naming.Sheet, reshape.FileName(r, naming)} {
+	for _, text := range []string{r.Title, naming.Sheet, fileName} {
 		if otherWords.MatchString(text) {
 			return false
 		}
-		found := keysIn(quantitySymbols, text)
-		if found == nil {
-			found = keysIn(quantityWords, text)
-			if slices.Contains(found, parsed.Mx) && !slices.Contains(found, parsed.Qx) || per > 0 && slices.Contains(found, parsed.Deaths) {
-				// As in "deaths per 1,000 population". Actuaries call q a rate too, so the user may say that.
-				found = []parsed.Column{parsed.Mx}
-				if naming.Values == parsed.Qx.String() {
-					found[0] = parsed.Qx
-				}
-			}
-		}
-		// Any table is of a population, so that word yields to a symbol in the name.
-		if named := keysIn(quantitySymbols, reshape.FileName(r, naming)); len(named) == 1 && slices.Equal(found, []parsed.Column{parsed.Exposure}) {
-			found = named
+		found := quantitiesNamed(text, per, naming)
+		// Any table is of a population, so that word yields to a symbol in the file's name.
+		if len(fileSymbols) == 1 && slices.Equal(found, []parsed.Column{parsed.Exposure}) {
+			found = fileSymbols
 		}
 		if len(found) == 1 && (choices == nil || slices.Contains(choices, found[0])) {
 			t.Quantities, t.RatePer = map[parsed.Column][]string{found[0]: {"*"}}, per
