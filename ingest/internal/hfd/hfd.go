@@ -13,7 +13,7 @@ import (
 var (
 	title    = regexp.MustCompile(`(?im)^(.*?)[,; ]*\b(live births|female population exposure)`)
 	fileName = regexp.MustCompile(`^([A-Z][A-Z0-9_]*)?\.?(births|expos)RR\.`)
-	// The database's other tables, such as asfrRR, birthsTR, tfrRRbo and pft.
+	// otherNames matches the database's other tables, such as asfrRR, birthsTR, tfrRRbo and pft.
 	otherNames = regexp.MustCompile(`^[A-Z_]*([a-z]+(RR|TR|VH|VV)[a-z]*|[pc]ft|mi|patfr|pmab)\.txt$`)
 )
 
@@ -22,18 +22,24 @@ func Recognize(r *sheet.Reader, naming format.Naming) (format.Info, bool, error)
 	base := filepath.Base(r.File)
 	heading := title.FindStringSubmatch(r.Title)
 	name := fileName.FindStringSubmatch(base)
-	if heading == nil && name == nil && !otherNames.MatchString(base) || r.HasAny("female", "births", "deaths") {
+	namedAsUsed := heading != nil || name != nil
+	if !namedAsUsed && !otherNames.MatchString(base) || r.HasAny("female", "births", "deaths") {
 		return format.Info{}, false, nil
 	}
-	info := format.Info{Source: parsed.HFD, Sex: parsed.Female, Revised: format.Revised(r.Title), Description: "HFD births", Kind: format.Births}
+	info := format.Info{
+		Source: parsed.HFD, Description: "HFD births", Kind: format.Births, Sex: parsed.Female,
+		Revised: format.Revised(r.Title),
+	}
 	group := format.Group{Columns: []parsed.Column{parsed.Births}, Cells: []int{r.Column("total")}}
 	if r.Has("exposure") {
 		info.Description = "HFD exposures"
 		info.Kind = format.Mothers
 		group = format.Named(r, parsed.Exposure)
 	}
-	if heading == nil && name == nil || !r.Has("year", "age") || r.HasAny("cohort", "b1") || group.Cells[0] < 0 {
-		return format.Info{Description: "HFD table", Ignore: "of the HFD's files only birthsRR and exposRR are used"}, true, nil
+	byCohortOrBirthOrder := r.HasAny("cohort", "b1")
+	if !namedAsUsed || !r.Has("year", "age") || byCohortOrBirthOrder || group.Cells[0] < 0 {
+		const reason = "of the HFD's files only birthsRR and exposRR are used"
+		return format.Info{Description: "HFD table", Ignore: reason}, true, nil
 	}
 	info.MarkDemo(r.Title)
 	if !r.Has("code") {

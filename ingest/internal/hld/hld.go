@@ -30,12 +30,14 @@ type edition struct {
 }
 
 const (
-	producer     = "Human Life-Table Database"
+	producer = "Human Life-Table Database"
+	// openInterval is the AgeInt of the open age group.
 	openInterval = 99
 )
 
+// read gathers the tables of each edition apart, and then chooses among them.
 func read(r *sheet.Reader, job format.Job) {
-	r.Overlong = true // some tables have decimal commas
+	r.Overlong = true // Some tables have decimal commas.
 	group := format.Named(r, parsed.Mx, parsed.Qx, parsed.Lx, parsed.Dx, parsed.PersonYears, parsed.Ex)
 	text := func(name string) string {
 		if i := r.Column(name); i >= 0 {
@@ -66,7 +68,7 @@ func read(r *sheet.Reader, job format.Job) {
 	job.Emit(choose(r, editions, job.Ages))
 }
 
-// number returns 0 for a label that is none.
+// number reads a version or a reference, which is 0 if it is no number.
 func number(label string) float64 {
 	n, _ := strconv.ParseFloat(strings.Replace(label, ",", ".", 1), 64)
 	if math.IsNaN(n) {
@@ -75,12 +77,14 @@ func number(label string) float64 {
 	return n
 }
 
+// addRow adds the current row to its table, or skips the table if the row is damaged.
 func addRow(r *sheet.Reader, b *format.Builder, d *format.Draft, age sheet.Age, group format.Group) {
 	width, _ := r.TryNumber(r.Column("ageint"))
+	isWidth := width >= 1 && width <= openInterval && width == math.Floor(width)
 	switch {
 	case r.IsOverlong():
 		b.Skip(d, r.Line, "its rows have too many cells, as they do with decimal commas")
-	case age.Start < 0 || d.LastYear < d.Year || !(width >= 1 && width <= openInterval) || width != math.Floor(width):
+	case age.Start < 0 || d.LastYear < d.Year || !isWidth:
 		b.Skip(d, r.Line, "expected Year1 up to Year2, an age, and an AgeInt from 1 to %d", openInterval)
 	default:
 		var values format.Values
@@ -101,9 +105,10 @@ func subgroup(text func(string) string) string {
 	for _, name := range []string{"region", "residence", "ethnicity", "socdem"} {
 		column := name
 		if name == "ethnicity" {
-			column = "subgroup" // its standard name
+			column = "subgroup" // This is the standard name of that heading.
 		}
-		if code := strings.TrimSuffix(text(column), ".0"); strings.Trim(code, "0.") != "" && !strings.EqualFold(code, "NA") {
+		code := strings.TrimSuffix(text(column), ".0")
+		if strings.Trim(code, "0.") != "" && !strings.EqualFold(code, "NA") {
 			parts = append(parts, name+" "+code)
 		}
 	}
@@ -119,33 +124,41 @@ func widthOf(t parsed.Table) int {
 }
 
 // choose makes one part for each series, of the tables with a width of ages, or of all if that is 0.
-// Where tables overlap it takes the one with the fewest years, then a complete one, then the latest
-// version and reference.
 func choose(r *sheet.Reader, editions map[edition]*format.Builder, width int) (parts []format.Part) {
+	hasOtherWidth := func(t parsed.Table) bool { return width != 0 && widthOf(t) != width }
 	tables := map[parsed.Key][]parsed.Table{}
-	for _, e := range slices.SortedFunc(maps.Keys(editions), func(a, b edition) int {
-		return cmp.Or(cmp.Compare(b.version, a.version), cmp.Compare(b.reference, a.reference), cmp.Compare(b.kind, a.kind))
-	}) {
+	for _, e := range slices.SortedFunc(maps.Keys(editions), latestFirst) {
 		for _, part := range editions[e].Finish() {
-			tables[part.Key] = append(tables[part.Key], slices.DeleteFunc(part.Tables, func(t parsed.Table) bool { return width != 0 && widthOf(t) != width })...)
+			tables[part.Key] = append(tables[part.Key], slices.DeleteFunc(part.Tables, hasOtherWidth)...)
 		}
 	}
 	for _, key := range slices.SortedFunc(maps.Keys(tables), parsed.Key.Compare) {
-		slices.SortStableFunc(tables[key], func(a, b parsed.Table) int {
-			return cmp.Or(a.LastYear-a.Year-(b.LastYear-b.Year), widthOf(a)-widthOf(b), a.Year-b.Year)
-		})
-		part := format.Part{Key: key, Producer: producer, Layout: format.Layout{Ages: 5}, File: r.File}
-		for _, t := range tables[key] {
-			if i := slices.IndexFunc(part.Tables, t.Overlaps); i >= 0 {
-				r.Report(t.Problem(parsed.Note, key, 0, "skipped this table, as the one from line %d covers some of its years", part.Tables[i].Lines[0]))
-				r.LeaveOut("tables whose years another table covers")
-				continue
-			}
-			part.Tables = append(part.Tables, t)
-			part.Layout.Ages = min(part.Layout.Ages, widthOf(t))
-		}
-		slices.SortFunc(part.Tables, func(a, b parsed.Table) int { return a.Year - b.Year })
-		parts = append(parts, part)
+		parts = append(parts, withoutOverlaps(r, key, tables[key]))
 	}
 	return parts
+}
+
+func latestFirst(a, b edition) int {
+	return cmp.Or(cmp.Compare(b.version, a.version), cmp.Compare(b.reference, a.reference), cmp.Compare(b.kind, a.kind))
+}
+
+// withoutOverlaps makes the part of one series from its tables, which come with the latest edition first. Where
+// they overlap it takes the one with the fewest years, then a complete one, then the latest edition.
+func withoutOverlaps(r *sheet.Reader, key parsed.Key, tables []parsed.Table) format.Part {
+	slices.SortStableFunc(tables, func(a, b parsed.Table) int {
+		return cmp.Or(a.LastYear-a.Year-(b.LastYear-b.Year), widthOf(a)-widthOf(b), a.Year-b.Year)
+	})
+	part := format.Part{Key: key, Producer: producer, Layout: format.Layout{Ages: 5}, File: r.File}
+	for _, t := range tables {
+		if i := slices.IndexFunc(part.Tables, t.Overlaps); i >= 0 {
+			r.Report(t.Problem(parsed.Note, key, 0,
+				"skipped this table, as the one from line %d covers some of its years", part.Tables[i].Lines[0]))
+			r.LeaveOut("tables whose years another table covers")
+			continue
+		}
+		part.Tables = append(part.Tables, t)
+		part.Layout.Ages = min(part.Layout.Ages, widthOf(t))
+	}
+	slices.SortFunc(part.Tables, func(a, b parsed.Table) int { return a.Year - b.Year })
+	return part
 }

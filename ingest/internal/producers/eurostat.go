@@ -17,11 +17,13 @@ import (
 )
 
 var (
+	// These match the code or the title of a data set.
 	eurostatDeaths     = regexp.MustCompile(`(?i)magec|deaths`)
-	eurostatResidents  = regexp.MustCompile(`(?i)TOT_RESID|of residents`)
 	eurostatOtherAge   = regexp.MustCompile(`(?i)_mager|age reached`)
 	eurostatPopulation = regexp.MustCompile(`(?i)pjan|d2jan|population`)
-	// eurostatCode is a cell's code where its label follows, as in "F:Females".
+	// eurostatResidents matches the label of the deaths of residents, wherever they died.
+	eurostatResidents = regexp.MustCompile(`(?i)TOT_RESID|of residents`)
+	// eurostatCode matches a cell with a code and its label, as in "F:Females".
 	eurostatCode      = regexp.MustCompile(`^([A-Z][A-Z0-9_-]*): ?(.+)`)
 	eurostatRegion    = regexp.MustCompile(`^[A-Z]{2}[A-Z0-9_]+$`)
 	eurostatAggregate = regexp.MustCompile(`^(EU|EA|EEA|EFTA)([\d_]|$)|^(European (Union|Economic|Free)|Euro area)`)
@@ -29,10 +31,12 @@ var (
 	eurostatPlaces = map[string]string{
 		"EL": "GRC", "UK": "GBR_NP",
 		"DE": "DEU", "Germany": "DEU", "DE_TOT": "DEUTNP", "Germany including former GDR": "DEUTNP",
-		"FR": "FRA", "France": "FRA", "FX": "FRATNP", "France (metropolitan)": "FRATNP", "Metropolitan France": "FRATNP",
+		"FR": "FRA", "France": "FRA",
+		"FX": "FRATNP", "France (metropolitan)": "FRATNP", "Metropolitan France": "FRATNP",
 	}
 	// eurostatAnnotation matches the headings that are neither dimensions nor numbers.
-	eurostatAnnotation = regexp.MustCompile(`^(structure.*|dataflow|action|last update|obs_.*|value|conf_status|flags?( and footnotes)?|.*_label|\d.*|)$`)
+	eurostatAnnotation = regexp.MustCompile(
+		`^(structure.*|dataflow|action|last update|obs_.*|value|conf_status|flags?( and footnotes)?|.*_label|\d.*|)$`)
 	// eurostatWhole holds, for each dimension beside the keys, the labels that stand for everyone. "" is for any other.
 	eurostatWhole = map[string][]string{
 		"":      {"TOTAL", "TOTAL:*", "T", "T:*", "All ISCED*"},
@@ -54,7 +58,8 @@ func eurostat(r *sheet.Reader, naming format.Naming) (*reshape.Table, error) {
 		return nil, nil
 	}
 	dimensions, wide := eurostatDimensions(r)
-	values := slices.IndexFunc(r.Header, func(h string) bool { return eurostatName(h) == "obs_value" || eurostatName(h) == "value" })
+	isValues := func(h string) bool { return eurostatName(h) == "obs_value" || eurostatName(h) == "value" }
+	values := slices.IndexFunc(r.Header, isValues)
 	if !dimensions["geo"].IsSet() || !wide && (values < 0 || !dimensions["time"].IsSet()) {
 		return nil, nil
 	}
@@ -64,30 +69,17 @@ func eurostat(r *sheet.Reader, naming format.Naming) (*reshape.Table, error) {
 	t := newTable(parsed.Eurostat, "Eurostat")
 	t.Flags, t.Conventions.Legacy, t.Rules.MarksOpen = true, true, true
 	t.Population, t.Sex, t.Age, t.Year = dimensions["geo"], dimensions["sex"], dimensions["age"], dimensions["time"]
-	t.Name = reshape.At(heading(r, "Geopolitical entity (reporting)", "GEO_LABEL"))
-	t.Place = eurostatPlace
-	t.Relabel = func(role reshape.Role, label string) (string, bool) {
-		if both := eurostatCode.FindStringSubmatch(label); both != nil && role != reshape.Population {
-			label = both[1]
-		}
-		if role == reshape.Year {
-			label, _, _ = strings.Cut(label, ":")
-		}
-		return label, role != reshape.Sex || !strings.EqualFold(label, "UNK") && !strings.EqualFold(label, "Unknown")
-	}
+	t.Name = reshape.At(columnOf(r, "Geopolitical entity (reporting)", "GEO_LABEL"))
+	t.Place, t.Relabel = eurostatPlace, eurostatRelabel
 	numbers := reshape.Number(values)
 	if wide {
 		t.Year, numbers = layout.Key{From: layout.Heading}, []string{"*"}
 	}
-	// The SDMX layout names its data set in the first columns, and the others only in the file's name.
-	dataset := naming.Sheet + reshape.FileName(r, naming)
-	if i := heading(r, "STRUCTURE_ID", "DATAFLOW"); i >= 0 && r.Sample(i) != nil {
-		dataset = r.Sample(i)[0]
-	}
 	t.Limits = eurostatLimits(r, dimensions)
-	switch {
+	switch dataset := eurostatDataset(r, naming); {
 	case eurostatOtherAge.MatchString(dataset):
-		return t, r.HeaderError("this Eurostat table counts by the age reached during the year, which its populations do not; download demo_magec in its place")
+		return t, r.HeaderError("this Eurostat table counts by the age reached during the year, " +
+			"which its populations do not; download demo_magec in its place")
 	case dimensions["indic_de"].IsSet():
 		t.Info.Description = "Eurostat life tables"
 		t.Indicator, t.Quantities, t.Value = dimensions["indic_de"], eurostatLifeTable, numbers
@@ -98,17 +90,41 @@ func eurostat(r *sheet.Reader, naming format.Naming) (*reshape.Table, error) {
 		t.Info.Description = "Eurostat population on 1 January"
 		t.Quantities, t.Conventions.Whole, t.January = quantities{parsed.Exposure: numbers}, true, true
 	case strings.Contains(strings.ToLower(dataset), "demo_"):
-		return ignored("Eurostat table", "of Eurostat's data sets only deaths by age, population and life tables are read"), nil
+		return ignored("Eurostat table",
+			"of Eurostat's data sets only deaths by age, population and life tables are read"), nil
 	default:
-		return t, r.HeaderError("only its name can say whether this Eurostat table holds deaths or population; put its data set's code, such as demo_magec or demo_pjan, in the file's name")
+		return t, r.HeaderError("only its name can say whether this Eurostat table holds deaths or population; " +
+			"put its data set's code, such as demo_magec or demo_pjan, in the file's name")
 	}
 	return t, nil
+}
+
+// eurostatDataset returns the text that names the data set. The SDMX layout has it in its first columns, and the
+// others only in the file's name.
+func eurostatDataset(r *sheet.Reader, naming format.Naming) string {
+	if cells := r.Sample(columnOf(r, "STRUCTURE_ID", "DATAFLOW")); cells != nil {
+		return cells[0]
+	}
+	return naming.Sheet + reshape.FileName(r, naming)
+}
+
+// eurostatRelabel keeps only the code of a cell that has a label too, and leaves out the rows of unknown sex.
+func eurostatRelabel(role reshape.Role, label string) (usual string, keep bool) {
+	if both := eurostatCode.FindStringSubmatch(label); both != nil && role != reshape.Population {
+		label = both[1]
+	}
+	if role == reshape.Year {
+		label, _, _ = strings.Cut(label, ":")
+	}
+	unknownSex := role == reshape.Sex && (strings.EqualFold(label, "UNK") || strings.EqualFold(label, "Unknown"))
+	return label, !unknownSex
 }
 
 // eurostatDimensions finds the keys of Eurostat's dimensions, and reports whether the years are across.
 func eurostatDimensions(r *sheet.Reader) (keys map[string]layout.Key, wide bool) {
 	keys = map[string]layout.Key{}
 	wide = slices.ContainsFunc(r.Header, func(h string) bool { return strings.Contains(strings.ToLower(h), `\time`) })
+	// The bulk TSV packs all dimensions into its first column, under a heading such as freq,sex,age,geo\TIME_PERIOD.
 	if packed, _, _ := strings.Cut(strings.ToLower(r.Header[0]), `\`); wide && strings.Contains(packed, ",") {
 		for n, name := range strings.Split(packed, ",") {
 			keys[name] = layout.Key{Columns: reshape.Number(0), Pattern: fmt.Sprintf(`^(?:[^,]*,){%d}([^,]*)`, n)}
@@ -116,7 +132,7 @@ func eurostatDimensions(r *sheet.Reader) (keys map[string]layout.Key, wide bool)
 		return keys, true
 	}
 	// The labels may be in columns of their own, which follow the codes under headings in words.
-	hasLabels := heading(r, "STRUCTURE_NAME", "Geopolitical entity (reporting)") >= 0
+	hasLabels := columnOf(r, "STRUCTURE_NAME", "Geopolitical entity (reporting)") >= 0
 	for i, written := range r.Header {
 		name := eurostatName(written)
 		isLabel := hasLabels && strings.Contains(name, " ")
@@ -136,7 +152,9 @@ func eurostatName(heading string) string {
 // eurostatLimits picks the total of each dimension that is not a key, since only that is the population.
 func eurostatLimits(r *sheet.Reader, dimensions map[string]layout.Key) (limits []reshape.Limit) {
 	for _, name := range slices.Sorted(maps.Keys(dimensions)) {
-		if slices.Contains([]string{"geo", "time", "sex", "age", "indic_de"}, name) || name == "unit" && dimensions["indic_de"].IsSet() {
+		isKey := slices.Contains([]string{"geo", "time", "sex", "age", "indic_de"}, name)
+		isUnitOfIndicator := name == "unit" && dimensions["indic_de"].IsSet()
+		if isKey || isUnitOfIndicator {
 			continue
 		}
 		whole, known := eurostatWhole[name]
@@ -156,7 +174,8 @@ func eurostatLimits(r *sheet.Reader, dimensions map[string]layout.Key) (limits [
 	return limits
 }
 
-// eurostatPlace names a country as the other sources do. Any other place keeps its code, or its label if the file has only that.
+// eurostatPlace names a country as the other sources do. Any other place keeps its code, or its label if the file
+// has only that.
 func eurostatPlace(label string) (p reshape.Place) {
 	if both := eurostatCode.FindStringSubmatch(label); both != nil {
 		label, p.Name = both[1], both[2]

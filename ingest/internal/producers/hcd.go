@@ -11,6 +11,7 @@ import (
 	"lifespan/ingest/parsed"
 )
 
+// hcdAllCauses matches the code of all causes, which is zero in each of the database's lists.
 var hcdAllCauses = regexp.MustCompile(`^[A-Z]?0+(\.0*)?$`)
 
 // hcd describes the Human Cause-of-Death Database's deaths, rates and exposures. The ages are across,
@@ -23,7 +24,8 @@ func hcd(r *sheet.Reader, _ format.Naming) (*reshape.Table, error) {
 	t.Age = layout.Key{From: layout.Heading, Pattern: `(?i)^[dme](\d+p?)$`}
 	t.Rules.MarksOpen = true
 	t.Relabel = func(role reshape.Role, label string) (string, bool) {
-		if role == reshape.Sex && strings.TrimSuffix(label, ".0") == "3" || role == reshape.Cause && hcdAllCauses.MatchString(label) {
+		bothSexes := role == reshape.Sex && strings.TrimSuffix(label, ".0") == "3"
+		if bothSexes || role == reshape.Cause && hcdAllCauses.MatchString(label) {
 			return parsed.Total, true
 		}
 		return label, true
@@ -41,7 +43,8 @@ func hcd(r *sheet.Reader, _ format.Naming) (*reshape.Table, error) {
 		t.Info.Description += "exposures"
 		t.Quantities = quantities{parsed.Exposure: {"e*"}}
 	default:
-		return ignored(t.Info.Description+"table", "of this database only deaths, death rates and exposures are read"), nil
+		return ignored(t.Info.Description+"table",
+			"of this database only deaths, death rates and exposures are read"), nil
 	}
 	if r.Has("cause") {
 		t.Rules.NeedsTotal = true

@@ -31,12 +31,14 @@ func ssa(r *sheet.Reader, naming format.Naming) (*reshape.Table, error) {
 	t.Info.Producer = "US Social Security Administration"
 	t.Info.Cohort = strings.Contains(strings.ToLower(about), "coh")
 	t.Population, t.Name = layout.Key{Value: "USA"}, layout.Key{Value: "United States"}
-	t.Quantities = usual(r, parsed.Qx, parsed.Lx, parsed.PersonYears, parsed.Ex)
+	t.Quantities = usualQuantities(r, parsed.Qx, parsed.Lx, parsed.PersonYears, parsed.Ex)
 	t.Rules.Strict = true
 	if sex := ssaSex.FindStringSubmatch(about); sex != nil {
 		t.Sex = layout.Key{Value: sex[1] + sex[2]}
 	}
-	if first, _, ok := sheet.ParseYears(cmp.Or(r.Sample(r.Column("year"))...)); ok && ssaProjected.MatchString(about) && !t.Info.Cohort {
+	// A file of projections has no estimates, so those end before its first year.
+	isProjected := ssaProjected.MatchString(about) && !t.Info.Cohort
+	if first, _, ok := sheet.ParseYears(cmp.Or(r.Sample(r.Column("year"))...)); ok && isProjected {
 		t.LastEstimate, t.Edition = first-1, "the title of this file"
 	}
 	return t, nil
@@ -59,6 +61,6 @@ func ons(r *sheet.Reader, naming format.Naming) (*reshape.Table, error) {
 	t.Name = layout.Key{Value: name}
 	t.Population = layout.Key{Value: cmp.Or(places.InTitle(name), map[string]string{"UK": "GBR_NP"}[name], name)}
 	t.Problems, t.Info.Described = nil, nil
-	delete(t.Quantities, parsed.Dx) // it is rounded to a tenth of a death
+	delete(t.Quantities, parsed.Dx) // It is rounded to a tenth of a death.
 	return t, err
 }

@@ -41,6 +41,7 @@ func newTable(source, description string) *reshape.Table {
 	return t
 }
 
+// ignored returns the table of a producer's file that is known, but of no use.
 func ignored(description, reason string) *reshape.Table {
 	return &reshape.Table{Info: format.Info{Description: description, Ignore: reason}}
 }
@@ -48,8 +49,8 @@ func ignored(description, reason string) *reshape.Table {
 // quantities holds the headings of each quantity.
 type quantities = map[parsed.Column][]string
 
-// heading returns the index of the first of some headings that the file has, in any letter case, or -1.
-func heading(r *sheet.Reader, names ...string) int {
+// columnOf returns the index of the first of some headings that the file has, in any letter case, or -1.
+func columnOf(r *sheet.Reader, names ...string) int {
 	for _, name := range names {
 		if i := slices.Index(r.Header, name); i >= 0 {
 			return i
@@ -61,8 +62,8 @@ func heading(r *sheet.Reader, names ...string) int {
 	return -1
 }
 
-// usual returns those of some quantities that the file has under their usual headings.
-func usual(r *sheet.Reader, columns ...parsed.Column) quantities {
+// usualQuantities returns those of some quantities that the file has under their usual headings.
+func usualQuantities(r *sheet.Reader, columns ...parsed.Column) quantities {
 	found := quantities{}
 	for _, c := range columns {
 		if i := r.Column(c.String()); i >= 0 {

@@ -2,6 +2,7 @@ package producers
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"regexp"
 	"slices"
@@ -24,7 +25,8 @@ func gho(r *sheet.Reader, _ format.Naming) (*reshape.Table, error) {
 	t.Info.Producer = "WHO Global Health Observatory"
 	t.SkipDefects, t.Rules.Strict, t.Rules.Complete = false, true, true
 	if r.AboveLine == 0 {
-		return t, r.HeaderError("expected a year above the columns of the sexes, found none; keep both header lines of the download")
+		return t, r.HeaderError("expected a year above the columns of the sexes, found none; " +
+			"keep both header lines of the download")
 	}
 	t.Year = layout.Key{Line: r.AboveLine}
 	t.Sex = layout.Key{From: layout.Heading}
@@ -45,19 +47,24 @@ var (
 	portalName = regexp.MustCompile(`(?im)Country Name: *(.+)$`)
 	// portalCauses are all causes, and the four groups that make them up. The portal's other causes lie inside those.
 	portalCauses = map[string]string{
-		"CG0000": parsed.All, "CG0010": "communicable_maternal_perinatal_nutritional", "CG0590": "noncommunicable", "CG1480": "injuries", "CG1610": "ill_defined",
+		"CG0000": parsed.All,
+		"CG0010": "communicable_maternal_perinatal_nutritional",
+		"CG0590": "noncommunicable",
+		"CG1480": "injuries",
+		"CG1610": "ill_defined",
 	}
 )
 
 // whoPortal describes the exports of the Mortality Database's portal: deaths, or population.
 func whoPortal(r *sheet.Reader, _ format.Naming) (*reshape.Table, error) {
-	if !r.Has("year", "sex", "agegroupcode", "age") || !r.Has("number") && (!r.Has("population") || r.Has("deaths")) {
+	isDeaths, isPopulation := r.Has("number"), r.Has("population") && !r.Has("deaths")
+	if !r.Has("year", "sex", "agegroupcode", "age") || !isDeaths && !isPopulation {
 		return nil, nil
 	}
 	t := newTable(parsed.WHO, "WHO portal population")
 	t.Quantities = quantities{parsed.Exposure: {"Population"}}
 	t.Rules.MarksOpen = true
-	t.Population, t.Name = reshape.At(heading(r, "Country Code")), reshape.At(heading(r, "Country Name"))
+	t.Population, t.Name = reshape.At(columnOf(r, "Country Code")), reshape.At(columnOf(r, "Country Name"))
 	if code := portalCode.FindStringSubmatch(r.Title); code != nil {
 		t.Population = layout.Key{Value: code[1]}
 	}
@@ -69,9 +76,9 @@ func whoPortal(r *sheet.Reader, _ format.Naming) (*reshape.Table, error) {
 		if role == reshape.Cause {
 			return portalCauses[label], portalCauses[label] != ""
 		}
-		return label, role != reshape.Sex || label != "Unknown" // those deaths are in All
+		return label, role != reshape.Sex || label != "Unknown" // Those deaths are in the rows of all sexes.
 	}
-	if !r.Has("number") {
+	if !isDeaths {
 		return t, nil
 	}
 	t.Info.Description = "WHO portal deaths"
@@ -80,10 +87,10 @@ func whoPortal(r *sheet.Reader, _ format.Naming) (*reshape.Table, error) {
 	if r.Has("indicatorcode") {
 		t.Cause = reshape.At(r.Column("indicatorcode"))
 		t.Rules.AllCauses = len(portalCauses) - 1
-		t.Keep = map[string][]string{"Indicator Code": {"CG0000", "CG0010", "CG0590", "CG1480", "CG1610"}}
+		t.Keep = map[string][]string{"Indicator Code": slices.Sorted(maps.Keys(portalCauses))}
 		return t, nil
 	}
-	// An export of one cause for many countries does not name the cause.
+	// An export of one cause for many countries does not name the cause, but gives its percentage of all deaths.
 	share := slices.IndexFunc(r.Names, func(name string) bool { return layout.Match("percentage*", name) })
 	if share < 0 || !r.Next() || math.Abs(r.Number(share)-100) > 0.01 {
 		return t, r.HeaderError("expected deaths from all causes, found those of some part; export All causes")

@@ -18,44 +18,54 @@ import (
 // A WONDER export has a column for each thing that its query groups by. Its footer lists what the query
 // was limited to, under nearly the same names. These patterns sort both.
 var (
-	wonderAge      = regexp.MustCompile(`(?i)^(single-year ages|(five|ten)-year age groups|age groups?)$`)
-	wonderSex      = regexp.MustCompile(`(?i)^(sex|gender)$`)
-	wonderYear     = regexp.MustCompile(`(?i)^year(/month)?$`)
-	wonderPlace    = regexp.MustCompile(`(?i)^(residence |occurrence )?(census (region|division)|hhs region|state|county|counties)s?$`)
+	wonderAge   = regexp.MustCompile(`(?i)^(single-year ages|(five|ten)-year age groups|age groups?)$`)
+	wonderSex   = regexp.MustCompile(`(?i)^(sex|gender)$`)
+	wonderYear  = regexp.MustCompile(`(?i)^year(/month)?$`)
+	wonderPlace = regexp.MustCompile(
+		`(?i)^(residence |occurrence )?(census (region|division)|hhs region|state|county|counties)s?$`)
 	wonderSubgroup = regexp.MustCompile(`(?i)race|hispanic|urbanization`)
 	wonderCause    = regexp.MustCompile(`(?i)icd|cause|injury|drug/alcohol`)
 	// wonderNested are the lists of causes in which one death is in several rows, or in none.
 	wonderNested = regexp.MustCompile(`(?i)cause list|15 leading|^mcd|^multiple cause`)
 	// wonderOptions are the footer's entries that limit nothing.
-	wonderOptions = regexp.MustCompile(`(?i)^(dataset|title|group by|show .*|calculate .*|rate options|standard population|query parameters|.* calculation)$`)
+	wonderOptions = regexp.MustCompile(`(?i)^(dataset|title|group by|show .*|calculate .*|rate options|` +
+		`standard population|query parameters|.* calculation)$`)
 
 	// wonderAll is how the footer says that an entry limits nothing. Places and causes can begin with the same letters.
-	wonderAll         = regexp.MustCompile(`(?i)^all( (ages|years|dates|races|origins|genders|sexes|categories|places|causes of death))?$`)
+	wonderAll = regexp.MustCompile(
+		`(?i)^all( (ages|years|dates|races|origins|genders|sexes|categories|places|causes of death))?$`)
 	wonderProvisional = regexp.MustCompile(`(?i)provisional|last (week|month)`)
 
+	// wonderEntry matches a line of the footer, such as "States: Ohio (39)", and wonderCode the code in it.
 	wonderEntry = regexp.MustCompile(`^([\pL\d][\w /&()-]{1,60}):(?: (.*))?$`)
 	wonderCode  = regexp.MustCompile(` \((\d+|CENS-\w+|HHS\d+)\)`)
 	wonderSpan  = regexp.MustCompile(`\d{4}-\d{4}`)
 )
 
+// wonderMostSuppressed is the largest count of deaths that WONDER hides.
+const wonderMostSuppressed = 9
+
 // wonder describes an export of CDC WONDER's mortality databases.
 func wonder(r *sheet.Reader, _ format.Naming) (*reshape.Table, error) {
-	groupings := slices.DeleteFunc(slices.Clone(r.Header), func(h string) bool { return heading(r, h+" Code") < 0 })
-	if !r.Has("deaths") || heading(r, "Population") < 0 || !slices.ContainsFunc(groupings, wonderAge.MatchString) && (groupings == nil || !r.Has("notes")) {
+	// Each grouping has a second column, with its codes.
+	groupings := slices.DeleteFunc(slices.Clone(r.Header), func(h string) bool { return columnOf(r, h+" Code") < 0 })
+	isGrouped := slices.ContainsFunc(groupings, wonderAge.MatchString) || groupings != nil && r.Has("notes")
+	if !r.Has("deaths") || columnOf(r, "Population") < 0 || !isGrouped {
 		return nil, nil
 	}
 	t := newTable(parsed.Wonder, "CDC WONDER export")
-	t.Until, t.SuppressedMost = "---", 9
+	t.Until, t.SuppressedMost = "---", wonderMostSuppressed
 	t.Quantities = quantities{parsed.Deaths: {"Deaths"}, parsed.Exposure: {"Population"}}
 	t.Conventions.Whole, t.Rules.MarksOpen = true, true
 	t.Rules.Advice = "; WONDER hides some rows unless you have it show zero and suppressed values"
 	r.Until = t.Until
 	q := wonderQuery{Table: t, r: r, limits: wonderLimits(r.Footer()), subgroups: map[string]string{}}
 	years, limited := q.limits["Year/Month"]
-	if wonderProvisional.MatchString(q.limits["Dataset"]) && (!limited || years == "All" || wonderProvisional.MatchString(years)) {
+	hasLatestYears := !limited || years == "All" || wonderProvisional.MatchString(years)
+	if wonderProvisional.MatchString(q.limits["Dataset"]) && hasLatestYears {
 		q.warn("the data are provisional, and a year that is marked as partial is not read")
 	}
-	t.Relabel, t.Place = q.relabel, q.place
+	t.Relabel, t.Place = q.relabel, wonderPlaceOf
 	t.Amend = func(p *format.Part) { p.Piecemeal = true }
 	if err := q.readGroupings(groupings); err != nil {
 		return t, err
@@ -89,9 +99,11 @@ type wonderQuery struct {
 	subgroups map[string]string
 	// within names the places that the footer limits a wider column of places to.
 	within []string
-	oneSex bool // the footer limits the export to one
+	// oneSex says that the footer limits the export to one sex.
+	oneSex bool
 }
 
+// readGroupings takes each column that the export is grouped by as a key.
 func (q *wonderQuery) readGroupings(groupings []string) error {
 	for _, name := range groupings {
 		switch column := reshape.Column(name); {
@@ -102,17 +114,19 @@ func (q *wonderQuery) readGroupings(groupings []string) error {
 		case wonderYear.MatchString(name):
 			q.Year = column
 		case wonderPlace.MatchString(name):
-			q.Population = column // WONDER lists the wider places first
+			q.Population = column // WONDER lists the wider places first, so the narrowest stays.
 		case wonderSubgroup.MatchString(name):
 			q.subgroups[name] = ""
 		case wonderCause.MatchString(name) && !wonderNested.MatchString(name) && !q.Cause.IsSet():
 			q.Cause = column
 		default:
-			return q.r.HeaderError("the rows by %.60q do not divide the deaths and people among them, so no life table can be made; export again without that grouping", name)
+			return q.r.HeaderError("the rows by %.60q do not divide the deaths and people among them, "+
+				"so no life table can be made; export again without that grouping", name)
 		}
 	}
 	if !q.Age.IsSet() {
-		return q.r.HeaderError("expected rows by age, found %.200s; export again, grouped by ages", strings.Join(groupings, ", "))
+		return q.r.HeaderError("expected rows by age, found %.200s; export again, grouped by ages",
+			strings.Join(groupings, ", "))
 	}
 	return nil
 }
@@ -120,36 +134,14 @@ func (q *wonderQuery) readGroupings(groupings []string) error {
 // readLimits takes from the footer what the columns do not say.
 func (q *wonderQuery) readLimits() error {
 	if len(q.limits) == 0 {
-		q.warn("the export has lost its footer, so it is taken to hold all causes and all people; keep the lines from --- on")
+		q.warn("the export has lost its footer, so it is taken to hold all causes and all people; " +
+			"keep the lines from --- on")
 	} else {
 		q.setDefaults()
 	}
 	for _, name := range slices.Sorted(maps.Keys(q.limits)) {
-		value := q.limits[name]
-		switch {
-		case wonderOptions.MatchString(name), wonderAll.MatchString(value):
-		case wonderAge.MatchString(name):
-			if !strings.EqualFold(name, q.Age.Columns[0]) && !strings.HasPrefix(strings.ToLower(q.Age.Columns[0]), "single") {
-				return q.r.HeaderError("the export is limited by %.60q but grouped by other ages, so a group may lack some; export again with one kind of ages", name)
-			}
-		case wonderSex.MatchString(name):
-			q.oneSex = !strings.Contains(value, ";")
-			if q.Sex.Columns == nil && q.oneSex {
-				q.Sex.Value = value
-			}
-		case wonderYear.MatchString(name):
-			if err := q.limitYears(value); err != nil {
-				return err
-			}
-		case wonderPlace.MatchString(name):
-			q.limitPlaces(value)
-		case wonderSubgroup.MatchString(name):
-			q.Selective = true
-			if _, isColumn := q.subgroups[name]; !isColumn {
-				q.subgroups[name] = strings.ReplaceAll(value, "; ", " or ")
-			}
-		default:
-			return q.r.HeaderError("the export is limited by %.60q, and a life table needs all deaths; export again without that limit", name)
+		if err := q.readLimit(name, q.limits[name]); err != nil {
+			return err
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(q.subgroups)) {
@@ -158,7 +150,7 @@ func (q *wonderQuery) readLimits() error {
 		}
 	}
 	if len(q.subgroups) > 0 && q.Subgroup.Columns == nil {
-		q.Subgroup.Value = "in the footer"
+		q.Subgroup.Value = "in the footer" // subgroupOf replaces this with the footer's values.
 	}
 	// Without a total, deaths in hidden rows would be missed in silence.
 	if q.Cause.IsSet() && strings.EqualFold(q.limits["Show Suppressed"], "False") && q.Population.Value != "USA" {
@@ -167,9 +159,41 @@ func (q *wonderQuery) readLimits() error {
 	return nil
 }
 
+// readLimit takes in one entry of the footer.
+func (q *wonderQuery) readLimit(name, value string) error {
+	switch {
+	case wonderOptions.MatchString(name), wonderAll.MatchString(value):
+	case wonderAge.MatchString(name):
+		grouping := q.Age.Columns[0]
+		if !strings.EqualFold(name, grouping) && !strings.HasPrefix(strings.ToLower(grouping), "single") {
+			return q.r.HeaderError("the export is limited by %.60q but grouped by other ages, "+
+				"so a group may lack some; export again with one kind of ages", name)
+		}
+	case wonderSex.MatchString(name):
+		q.oneSex = !strings.Contains(value, ";")
+		if q.Sex.Columns == nil && q.oneSex {
+			q.Sex.Value = value
+		}
+	case wonderYear.MatchString(name):
+		return q.limitYears(value)
+	case wonderPlace.MatchString(name):
+		q.limitPlaces(value)
+	case wonderSubgroup.MatchString(name):
+		q.Selective = true
+		if _, isColumn := q.subgroups[name]; !isColumn {
+			q.subgroups[name] = strings.ReplaceAll(value, "; ", " or ")
+		}
+	default:
+		return q.r.HeaderError("the export is limited by %.60q, and a life table needs all deaths; "+
+			"export again without that limit", name)
+	}
+	return nil
+}
+
 // setDefaults describes a query without limits.
 func (q *wonderQuery) setDefaults() {
-	for key, value := range map[*layout.Key]string{&q.Population: "USA", &q.Sex: parsed.Total, &q.Year: wonderSpan.FindString(q.limits["Dataset"])} {
+	allYears := wonderSpan.FindString(q.limits["Dataset"])
+	for key, value := range map[*layout.Key]string{&q.Population: "USA", &q.Sex: parsed.Total, &q.Year: allYears} {
 		if !key.IsSet() {
 			key.Value = value
 		}
@@ -184,15 +208,17 @@ func (q *wonderQuery) warn(message string) {
 func (q *wonderQuery) limitPlaces(list string) {
 	names := strings.Split(wonderCode.ReplaceAllString(list, ""), "; ")
 	if q.Population.Columns == nil {
-		if q.Population.Value != "USA" && q.Population.Value != "" { // of both residence and occurrence
+		if q.Population.Value != "USA" && q.Population.Value != "" { // Both residence and occurrence are limited.
 			names = append([]string{q.Population.Value}, names...)
 		}
 		q.Population.Value = strings.Join(slices.Compact(names), "; ")
 		return
 	}
-	column := slices.IndexFunc(wonderLevels, func(l wonderLevel) bool { return l.heading.MatchString(q.Population.Columns[0]) })
+	heading := q.Population.Columns[0]
+	columnLevel := slices.IndexFunc(wonderLevels, func(l wonderLevel) bool { return l.heading.MatchString(heading) })
 	for _, code := range wonderCode.FindAllStringSubmatch(list, -1) {
-		if slices.IndexFunc(wonderLevels, func(l wonderLevel) bool { return l.code.MatchString(code[1]) }) > column {
+		level := slices.IndexFunc(wonderLevels, func(l wonderLevel) bool { return l.code.MatchString(code[1]) })
+		if level > columnLevel {
 			q.within = names
 		}
 	}
@@ -209,8 +235,13 @@ var wonderLevels = []wonderLevel{
 	{regexp.MustCompile(`(?i)count`), regexp.MustCompile(`^\d+$`)},
 }
 
+// wonderYearWords turns the footer's list of years into one word for each, which is a number only for a whole year.
+var wonderYearWords = strings.NewReplacer(
+	";", " ", " (provisional)", "", " (provisional and partial)", "-partial", " (partial)", "-partial")
+
+// limitYears takes the footer's years as the tables' period, unless the export has a column of years.
 func (q *wonderQuery) limitYears(list string) error {
-	years := strings.Fields(strings.NewReplacer(";", " ", " (provisional)", "", " (provisional and partial)", "-partial", " (partial)", "-partial").Replace(list))
+	years := strings.Fields(wonderYearWords.Replace(list))
 	if len(years) == 0 {
 		return nil
 	}
@@ -220,7 +251,8 @@ func (q *wonderQuery) limitYears(list string) error {
 		switch {
 		case q.Year.Columns != nil && (err == nil || strings.Contains(label, "partial")):
 		case err != nil || year != first+n:
-			return q.r.HeaderError("expected whole years that follow one another, found %.100q; export again with whole years, grouped by year", list)
+			return q.r.HeaderError("expected whole years that follow one another, found %.100q; "+
+				"export again with whole years, grouped by year", list)
 		default:
 			q.Year.Value = years[0] + "-" + label
 		}
@@ -270,7 +302,8 @@ func (q *wonderQuery) subgroupOf(label string) (string, bool) {
 	return strings.Join(parts, ", "), true
 }
 
-func (q *wonderQuery) place(label string) reshape.Place {
+// wonderPlaceOf takes any place but the whole country as a part of it.
+func wonderPlaceOf(label string) reshape.Place {
 	if label == "USA" || strings.HasSuffix(label, "United States") {
 		return reshape.Place{Code: "USA", Name: "United States"}
 	}

@@ -22,10 +22,13 @@ var (
 	wppEdition = regexp.MustCompile(`(?i)wpp[_ -]?(20\d\d)`)
 )
 
+// wppTable is the description of a file of the UN's that is not read.
+const wppTable = "UN World Population Prospects table"
+
 // wppTables describes the death rates in the UN's R packages: a file for each sex with the years
 // across, or one with the columns mxF, mxM and mxB.
 func wppTables(r *sheet.Reader, naming format.Naming) (*reshape.Table, error) {
-	code := heading(r, "country_code")
+	code := columnOf(r, "country_code")
 	if code < 0 || strings.Trim(cmp.Or(r.Sample(code)...), "0123456789.") != "" {
 		return nil, nil
 	}
@@ -34,17 +37,19 @@ func wppTables(r *sheet.Reader, naming format.Naming) (*reshape.Table, error) {
 	bySex := r.HasAny("mxf", "mxm", "mxb")
 	sex := wppRates.FindStringSubmatch(naming.Sheet + " " + name)
 	switch {
-	case r.Has("locationtype") || wide && (!r.Has("age") || sex == nil && wppOthers.MatchString(name)):
-		return ignored("UN World Population Prospects table", "of the UN's R tables only the death rates mxF, mxM and mxB are read"), nil
-	case !r.Has("age") || !bySex && (!wide || sex == nil && r.HasAny("sex", "indicator")):
+	case r.Has("locationtype"), wide && !r.Has("age"), wide && sex == nil && wppOthers.MatchString(name):
+		return ignored(wppTable, "of the UN's R tables only the death rates mxF, mxM and mxB are read"), nil
+	case !r.Has("age"), !bySex && !wide:
+		return nil, nil
+	case !bySex && sex == nil && r.HasAny("sex", "indicator"): // This is a user's table with the UN's codes.
 		return nil, nil
 	}
-	t := newWPP("UN World Population Prospects death rates", r, code, heading(r, "name", "country"))
+	t := newWPP("UN World Population Prospects death rates", r, code, columnOf(r, "name", "country"))
 	if bySex {
 		t.Sex = layout.Key{From: layout.Heading, Pattern: `(?i)^mx(.)$`}
-		t.Year = reshape.At(heading(r, "period", "year"))
+		t.Year = reshape.At(columnOf(r, "period", "year"))
 		t.Quantities = quantities{parsed.Mx: {"mx*"}}
-		setEdition(t, r, r.Sample(heading(r, "period", "year")))
+		setEdition(t, r, r.Sample(columnOf(r, "period", "year")))
 		return t, nil
 	}
 	if sex != nil && !r.Has("sex") {
@@ -62,13 +67,13 @@ func wppLifeTables(r *sheet.Reader, _ format.Naming) (*reshape.Table, error) {
 		return nil, nil
 	}
 	if !r.HasAny("mx", "qx") {
-		return ignored("UN World Population Prospects table", "of the UN's CSV files only the life tables are read"), nil
+		return ignored(wppTable, "of the UN's CSV files only the life tables are read"), nil
 	}
-	t := newWPP("UN World Population Prospects life tables", r, r.Column("locid"), heading(r, "Location"))
+	t := newWPP("UN World Population Prospects life tables", r, r.Column("locid"), columnOf(r, "Location"))
 	t.Age = reshape.At(r.Column("agegrpstart"))
-	t.Quantities = usual(r, parsed.Mx, parsed.Qx, parsed.Ax, parsed.Ex)
+	t.Quantities = usualQuantities(r, parsed.Mx, parsed.Qx, parsed.Ax, parsed.Ex)
 	if !r.Has("ax") {
-		t.Quantities = usual(r, parsed.Mx, parsed.Qx, parsed.Lx, parsed.PersonYears, parsed.Ex)
+		t.Quantities = usualQuantities(r, parsed.Mx, parsed.Qx, parsed.Lx, parsed.PersonYears, parsed.Ex)
 	}
 	if r.Has("variant") {
 		t.Keep = map[string][]string{"Variant": {"Medium*", "Estimates"}}
@@ -77,10 +82,11 @@ func wppLifeTables(r *sheet.Reader, _ format.Naming) (*reshape.Table, error) {
 	return t, nil
 }
 
+// newWPP starts the description of a file of the UN's, given the columns of its places' codes and names.
 func newWPP(description string, r *sheet.Reader, code, name int) *reshape.Table {
 	t := newTable(parsed.WPP, description)
 	t.Info.Pooled = true
-	t.Rules.Strict, t.Rules.LongEnough = true, 100 // in some editions, some countries go on to 110
+	t.Rules.Strict, t.Rules.LongEnough = true, 100 // In some editions, some countries go on to 110.
 	t.Population, t.Name = reshape.At(code), reshape.At(name)
 	t.Age = reshape.At(r.Column("age"))
 	t.Place = func(label string) reshape.Place {
@@ -101,17 +107,28 @@ func newWPP(description string, r *sheet.Reader, code, name int) *reshape.Table 
 	return t
 }
 
+// isYears reports whether a heading or a label is a year or a span of years.
 func isYears(label string) bool {
 	_, _, ok := sheet.ParseYears(sheet.Unmangled(label))
 	return ok
 }
 
+// These are editions of World Population Prospects, by their years.
+const (
+	lastEditionOfPeriods = 2019
+	firstEditionOfYears  = 2022
+	latestEdition        = 2024
+)
+
 // setEdition says where the estimates end, which the files do not mark. The path may name the edition.
 // If not, it is taken to be the latest that has the file's kind of years.
 func setEdition(t *reshape.Table, r *sheet.Reader, years []string) {
-	edition, how := 2024, "the latest edition of single years; for another, put its name such as wpp2022 in the path"
-	if slices.ContainsFunc(years, func(label string) bool { return isYears(label) && len(label) > 6 }) {
-		edition, how = 2019, "the latest edition of five-year periods; for another, put its name such as wpp2017 in the path"
+	edition := latestEdition
+	how := "the latest edition of single years; for another, put its name such as wpp2022 in the path"
+	isPeriod := func(label string) bool { return isYears(label) && len(label) > len("2020.0") }
+	if slices.ContainsFunc(years, isPeriod) {
+		edition = lastEditionOfPeriods
+		how = "the latest edition of five-year periods; for another, put its name such as wpp2017 in the path"
 	}
 	if named := wppEdition.FindAllStringSubmatch(r.File, -1); named != nil {
 		edition, _ = strconv.Atoi(named[len(named)-1][1])
@@ -119,7 +136,7 @@ func setEdition(t *reshape.Table, r *sheet.Reader, years []string) {
 	}
 	t.Edition = fmt.Sprintf("WPP %d, %s", edition, how)
 	t.LastEstimate = edition - 1
-	if edition < 2022 { // they end with the last period that is nearly over
+	if edition < firstEditionOfYears { // The estimates end with the last period that is nearly over.
 		t.LastEstimate = (edition+1)/5*5 - 1
 	}
 }
