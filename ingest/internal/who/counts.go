@@ -31,7 +31,9 @@ const finest grid = 1<<numAges - 1
 // newGrid returns age 0, ages 1-4 single or as one, and groups of a width from 5 up to an open age.
 func newGrid(singleChildAges bool, width, open int) (g grid) {
 	for column := range numAges {
-		if x := int(startOf(column)); x <= open && (x <= 1 || x < 5 && singleChildAges || x >= 5 && (x-5)%width == 0) {
+		x := int(startOf(column))
+		startsGroup := x <= 1 || x < 5 && singleChildAges || x >= 5 && (x-5)%width == 0
+		if startsGroup && x <= open {
 			g |= 1 << column
 		}
 	}
@@ -44,8 +46,9 @@ var formats = [...]grid{
 	newGrid(false, 5, 70), newGrid(false, 5, 65), newGrid(false, 10, 75), newGrid(false, 10, 65), 0,
 }
 
+// ages returns the first age of each group.
 func (g grid) ages() (ages []float64) {
-	for ; g != 0; g &= g - 1 { // each turn strikes off the lowest bit
+	for ; g != 0; g &= g - 1 { // Each turn strikes off the lowest bit.
 		ages = append(ages, startOf(bits.TrailingZeros32(uint32(g))))
 	}
 	return ages
@@ -55,8 +58,9 @@ func (g grid) ages() (ages []float64) {
 type counts struct {
 	byAge   [numAges]float64
 	unknown float64
-	grid    grid // the groups that all the rows with people of known age have
-	rows    int
+	// grid holds the age groups that are shared by all the rows with people of known age.
+	grid grid
+	rows int
 	// suppressed says that some row has empty cells that stand for small counts.
 	suppressed bool
 }
@@ -74,6 +78,7 @@ func (c *counts) add(other *counts) {
 	}
 }
 
+// known returns the count at all known ages.
 func (c *counts) known() float64 { return floats.Sum(c.byAge[:]) }
 
 // on returns the counts of known age in the groups of a grid.
@@ -87,7 +92,7 @@ func (c *counts) on(g grid) (values []float64) {
 	return values
 }
 
-// spreadFactor shares out those of unknown age in proportion.
+// spreadFactor returns the factor that shares out those of unknown age in proportion over the known ages.
 func (c *counts) spreadFactor() float64 { return 1 + c.unknown/c.known() }
 
 // ageColumns locates a file's columns 1 to 26: all ages, the age groups, and unknown age.
@@ -96,12 +101,14 @@ type ageColumns struct {
 	cells  [numAges + 2]int
 }
 
+// findAgeColumns finds the column Frmat, and the numbered columns with a prefix, such as Deaths1 to Deaths26.
 func findAgeColumns(r *sheet.Reader, prefix string) (c ageColumns, err error) {
 	c.format = r.Column("frmat")
 	for i := range c.cells {
 		c.cells[i] = r.Column(fmt.Sprint(prefix, i+1))
 		if c.cells[i] < 0 {
-			return c, r.HeaderError("expected the columns %s1 to %[1]s26, found no %[1]s%d; download the file again", prefix, i+1)
+			return c, r.HeaderError("expected the columns %s1 to %[1]s26, found no %[1]s%d; download the file again",
+				prefix, i+1)
 		}
 	}
 	return c, nil
@@ -110,7 +117,7 @@ func findAgeColumns(r *sheet.Reader, prefix string) (c ageColumns, err error) {
 // read fills row with the current row's counts. Only the row of one cause may have suppressed cells.
 func (c *ageColumns) read(r *sheet.Reader, row *counts, oneCause bool) {
 	*row = counts{rows: 1, grid: finest}
-	format := 0.0 // for NS, a format that only the empty cells show
+	format := 0.0 // The format NS is read as the finest, and its empty cells then show its groups.
 	if cell := r.Cell(c.format); len(cell) != 2 || !strings.EqualFold(string(cell), "NS") {
 		format = r.Number(c.format)
 	}
@@ -136,12 +143,13 @@ func (c *ageColumns) read(r *sheet.Reader, row *counts, oneCause bool) {
 		case column == 0:
 			r.Unexpected(c.cells[1], "a count for age 0")
 		default:
-			stated &^= 1 << column // empty is not zero: the group before takes in these ages
+			stated &^= 1 << column // Empty is not zero: the group before takes in these ages.
 		}
 	}
 	if unknown := r.Number(c.cells[numAges+1]); unknown > 0 {
 		row.unknown = unknown
 	}
+	// Empty cells that leave some of the total unaccounted for are hidden counts, and not wider groups.
 	if oneCause && stated != formats[int(format)] && row.known()+row.unknown < total {
 		row.suppressed = true
 	}

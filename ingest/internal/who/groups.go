@@ -24,7 +24,8 @@ type list struct {
 var lists = map[string]list{
 	"07A": {"A000", "ICD-7", false}, "07B": {"B000", "ICD-7's short list 07B", false},
 	"08A": {"A000", "ICD-8", false}, "08B": {"B000", "ICD-8's short list 08B", false},
-	"09A": {"B00", "ICD-9", false}, "09B": {"B00", "ICD-9", false}, "09N": {"B00", "ICD-9", false}, "09C": {"C001", "ICD-9", false},
+	"09A": {"B00", "ICD-9", false}, "09B": {"B00", "ICD-9", false}, "09N": {"B00", "ICD-9", false},
+	"09C": {"C001", "ICD-9", false},
 	"101": {"1000", "ICD-10", false}, "UE1": {"CH00", "ICD-10", false},
 	"103": {"AAA", "ICD-10", true}, "104": {"AAA", "ICD-10", true}, "10M": {"AAA", "ICD-10", true},
 }
@@ -32,7 +33,8 @@ var lists = map[string]list{
 // Groups maps each list's cause codes to groups.
 type Groups struct {
 	names []string
-	rules map[string][]rule // by list
+	// rules holds those of each list, by its name.
+	rules map[string][]rule
 }
 
 // A rule puts a range of codes in a group. A fallback rule holds only for a table that has no
@@ -44,14 +46,17 @@ type rule struct {
 	line     int
 }
 
+// matches reports whether a code is in the rule's range. In a detailed list only the start of a longer code counts.
 func (r rule) matches(code string, detailed bool) bool {
 	if detailed && len(code) > len(r.from) {
 		code = code[:len(r.from)]
 	}
-	return len(code) == len(r.from) && r.from <= code && code <= r.to && code[len(code)-1] <= '9' && code[len(code)-1] >= '0'
+	inRange := len(code) == len(r.from) && r.from <= code && code <= r.to
+	return inRange && code[len(code)-1] >= '0' && code[len(code)-1] <= '9'
 }
 
-// overlaps also catches a subtotal beside its own detail, such as B01 and B010.
+// overlaps reports whether two rules share a code. It also catches a subtotal beside its own detail, such as B01
+// and B010.
 func (r rule) overlaps(o rule) bool {
 	n := min(len(r.from), len(o.from))
 	return r.from[:n] <= o.to[:n] && o.from[:n] <= r.to[:n]
@@ -78,7 +83,7 @@ var (
 func ReadGroups(r *sheet.Reader) *Groups {
 	g := &Groups{rules: map[string][]rule{}}
 	for r.Next() {
-		name := r.Text(r.Column("subgroup")) // the standard name of a column called group
+		name := r.Text(r.Column("subgroup")) // That is the standard name of a column called group.
 		if name == "" || sheet.IsSum(name) || name == parsed.OtherCause {
 			r.Unexpected(r.Column("subgroup"), "the name of a group, other than all, total and other")
 			continue
@@ -97,6 +102,7 @@ func ReadGroups(r *sheet.Reader) *Groups {
 	return g
 }
 
+// addRules adds a rule for each range in the current row's codes. Those after the word ELSE are fallbacks.
 func (g *Groups) addRules(r *sheet.Reader, listName string, group int) {
 	fallback := false
 	for word := range strings.FieldsSeq(codeMarks.Replace(strings.ToUpper(r.Text(r.Column("codes"))))) {
@@ -115,7 +121,8 @@ func (g *Groups) addRules(r *sheet.Reader, listName string, group int) {
 		added := rule{from: match[1], to: match[2], group: group, fallback: fallback, line: r.Line}
 		for _, other := range g.rules[listName] {
 			if added.overlaps(other) && (other.group != group || other.fallback == fallback) {
-				r.Errorf("in list %s, %s overlaps the codes on line %d, so deaths would count twice; put each code in one group", listName, word, other.line)
+				r.Errorf("in list %s, %s overlaps the codes on line %d, so deaths would count twice; "+
+					"put each code in one group", listName, word, other.line)
 				return
 			}
 		}
@@ -129,6 +136,7 @@ const (
 	totalSlot = 0
 )
 
+// groupSlot returns the slot of a group's own rows, or of its fallback rows.
 func groupSlot(group int, fallback bool) int {
 	if fallback {
 		return 2 + 2*group

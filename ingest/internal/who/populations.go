@@ -14,8 +14,8 @@ import (
 // readPopulations reads mid-year populations, which stand in for exposures.
 func (f file) readPopulations(r *sheet.Reader, job format.Job) []format.Part {
 	type rows struct {
-		bySex [3]counts
-		lines [3]int
+		bySex [numSexes]counts
+		lines [numSexes]int
 	}
 	years := map[countryYear]*rows{}
 	for r.Next() {
@@ -26,7 +26,8 @@ func (f file) readPopulations(r *sheet.Reader, job format.Job) []format.Part {
 		}
 		y, sex := entry(years, at), f.sexOf(r)
 		if y.lines[sex] > 0 {
-			r.Errorf("expected one row for each country, year and sex, found another on line %d; remove one", y.lines[sex])
+			r.Errorf("expected one row for each country, year and sex, found another on line %d; remove one",
+				y.lines[sex])
 		}
 		f.ages.read(r, &y.bySex[sex], false)
 		y.lines[sex] = r.Line
@@ -34,10 +35,10 @@ func (f file) readPopulations(r *sheet.Reader, job format.Job) []format.Part {
 	tables := series{}
 	for _, at := range slices.SortedFunc(maps.Keys(years), countryYear.compare) {
 		y := years[at]
-		for _, out := range outputs {
+		for _, out := range ourSexes {
 			var sum counts
 			complete := true
-			for _, sex := range out.parts {
+			for _, sex := range out.whoSexes {
 				sum.add(&y.bySex[sex])
 				complete = complete && (sex == notStated || y.bySex[sex].known() > 0)
 			}
@@ -45,7 +46,7 @@ func (f file) readPopulations(r *sheet.Reader, job format.Job) []format.Part {
 			if complete {
 				values := sum.on(sum.grid)
 				floats.Scale(sum.spreadFactor(), values)
-				tables.add(r, at, out.sex, y.lines[out.parts[0]], sum.grid).Values[parsed.Exposure] = values
+				tables.add(r, at, out.sex, y.lines[out.whoSexes[0]], sum.grid).Values[parsed.Exposure] = values
 			}
 		}
 	}

@@ -49,7 +49,7 @@ func (c *cell) shareOut(list string, groups *Groups) (unshared string) {
 	}
 	rows := c.subtotals
 	c.subtotals = nil
-	var inner counts // what earlier subtotals added
+	var inner counts // This is what the earlier subtotals have added.
 	for i, s := range subtotals[list] {
 		rest := rows[i].own
 		floats.Sub(rest.byAge[:], rows[i].codes.byAge[:])

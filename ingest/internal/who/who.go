@@ -17,7 +17,7 @@ import (
 // Recognize describes a file if it is one of the database's.
 func Recognize(r *sheet.Reader, groups *Groups) (format.Info, bool, error) {
 	info := format.Info{Source: parsed.WHO}
-	if len(r.Names) <= 3 && r.Has("population", "name") && strings.Trim(strings.Join(r.Sample(r.Column("population")), ""), "0123456789") == "" {
+	if isCountryNames(r) {
 		info.Description = "WHO country names"
 		info.Kind = format.Names
 		info.Read = readNames
@@ -26,7 +26,10 @@ func Recognize(r *sheet.Reader, groups *Groups) (format.Info, bool, error) {
 	if !r.Has("population", "admin1", "subdiv", "year", "sex", "frmat") {
 		return format.Info{}, false, nil
 	}
-	f := file{country: r.Column("population"), admin: r.Column("admin1"), subdivision: r.Column("subdiv"), year: r.Column("year"), sex: r.Column("sex")}
+	f := file{
+		country: r.Column("population"), admin: r.Column("admin1"), subdivision: r.Column("subdiv"),
+		year: r.Column("year"), sex: r.Column("sex"),
+	}
 	var err error
 	if r.Has("list", "cause") {
 		info.Description, info.Kind = "WHO deaths by cause", format.Deaths
@@ -38,6 +41,16 @@ func Recognize(r *sheet.Reader, groups *Groups) (format.Info, bool, error) {
 		info.Read = func(r *sheet.Reader, job format.Job) { job.Emit(f.readPopulations(r, job)) }
 	}
 	return info, true, err
+}
+
+// isCountryNames reports whether a file is the list of WHO's numbers of countries with their names.
+func isCountryNames(r *sheet.Reader) bool {
+	const maxColumns = 3
+	if len(r.Names) > maxColumns || !r.Has("population", "name") {
+		return false
+	}
+	codes := strings.Join(r.Sample(r.Column("population")), "")
+	return strings.Trim(codes, "0123456789") == ""
 }
 
 // A file locates the columns that deaths and populations share.
@@ -66,12 +79,13 @@ const (
 	male = iota
 	female
 	notStated
+	numSexes
 )
 
-// outputs says which of WHO's sexes make up each of ours.
-var outputs = []struct {
-	sex   string
-	parts []int
+// ourSexes says which of WHO's sexes make up each of ours.
+var ourSexes = []struct {
+	sex      string
+	whoSexes []int
 }{{parsed.Female, []int{female}}, {parsed.Male, []int{male}}, {parsed.Total, []int{male, female, notStated}}}
 
 // place returns the current row's country and year. For a row to leave out, it says what the account calls such rows.
@@ -87,6 +101,7 @@ func (f *file) place(r *sheet.Reader, job format.Job) (at countryYear, leftOut s
 	return at, ""
 }
 
+// sexOf returns the current row's sex as an index. After a faulty cell, which it logs, that is male.
 func (f *file) sexOf(r *sheet.Reader) int {
 	sex := slices.Index([]float64{male: 1, female: 2, notStated: 9}, r.Number(f.sex))
 	if sex < 0 && r.Sound() {
@@ -106,10 +121,12 @@ func entry[K comparable, V any](m map[K]*V, key K) *V {
 // series gathers tables into parts.
 type series map[parsed.Key][]parsed.Table
 
+// add starts a table on a grid of ages, and returns it to be filled.
 func (s series) add(r *sheet.Reader, at countryYear, sex string, line int, g grid) *parsed.Table {
 	ages, key := g.ages(), at.key(sex)
 	s[key] = append(s[key], parsed.Table{
-		Year: at.year, LastYear: at.year, File: r.File, Age: ages, Lines: slices.Repeat([]int32{int32(line)}, len(ages)),
+		Year: at.year, LastYear: at.year, File: r.File, Age: ages,
+		Lines: slices.Repeat([]int32{int32(line)}, len(ages)),
 	})
 	return &s[key][len(s[key])-1]
 }
@@ -121,15 +138,27 @@ func (s series) parts(r *sheet.Reader, kind format.Kind) (parts []format.Part) {
 	return parts
 }
 
-func report(r *sheet.Reader, severity parsed.Severity, at countryYear, sex string, line int, format string, args ...any) {
-	r.Report(parsed.Problem{Severity: severity, Line: line, Key: at.key(sex), Year: at.year, Message: fmt.Sprintf(format, args...)})
+// A reporter logs the problems of one table.
+type reporter struct {
+	r    *sheet.Reader
+	at   countryYear
+	sex  string
+	line int
 }
 
+func (p reporter) report(severity parsed.Severity, format string, args ...any) {
+	p.r.Report(parsed.Problem{
+		Severity: severity, Line: p.line, Key: p.at.key(p.sex), Year: p.at.year, Message: fmt.Sprintf(format, args...),
+	})
+}
+
+// readNames reads the list of countries, as parts that have a name and no tables.
 func readNames(r *sheet.Reader, job format.Job) {
 	var parts []format.Part
 	for r.Next() {
 		at := countryYear{population: populationOf(r, r.Column("population"))}
-		parts = append(parts, format.Part{Key: at.key(""), Name: r.Text(r.Column("name")), Kind: format.Names, File: r.File})
+		name := r.Text(r.Column("name"))
+		parts = append(parts, format.Part{Key: at.key(""), Name: name, Kind: format.Names, File: r.File})
 	}
 	job.Emit(parts)
 }
