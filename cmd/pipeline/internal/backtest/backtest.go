@@ -16,13 +16,17 @@ import (
 	"lifespan/transform"
 )
 
-// Settings are the back-test's own, which the user's override.
+// Settings are the defaults of a back-test. The user's settings override them.
 var Settings = []string{"forecast.enabled=true", "forecast.until=2019", "input.sexes=female,male"}
 
-// UsualPopulations are the HMD's that a back-test takes unless the settings name some: 16 with long, calm series.
-var UsualPopulations = []string{"AUS", "AUT", "BEL", "CAN", "CHE", "DNK", "ESP", "FIN", "FRATNP", "GBR_NP", "ITA", "JPN", "NLD", "NOR", "SWE", "USA"}
+// UsualPopulations are the 16 HMD populations with long, calm series. A back-test takes them unless the settings
+// name others.
+var UsualPopulations = []string{
+	"AUS", "AUT", "BEL", "CAN", "CHE", "DNK", "ESP", "FIN",
+	"FRATNP", "GBR_NP", "ITA", "JPN", "NLD", "NOR", "SWE", "USA",
+}
 
-// The yardsticks, beside the variants plain and constrained.
+// The yardsticks are the simple methods that the variants plain and constrained are compared with.
 const (
 	leeCarter = "lee_carter"
 	leeMiller = "lee_miller"
@@ -36,9 +40,9 @@ type Test struct {
 	Starts []int
 	// Methods are what is compared, and Columns what each is compared on.
 	Methods, Columns []string
-	// Intervals is the number of the first columns that have one.
+	// Intervals says how many of the Columns, from the first, have a prediction interval.
 	Intervals int
-	// Applies reports whether a series has such data.
+	// Applies reports whether a series has the data that the test needs.
 	Applies func(*transform.Series) bool
 	// score forecasts a series under a design, and returns the outcome of each year that is known.
 	score func(*study.Design, *transform.Series) ([]Outcome, error)
@@ -48,7 +52,8 @@ type Test struct {
 type Outcome struct {
 	// Errors holds the absolute errors by method, each with a value for each of the Test's columns.
 	Errors map[string][]float64
-	// Covered has a value for each of the Test's intervals: 1 if the constrained forecast's held the outcome, else 0.
+	// Covered has a value for each of the Test's intervals: 1 if the constrained forecast's interval held the
+	// observed value, 0 if not, and NaN if it has no interval.
 	Covered []float64
 	// Ahead is the number of years since the start.
 	Ahead int
@@ -68,7 +73,7 @@ func (t Test) Run(design *study.Design, s *transform.Series, start, until int) (
 	return outcomes, err
 }
 
-// constrained returns a result's variant of that name, or why it has none.
+// constrained returns a result's constrained variant, or an error that says why it has none.
 func constrained(r *forecast.Result) (*forecast.Variant, error) {
 	if v := r.Variant(forecast.Constrained); v != nil {
 		return v, nil
@@ -88,10 +93,11 @@ func covered(v *forecast.Variant, m, t int, observed float64) float64 {
 	return 0
 }
 
-// Mean returns the mean of the outcomes' errors by method and column, and the share that was covered.
+// Mean returns the mean of the outcomes' errors by method and column, and the share that was covered. It leaves
+// NaN out, and needs at least one outcome.
 func Mean(outcomes []Outcome) Outcome {
 	mean := Outcome{Errors: map[string][]float64{}}
-	known := func(value func(Outcome) float64) float64 {
+	meanOf := func(value func(Outcome) float64) float64 {
 		var values []float64
 		for _, o := range outcomes {
 			values = append(values, value(o))
@@ -100,11 +106,12 @@ func Mean(outcomes []Outcome) Outcome {
 	}
 	for method, columns := range outcomes[0].Errors {
 		for c := range columns {
-			mean.Errors[method] = append(mean.Errors[method], known(func(o Outcome) float64 { return o.Errors[method][c] }))
+			meanError := meanOf(func(o Outcome) float64 { return o.Errors[method][c] })
+			mean.Errors[method] = append(mean.Errors[method], meanError)
 		}
 	}
 	for c := range outcomes[0].Covered {
-		mean.Covered = append(mean.Covered, known(func(o Outcome) float64 { return o.Covered[c] }))
+		mean.Covered = append(mean.Covered, meanOf(func(o Outcome) float64 { return o.Covered[c] }))
 	}
 	return mean
 }
@@ -116,7 +123,7 @@ type Trial struct {
 	Outcomes []Outcome
 }
 
-// Trials are all those of one Test.
+// Trials are all the trials of one Test.
 type Trials []Trial
 
 // Scores are the mean outcomes from each start, with the numbers of series and of years behind them.
@@ -132,7 +139,8 @@ func (trials Trials) Score(first, last int) (s Scores) {
 	for _, trial := range trials {
 		for _, o := range trial.Outcomes {
 			if first <= o.Ahead && o.Ahead <= last {
-				byStart[trial.Start], series[trial.Series] = append(byStart[trial.Start], o), true
+				byStart[trial.Start] = append(byStart[trial.Start], o)
+				series[trial.Series] = true
 				s.Years++
 			}
 		}

@@ -19,6 +19,7 @@ func Fertility() Test {
 	}
 }
 
+// scoreFertility forecasts a series' fertility, and scores each later single year that is known and is no shock.
 func scoreFertility(design *study.Design, s *transform.Series) (outcomes []Outcome, err error) {
 	data, err := design.ForecastData(s.Births)
 	if err != nil {
@@ -39,9 +40,15 @@ func scoreFertility(design *study.Design, s *transform.Series) (outcomes []Outco
 			continue
 		}
 		truth := forecast.FertilityMeasures(c.Age, c.Events, c.Exposure)
-		o := Outcome{Errors: map[string][]float64{}, Covered: []float64{covered(v, 0, t, truth[forecast.TFR])}, Ahead: t - fitted + 1}
+		o := Outcome{Errors: map[string][]float64{}, Ahead: t - fitted + 1}
+		o.Covered = []float64{covered(v, 0, t, truth[forecast.TFR])}
 		for m, name := range r.Measures {
-			for method, got := range map[string]float64{lastValue: r.Observed[m][fitted-1], forecast.Plain: plain.Values[m][t], forecast.Constrained: v.Values[m][t]} {
+			byMethod := map[string]float64{
+				lastValue:            r.Observed[m][fitted-1],
+				forecast.Plain:       plain.Values[m][t],
+				forecast.Constrained: v.Values[m][t],
+			}
+			for method, got := range byMethod {
 				o.Errors[method] = append(o.Errors[method], math.Abs(got-truth[name]))
 			}
 		}

@@ -14,7 +14,8 @@ import (
 	"lifespan/transform"
 )
 
-// Mortality returns the back-test of life expectancy, of the design's inequality measure, and of the log rates below age 100.
+// Mortality returns the back-test of life expectancy, of the design's inequality measure, and of the log rates
+// below age 100.
 func Mortality(design *study.Design) Test {
 	inequality, _ := measures.Parse(design.Forecast.Measure)
 	inequality = cmp.Or(inequality, measures.EDagger)
@@ -23,11 +24,15 @@ func Mortality(design *study.Design) Test {
 		Methods: []string{leeCarter, leeMiller, lastValue, forecast.Plain, forecast.Constrained},
 		Columns: []string{measures.Ex.String(), inequality.String(), "ln_mx"}, Intervals: 2,
 		Applies: func(s *transform.Series) bool { return s.Tables.NumRows() > 0 },
-		score:   func(d *study.Design, s *transform.Series) ([]Outcome, error) { return scoreMortality(d, s, inequality) },
+		score: func(d *study.Design, s *transform.Series) ([]Outcome, error) {
+			return scoreMortality(d, s, inequality)
+		},
 	}
 }
 
-func scoreMortality(design *study.Design, s *transform.Series, inequality measures.Measure) (outcomes []Outcome, err error) {
+// scoreMortality forecasts a series' mortality by every method, and scores each later year that is known and is
+// no shock.
+func scoreMortality(design *study.Design, s *transform.Series, inequality measures.Measure) ([]Outcome, error) {
 	data, err := design.ForecastData(study.Deaths(s))
 	if err != nil {
 		return nil, err
@@ -55,6 +60,7 @@ func scoreMortality(design *study.Design, s *transform.Series, inequality measur
 		calculator.Each([]measures.Table{t}, func(_ int, e *measures.Evaluation) { v = e.Values() })
 		return v
 	}
+	var outcomes []Outcome
 	for t := range horizon {
 		year := data.FirstYear + fitted + t
 		truth, known := model.History[year]
@@ -66,14 +72,18 @@ func scoreMortality(design *study.Design, s *transform.Series, inequality measur
 		o.Covered = []float64{covered(v, 0, fitted+t, want[measures.Ex]), covered(v, 1, fitted+t, want[inequality])}
 		for method, future := range tables {
 			got := values(future[t])
-			o.Errors[method] = []float64{math.Abs(got[measures.Ex] - want[measures.Ex]), math.Abs(got[inequality] - want[inequality]), logRateError(future[t], truth)}
+			o.Errors[method] = []float64{
+				math.Abs(got[measures.Ex] - want[measures.Ex]),
+				math.Abs(got[inequality] - want[inequality]),
+				logRateError(future[t], truth),
+			}
 		}
 		outcomes = append(outcomes, o)
 	}
 	return outcomes, nil
 }
 
-// yardsticks forecasts the life tables of the fitted years by the simple methods.
+// yardsticks forecasts horizon years of life tables from those of the fitted years, by each simple method.
 func yardsticks(history map[int]measures.Table, firstYear, fitted, horizon int) (map[string][]measures.Table, error) {
 	var past []measures.Table
 	for t := range fitted {
@@ -98,7 +108,7 @@ func yardsticks(history map[int]measures.Table, firstYear, fitted, horizon int) 
 func onLikeAges(tables ...measures.Table) (merged []measures.Table, err error) {
 	ages := slices.Clone(tables[0].Age)
 	for _, t := range tables[1:] {
-		ages = slices.DeleteFunc(ages, func(x float64) bool { _, found := slices.BinarySearch(t.Age, x); return !found })
+		ages = slices.DeleteFunc(ages, func(x float64) bool { return !slices.Contains(t.Age, x) })
 	}
 	for _, t := range tables {
 		t, err = t.Regroup(ages)

@@ -20,8 +20,11 @@ import (
 	"lifespan/transform"
 )
 
-// lateYears are the first and the last year ahead that have a table of their own.
-var lateYears = [2]int{21, 30}
+// The usual horizon is scored in one table, and the years after it, up to lateHorizon, in a table of their own.
+const (
+	usualHorizon = 20
+	lateHorizon  = 30
+)
 
 type backtestFlags struct {
 	inputFlags
@@ -34,13 +37,17 @@ func (a *app) backtestCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "backtest INPUT...",
 		Short: "Forecast known years, and print the mean absolute errors",
-		Long: "Forecast known years, and print the mean absolute errors beside those of Lee-Carter, Lee-Miller and the last value.\n" +
-			"Unless told otherwise, it starts in four years, goes 20 years on or to 2019, reports years 21 to 30 apart, and takes women and men of 16 HMD countries.",
+		Long: "Forecast known years, and print the mean absolute errors beside those of Lee-Carter, " +
+			"Lee-Miller and the last value.\n" +
+			"Unless told otherwise, it starts in four years, goes 20 years on or to 2019, " +
+			"reports years 21 to 30 apart, and takes women and men of 16 HMD countries.",
 		Example: "  pipeline backtest hmd_statistics.zip --starts 1985,1995,2005 --set input.populations=POL,HUN",
 	}
 	f.register(cmd)
-	cmd.Flags().IntSliceVar(&f.starts, "starts", nil, "the last `YEARS` to fit (default: forecast.fit_to if that is set, else four from 1980 on)")
-	cmd.Flags().IntVar(&f.horizon, "horizon", 0, "the most `YEARS` to forecast from each (default: 20, or to forecast.until from forecast.fit_to)")
+	cmd.Flags().IntSliceVar(&f.starts, "starts", nil,
+		"the last `YEARS` to fit (default: forecast.fit_to if that is set, else four from 1980 on)")
+	cmd.Flags().IntVar(&f.horizon, "horizon", 0,
+		"the most `YEARS` to forecast from each (default: 20, or to forecast.until from forecast.fit_to)")
 	cmd.RunE = func(cmd *cobra.Command, paths []string) error { return a.backtest(cmd, &f, paths) }
 	return cmd
 }
@@ -55,8 +62,8 @@ func (a *app) backtest(cmd *cobra.Command, f *backtestFlags, paths []string) err
 		f.starts = []int{j.Forecast.Fit.Last}
 		f.horizon = cmp.Or(f.horizon, until-f.starts[0])
 	}
-	reach := cmp.Or(f.horizon, lateYears[1])
-	f.horizon = cmp.Or(f.horizon, lateYears[0]-1)
+	reach := cmp.Or(f.horizon, lateHorizon)
+	f.horizon = cmp.Or(f.horizon, usualHorizon)
 	if f.horizon < 0 || slices.ContainsFunc(f.starts, func(start int) bool { return start >= until }) {
 		return usagef("expected a positive --horizon, and --starts before forecast.until, which is %d here", until)
 	}
@@ -65,18 +72,15 @@ func (a *app) backtest(cmd *cobra.Command, f *backtestFlags, paths []string) err
 	if err != nil {
 		return err
 	}
-	isUsual := func(s *transform.Series) bool {
-		return s.Tables.NumRows() > 0 && slices.Contains(backtest.UsualPopulations, s.Population)
-	}
-	if j.Input.Populations == nil && slices.ContainsFunc(series, isUsual) {
-		series = slices.DeleteFunc(series, func(s *transform.Series) bool { return s.Tables.NumRows() > 0 && !isUsual(s) })
+	if j.Input.Populations == nil {
+		series = withUsualPopulations(series)
 	}
 	tested := false
 	for _, test := range []backtest.Test{backtest.Mortality(j.Design), backtest.Fertility()} {
 		if f.starts != nil {
 			test.Starts = slices.Compact(slices.Sorted(slices.Values(f.starts)))
 		}
-		trials, err := a.try(cmd.Context(), test, j.Design, series, reach)
+		trials, err := a.runTrials(cmd.Context(), test, j.Design, series, reach)
 		if err != nil {
 			return err
 		}
@@ -84,18 +88,33 @@ func (a *app) backtest(cmd *cobra.Command, f *backtestFlags, paths []string) err
 			tested = true
 			a.printScores(test, "Mean absolute error", all)
 		}
-		if late := trials.Score(lateYears[0], lateYears[1]); late.Years > 0 {
-			a.printScores(test, fmt.Sprintf("\nIn years %d to %d ahead", lateYears[0], lateYears[1]), late)
+		if late := trials.Score(usualHorizon+1, lateHorizon); late.Years > 0 {
+			a.printScores(test, fmt.Sprintf("\nIn years %d to %d ahead", usualHorizon+1, lateHorizon), late)
 		}
 	}
 	if !tested {
-		return errors.New("no series could be tested; it takes counts by single age in 20 years up to a start, and some years after it")
+		return errors.New("no series could be tested; " +
+			"it takes counts by single age in 20 years up to a start, and some years after it")
 	}
 	return nil
 }
 
-// try runs a test on the series that it applies to, and warns of those that it must leave out.
-func (a *app) try(ctx context.Context, test backtest.Test, design *study.Design, series []*transform.Series, horizon int) (trials backtest.Trials, err error) {
+// withUsualPopulations drops the life tables of all but the usual populations, if the input has any of those.
+// Series that have only births stay.
+func withUsualPopulations(series []*transform.Series) []*transform.Series {
+	isUsual := func(s *transform.Series) bool {
+		return s.Tables.NumRows() > 0 && slices.Contains(backtest.UsualPopulations, s.Population)
+	}
+	if !slices.ContainsFunc(series, isUsual) {
+		return series
+	}
+	return slices.DeleteFunc(series, func(s *transform.Series) bool { return s.Tables.NumRows() > 0 && !isUsual(s) })
+}
+
+// runTrials runs a test on the series that it applies to, and warns of those that it must leave out.
+func (a *app) runTrials(
+	ctx context.Context, test backtest.Test, design *study.Design, series []*transform.Series, horizon int,
+) (trials backtest.Trials, err error) {
 	for _, one := range series {
 		if !test.Applies(one) {
 			continue
@@ -110,7 +129,8 @@ func (a *app) try(ctx context.Context, test backtest.Test, design *study.Design,
 			trials = append(trials, backtest.Trial{Series: one.Key, Start: start, Outcomes: outcomes})
 		}
 		if failed != nil {
-			a.log.warn(parsed.Problem{Key: one.Key, Message: fmt.Sprintf("%s from %s is left out: %v", test.Kind, strings.Join(failed, ", "), reason)}.Error())
+			message := fmt.Sprintf("%s from %s is left out: %v", test.Kind, strings.Join(failed, ", "), reason)
+			a.log.warn(parsed.Problem{Key: one.Key, Message: message}.Error())
 		}
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -119,7 +139,8 @@ func (a *app) try(ctx context.Context, test backtest.Test, design *study.Design,
 	return trials, nil
 }
 
-// printScores prints each method's errors, in which every start counts alike, and then the constrained forecast's by start.
+// printScores prints each method's errors, in which every start counts alike, and then the constrained
+// forecast's by start.
 func (a *app) printScores(test backtest.Test, title string, s backtest.Scores) {
 	row := func(label string, errors, covered []float64) {
 		fmt.Fprintf(a.out, "%-12s", label)
@@ -131,7 +152,8 @@ func (a *app) printScores(test backtest.Test, title string, s backtest.Scores) {
 		}
 		fmt.Fprintln(a.out)
 	}
-	fmt.Fprintf(a.out, "%s over %d series and %s of %s\n%-12s", title, s.Series, display.Count(s.Years, "forecast year"), test.Kind, "method")
+	years := display.Count(s.Years, "forecast year")
+	fmt.Fprintf(a.out, "%s over %d series and %s of %s\n%-12s", title, s.Series, years, test.Kind, "method")
 	for _, column := range test.Columns {
 		fmt.Fprintf(a.out, " %8s", column)
 	}

@@ -16,49 +16,67 @@ import (
 	"lifespan/transform"
 )
 
+// These bound the lists that check prints.
+const (
+	mostProblems  = 30 // of each severity
+	mostTemplates = 3
+	mostNames     = 60 // of populations or columns
+)
+
 func (a *app) checkCommand() *cobra.Command {
 	var f inputFlags
-	cmd := &cobra.Command{Use: "check INPUT...", Short: "Say what would be read, ignored or refused, and why; write nothing"}
+	cmd := &cobra.Command{
+		Use:   "check INPUT...",
+		Short: "Say what would be read, ignored or refused, and why; write nothing",
+	}
 	f.register(cmd)
-	asDescriptions := cmd.Flags().Bool("describe", false, "print only the description of each of your own tables, as settings that read it the same way")
-	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
-		j, err := f.job(cmd, paths)
-		if err != nil {
-			return err
-		}
-		var tables, fertility int
-		found := map[parsed.Key][]int{} // a pooled file may pass twice
-		first := firstTables{}
-		_, r, err := j.Load(cmd.Context(), func(s *transform.Series) bool {
-			years := s.Years()
-			found[s.Key] = []int{len(years), len(transform.CountsOf(s.Births))}
-			first.add(s, years)
-			return false
-		})
-		if err != nil && !errors.Is(err, job.ErrInput) {
-			return err
-		}
-		for _, counts := range found {
-			tables += counts[0]
-			fertility += counts[1]
-		}
-		if *asDescriptions {
-			a.printDescriptions(r.Inputs, r.Problems)
-		} else {
-			a.printFiles(r, first)
-			fmt.Fprintf(a.out, "\n%s to read, %d ignored, %d refused: %s and %s of births.\n", display.Count(len(r.Files(ingest.Read)), "file"),
-				len(r.Files(ingest.Ignored)), len(r.Files(ingest.Refused)), display.Count(tables, "life table"), display.Count(fertility, "year"))
-		}
-		for _, severity := range []parsed.Severity{parsed.Note, parsed.Warning} {
-			a.log.problems(r.Problems, severity, 30, "; a run lists all in the table problems")
-		}
-		a.log.errors(r.Problems)
-		if err == nil && tables+fertility == 0 {
-			return errors.New("a run on this input, with these settings, would have nothing to compute")
-		}
+	asDescriptions := cmd.Flags().Bool("describe", false,
+		"print only the description of each of your own tables, as settings that read it the same way")
+	cmd.RunE = func(cmd *cobra.Command, paths []string) error { return a.check(cmd, &f, paths, *asDescriptions) }
+	return cmd
+}
+
+// check reads the input as a run would, and prints what became of each file.
+func (a *app) check(cmd *cobra.Command, f *inputFlags, paths []string, asDescriptions bool) error {
+	j, err := f.job(cmd, paths)
+	if err != nil {
 		return err
 	}
-	return cmd
+	// The counts are kept by series, as those of a pooled file may pass twice.
+	type counts struct{ tables, birthYears int }
+	bySeries := map[parsed.Key]counts{}
+	first := firstTables{}
+	_, r, err := j.Load(cmd.Context(), func(s *transform.Series) bool {
+		years := s.Years()
+		bySeries[s.Key] = counts{len(years), len(transform.CountsOf(s.Births))}
+		first.add(s, years)
+		return false
+	})
+	if err != nil && !errors.Is(err, job.ErrInput) {
+		return err
+	}
+	var total counts
+	for _, c := range bySeries {
+		total.tables += c.tables
+		total.birthYears += c.birthYears
+	}
+	if asDescriptions {
+		a.printDescriptions(r.Inputs, r.Problems)
+	} else {
+		a.printFiles(r, first)
+		fmt.Fprintf(a.out, "\n%s to read, %d ignored, %d refused: %s and %s of births.\n",
+			display.Count(len(r.Files(ingest.Read)), "file"),
+			len(r.Files(ingest.Ignored)), len(r.Files(ingest.Refused)),
+			display.Count(total.tables, "life table"), display.Count(total.birthYears, "year"))
+	}
+	for _, severity := range []parsed.Severity{parsed.Note, parsed.Warning} {
+		a.log.problems(r.Problems, severity, mostProblems, "; a run lists all in the table problems")
+	}
+	a.log.errors(r.Problems)
+	if err == nil && total == (counts{}) {
+		return errors.New("a run on this input, with these settings, would have nothing to compute")
+	}
+	return err
 }
 
 // firstTables holds, by file, the life table that comes first in the output.
@@ -69,12 +87,15 @@ type firstTable struct {
 	text string
 }
 
+// add records each of a series' tables that sorts before the one known for its file.
 func (f firstTables) add(s *transform.Series, years []transform.Year) {
 	for _, y := range years {
 		file := s.File(y.Year)
 		if before, ok := f[file]; !ok || s.Compare(before.key) < 0 {
 			subject := parsed.Problem{Key: s.Key, Year: y.Year}.Subject()
-			f[file] = firstTable{s.Key, fmt.Sprintf("first table: %s, with a life expectancy of %.2f at age %g", subject, screen.MeanAgeAtDeath(y.Table)-y.Age[0], y.Age[0])}
+			ex := screen.MeanAgeAtDeath(y.Table) - y.Age[0]
+			text := fmt.Sprintf("first table: %s, with a life expectancy of %.2f at age %g", subject, ex, y.Age[0])
+			f[file] = firstTable{s.Key, text}
 		}
 	}
 }
@@ -99,14 +120,16 @@ func (a *app) printFiles(r *job.Reading, first firstTables) {
 // printTemplates prints the descriptions to fill in for the first few tables that were not understood.
 func (a *app) printTemplates(inputs []ingest.Input) {
 	inputs = slices.DeleteFunc(slices.Clone(inputs), func(in ingest.Input) bool { return in.Template == "" })
-	for _, in := range inputs[:min(len(inputs), 3)] {
-		fmt.Fprintf(a.out, "\n# To read %s, fill this in and pass it with --config; see docs/descriptions.md.\n", display.Line(in.Path))
+	for _, in := range inputs[:min(len(inputs), mostTemplates)] {
+		fmt.Fprintf(a.out, "\n# To read %s, fill this in and pass it with --config; see docs/descriptions.md.\n",
+			display.Line(in.Path))
 		for line := range strings.Lines(in.Template) {
 			fmt.Fprintln(a.out, display.Line(strings.TrimSpace(line)))
 		}
 	}
 }
 
+// describe says in one line what a file is, and why it was ignored or refused if it was.
 func describe(in ingest.Input, problems []parsed.Problem) string {
 	var parts []string
 	add := func(text string) {
@@ -116,7 +139,7 @@ func describe(in ingest.Input, problems []parsed.Problem) string {
 	}
 	add(in.Description)
 	if in.Status == ingest.Read && in.Populations != nil {
-		add(display.List(in.Populations, 60) + "; " + display.Years(in.FirstYear, in.LastYear))
+		add(display.List(in.Populations, mostNames) + "; " + display.Years(in.FirstYear, in.LastYear))
 	}
 	if in.Revised != "" {
 		add("revised " + in.Revised)
@@ -144,7 +167,7 @@ func account(in ingest.Input) (lines []string) {
 		lines = append(lines, fmt.Sprintf("left out: %s (%d)", omission.What, omission.Count))
 	}
 	if in.Account.Unread != nil {
-		lines = append(lines, "columns not read: "+display.List(in.Account.Unread, 60))
+		lines = append(lines, "columns not read: "+display.List(in.Account.Unread, mostNames))
 	}
 	return lines
 }

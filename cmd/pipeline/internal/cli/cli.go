@@ -34,7 +34,8 @@ type app struct {
 	out     io.Writer
 	log     *logger
 	signals *signals
-	started bool // the command line was understood
+	// started is set once the command line is understood. Any error before that is one of usage.
+	started bool
 }
 
 // Main runs a command and returns its exit status.
@@ -57,15 +58,20 @@ func Main(args []string, stdout, stderr io.Writer) int {
 		},
 		PersistentPreRun: func(*cobra.Command, []string) { a.started = true },
 	}
-	root.AddCommand(a.demoCommand(), a.runCommand(), a.checkCommand(), a.compareCommand(), a.serveCommand(), a.reportCommand(),
-		a.exportCommand(), a.diffCommand(), a.verifyCommand(), a.backtestCommand(),
+	root.AddCommand(
+		a.demoCommand(), a.runCommand(), a.checkCommand(), a.compareCommand(), a.serveCommand(),
+		a.reportCommand(), a.exportCommand(), a.diffCommand(), a.verifyCommand(), a.backtestCommand(),
 		a.printCommand("config", "Print the default settings as commented TOML", configs.Defaults()),
 		a.printCommand("version", "Print the program's version", "lifespan "+job.Version()+"\n"))
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 
-	err := root.ExecuteContext(a.signals.ctx)
+	return a.exitStatus(root.ExecuteContext(a.signals.ctx))
+}
+
+// exitStatus logs a command's error, if it has one, and returns the status that stands for it.
+func (a *app) exitStatus(err error) int {
 	switch {
 	case err == nil:
 		return exitOK
@@ -86,6 +92,7 @@ func Main(args []string, stdout, stderr io.Writer) int {
 	return exitFailed
 }
 
+// printCommand returns a command that only prints a text.
 func (a *app) printCommand(name, short, text string) *cobra.Command {
 	return &cobra.Command{Use: name, Short: short, Args: cobra.NoArgs, RunE: func(*cobra.Command, []string) error {
 		_, err := io.WriteString(a.out, text)

@@ -7,7 +7,7 @@ import (
 	"testing"
 )
 
-// These run all stages in this process, which is what the race detector needs.
+// This test runs all stages in its own process, so that the race detector sees them.
 func TestAllStagesWithManyWorkers(t *testing.T) {
 	const testdata = "../../../../testdata/"
 	table, err := os.ReadFile(testdata + "hmd/TST.fltper_5x1.txt")
@@ -16,7 +16,8 @@ func TestAllStagesWithManyWorkers(t *testing.T) {
 	}
 	dir, lines := t.TempDir(), strings.SplitAfter(strings.TrimSpace(string(table)), "\n")
 	// The men's file comes back to a population, so it is streamed, given up and read whole.
-	for name, blocks := range map[string][]string{"fltper_5x1.txt": {"B", "B", "A", "A"}, "mltper_5x1.txt": {"B", "A", "A", "B"}} {
+	files := map[string][]string{"fltper_5x1.txt": {"B", "B", "A", "A"}, "mltper_5x1.txt": {"B", "A", "A", "B"}}
+	for name, blocks := range files {
 		text := "PopName" + lines[2]
 		for i, code := range blocks {
 			text += code + strings.TrimSuffix(strings.Join(lines[3+i%2*24:][:24], code), "\n") + "\n"
@@ -31,7 +32,8 @@ func TestAllStagesWithManyWorkers(t *testing.T) {
 		"24 life tables":    {"run", dir, testdata + "hmd", testdata + "who", testdata + "causes.csv"},
 	} {
 		var stdout, stderr strings.Builder
-		if status := Main(append(args, "--out", out, "--workers", "8", "--log-format", "json"), &stdout, &stderr); status != exitOK || !strings.Contains(stdout.String(), want) {
+		status := Main(append(args, "--out", out, "--workers", "8", "--log-format", "json"), &stdout, &stderr)
+		if status != exitOK || !strings.Contains(stdout.String(), want) {
 			t.Errorf("%v: status %d\n%s%s", args, status, &stdout, &stderr)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"lifespan/cmd/pipeline/internal/compare"
+	"lifespan/cmd/pipeline/internal/job"
 	"lifespan/configs"
 	"lifespan/ingest/parsed"
 	"lifespan/transform"
@@ -29,13 +30,17 @@ func (a *app) compareCommand() *cobra.Command {
 	cmd.Flags().StringVar(&c.To, "to", "", "the `KEY` of the table to arrive at")
 	cmd.Flags().StringVar(&c.By, "by", compare.ByAge, "split by `age, cause or subgroup`")
 	cmd.Flags().StringVar(&c.Method, "method", "", "`horiuchi, stepwise or arriaga` (default: decomposition.method)")
-	cmd.Flags().IntSliceVar(&c.Groups, "groups", nil, "add the ages up in groups that start at these `AGES`, such as 0,1,15,40,65")
-	cmd.Flags().StringSliceVar(&c.Measures, "measure", nil, "a `LIST` of measures, or all (default: ex,gini as a table, else the ten core measures)")
+	cmd.Flags().IntSliceVar(&c.Groups, "groups", nil,
+		"add the ages up in groups that start at these `AGES`, such as 0,1,15,40,65")
+	cmd.Flags().StringSliceVar(&c.Measures, "measure", nil,
+		"a `LIST` of measures, or all (default: ex,gini as a table, else the ten core measures)")
 	cmd.Flags().StringVar(&c.Ages, "ages", "", "a range such as 20-65, or a start such as 15+ (default: all `AGES`)")
 	cmd.Flags().StringVar(&format, "format", "table", "`table, csv or json`")
 	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
 		write, ok := map[string]func(*compare.Result, io.Writer) error{
-			"table": (*compare.Result).WriteTable, "csv": (*compare.Result).WriteCSV, "json": (*compare.Result).WriteJSON,
+			"table": (*compare.Result).WriteTable,
+			"csv":   (*compare.Result).WriteCSV,
+			"json":  (*compare.Result).WriteJSON,
 		}[format]
 		switch {
 		case !ok:
@@ -59,7 +64,10 @@ func (a *app) compareCommand() *cobra.Command {
 	return cmd
 }
 
-func (a *app) compare(cmd *cobra.Command, f *inputFlags, paths []string, c configs.Comparison) (*compare.Result, error) {
+// compare reads what a comparison needs of the input, and makes it.
+func (a *app) compare(
+	cmd *cobra.Command, f *inputFlags, paths []string, c configs.Comparison,
+) (*compare.Result, error) {
 	j, err := f.job(cmd, paths)
 	if err != nil {
 		return nil, err
@@ -68,22 +76,15 @@ func (a *app) compare(cmd *cobra.Command, f *inputFlags, paths []string, c confi
 	if err != nil {
 		return nil, usageError{err}
 	}
-	j.Input.Populations = slices.Concat(request.From.Populations(), request.To.Populations())
-	j.Input.Sexes = []string{request.From[0].Sex, request.To[0].Sex}
-	j.Input.Years = nil
-	j.Forecast.Enabled, j.Gaps.To, j.Output.Tables = false, nil, []string{} // so that no file is read for their sake
-	j.Merges.Populations = slices.DeleteFunc(j.Merges.Populations, func(m parsed.Merge) bool { return !request.Needs(m.Name) })
+	narrowTo(j, request)
 	series, r, err := j.Load(cmd.Context(), func(*transform.Series) bool { return true })
 	a.log.errors(r.Problems)
 	if err != nil {
 		return nil, err
 	}
 	for _, p := range r.Problems {
-		for _, key := range slices.Concat(request.From, request.To) {
-			if p.Year == key.Year && p.Sex == key.Sex && strings.EqualFold(p.Population, key.Population) || p.Year == 0 && p.Severity == parsed.Warning {
-				a.log.say(p.Severity, p.Error())
-				break
-			}
+		if bearsOn(p, request) {
+			a.log.say(p.Severity, p.Error())
 		}
 	}
 	result, err := request.Run(j.Design, compare.Input{Series: series, Populations: r.Populations})
@@ -91,4 +92,23 @@ func (a *app) compare(cmd *cobra.Command, f *inputFlags, paths []string, c confi
 		err = usageError{err}
 	}
 	return result, err
+}
+
+// narrowTo changes a job's settings so that it reads only the populations and sexes of a comparison.
+func narrowTo(j *job.Job, request compare.Request) {
+	j.Input.Populations = slices.Concat(request.From.Populations(), request.To.Populations())
+	j.Input.Sexes = []string{request.From[0].Sex, request.To[0].Sex}
+	j.Input.Years = nil
+	// Forecasts, gaps and the output tables would each have more files read.
+	j.Forecast.Enabled, j.Gaps.To, j.Output.Tables = false, nil, []string{}
+	isUnneeded := func(m parsed.Merge) bool { return !request.Needs(m.Name) }
+	j.Merges.Populations = slices.DeleteFunc(j.Merges.Populations, isUnneeded)
+}
+
+// bearsOn reports whether a problem is about one of a comparison's two tables, or is a warning about no one year.
+func bearsOn(p parsed.Problem, request compare.Request) bool {
+	isGeneralWarning := p.Year == 0 && p.Severity == parsed.Warning
+	return isGeneralWarning || slices.ContainsFunc(slices.Concat(request.From, request.To), func(k compare.Key) bool {
+		return p.Year == k.Year && p.Sex == k.Sex && strings.EqualFold(p.Population, k.Population)
+	})
 }

@@ -21,9 +21,13 @@ import (
 func (a *app) diffCommand() *cobra.Command {
 	var format string
 	cmd := &cobra.Command{
-		Use: "diff OLD NEW", Short: "List the life tables that differ between two output folders", Args: cobra.ExactArgs(2),
+		Use:   "diff OLD NEW",
+		Short: "List the life tables that differ between two output folders",
+		Args:  cobra.ExactArgs(2),
 		RunE: func(_ *cobra.Command, folders []string) error {
-			write := map[string]func(io.Writer, *revisions.Diff) error{"table": writeDiffText, "csv": writeDiffCSV, "json": writeDiffJSON}[format]
+			write := map[string]func(io.Writer, *revisions.Diff) error{
+				"table": writeDiffText, "csv": writeDiffCSV, "json": writeDiffJSON,
+			}[format]
 			if write == nil {
 				return usagef("--format: expected table, csv or json, found %q", format)
 			}
@@ -39,7 +43,7 @@ func (a *app) diffCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if format == "csv" { // which has no room for them
+			if format == "csv" { // CSV has no place for these remarks, so they go to the log.
 				if diff.Unknown {
 					a.log.warn("life tables: " + diff.Counts())
 				}
@@ -91,7 +95,9 @@ func writeDiffText(w io.Writer, d *revisions.Diff) error {
 		section("Files that differ", []string{strings.Join(d.Files, ", ")})
 	}
 	for _, line := range lines {
-		if _, err := fmt.Fprintln(w, display.Line(strings.Replace(line, " since the previous output", "", 1))); err != nil {
+		// The sentences are worded for a rerun, but here neither folder is the previous output.
+		line = strings.Replace(line, " since the previous output", "", 1)
+		if _, err := fmt.Fprintln(w, display.Line(line)); err != nil {
 			return err
 		}
 	}
@@ -110,8 +116,10 @@ func writeDiffCSV(w io.Writer, d *revisions.Diff) error {
 	_ = out.Write([]string{"source", "population", "subgroup", "sex", "year", "status", "measure", "old", "new"})
 	for _, r := range d.Tables {
 		for _, c := range r.Changes {
-			_ = out.Write([]string{display.Cell(r.Source), display.Cell(r.Population), display.Cell(r.Subgroup), r.Sex, strconv.Itoa(r.Year),
-				string(r.Status), c.Measure, number(c.Old), number(c.New)})
+			_ = out.Write([]string{
+				display.Cell(r.Source), display.Cell(r.Population), display.Cell(r.Subgroup), r.Sex,
+				strconv.Itoa(r.Year), string(r.Status), c.Measure, number(c.Old), number(c.New),
+			})
 		}
 	}
 	out.Flush()
@@ -131,6 +139,7 @@ type diffRow struct {
 	New        *float64         `json:"new"`
 }
 
+// diffRows returns a row for each measure that changed, with null for NaN.
 func diffRows(list []revisions.Revision) []diffRow {
 	number := func(value float64) *float64 {
 		if math.IsNaN(value) {
@@ -141,7 +150,10 @@ func diffRows(list []revisions.Revision) []diffRow {
 	rows := []diffRow{}
 	for _, r := range list {
 		for _, c := range r.Changes {
-			rows = append(rows, diffRow{r.Source, r.Population, r.Subgroup, r.Sex, r.Year, r.Status, c.Measure, number(c.Old), number(c.New)})
+			rows = append(rows, diffRow{
+				Source: r.Source, Population: r.Population, Subgroup: r.Subgroup, Sex: r.Sex, Year: r.Year,
+				Status: r.Status, Measure: c.Measure, Old: number(c.Old), New: number(c.New),
+			})
 		}
 	}
 	return rows
@@ -151,9 +163,17 @@ func writeDiffJSON(w io.Writer, d *revisions.Diff) error {
 	out := json.NewEncoder(w)
 	out.SetIndent("", "  ")
 	return out.Encode(map[string]any{
-		"changes": diffRows(d.Tables), "forecasts": diffRows(d.Forecasts), "compared": !d.Unknown,
-		"input_differs": d.Inputs != nil, "settings_differ": d.Settings != nil, "program_differs": d.OldProgram != d.NewProgram,
-		"inputs": append([]string{}, d.Inputs...), "settings": append([]string{}, d.Settings...), "files": append([]string{}, d.Files...),
-		"old_program": d.OldProgram, "new_program": d.NewProgram,
+		"changes":         diffRows(d.Tables),
+		"forecasts":       diffRows(d.Forecasts),
+		"compared":        !d.Unknown,
+		"input_differs":   d.Inputs != nil,
+		"settings_differ": d.Settings != nil,
+		"program_differs": d.OldProgram != d.NewProgram,
+		"old_program":     d.OldProgram,
+		"new_program":     d.NewProgram,
+		// An empty list must be written as [], and a nil one would be null.
+		"inputs":   append([]string{}, d.Inputs...),
+		"settings": append([]string{}, d.Settings...),
+		"files":    append([]string{}, d.Files...),
 	})
 }

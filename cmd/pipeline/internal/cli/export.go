@@ -19,13 +19,17 @@ func (a *app) exportCommand() *cobra.Command {
 	var s export.Selection
 	var format, out string
 	cmd := &cobra.Command{
-		Use: "export DIR TABLE", Short: "Write a table of a finished folder, or part of one, as CSV or as a workbook", Args: cobra.ExactArgs(2),
-		Example: "  pipeline export out measures --population SWE,NOR --from 1990 > measures.csv\n  pipeline export out life_tables --population ISL --out iceland.xlsx",
+		Use:   "export DIR TABLE",
+		Short: "Write a table of a finished folder, or part of one, as CSV or as a workbook",
+		Args:  cobra.ExactArgs(2),
+		Example: "  pipeline export out measures --population SWE,NOR --from 1990 > measures.csv\n" +
+			"  pipeline export out life_tables --population ISL --out iceland.xlsx",
 	}
 	flags := cmd.Flags()
 	flags.StringSliceVar(&s.Sources, "source", nil, "only these `SOURCES`")
 	flags.StringArrayVar(&s.Populations, "population", nil, "only the populations with these `CODES`; repeatable")
-	flags.StringArrayVar(&s.Subgroups, "subgroup", nil, "only these `SUBGROUPS`; repeatable, and all is the whole population")
+	flags.StringArrayVar(&s.Subgroups, "subgroup", nil,
+		"only these `SUBGROUPS`; repeatable, and all is the whole population")
 	flags.StringSliceVar(&s.Sexes, "sex", nil, "only these `SEXES`: female, male or total")
 	flags.IntVar(&s.From, "from", 0, "the first `YEAR`")
 	flags.IntVar(&s.To, "to", 0, "the last `YEAR`")
@@ -44,18 +48,9 @@ func (a *app) exportCommand() *cobra.Command {
 				s.Sexes[i] = sex
 			}
 		}
-		isWorkbook := strings.EqualFold(filepath.Ext(out), ".xlsx")
-		switch {
-		case slices.Contains([]string{".xls", ".ods", ".dta"}, strings.ToLower(filepath.Ext(out))):
-			return usagef("export writes CSV and xlsx, so the name %s would mislead; end it in .csv or .xlsx", out)
-		case format == "" && isWorkbook:
-			format = export.XLSX
-		case format == "":
-			format = export.CSV
-		case format == export.CSV && isWorkbook:
-			return usagef("--format csv does not fit the name %s; leave it out, or give another name", out)
-		case format == export.XLSX && out == "" && isTerminal(a.out):
-			return usagef("a workbook cannot be shown in the terminal; give --out FILE")
+		format, err := a.exportFormat(format, out)
+		if err != nil {
+			return err
 		}
 		write := func(w io.Writer) error {
 			buffer := bufio.NewWriterSize(w, 1<<16)
@@ -74,14 +69,32 @@ func (a *app) exportCommand() *cobra.Command {
 	return cmd
 }
 
-// splitLists cuts each wish at its commas, unless the folder has a name that it spells whole.
-func splitLists(wishes []string, m *outputs.Manifest, name func(outputs.Coverage) string) (names []string) {
-	for _, wish := range wishes {
-		if slices.ContainsFunc(m.Coverage, func(c outputs.Coverage) bool { return strings.EqualFold(name(c), wish) }) {
-			names = append(names, wish)
+// exportFormat returns the format that the flags --format and --out ask for, and refuses a pair that does not fit.
+func (a *app) exportFormat(format, out string) (string, error) {
+	isWorkbook := strings.EqualFold(filepath.Ext(out), ".xlsx")
+	switch {
+	case slices.Contains([]string{".xls", ".ods", ".dta"}, strings.ToLower(filepath.Ext(out))):
+		return "", usagef("export writes CSV and xlsx, so the name %s would mislead; end it in .csv or .xlsx", out)
+	case format == "" && isWorkbook:
+		return export.XLSX, nil
+	case format == "":
+		return export.CSV, nil
+	case format == export.CSV && isWorkbook:
+		return "", usagef("--format csv does not fit the name %s; leave it out, or give another name", out)
+	case format == export.XLSX && out == "" && isTerminal(a.out):
+		return "", usagef("a workbook cannot be shown in the terminal; give --out FILE")
+	}
+	return format, nil
+}
+
+// splitLists cuts each value of a flag at its commas, unless the whole value is a name in the folder.
+func splitLists(values []string, m *outputs.Manifest, name func(outputs.Coverage) string) (names []string) {
+	for _, value := range values {
+		if slices.ContainsFunc(m.Coverage, func(c outputs.Coverage) bool { return strings.EqualFold(name(c), value) }) {
+			names = append(names, value)
 			continue
 		}
-		for one := range strings.SplitSeq(wish, ",") {
+		for one := range strings.SplitSeq(value, ",") {
 			names = append(names, strings.TrimSpace(one))
 		}
 	}

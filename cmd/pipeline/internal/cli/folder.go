@@ -25,25 +25,14 @@ func (a *app) finished(cmd *cobra.Command, folder string) (report.Run, error) {
 	}
 	for _, f := range manifest.Outputs {
 		if _, err := os.Stat(filepath.Join(folder, f.Path)); err != nil && f.Rows != nil {
-			return report.Run{}, fmt.Errorf("%s lacks %s, which its manifest lists; run the pipeline again to replace it", folder, f.Path)
+			return report.Run{}, fmt.Errorf("%s lacks %s, which its manifest lists; "+
+				"run the pipeline again to replace it", folder, f.Path)
 		}
 	}
 	run := report.Run{Folder: folder, Manifest: manifest, Page: true, Workers: runtime.GOMAXPROCS(0), Log: a.log.fail}
 	set := storedSettings(manifest)
-	run.Split = func(from, to, by string, measures []string) (parts []report.Part, err error) {
-		silent := &app{log: &logger{out: io.Discard}}
-		result, err := silent.compare(cmd, &inputFlags{set: set}, []string{folder}, configs.Comparison{From: from, To: to, By: by, Measures: measures})
-		if err != nil {
-			return nil, err
-		}
-		for _, row := range result.Rows {
-			part := report.Part{Measure: row.Measure.String(), Cause: row.Cause, Subgroup: row.Subgroup, Effect: row.Effect, Age: math.NaN(), Value: row.Contribution}
-			if row.Age != nil {
-				part.Age = float64(*row.Age)
-			}
-			parts = append(parts, part)
-		}
-		return parts, nil
+	run.Split = func(from, to, by string, measures []string) ([]report.Part, error) {
+		return splitStored(cmd, folder, set, configs.Comparison{From: from, To: to, By: by, Measures: measures})
 	}
 	// A table of omegas may be gone by now. The figures then lack only the curve of the maximum.
 	if settings, err := configs.Load(nil, "", set); err == nil {
@@ -53,6 +42,27 @@ func (a *app) finished(cmd *cobra.Command, folder string) (report.Run, error) {
 		}
 	}
 	return run, nil
+}
+
+// splitStored makes a comparison for the report, with a published folder as its input. It logs nothing.
+func splitStored(cmd *cobra.Command, folder string, set []string, c configs.Comparison) ([]report.Part, error) {
+	silent := &app{log: &logger{out: io.Discard}}
+	result, err := silent.compare(cmd, &inputFlags{set: set}, []string{folder}, c)
+	if err != nil {
+		return nil, err
+	}
+	var parts []report.Part
+	for _, row := range result.Rows {
+		part := report.Part{
+			Measure: row.Measure.String(), Cause: row.Cause, Subgroup: row.Subgroup, Effect: row.Effect,
+			Age: math.NaN(), Value: row.Contribution,
+		}
+		if row.Age != nil {
+			part.Age = float64(*row.Age)
+		}
+		parts = append(parts, part)
+	}
+	return parts, nil
 }
 
 // storedSettings returns those of a manifest's settings that bear on its figures, as --set takes them.

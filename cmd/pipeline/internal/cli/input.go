@@ -19,7 +19,7 @@ type inputFlags struct {
 	set                   []string
 	population, sex, year string
 	values                string
-	// defaults are the command's own settings, which the user's override.
+	// defaults are the command's own settings. The user's settings override them.
 	defaults []string
 	// generate makes the input of a command that takes none.
 	generate func() map[string][]byte
@@ -27,15 +27,18 @@ type inputFlags struct {
 
 func (f *inputFlags) register(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.config, "config", "", "a TOML `FILE` of settings; pipeline config prints the defaults")
-	cmd.Flags().StringArrayVar(&f.set, "set", nil, "a setting as `section.key=value`; repeatable, and wins over the file")
+	cmd.Flags().StringArrayVar(&f.set, "set", nil,
+		"a setting as `section.key=value`; repeatable, and wins over the file")
 	if f.generate == nil {
 		cmd.Flags().StringVar(&f.population, "population", "", "the population `NAME` of a file that names none")
 		cmd.Flags().StringVar(&f.sex, "sex", "", "the `SEX` of a file that names none: female, male or total")
 		cmd.Flags().StringVar(&f.year, "year", "", "the `YEAR`, or span of years, of a file that names none")
-		cmd.Flags().StringVar(&f.values, "values", "", "the `QUANTITY` in a file that does not say what its numbers are: mx, qx, lx, deaths or exposure")
+		cmd.Flags().StringVar(&f.values, "values", "",
+			"the `QUANTITY` in a file that does not say what its numbers are: mx, qx, lx, deaths or exposure")
 	}
 }
 
+// settings loads the settings. A flag such as --sex is an override, and wins over --set.
 func (f *inputFlags) settings() (*configs.Settings, error) {
 	overrides := slices.Clone(f.set)
 	if f.population != "" {
@@ -72,7 +75,8 @@ func (f *inputFlags) job(cmd *cobra.Command, paths []string) (*job.Job, error) {
 	case f.generate != nil:
 		j.Paths, j.Generated = nil, f.generate()
 	case len(j.Paths) == 0:
-		return nil, usagef("%s needs input: a file, folder, zip or gz, or input.paths in the settings; to try it without any, run pipeline demo", cmd.Name())
+		return nil, usagef("%s needs input: a file, folder, zip or gz, or input.paths in the settings; "+
+			"to try it without any, run pipeline demo", cmd.Name())
 	}
 	return j, nil
 }

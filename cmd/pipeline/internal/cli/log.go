@@ -19,12 +19,17 @@ import (
 // A logger writes messages to standard error, as text or as lines of JSON.
 type logger struct {
 	out   io.Writer
-	json  *slog.Logger // nil for text
-	quiet bool         // only warnings and errors
+	json  *slog.Logger // It is nil if the log is text.
+	quiet bool         // A quiet log has only warnings and errors.
 }
 
-var levels = map[parsed.Severity]slog.Level{parsed.Note: slog.LevelInfo, parsed.Warning: slog.LevelWarn, parsed.Error: slog.LevelError}
+var levels = map[parsed.Severity]slog.Level{
+	parsed.Note:    slog.LevelInfo,
+	parsed.Warning: slog.LevelWarn,
+	parsed.Error:   slog.LevelError,
+}
 
+// say logs one message. Only JSON has a place for the attributes.
 func (l *logger) say(severity parsed.Severity, text string, attributes ...any) {
 	switch {
 	case l.quiet && severity == parsed.Note:
@@ -38,6 +43,7 @@ func (l *logger) say(severity parsed.Severity, text string, attributes ...any) {
 func (l *logger) note(text string) { l.say(parsed.Note, text) }
 func (l *logger) warn(text string) { l.say(parsed.Warning, text) }
 
+// fail logs each line of a text as an error.
 func (l *logger) fail(text string) {
 	for line := range strings.Lines(text) {
 		line = strings.TrimSpace(line)
@@ -47,7 +53,8 @@ func (l *logger) fail(text string) {
 	}
 }
 
-// problems logs those of one severity. As text it stops after most, and says where the rest are.
+// problems logs the problems of one severity. As text it stops after most of them, and then counts the others in
+// a line that ends with rest.
 func (l *logger) problems(problems []parsed.Problem, severity parsed.Severity, most int, rest string) {
 	n := 0
 	for _, p := range problems {
@@ -56,7 +63,8 @@ func (l *logger) problems(problems []parsed.Problem, severity parsed.Severity, m
 		}
 		n++
 		if n <= most || l.json != nil {
-			l.say(severity, p.Error(), "file", p.File, "line", p.Line, "source", p.Source, "population", p.Population, "subgroup", p.Subgroup, "sex", p.Sex, "year", p.Year)
+			l.say(severity, p.Error(), "file", p.File, "line", p.Line,
+				"source", p.Source, "population", p.Population, "subgroup", p.Subgroup, "sex", p.Sex, "year", p.Year)
 		}
 	}
 	if n > most && l.json == nil {
@@ -82,9 +90,11 @@ func (l *logger) errors(problems []parsed.Problem) {
 	}
 }
 
+// timings logs the time of each stage. Stages are timed only when the log is JSON.
 func (l *logger) timings(timings []flow.Timing) {
 	for _, t := range timings {
-		l.json.Info("stage", "stage", t.Stage, "cpu_seconds", t.CPU.Seconds(), "wall_seconds", t.End.Sub(t.Start).Seconds())
+		wall := t.End.Sub(t.Start)
+		l.json.Info("stage", "stage", t.Stage, "cpu_seconds", t.CPU.Seconds(), "wall_seconds", wall.Seconds())
 	}
 }
 
@@ -105,8 +115,13 @@ func (l *logger) progress() (move func(done, total int), remove func()) {
 	if l.quiet || l.json != nil || !isTerminal(l.out) {
 		return nil, func() {}
 	}
-	bar := progressbar.NewOptions(-1, progressbar.OptionSetWriter(l.out), progressbar.OptionSetDescription("populations"), progressbar.OptionShowCount(),
-		progressbar.OptionThrottle(50*time.Millisecond), progressbar.OptionClearOnFinish(), progressbar.OptionSetSpinnerChangeInterval(0))
+	bar := progressbar.NewOptions(-1,
+		progressbar.OptionSetWriter(l.out),
+		progressbar.OptionSetDescription("populations"),
+		progressbar.OptionShowCount(),
+		progressbar.OptionThrottle(50*time.Millisecond),
+		progressbar.OptionClearOnFinish(),
+		progressbar.OptionSetSpinnerChangeInterval(0))
 	// A bar that cannot be drawn is no reason to stop.
 	return func(done, total int) {
 		if total > 0 && total != bar.GetMax() {

@@ -31,7 +31,8 @@ func paceCollections(ctx context.Context) {
 			case <-ticker.C:
 			}
 			metrics.Read(live)
-			if due := min(max(int(100*headroom/max(live[0].Value.Uint64(), 1)), keenest), laziest); due != percent {
+			liveBytes := max(live[0].Value.Uint64(), 1)
+			if due := min(max(int(100*headroom/liveBytes), keenest), laziest); due != percent {
 				percent = due
 				debug.SetGCPercent(percent)
 			}

@@ -17,7 +17,9 @@ func (a *app) reportCommand() *cobra.Command {
 	var settings inputFlags
 	var out string
 	cmd := &cobra.Command{
-		Use: "report DIR", Short: "Draw the report of a finished folder again, for other populations", Args: cobra.ExactArgs(1),
+		Use:     "report DIR",
+		Short:   "Draw the report of a finished folder again, for other populations",
+		Args:    cobra.ExactArgs(1),
 		Example: "  pipeline report out --population ISL,NOR --sex male --out nordic.html",
 	}
 	flags := cmd.Flags()
@@ -28,10 +30,12 @@ func (a *app) reportCommand() *cobra.Command {
 	flags.StringVar(&choice.Measure, "measure", "gini", "the `MEASURE` shown beside life expectancy")
 	flags.IntVar(&choice.From, "from", 0, "the first `YEAR` shown")
 	flags.IntVar(&choice.To, "to", 0, "the last `YEAR` shown")
-	flags.StringVar(&choice.Versus, "versus", "", "a population, or a `KEY` such as JPN:male:2019, to compare the first with")
+	flags.StringVar(&choice.Versus, "versus", "",
+		"a population, or a `KEY` such as JPN:male:2019, to compare the first with")
 	flags.IntVar(&choice.Year, "year", 0, "the `YEAR` of the life table, the ranking and the comparison")
 	flags.StringVar(&choice.By, "by", "", "split the comparison by `age, cause or subgroup`")
-	flags.StringVar(&settings.config, "config", "", "a TOML `FILE` of settings, of which only report.populations counts")
+	flags.StringVar(&settings.config, "config", "",
+		"a TOML `FILE` of settings, of which only report.populations counts")
 	flags.StringArrayVar(&settings.set, "set", nil, "a setting as `section.key=value`, likewise")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		s, err := configs.Load(nil, settings.config, settings.set)

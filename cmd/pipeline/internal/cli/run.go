@@ -26,6 +26,12 @@ type runFlags struct {
 
 const maxWorkers = 1024
 
+// These bound what a run logs as text. The output folder has everything.
+const (
+	mostWarnings = 10
+	mostNotes    = 20
+)
+
 func (a *app) runCommand() *cobra.Command {
 	return a.publishing(&runFlags{}, &cobra.Command{
 		Use:     "run INPUT...",
@@ -35,11 +41,13 @@ func (a *app) runCommand() *cobra.Command {
 }
 
 func (a *app) demoCommand() *cobra.Command {
-	return a.publishing(&runFlags{inputFlags: inputFlags{defaults: demo.Settings, generate: demo.Files}}, &cobra.Command{
+	f := &runFlags{inputFlags: inputFlags{defaults: demo.Settings, generate: demo.Files}}
+	return a.publishing(f, &cobra.Command{
 		Use: "demo", Short: "Do the whole job on generated, synthetic populations", Args: cobra.NoArgs,
 	})
 }
 
+// publishing gives a command the flags and the work that run and demo share.
 func (a *app) publishing(f *runFlags, cmd *cobra.Command) *cobra.Command {
 	f.register(cmd)
 	cmd.Flags().StringVar(&f.out, "out", "out", "the output folder `DIR`")
@@ -51,6 +59,7 @@ func (a *app) publishing(f *runFlags, cmd *cobra.Command) *cobra.Command {
 	return cmd
 }
 
+// run does a whole job, and then tells the user what came of it.
 func (a *app) run(cmd *cobra.Command, f *runFlags, paths []string) error {
 	start := time.Now()
 	var meter *flow.Meter
@@ -86,7 +95,7 @@ func (a *app) run(cmd *cobra.Command, f *runFlags, paths []string) error {
 
 	a.log.errors(outcome.Problems)
 	if err == nil {
-		a.log.problems(outcome.Problems, parsed.Warning, 10, "; all are in the table problems")
+		a.log.problems(outcome.Problems, parsed.Warning, mostWarnings, "; all are in the table problems")
 		a.logPrevious(outcome)
 	}
 	a.log.timings(meter.Timings())
@@ -100,8 +109,9 @@ func (a *app) run(cmd *cobra.Command, f *runFlags, paths []string) error {
 		err = errPartial
 	}
 	if a.log.json != nil {
-		a.log.json.Info("published", "folder", f.out, "life_tables", outcome.LifeTables, "seconds", time.Since(start).Seconds(), "peak_memory_mb", peakMemory(),
-			"notes", outcome.Count(parsed.Note), "warnings", outcome.Count(parsed.Warning), "errors", outcome.Count(parsed.Error))
+		a.log.json.Info("published", "folder", f.out, "life_tables", outcome.LifeTables,
+			"seconds", time.Since(start).Seconds(), "peak_memory_mb", peakMemory(),
+			"notes", outcome.Count(parsed.Note), "warnings", outcome.Count(parsed.Warning), "errors", errs)
 	}
 	if !a.log.quiet {
 		for _, line := range summary(outcome, f.out, time.Since(start)) {
@@ -111,14 +121,14 @@ func (a *app) run(cmd *cobra.Command, f *runFlags, paths []string) error {
 	return err
 }
 
+// logPrevious logs the warnings and notes about the output folder, such as what changed since the previous run.
 func (a *app) logPrevious(o *job.Outcome) {
 	for _, warning := range o.Warnings {
 		a.log.warn(warning)
 	}
-	const most = 20
 	for i, note := range o.Notes {
-		if i == most && a.log.json == nil {
-			a.log.note(fmt.Sprintf("and %d more; all are in %s", len(o.Notes)-most, outputs.ManifestName))
+		if i == mostNotes && a.log.json == nil {
+			a.log.note(fmt.Sprintf("and %d more; all are in %s", len(o.Notes)-mostNotes, outputs.ManifestName))
 			break
 		}
 		a.log.note(note)

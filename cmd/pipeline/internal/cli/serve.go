@@ -19,7 +19,11 @@ const usualPort = 8122
 
 func (a *app) serveCommand() *cobra.Command {
 	var port int
-	cmd := &cobra.Command{Use: "serve DIR", Short: "Show a finished folder in the browser, for any population", Args: cobra.ExactArgs(1)}
+	cmd := &cobra.Command{
+		Use:   "serve DIR",
+		Short: "Show a finished folder in the browser, for any population",
+		Args:  cobra.ExactArgs(1),
+	}
 	cmd.Flags().IntVar(&port, "port", usualPort, "the port `N` on this computer; 0 takes any free one")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if port < 0 || port > 65535 {
@@ -37,7 +41,8 @@ func (a *app) serveCommand() *cobra.Command {
 		if err != nil {
 			return fmt.Errorf("%w; choose another port with --port, or any free one with --port 0", err)
 		}
-		server := &http.Server{ReadHeaderTimeout: 10 * time.Second, Handler: report.Handler(func() (report.Run, error) { return a.finished(cmd, folder) })}
+		open := func() (report.Run, error) { return a.finished(cmd, folder) }
+		server := &http.Server{ReadHeaderTimeout: 10 * time.Second, Handler: report.Handler(open)}
 		defer context.AfterFunc(cmd.Context(), func() { _ = server.Close() })() // nothing is lost by closing
 		fmt.Fprintf(a.out, "Showing %s at http://%s/\nPress Ctrl-C to stop.\n", display.Line(args[0]), listener.Addr())
 		if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {

@@ -42,7 +42,8 @@ func watchSignals(log *logger) *signals {
 	return s
 }
 
-// commit lets the switch of folders finish, so that the exit status tells the truth about it.
+// commit is called just before the folders are switched. It fails if a signal has come. Otherwise no later
+// signal ends the process, so that the exit status tells the truth about what was published.
 func (s *signals) commit() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()

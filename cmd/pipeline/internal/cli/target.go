@@ -12,7 +12,7 @@ import (
 	"lifespan/outputs"
 )
 
-// Where the commands write a single file.
+// This file serves the commands that write a single file, export and report.
 
 func isTerminal(w io.Writer) bool {
 	file, isFile := w.(*os.File)

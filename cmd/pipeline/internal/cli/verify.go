@@ -12,7 +12,9 @@ import (
 
 func (a *app) verifyCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "verify DIR", Short: "Check that an output folder's files match its manifest and open", Args: cobra.ExactArgs(1),
+		Use:   "verify DIR",
+		Short: "Check that an output folder's files match its manifest and open",
+		Args:  cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			m, faults, err := outputs.Verify(cmd.Context(), args[0])
 			if err != nil {
@@ -21,10 +23,11 @@ func (a *app) verifyCommand() *cobra.Command {
 			for _, fault := range faults {
 				a.log.say(parsed.Error, fault.Error())
 			}
+			files := display.Count(len(m.Outputs), "file")
 			if faults != nil {
-				return fmt.Errorf("%d of %s failed; run the pipeline again to replace them", len(faults), display.Count(len(m.Outputs), "file"))
+				return fmt.Errorf("%d of %s failed; run the pipeline again to replace them", len(faults), files)
 			}
-			_, err = fmt.Fprintf(a.out, "%s: all %s match the manifest and open.\n", display.Line(args[0]), display.Count(len(m.Outputs), "file"))
+			_, err = fmt.Fprintf(a.out, "%s: all %s match the manifest and open.\n", display.Line(args[0]), files)
 			return err
 		},
 	}

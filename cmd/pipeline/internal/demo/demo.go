@@ -12,7 +12,7 @@ import (
 	"lifespan/ingest/parsed"
 )
 
-// Settings are the demo's own, which the user's override.
+// Settings are the defaults of the demo. The user's settings override them.
 var Settings = []string{
 	"forecast.enabled=true",
 	`compare=[{name="synth_b_less_a", from="SYNTH_A:male:2020", to="SYNTH_B:male:2020", measure=["ex", "gini"]}]`,
@@ -35,7 +35,7 @@ func Files() map[string][]byte {
 		p.Name = "Synthetic population " + letter
 		p.Seed = uint64(i)
 		for name, content := range p.Files() {
-			// Deaths make a population's forecast, and two are enough to show.
+			// A population is forecast only if it has a file of deaths, and two forecasts are enough to show.
 			if i < 2 || name != p.Code+".Deaths_1x1.txt" {
 				files["demo/"+name] = content
 			}
@@ -46,8 +46,10 @@ func Files() map[string][]byte {
 	return files
 }
 
+// title marks a file's title as the demo's, by which the readers know that its data are synthetic.
 func title(name string) string { return fmt.Sprintf("%s (%s)", name, parsed.DemoMark) }
 
+// A noise draws random numbers that are the same on every run.
 type noise struct{ *rand.Rand }
 
 func newNoise(seed uint64) noise { return noise{rand.New(rand.NewPCG(seed, 1))} }
@@ -59,6 +61,7 @@ func (n noise) poisson(mean float64) float64 {
 	return distuv.Poisson{Lambda: mean, Src: n.Rand}.Rand()
 }
 
+// ages is the number of age groups: single years up to 109, and 110+.
 const ages = 111
 
 // The parts of the mortality law, which serve as causes of death.
@@ -88,6 +91,7 @@ func law(age int, era float64, male bool) (parts [numParts]float64) {
 	return parts
 }
 
+// bell is a Gaussian curve with a height of 1.
 func bell(x, centre, width float64) float64 {
 	return math.Exp(-(x - centre) * (x - centre) / (2 * width * width))
 }

@@ -36,8 +36,11 @@ func fertility() (births, exposure []byte) {
 // groupsAndCauses returns a user's own table, of a population in which ever more people are
 // in the group with the lowest mortality.
 func groupsAndCauses() []byte {
-	table := fmt.Appendf(nil, "%s\npopulation,subgroup,sex,year,age,cause,deaths,exposure\n", title("A synthetic population by schooling and cause"))
-	causes := [numParts]string{childhood: "childhood", background: "infections", accidents: "accidents", ageing: "ageing"}
+	const header = "population,subgroup,sex,year,age,cause,deaths,exposure"
+	table := fmt.Appendf(nil, "%s\n%s\n", title("A synthetic population by schooling and cause"), header)
+	causes := [numParts]string{
+		childhood: "childhood", background: "infections", accidents: "accidents", ageing: "ageing",
+	}
 	random := newNoise(200)
 	for g, group := range []string{"short_schooling", "middle_schooling", "long_schooling"} {
 		for _, sex := range []string{measures.Female, measures.Male} {
@@ -47,7 +50,8 @@ func groupsAndCauses() []byte {
 					parts := law(age, float64(year-25+18*g), sex == measures.Male)
 					exposure := math.Round(alive) + 50 // so that the oldest ages never run empty
 					for part, rate := range parts {
-						table = fmt.Appendf(table, "SYNTH_GROUPS,%s,%s,%d,%s,%s,%.0f,%.0f\n", group, sex, year, ageLabel(age), causes[part], random.poisson(rate*exposure), exposure)
+						table = fmt.Appendf(table, "SYNTH_GROUPS,%s,%s,%d,%s,%s,%.0f,%.0f\n",
+							group, sex, year, ageLabel(age), causes[part], random.poisson(rate*exposure), exposure)
 					}
 					alive *= math.Exp(-floats.Sum(parts[:]))
 				}

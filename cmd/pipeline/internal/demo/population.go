@@ -40,7 +40,7 @@ func (p Population) rates(year int, male bool, swing float64) []float64 {
 	return mx
 }
 
-// exposures returns those of a stationary population.
+// exposures returns the exposures of a stationary population with so many births a year, to two decimals.
 func exposures(births float64, mx []float64) []float64 {
 	e := make([]float64, len(mx))
 	for age, m := range mx {
@@ -57,32 +57,19 @@ func (p Population) Files() map[string][]byte {
 	var deaths, exposure text
 	sexes := [3]string{measures.Female, measures.Male, measures.Total}
 	for s, word := range []string{"Females", "Males", "Total"} {
-		fmt.Fprintf(&tables[s], "%s, Life tables (period 1x1), %s%s  Year          Age         mx       qx    ax      lx      dx      Lx       Tx     ex\n", title(p.Name), word, stamp)
+		const header = "  Year          Age         mx       qx    ax      lx      dx      Lx       Tx     ex"
+		fmt.Fprintf(&tables[s], "%s, Life tables (period 1x1), %s%s%s\n", title(p.Name), word, stamp, header)
 	}
 	for kind, file := range map[string]*text{"Deaths": &deaths, "Exposure to risk": &exposure} {
-		fmt.Fprintf(file, "%s, %s (period 1x1), %s  Year          Age             Female            Male           Total\n", title(p.Name), kind, stamp)
+		const header = "  Year          Age             Female            Male           Total"
+		fmt.Fprintf(file, "%s, %s (period 1x1), %s%s\n", title(p.Name), kind, stamp, header)
 	}
 	random := newNoise(p.Seed)
 	calculator := measures.NewCalculator(measures.Options{})
 	for year := p.FirstYear; year <= lastYear; year++ {
-		var mx, d, e [3][]float64
-		swing := math.Exp(0.018 * random.NormFloat64())
-		for s := range 2 {
-			mx[s] = p.rates(year, s == 1, swing)
-			e[s] = exposures(p.Size, mx[s])
-			d[s] = make([]float64, ages)
-			for age, m := range mx[s] {
-				d[s][age] = random.poisson(m * e[s][age])
-			}
-		}
-		d[2] = floats.AddTo(make([]float64, ages), d[0], d[1])
-		e[2] = floats.AddTo(make([]float64, ages), e[0], e[1])
-		mx[2] = make([]float64, ages)
-		for age := range ages {
-			mx[2][age] = (mx[0][age]*(e[0][age]+0.01) + mx[1][age]*(e[1][age]+0.01)) / (e[2][age] + 0.02)
-			deaths.row(year, age).number(d[0][age], 20, 2).number(d[1][age], 16, 2).number(d[2][age], 16, 2).WriteByte('\n')
-			exposure.row(year, age).number(e[0][age], 20, 2).number(e[1][age], 16, 2).number(e[2][age], 16, 2).WriteByte('\n')
-		}
+		mx, d, e := p.draw(year, random)
+		deaths.counts(year, d)
+		exposure.counts(year, e)
 		for s, sex := range sexes {
 			// Like the HMD, use smooth rates at the ages where few are left.
 			for age := 0; age < 95 && e[s][age] > 100; age++ {
@@ -92,14 +79,39 @@ func (p Population) Files() map[string][]byte {
 		}
 	}
 	return map[string][]byte{
-		p.Code + ".fltper_1x1.txt": tables[0].Bytes(), p.Code + ".mltper_1x1.txt": tables[1].Bytes(), p.Code + ".bltper_1x1.txt": tables[2].Bytes(),
-		p.Code + ".Deaths_1x1.txt": deaths.Bytes(), p.Code + ".Exposures_1x1.txt": exposure.Bytes(),
+		p.Code + ".fltper_1x1.txt":    tables[0].Bytes(),
+		p.Code + ".mltper_1x1.txt":    tables[1].Bytes(),
+		p.Code + ".bltper_1x1.txt":    tables[2].Bytes(),
+		p.Code + ".Deaths_1x1.txt":    deaths.Bytes(),
+		p.Code + ".Exposures_1x1.txt": exposure.Bytes(),
 	}
+}
+
+// draw returns a year's true rates mx, its random deaths d and its exposures e, for women, men and both.
+func (p Population) draw(year int, random noise) (mx, d, e [3][]float64) {
+	swing := math.Exp(0.018 * random.NormFloat64())
+	for s := range 2 {
+		mx[s] = p.rates(year, s == 1, swing)
+		e[s] = exposures(p.Size, mx[s])
+		d[s] = make([]float64, ages)
+		for age, m := range mx[s] {
+			d[s][age] = random.poisson(m * e[s][age])
+		}
+	}
+	d[2] = floats.AddTo(make([]float64, ages), d[0], d[1])
+	e[2] = floats.AddTo(make([]float64, ages), e[0], e[1])
+	mx[2] = make([]float64, ages)
+	for age := range ages {
+		// The hundredths keep the mean rate defined at ages where nobody is left.
+		mx[2][age] = (mx[0][age]*(e[0][age]+0.01) + mx[1][age]*(e[1][age]+0.01)) / (e[2][age] + 0.02)
+	}
+	return mx, d, e
 }
 
 // A text is a file in fixed columns.
 type text struct{ bytes.Buffer }
 
+// row starts a line with its year and age.
 func (t *text) row(year, age int) *text {
 	t.number(float64(year), 6, 0).number(float64(age), 12, 0)
 	if age == ages-1 {
@@ -110,6 +122,7 @@ func (t *text) row(year, age int) *text {
 	return t
 }
 
+// number writes a value at the right of a column, after at least one space.
 func (t *text) number(value float64, width, decimals int) *text {
 	var scratch [32]byte
 	digits := strconv.AppendFloat(scratch[:0], value, 'f', decimals, 64)
@@ -118,15 +131,27 @@ func (t *text) number(value float64, width, decimals int) *text {
 	return t
 }
 
+// counts writes a year's deaths or exposures, for women, men and both.
+func (t *text) counts(year int, bySex [3][]float64) {
+	for age := range ages {
+		t.row(year, age).number(bySex[0][age], 20, 2).number(bySex[1][age], 16, 2).number(bySex[2][age], 16, 2)
+		t.WriteByte('\n')
+	}
+}
+
+// lifeTable writes the life table of a year's rates.
 func (t *text) lifeTable(calculator *measures.Calculator, year int, mx []float64, sex string) {
 	const radix = 100_000
-	table := measures.Table{Age: floats.Span(make([]float64, ages), 0, ages-1), Mx: mx, Ax: make([]float64, ages), Sex: sex}
+	table := measures.Table{
+		Age: floats.Span(make([]float64, ages), 0, ages-1), Mx: mx, Ax: make([]float64, ages), Sex: sex,
+	}
 	measures.SetAx(table)
 	calculator.Each([]measures.Table{table}, func(_ int, e *measures.Evaluation) {
 		c := e.Columns(measures.Columns{})
 		for age, m := range mx {
-			t.row(year, age).number(m, 12, 5).number(c.Qx[age], 9, 5).number(table.Ax[age], 6, 2).number(radix*c.Lx[age], 8, 0).number(radix*c.Dx[age], 8, 0).
-				number(radix*c.PersonYears[age], 8, 0).number(radix*c.Lx[age]*c.Ex[age], 9, 0).number(c.Ex[age], 7, 2).WriteByte('\n')
+			t.row(year, age).number(m, 12, 5).number(c.Qx[age], 9, 5).number(table.Ax[age], 6, 2)
+			t.number(radix*c.Lx[age], 8, 0).number(radix*c.Dx[age], 8, 0).number(radix*c.PersonYears[age], 8, 0)
+			t.number(radix*c.Lx[age]*c.Ex[age], 9, 0).number(c.Ex[age], 7, 2).WriteByte('\n')
 		}
 	})
 }

@@ -21,7 +21,7 @@ func Line(text string) string {
 	return safe.String()
 }
 
-// Cell keeps a spreadsheet from taking a name for a formula.
+// Cell is Line for a cell of CSV. It also keeps a spreadsheet from taking a name for a formula.
 func Cell(text string) string {
 	text = Line(text)
 	if text != "" && strings.ContainsAny(text[:1], "=+-@") {
