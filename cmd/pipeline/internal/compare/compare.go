@@ -27,12 +27,14 @@ type Row struct {
 	Contribution, StandardError float64
 }
 
-// A Result is a difference, decomposed. Its keys are complete.
+// A Result is a decomposed difference.
 type Result struct {
 	Request
-	From, To Key // in place of the request's wishes
+	// From and To are the complete keys of the tables that the request's wishes were found to name.
+	From, To Key
 	Span     measures.Span
-	Values   [2]measures.Values // of From and To
+	// Values holds the measures of From and of To.
+	Values [2]measures.Values
 	// Rows come by measure and age, and then by cause or subgroup.
 	Rows []Row
 	// Dominant is the side whose Lorenz curve lies above the other's: 0, 1, or -1 for neither.
@@ -68,7 +70,8 @@ func (r Request) Run(design *study.Design, in Input) (*Result, error) {
 	}
 	result.unlikeLayouts = study.UnlikeLayouts(&from.Side, &to.Side)
 	result.Outlives = to.Outlives(from.Table, result.Span)
-	// One order for both directions, so that swapping them flips the signs to the last bit.
+	// The pair is decomposed in one order whichever is asked for, so that swapping the two tables flips the signs
+	// to the last bit.
 	p := pair{design: design, sides: [2]side{from, to}, span: result.Span, sign: 1}
 	if r.Method != Arriaga && cmp.Or(from.Compare(to.Key), from.Year-to.Year) > 0 {
 		p.sides, p.sign = [2]side{to, from}, -1
@@ -83,10 +86,12 @@ func (r Request) Run(design *study.Design, in Input) (*Result, error) {
 	return result, result.gather()
 }
 
-// bySmoothness parts the measures that have a gradient from the others, whose slow way would change their last digits.
+// bySmoothness parts the measures that have a gradient from the others. Those are decomposed in a slower way,
+// which would change the last digits of the first if they were done together.
 func bySmoothness(list []measures.Measure) (lists [][]measures.Measure) {
 	for _, smooth := range []bool{true, false} {
-		if part := slices.DeleteFunc(slices.Clone(list), func(m measures.Measure) bool { return m.Smooth() != smooth }); len(part) > 0 {
+		part := slices.DeleteFunc(slices.Clone(list), func(m measures.Measure) bool { return m.Smooth() != smooth })
+		if len(part) > 0 {
 			lists = append(lists, part)
 		}
 	}
@@ -99,7 +104,8 @@ func (r *Result) gather() error {
 	for _, start := range r.Groups {
 		inSpan := float64(start) >= r.Span.From && (r.Span.To == 0 || float64(start) < r.Span.To)
 		if inSpan && !slices.Contains(ages, float64(start)) {
-			return fmt.Errorf("a group must start where an age interval of both tables does, and %d is not among %v", start, ages)
+			return fmt.Errorf("a group must start where an age interval of both tables does, and %d is not among %v",
+				start, ages)
 		}
 	}
 	for _, m := range r.Measures {
@@ -119,6 +125,7 @@ func (r *Result) splitOf(m measures.Measure) (*split, int) {
 	return s, slices.Index(s.measures, m)
 }
 
+// evaluate sets the two tables' measures over the span, and how they compare by Lorenz curve and by omega.
 func (r *Result) evaluate(o measures.Options, sides [2]side) error {
 	var curves [2]measures.Lorenz
 	var standings [2]measures.Standing
@@ -130,7 +137,8 @@ func (r *Result) evaluate(o measures.Options, sides [2]side) error {
 		var ok bool
 		r.Values[i], ok = e.Over(r.Span)
 		if !ok {
-			return fmt.Errorf("the ages must start and end where an age interval of %s starts; those are %v", s.Name(), s.Age)
+			return fmt.Errorf("the ages must start and end where an age interval of %s starts; those are %v",
+				s.Name(), s.Age)
 		}
 		curves[i], _ = e.Lorenz(r.Span)
 		standings[i] = o.Standing(&r.Values[i], r.Span.From)

@@ -27,7 +27,9 @@ func (r *Result) cells(row Row) (cells []any) {
 		if !known {
 			panic("compare: nothing fills the column " + column.Name)
 		}
-		if number, isNumber := cell.(float64); cell == "" || isNumber && (math.IsNaN(number) || math.IsInf(number, 0)) {
+		number, isNumber := cell.(float64)
+		isUndefined := isNumber && (math.IsNaN(number) || math.IsInf(number, 0))
+		if cell == "" || isUndefined {
 			cell = nil
 		}
 		cells = append(cells, cell)
@@ -67,7 +69,8 @@ func (r *Result) WriteJSON(w io.Writer) error {
 				return err
 			}
 			// The escapes of display.Line for what JSON leaves alone are valid JSON too.
-			members = append(members, fmt.Sprintf("%q: %s", outputs.Comparisons.Columns[i].Name, display.Line(strings.ReplaceAll(string(value), "\x7f", `\u007f`))))
+			text := display.Line(strings.ReplaceAll(string(value), "\x7f", `\u007f`))
+			members = append(members, fmt.Sprintf("%q: %s", outputs.Comparisons.Columns[i].Name, text))
 		}
 		objects[n] = "  {" + strings.Join(members, ", ") + "}"
 	}

@@ -8,6 +8,7 @@ import (
 
 	"lifespan/cmd/pipeline/internal/study"
 	"lifespan/configs"
+	"lifespan/ingest/parsed"
 	"lifespan/transform"
 )
 
@@ -22,9 +23,9 @@ type side struct {
 
 // Input is what keys are looked up in.
 type Input struct {
-	// Series holds at least those of the populations that the requests need.
+	// Series holds at least the series of the populations that the requests need.
 	Series []*transform.Series
-	// Populations lists the codes of all, for suggestions.
+	// Populations lists the codes of all the input's populations, to suggest one for a key that names none.
 	Populations []string
 }
 
@@ -44,14 +45,9 @@ func (in Input) find(design *study.Design, wish Wish) (side, error) {
 		distance := func(y study.Side) int { return max(y.Year-key.Year, key.Year-y.Year) }
 		y := slices.MinFunc(years, func(a, b study.Side) int { return distance(a) - distance(b) })
 		candidate := side{y, s}
-		names := func(same func(a, b string) bool) bool {
-			return slices.ContainsFunc(wish, func(k Key) bool {
-				return same(s.Population, k.Population) && same(s.Subgroup, k.Subgroup) && (k.Source == "" || k.Source == s.Source)
-			})
-		}
-		if y.Year == key.Year && s.Sex == key.Sex && names(strings.EqualFold) {
+		if y.Year == key.Year && s.Sex == key.Sex && wish.names(s.Key, strings.EqualFold) {
 			found = append(found, candidate)
-			if names(func(a, b string) bool { return a == b }) {
+			if wish.names(s.Key, func(a, b string) bool { return a == b }) {
 				exact = append(exact, candidate)
 			}
 		}
@@ -63,7 +59,8 @@ func (in Input) find(design *study.Design, wish Wish) (side, error) {
 	case len(exact) == 1:
 		return exact[0], nil
 	case len(found) > 1:
-		return side{}, fmt.Errorf("%w: %s names several tables; write %s or %s", ErrKey, key, found[0].Name(), found[1].Name())
+		return side{}, fmt.Errorf("%w: %s names several tables; write %s or %s",
+			ErrKey, key, found[0].Name(), found[1].Name())
 	case near == nil:
 		for _, code := range in.Populations {
 			other := key
@@ -76,5 +73,17 @@ func (in Input) find(design *study.Design, wish Wish) (side, error) {
 	if near == nil {
 		return side{}, fmt.Errorf("%w: the input has no table %s", ErrKey, key)
 	}
-	return side{}, fmt.Errorf("%w: the input has no table %s; the nearest are %s", ErrKey, key, strings.Join(configs.Nearest(key.String(), near, 4), ", "))
+	nearest := strings.Join(configs.Nearest(key.String(), near, mostSuggestions), ", ")
+	return side{}, fmt.Errorf("%w: the input has no table %s; the nearest are %s", ErrKey, key, nearest)
+}
+
+// mostSuggestions is the number of keys that are offered in place of one that names no table.
+const mostSuggestions = 4
+
+// names reports whether some reading of a wish has a series' source, population and subgroup. same compares names.
+func (w Wish) names(series parsed.Key, same func(a, b string) bool) bool {
+	return slices.ContainsFunc(w, func(k Key) bool {
+		sourceFits := k.Source == "" || k.Source == series.Source
+		return sourceFits && same(series.Population, k.Population) && same(series.Subgroup, k.Subgroup)
+	})
 }

@@ -10,7 +10,8 @@ import (
 // A group is a split's ages from one position up to another.
 type group struct{ first, end int }
 
-// groups returns those that start at the split's first age and at the given ones. With nil, each age is one.
+// groups returns the groups that start at the split's first age and at the given ages. If starts is nil, each
+// age is a group.
 func (s *split) groups(starts []int) (groups []group) {
 	for i, age := range s.ages {
 		if i == 0 || starts == nil || slices.Contains(starts, int(age)) {
@@ -23,9 +24,11 @@ func (s *split) groups(starts []int) (groups []group) {
 
 func (s *split) allAges() group { return group{0, len(s.ages)} }
 
-// number returns the place, among those that errors is about, of an age's contribution to the j-th measure.
+// number returns the place of the i-th age's contribution to the j-th measure in the list that s.errors
+// describes. Each measure's whole difference follows its last age there.
 func (s *split) number(j, i int) int { return j*(len(s.ages)+1) + i }
 
+// totalError returns the standard error of the j-th measure's whole difference.
 func (s *split) totalError(j int) float64 { return s.errors.Of(s.number(j, len(s.ages))) }
 
 // errorOfAges returns the standard error of all parts' contributions in a group.
@@ -53,7 +56,7 @@ func (s *split) row(part, j int, g group) Row {
 	return row
 }
 
-// rows returns those of the j-th measure.
+// rows returns the rows of the j-th measure: one for each group and part, and one for any remainder.
 func (s *split) rows(j int, groups []group) (rows []Row) {
 	for _, g := range groups {
 		for part := range s.parts {
@@ -61,7 +64,8 @@ func (s *split) rows(j int, groups []group) (rows []Row) {
 		}
 	}
 	if s.remainder != nil {
-		rows = append(rows, Row{Measure: s.measures[j], Contribution: s.sign*s.remainder[j] + 0, StandardError: math.NaN()})
+		remainder := s.sign*s.remainder[j] + 0
+		rows = append(rows, Row{Measure: s.measures[j], Contribution: remainder, StandardError: math.NaN()})
 	}
 	return rows
 }

@@ -53,7 +53,8 @@ func parseKey(text string) (w Wish, err error) {
 		k.Year, err = strconv.Atoi(strings.TrimSpace(parts[n+1]))
 	}
 	if !isSex || err != nil || strings.TrimSpace(parts[0]) == "" {
-		return nil, fmt.Errorf("expected a key of the form [source:]population[:subgroup]:sex:year, such as USA:male:1997, found %q", text)
+		return nil, fmt.Errorf("expected a key of the form [source:]population[:subgroup]:sex:year, "+
+			"such as USA:male:1997, found %q", text)
 	}
 	name := func(parts []string) string { return strings.TrimSpace(strings.Join(parts, ":")) }
 	addReadings := func(source string, parts []string) {
@@ -84,7 +85,9 @@ type Request struct {
 
 // NewRequest checks a comparison. What it leaves open is by age, the settings' method and the core measures.
 func NewRequest(c configs.Comparison, s *configs.Settings) (r Request, err error) {
-	r = Request{Name: c.Name, By: cmp.Or(c.By, ByAge), Method: cmp.Or(c.Method, s.Decomposition.Method), Groups: c.Groups}
+	r = Request{
+		Name: c.Name, By: cmp.Or(c.By, ByAge), Method: cmp.Or(c.Method, s.Decomposition.Method), Groups: c.Groups,
+	}
 	r.From, err = parseKey(c.From)
 	if err != nil {
 		return r, err
@@ -116,7 +119,8 @@ func NewRequest(c configs.Comparison, s *configs.Settings) (r Request, err error
 	return r, r.settleMethod(c.Method != "")
 }
 
-// settleMethod checks the method, or chooses stepwise where only that will do.
+// settleMethod checks that the method suits the measures and the kind of split. Where only stepwise will do, it
+// takes that. chosen says that the user named the method.
 func (r *Request) settleMethod(chosen bool) error {
 	rough := slices.IndexFunc(r.Measures, func(m measures.Measure) bool { return !m.Smooth() })
 	switch {
@@ -136,6 +140,8 @@ func (r *Request) settleMethod(chosen bool) error {
 	return err
 }
 
+// parseMeasures returns the named measures, each once. No names mean the core measures, and "all" means every
+// measure that has a gradient.
 func parseMeasures(names []string) (list []measures.Measure, err error) {
 	var smooth []string
 	for m := range measures.NumMeasures {
@@ -162,5 +168,7 @@ func parseMeasures(names []string) (list []measures.Measure, err error) {
 
 // Needs reports whether the request is about a population.
 func (r Request) Needs(population string) bool {
-	return slices.ContainsFunc(slices.Concat(r.From, r.To), func(k Key) bool { return strings.EqualFold(population, k.Population) })
+	return slices.ContainsFunc(slices.Concat(r.From, r.To), func(k Key) bool {
+		return strings.EqualFold(population, k.Population)
+	})
 }

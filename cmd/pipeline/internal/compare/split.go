@@ -34,9 +34,10 @@ type split struct {
 	contributions [][][]float64
 	remainder     []float64
 
-	// errors is about the numbers that byAge or byArriaga lists, and nil if they are not known.
+	// errors gives the standard errors of the numbers that byAge or byArriaga lists. It is nil if they are not
+	// known.
 	errors *decompose.Errors
-	// variances holds, by part, measure and age, those of the causes' or subgroups' contributions.
+	// variances holds the variances of the causes' or subgroups' contributions, by part, measure and age.
 	variances [][][]float64
 }
 
@@ -62,7 +63,9 @@ func (p *pair) split(r Request, list []measures.Measure) (s *split, err error) {
 	return s, err
 }
 
-// differentiate finds the errors of a way to fill the split, and then fills it from the tables as they are.
+// differentiate fills the split by calling fill. If the tables have exposures and share no deaths, it first
+// finds the standard errors of the numbers that fill returns. That calls fill on changed tables, so the call on
+// the true ones comes last.
 func (s *split) differentiate(fill func(decompose.Pair) ([]float64, error)) (err error) {
 	from, to := &s.sides[0].Side, &s.sides[1].Side
 	if from.Exposure != nil && to.Exposure != nil && study.Independent(from, to) {
@@ -94,15 +97,19 @@ func (s *split) byArriaga(tables decompose.Pair) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.ages, s.parts, s.contributions = a.Age, []Row{{Effect: Direct}, {Effect: Indirect}}, [][][]float64{{a.Direct}, {a.Indirect}}
+	s.ages, s.parts = a.Age, []Row{{Effect: Direct}, {Effect: Indirect}}
+	s.contributions = [][][]float64{{a.Direct}, {a.Indirect}}
 	s.remainder = nil
-	if math.Abs(a.Remainder) > 1e-9 { // merging age groups keeps life expectancy, but for rounding
+	// Merging age groups keeps life expectancy, so a remainder below this is only rounding.
+	const rounding = 1e-9
+	if math.Abs(a.Remainder) > rounding {
 		s.remainder = []float64{a.Remainder}
 	}
 	both := floats.AddTo(make([]float64, len(a.Age)), a.Direct, a.Indirect)
 	return slices.Concat(both, []float64{floats.Sum(both) + a.Remainder}, a.Direct, []float64{0}, a.Indirect), nil
 }
 
+// byCause replaces a split by age with one that has a part for each cause that someone died of.
 func (s *split) byCause(d *decompose.Decomposer) error {
 	for _, one := range s.sides {
 		if one.Shares == nil {
@@ -130,6 +137,7 @@ func (s *split) byCause(d *decompose.Decomposer) error {
 	return nil
 }
 
+// bySubgroup replaces a split by age with one whose parts are composition and then each subgroup's mortality.
 func (s *split) bySubgroup(d *decompose.Decomposer) error {
 	names := study.Union(study.Subgroups(s.sides[0].series), study.Subgroups(s.sides[1].series))
 	var mixtures [2]*decompose.Mixture
@@ -147,7 +155,8 @@ func (s *split) bySubgroup(d *decompose.Decomposer) error {
 		s.errors = nil
 	}
 	s.ages, s.remainder = e.Age, e.Remainder
-	s.parts, s.contributions = []Row{{Subgroup: parsed.All, Effect: Composition}}, append([][][]float64{e.Composition}, e.Mortality...)
+	s.parts = []Row{{Subgroup: parsed.All, Effect: Composition}}
+	s.contributions = append([][][]float64{e.Composition}, e.Mortality...)
 	for _, name := range names {
 		s.parts = append(s.parts, Row{Subgroup: name, Effect: Mortality})
 	}

@@ -27,7 +27,8 @@ func (r *Result) WriteTable(w io.Writer) error {
 	if r.Span.To > 0 {
 		ages = fmt.Sprintf("ages %g-%g", r.Span.From, r.Span.To)
 	}
-	fmt.Fprintf(&text, "%s less %s\nby %s, %s, %s method\n", display.Line(r.To.String()), display.Line(r.From.String()), r.By, ages, r.Method)
+	from, to := r.names()
+	fmt.Fprintf(&text, "%s less %s\nby %s, %s, %s method\n", to, from, r.By, ages, r.Method)
 	for _, m := range r.Measures {
 		r.writeMeasure(&text, m)
 	}
@@ -36,24 +37,34 @@ func (r *Result) WriteTable(w io.Writer) error {
 	return err
 }
 
-// Remarks says who is likely to outlive whom, whether one Lorenz curve dominates, and at which omega the two swap rank.
+// names returns the two tables' keys in a form that is safe to print.
+func (r *Result) names() (from, to string) {
+	return display.Line(r.From.String()), display.Line(r.To.String())
+}
+
+// Remarks says who is likely to outlive whom, whether one Lorenz curve dominates, and at which omega the two
+// swap rank.
 func (r *Result) Remarks() []string {
+	from, to := r.names()
 	lorenz := "Neither Lorenz curve dominates the other, so relative measures may disagree on which is more equal."
 	if r.Dominant >= 0 {
-		lorenz = fmt.Sprintf("The Lorenz curve of %s dominates: it is the more equal by gini, cv, theil and mld alike.", display.Line([]Key{r.From, r.To}[r.Dominant].String()))
+		lorenz = fmt.Sprintf("The Lorenz curve of %s dominates: it is the more equal by gini, cv, theil and mld alike.",
+			[]string{from, to}[r.Dominant])
 	}
 	omega := fmt.Sprintf("On gini_norm the two would swap rank at omega = %.1f.", r.Crossing)
 	switch {
 	case r.Span.To > 0:
 		omega = "Over a range of ages omega is its end, so the two cannot swap rank."
 	case math.IsNaN(r.Values[0][measures.GiniNorm] + r.Values[1][measures.GiniNorm]):
-		omega = "Warning: omega is not above both life expectancies, so the normalized measures are null; raise measures.omega."
+		omega = "Warning: omega is not above both life expectancies, so the normalized measures are null; " +
+			"raise measures.omega."
 	case math.IsNaN(r.Crossing):
 		omega = fmt.Sprintf("On gini_norm the two never swap rank at any omega from %g up.", r.Omega)
 	}
-	outlives := fmt.Sprintf("A member of %s outlives one of %s with a chance of %.1f%%.", display.Line(r.To.String()), display.Line(r.From.String()), 100*r.Outlives)
+	outlives := fmt.Sprintf("A member of %s outlives one of %s with a chance of %.1f%%.", to, from, 100*r.Outlives)
 	if r.unlikeLayouts {
-		layouts := "The two tables came in different age groups, so they are decomposed in those that they share. What the layout itself makes has no age."
+		layouts := "The two tables came in different age groups, so they are decomposed in those that they share. " +
+			"What the layout itself makes has no age."
 		return []string{outlives, lorenz, omega, layouts}
 	}
 	return []string{outlives, lorenz, omega}
@@ -76,9 +87,10 @@ const z95 = 1.959963984540054
 
 // A scale prints one measure's contributions.
 type scale struct {
-	factor, whole float64
-	decimals      int
-	intervals     bool
+	factor    float64 // Each number is multiplied by this.
+	whole     float64 // Shares are of this difference.
+	decimals  int
+	intervals bool // The table has a column of 95% intervals.
 }
 
 func (s scale) number(x float64) string { return rounded(s.factor*x, s.decimals) }
@@ -99,16 +111,27 @@ func (s scale) lastCells(sum, standardError float64) []string {
 	return cells
 }
 
-func (r *Result) writeMeasure(text *strings.Builder, m measures.Measure) {
-	from, to := r.Values[0][m], r.Values[1][m]
-	title, unit := fmt.Sprintf("%s (%s)", m, outputs.MeasureUnit(m)), scale{factor: 1, whole: to - from, decimals: 2, intervals: !math.IsNaN(r.TotalErrors[m])}
+// scaleOf returns a measure's title and scale. A pure number is shown times 100, and there are enough decimals,
+// from 2 to 6, to give the difference two digits.
+func (r *Result) scaleOf(m measures.Measure) (title string, unit scale) {
+	title = fmt.Sprintf("%s (%s)", m, outputs.MeasureUnit(m))
+	unit = scale{factor: 1, whole: r.Values[1][m] - r.Values[0][m], decimals: 2}
+	unit.intervals = !math.IsNaN(r.TotalErrors[m])
 	if outputs.MeasureUnit(m) == "" {
 		title, unit.factor = "100 × "+m.String(), 100
 	}
-	if size := unit.factor * math.Abs(to-from); size > 0 {
+	if size := unit.factor * math.Abs(unit.whole); size > 0 {
 		unit.decimals = min(max(2, 1-int(math.Floor(math.Log10(size)))), 6)
 	}
-	fmt.Fprintf(text, "\n%s: %s to %s, a difference of %s\n", title, unit.number(from), unit.number(to), unit.number(to-from))
+	return title, unit
+}
+
+// writeMeasure writes one measure's difference and the table of its contributions.
+func (r *Result) writeMeasure(text *strings.Builder, m measures.Measure) {
+	from, to := r.Values[0][m], r.Values[1][m]
+	title, unit := r.scaleOf(m)
+	fmt.Fprintf(text, "\n%s: %s to %s, a difference of %s\n",
+		title, unit.number(from), unit.number(to), unit.number(to-from))
 
 	s, j := r.splitOf(m)
 	groups := s.groups(broadAges)
@@ -121,7 +144,8 @@ func (r *Result) writeMeasure(text *strings.Builder, m measures.Measure) {
 		header, lines, totals = r.partLines(s, j, groups, unit)
 	}
 	if s.remainder != nil && unit.number(s.remainder[j]) != unit.number(0) {
-		lines = append(lines, slices.Concat([]string{remainderLabel}, make([]string, len(totals)), unit.lastCells(s.sign*s.remainder[j], math.NaN())))
+		cells := unit.lastCells(s.sign*s.remainder[j], math.NaN())
+		lines = append(lines, slices.Concat([]string{remainderLabel}, make([]string, len(totals)), cells))
 	}
 	header = append(header, "share")
 	if unit.intervals {
@@ -141,7 +165,9 @@ func (r *Result) ageLines(s *split, j int, groups []group, unit scale) (header [
 }
 
 // partLines returns a line for each cause, subgroup or effect, the largest first, with the age groups across.
-func (r *Result) partLines(s *split, j int, groups []group, unit scale) (header []string, lines [][]string, totals []string) {
+func (r *Result) partLines(
+	s *split, j int, groups []group, unit scale,
+) (header []string, lines [][]string, totals []string) {
 	header = []string{r.By}
 	if r.Method == Arriaga {
 		header[0] = "effect"
@@ -173,6 +199,8 @@ func (r *Result) partLines(s *split, j int, groups []group, unit scale) (header 
 	return append(header, "all ages"), lines, totals
 }
 
+// rounded writes a number with some decimals. It writes a dash for one that is not finite, and no sign before a
+// zero.
 func rounded(x float64, decimals int) string {
 	if math.IsNaN(x) || math.IsInf(x, 0) {
 		return "-"

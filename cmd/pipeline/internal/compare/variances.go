@@ -9,15 +9,18 @@ import (
 	"lifespan/measures/decompose"
 )
 
-// The standard errors of a cause's or a subgroup's contribution. They go by its own age's deaths alone.
+// This file finds the standard error of a cause's or a subgroup's contribution. It counts only the chance in the
+// deaths at the contribution's own age.
 
 // A source is some of the deaths at one age, as they bear on one part of its contribution.
 type source struct {
-	share  float64 // of the age's deaths
-	factor float64 // how much one of them counts for the part, where 1 is as much as for the whole age
+	// share is the source's part of the age's deaths.
+	share float64
+	// factor is how much one of its deaths counts for the part, where 1 is as much as for the whole age.
+	factor float64
 }
 
-// setVariances fills those of all parts, given the sources of a part at the i-th age of one side.
+// setVariances fills the variances of all parts, given the sources of a part at the i-th age of one side.
 func (s *split) setVariances(sourcesOf func(part, side, i int) []source) {
 	if s.errors == nil {
 		return
@@ -41,7 +44,7 @@ func (s *split) setVariances(sourcesOf func(part, side, i int) []source) {
 	}
 }
 
-// variance returns what the i-th age of one side adds to that of a part's contribution in a row.
+// variance returns what the i-th age of one side adds to the variance of a part's contribution in a row.
 //
 // The contribution is the part's own observed change times a weight, plus a share of what such
 // changes leave of the whole age's. So each source counts by its factor less that share, and the
