@@ -56,6 +56,12 @@ func Run[R any](ctx context.Context, catalog *ingest.Catalog, s Stages[R], progr
 	}
 }
 
+// The number of results that each worker may have waiting. A population is large, and a series' result is small.
+const (
+	populationsAhead = 1
+	seriesAhead      = 3
+)
+
 // A loaded is one population after reading and transforming.
 type loaded struct {
 	key               parsed.Key
@@ -74,7 +80,9 @@ type computed[R any] struct {
 // pass runs the stages once over the input.
 func (s Stages[R]) pass(ctx context.Context, catalog *ingest.Catalog, progress func(done int)) (Findings, error) {
 	group, ctx := errgroup.WithContext(ctx)
-	found := Findings{Places: map[parsed.Key]parsed.Population{}, Subgroups: map[string]bool{}, Causes: map[string]bool{}}
+	found := Findings{
+		Places: map[parsed.Key]parsed.Population{}, Subgroups: map[string]bool{}, Causes: map[string]bool{},
+	}
 
 	batches := make(chan *ingest.Batch)
 	group.Go(func() error {
@@ -83,10 +91,10 @@ func (s Stages[R]) pass(ctx context.Context, catalog *ingest.Catalog, progress f
 			if s.Wants != nil && !s.Wants(b.Population()) {
 				return nil
 			}
-			return send(ctx, batches, b)
+			return Send(ctx, batches, b)
 		})
 	})
-	populations := InOrder(ctx, group, s.Workers, 1, batches, func() func(*ingest.Batch) loaded {
+	populations := InOrder(ctx, group, s.Workers, populationsAhead, batches, func() func(*ingest.Batch) loaded {
 		return func(b *ingest.Batch) loaded { return s.load(ctx, b) }
 	})
 
@@ -99,7 +107,7 @@ func (s Stages[R]) pass(ctx context.Context, catalog *ingest.Catalog, progress f
 			maps.Copy(found.Causes, p.causes)
 			found.Problems = append(found.Problems, p.problems...)
 			for _, one := range p.series {
-				if err := send(ctx, series, one); err != nil {
+				if err := Send(ctx, series, one); err != nil {
 					return err
 				}
 			}
@@ -107,7 +115,7 @@ func (s Stages[R]) pass(ctx context.Context, catalog *ingest.Catalog, progress f
 		}
 		return ctx.Err()
 	})
-	results := InOrder(ctx, group, s.Workers, 3, series, s.newComputer)
+	results := InOrder(ctx, group, s.Workers, seriesAhead, series, s.newComputer)
 
 	var panics []parsed.Problem
 	group.Go(func() (err error) {
@@ -127,6 +135,7 @@ func (s Stages[R]) pass(ctx context.Context, catalog *ingest.Catalog, progress f
 	return found, err
 }
 
+// load reads one population and makes its life tables. A panic becomes one of its problems.
 func (s Stages[R]) load(ctx context.Context, b *ingest.Batch) (l loaded) {
 	defer func() { l.problems = append(l.problems, asProblem(recover(), l.key)...) }()
 	var p parsed.Population
@@ -192,6 +201,7 @@ func asProblem(failure any, key parsed.Key) []parsed.Problem {
 			break
 		}
 	}
-	return []parsed.Problem{{Severity: parsed.Error, Key: key,
-		Message: fmt.Sprintf("a fault in this program (panic in %s: %v); please report it, and use --keep-going for the other series", place, failure)}}
+	message := fmt.Sprintf("a fault in this program (panic in %s: %v); "+
+		"please report it, and use --keep-going for the other series", place, failure)
+	return []parsed.Problem{{Severity: parsed.Error, Key: key, Message: message}}
 }

@@ -6,8 +6,8 @@ import (
 	"golang.org/x/sync/errgroup"
 )
 
-// send waits until a channel takes a value, or the run is called off.
-func send[T any](ctx context.Context, to chan<- T, value T) error {
+// Send waits until a channel takes a value, or the run is called off.
+func Send[T any](ctx context.Context, to chan<- T, value T) error {
 	select {
 	case to <- value:
 		return nil
@@ -16,9 +16,11 @@ func send[T any](ctx context.Context, to chan<- T, value T) error {
 	}
 }
 
-// InOrder works on the items of a channel in several goroutines, and delivers the results in the
-// items' order. Each worker may be up to ahead results before the one that is due.
-func InOrder[A, B any](ctx context.Context, group *errgroup.Group, workers, ahead int, in <-chan A, newWorker func() func(A) B) <-chan B {
+// InOrder works on the items of a channel in several goroutines, and delivers the results in the items' order.
+// At most workers × ahead results wait behind the one that is due.
+func InOrder[A, B any](
+	ctx context.Context, group *errgroup.Group, workers, ahead int, in <-chan A, newWorker func() func(A) B,
+) <-chan B {
 	type task struct {
 		item   A
 		result chan B
@@ -31,10 +33,10 @@ func InOrder[A, B any](ctx context.Context, group *errgroup.Group, workers, ahea
 		defer close(due)
 		for item := range in {
 			t := task{item, make(chan B, 1)}
-			if err := send(ctx, due, t.result); err != nil {
+			if err := Send(ctx, due, t.result); err != nil {
 				return err
 			}
-			if err := send(ctx, tasks, t); err != nil {
+			if err := Send(ctx, tasks, t); err != nil {
 				return err
 			}
 		}
@@ -54,7 +56,7 @@ func InOrder[A, B any](ctx context.Context, group *errgroup.Group, workers, ahea
 		for result := range due {
 			select {
 			case value := <-result:
-				if err := send(ctx, out, value); err != nil {
+				if err := Send(ctx, out, value); err != nil {
 					return err
 				}
 			case <-ctx.Done():

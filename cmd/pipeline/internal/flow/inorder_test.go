@@ -17,7 +17,7 @@ func TestInOrderKeepsTheOrderAndItsBound(t *testing.T) {
 	group.Go(func() error {
 		defer close(in)
 		for i := 0; ; i++ { // only a failure downstream ends this
-			if err := send(ctx, in, i); err != nil {
+			if err := Send(ctx, in, i); err != nil {
 				return err
 			}
 		}

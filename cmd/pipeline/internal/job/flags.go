@@ -35,7 +35,6 @@ func foldFlags(problems []parsed.Problem) []parsed.Problem {
 	for _, flag := range slices.Sorted(maps.Keys(counts)) {
 		list = append(list, fmt.Sprintf("%s on %s", flag, display.Count(counts[flag], "table")))
 	}
-	return append(problems, parsed.Problem{Severity: parsed.Warning, Message: fmt.Sprintf(
-		"some life tables are flagged, and left out of the summaries: %s; the column flags of measures marks them, and problems has a note on each",
-		strings.Join(list, ", "))})
+	return append(problems, warningf("some life tables are flagged, and left out of the summaries: %s; "+
+		"the column flags of measures marks them, and problems has a note on each", strings.Join(list, ", ")))
 }

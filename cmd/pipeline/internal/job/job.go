@@ -31,7 +31,8 @@ type Job struct {
 	// Progress, if set, is told how many populations are done, out of total; 0 means unknown.
 	Progress func(done, total int)
 
-	comparisons []compare.Request // the settings' own, checked
+	// comparisons are the settings' [[compare]] blocks, checked.
+	comparisons []compare.Request
 }
 
 // ErrInput says that the input has errors, which are among the problems.
@@ -60,12 +61,18 @@ func (r *Reading) Files(status string) []ingest.Input {
 	return slices.DeleteFunc(slices.Clone(r.Inputs), func(in ingest.Input) bool { return in.Status != status })
 }
 
+// add adds problems, and keeps the list sorted and free of repeats.
 func (r *Reading) add(problems ...parsed.Problem) {
 	r.Problems = append(r.Problems, problems...)
 	slices.SortFunc(r.Problems, parsed.Problem.Compare)
 	r.Problems = slices.Compact(r.Problems)
 }
 
+func warningf(format string, args ...any) parsed.Problem {
+	return parsed.Problem{Severity: parsed.Warning, Message: fmt.Sprintf(format, args...)}
+}
+
+// survey finds the input's files and what each holds. It does not look into the folders in skip.
 func (j *Job) survey(ctx context.Context, skip ...string) (*ingest.Catalog, error) {
 	o := j.InputOptions(j.Workers)
 	o.Generated = j.Generated
@@ -75,8 +82,11 @@ func (j *Job) survey(ctx context.Context, skip ...string) (*ingest.Catalog, erro
 	return ingest.Survey(ctx, j.Paths, o)
 }
 
-// pass runs the input through some stages, and records what was found in r.
-func pass[R any](ctx context.Context, j *Job, catalog *ingest.Catalog, r *Reading, stages flow.Stages[R]) (places map[parsed.Key]parsed.Population, err error) {
+// pass runs the input through some stages, and records what was found in r. It returns what the input says of
+// each population.
+func pass[R any](
+	ctx context.Context, j *Job, catalog *ingest.Catalog, r *Reading, stages flow.Stages[R],
+) (places map[parsed.Key]parsed.Population, err error) {
 	stages.Workers, stages.Meter = j.Workers, j.Meter
 	stages.Transform = j.TransformOptions()
 	total := catalog.Size()
@@ -96,7 +106,9 @@ func pass[R any](ctx context.Context, j *Job, catalog *ingest.Catalog, r *Readin
 }
 
 // Load reads the input, and returns the series for which keep is true. It writes nothing.
-func (j *Job) Load(ctx context.Context, keep func(*transform.Series) bool) (series []*transform.Series, r *Reading, err error) {
+func (j *Job) Load(
+	ctx context.Context, keep func(*transform.Series) bool,
+) (series []*transform.Series, r *Reading, err error) {
 	r = &Reading{}
 	catalog, err := j.survey(ctx)
 	if err != nil {
@@ -131,7 +143,9 @@ func (r *Reading) NothingFound() error {
 		reasons = append(reasons, fmt.Sprintf("ignored %d: %s", tally.Files, tally.Reason))
 	}
 	if len(r.Problems) > 0 {
-		gravest := max(slices.IndexFunc(r.Problems, func(p parsed.Problem) bool { return p.Severity != parsed.Note && p.Adjustment == "" }), 0)
+		// The first warning or error that is no mere adjustment is the likeliest cause.
+		isGrave := func(p parsed.Problem) bool { return p.Severity != parsed.Note && p.Adjustment == "" }
+		gravest := max(slices.IndexFunc(r.Problems, isGrave), 0)
 		reasons = append(reasons, r.Problems[gravest].Error())
 	}
 	return errors.New(strings.Join(append(reasons, "pipeline check shows what each file is"), "; "))
@@ -178,6 +192,8 @@ func (r *Reading) Adjustments() (list []Adjustment) {
 	for kind, keys := range series {
 		list = append(list, Adjustment{kind, len(keys)})
 	}
-	slices.SortFunc(list, func(a, b Adjustment) int { return cmp.Or(b.Series-a.Series, strings.Compare(a.Kind, b.Kind)) })
+	slices.SortFunc(list, func(a, b Adjustment) int {
+		return cmp.Or(b.Series-a.Series, strings.Compare(a.Kind, b.Kind))
+	})
 	return list
 }

@@ -15,16 +15,17 @@ func (r *run) describe(ctx context.Context, catalog *ingest.Catalog, m *outputs.
 	if err != nil {
 		return err
 	}
-	named := [][2]string{{r.Measures.OmegaFile, "omega by year"}, {r.CauseGroups, "cause groups"}}
+	type namedFile struct{ path, description string }
+	named := []namedFile{{r.Measures.OmegaFile, "omega by year"}, {r.CauseGroups, "cause groups"}}
 	if r.Targets != nil {
-		named = append(named, [2]string{r.Forecast.Targets, "forecast targets"})
+		named = append(named, namedFile{r.Forecast.Targets, "forecast targets"})
 	}
-	for _, m := range r.Merge {
-		named = append(named, [2]string{m.Table, "merges"})
+	for _, merge := range r.Merge {
+		named = append(named, namedFile{merge.Table, "merges"})
 	}
 	for _, file := range named {
-		if file[0] != "" {
-			in, err := ingest.Describe(ctx, file[0], file[1])
+		if file.path != "" {
+			in, err := ingest.Describe(ctx, file.path, file.description)
 			if err != nil {
 				return err
 			}
@@ -32,7 +33,9 @@ func (r *run) describe(ctx context.Context, catalog *ingest.Catalog, m *outputs.
 		}
 	}
 	for _, in := range append(inputs, r.Files(ingest.Read)...) {
-		m.Inputs = append(m.Inputs, outputs.File{Path: in.Path, Size: in.Size, SHA256: in.SHA256, Description: in.Description, Revised: in.Revised})
+		m.Inputs = append(m.Inputs, outputs.File{
+			Path: in.Path, Size: in.Size, SHA256: in.SHA256, Description: in.Description, Revised: in.Revised,
+		})
 	}
 	m.ProgramVersion = Version()
 	m.Created = time.Now().UTC()

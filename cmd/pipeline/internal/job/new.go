@@ -53,7 +53,8 @@ func checkTableNames(o configs.Output) error {
 	for key, names := range map[string][]string{"tables": o.Tables, "skip": o.Skip, "extra": o.Extra} {
 		for _, name := range names {
 			if !slices.Contains(tables, name) {
-				return fmt.Errorf("output.%s: unknown table %q; did you mean %s?", key, name, configs.Nearest(name, tables, 1)[0])
+				return fmt.Errorf("output.%s: unknown table %q; did you mean %s?",
+					key, name, configs.Nearest(name, tables, 1)[0])
 			}
 		}
 	}

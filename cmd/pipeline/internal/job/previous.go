@@ -13,6 +13,7 @@ import (
 
 // missing says what the previous output had and the new one lacks.
 func missing(before, now []outputs.Coverage) (warnings []string) {
+	const isMissing = "was in the previous output and is now missing"
 	key := func(c outputs.Coverage) parsed.Key {
 		return parsed.Key{Source: c.Source, Population: c.Population, Subgroup: c.Subgroup, Sex: c.Sex}
 	}
@@ -24,16 +25,16 @@ func missing(before, now []outputs.Coverage) (warnings []string) {
 	}
 	for _, c := range before {
 		if !present[[2]string{c.Source, c.Population}] {
-			warnings = append(warnings, fmt.Sprintf("%s (%s) was in the previous output and is now missing", c.Population, c.Source))
+			warnings = append(warnings, fmt.Sprintf("%s (%s) %s", c.Population, c.Source, isMissing))
 		} else if lost := lostYears(c.Years, years[key(c)]); lost != nil {
-			series := parsed.Problem{Key: key(c)}.Subject()
-			warnings = append(warnings, fmt.Sprintf("%s (%s): %s was in the previous output and is now missing", series, c.Source, strings.Join(lost, ", ")))
+			series, spans := parsed.Problem{Key: key(c)}.Subject(), strings.Join(lost, ", ")
+			warnings = append(warnings, fmt.Sprintf("%s (%s): %s %s", series, c.Source, spans, isMissing))
 		}
 	}
 	return slices.Compact(warnings)
 }
 
-// lostYears takes sorted spans from sorted spans.
+// lostYears writes the spans of years that are in before and not in now. Both lists must be sorted.
 func lostYears(before, now [][2]int) (lost []string) {
 	for _, span := range before {
 		first := span[0]
@@ -63,13 +64,15 @@ func (r *run) sincePrevious(m *outputs.Manifest) {
 	r.Warnings = missing(before.Coverage, m.Coverage)
 	now := *m
 	now.Outputs = r.folder.Files()
-	diff, err := revisions.Compare(revisions.Output{Folder: r.folder.Path(), Manifest: before}, revisions.Output{Folder: r.folder.Staging(), Manifest: &now})
+	diff, err := revisions.Compare(
+		revisions.Output{Folder: r.folder.Path(), Manifest: before},
+		revisions.Output{Folder: r.folder.Staging(), Manifest: &now})
 	if err != nil {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the previous output's numbers could not be compared with the new ones: %v", err))
+		r.addWarning("the previous output's numbers could not be compared with the new ones: %v", err)
 	}
 	if large := diff.Beyond(r.Output.WarnAbove); large > 0 {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("%s moved by more than %g years (output.warn_above) since the previous output, most of all %s",
-			display.Count(large, "life table"), r.Output.WarnAbove, diff.Tables[0]))
+		r.addWarning("%s moved by more than %g years (output.warn_above) since the previous output, most of all %s",
+			display.Count(large, "life table"), r.Output.WarnAbove, diff.Tables[0])
 	}
 	r.Notes = diff.Summary()
 	m.SincePrevious = append(append(m.SincePrevious, r.Warnings...), r.Notes...)

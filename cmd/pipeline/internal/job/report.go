@@ -2,7 +2,6 @@ package job
 
 import (
 	"context"
-	"fmt"
 	"maps"
 	"slices"
 	"sync"
@@ -29,7 +28,7 @@ func (r *run) writeReport(ctx context.Context, manifest *outputs.Manifest) error
 	}
 	files, err := report.Write(ctx, run)
 	if err != nil {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the report could not be drawn (%v); please report this fault", err))
+		r.addWarning("the report could not be drawn (%v); please report this fault", err)
 	}
 	for _, name := range slices.Sorted(maps.Keys(files)) {
 		if err := r.folder.WriteFile(name, files[name]); err != nil {

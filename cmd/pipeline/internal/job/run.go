@@ -11,6 +11,7 @@ import (
 	"lifespan/cmd/pipeline/internal/compare"
 	"lifespan/cmd/pipeline/internal/flow"
 	"lifespan/cmd/pipeline/internal/panels"
+	"lifespan/ingest"
 	"lifespan/ingest/parsed"
 	"lifespan/outputs"
 	"lifespan/transform"
@@ -29,7 +30,7 @@ type Publishing struct {
 // An Outcome is what a run did, as far as it got.
 type Outcome struct {
 	Reading
-	// LifeTables is their number, and Flagged that of those which failed a check.
+	// LifeTables counts all life tables, and Flagged those that failed a check.
 	LifeTables, Flagged int
 	// Manifest is nil unless the run published.
 	Manifest *outputs.Manifest
@@ -45,7 +46,9 @@ type run struct {
 	Outcome
 	folder     *outputs.Folder
 	collection panels.Collection
-	compared   []*transform.Series
+	// compared holds the series that the settings' comparisons need.
+	compared []*transform.Series
+	// fromSeries holds the problems that came up in computing the series.
 	fromSeries []parsed.Problem
 }
 
@@ -60,18 +63,51 @@ func (j *Job) Run(ctx context.Context, p Publishing) (*Outcome, error) {
 	err = r.execute(ctx)
 	j.Meter.Time("publish", func() {
 		if failure := r.folder.Close(); failure != nil {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("could not clear the work folder beside %s, which the next run will try again: %v", p.Folder, failure))
+			r.addWarning("could not clear the work folder beside %s, which the next run will try again: %v",
+				p.Folder, failure)
 		}
 	})
 	return &r.Outcome, err
 }
 
+// addWarning records a warning about the output folder.
+func (r *run) addWarning(format string, args ...any) {
+	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
+}
+
+// execute reads the input, writes the tables of each series and then those over all series, and publishes them.
 func (r *run) execute(ctx context.Context) error {
 	catalog, err := r.survey(ctx, r.folder.Path())
 	if err != nil {
 		return err
 	}
 	defer catalog.Close()
+	if err := r.computeSeries(ctx, catalog); err != nil {
+		return err
+	}
+	coverage := r.collection.Coverage()
+	if r.Count(parsed.Error) > 0 && (!r.KeepGoing || coverage == nil) {
+		return ErrInput
+	} else if coverage == nil {
+		return r.NothingFound()
+	}
+	comparisons := r.compare()
+	if r.Count(parsed.Error) > 0 && !r.KeepGoing {
+		return ErrInput
+	}
+
+	manifest := &outputs.Manifest{Coverage: coverage}
+	group, groupCtx := errgroup.WithContext(ctx)
+	group.Go(func() error { return r.describe(groupCtx, catalog, manifest) })
+	r.summarize(groupCtx, group, comparisons)
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	return r.publish(ctx, manifest)
+}
+
+// computeSeries passes every series through the workers, and writes its rows.
+func (r *run) computeSeries(ctx context.Context, catalog *ingest.Catalog) error {
 	benchmarks, err := r.findBenchmarks(ctx, catalog)
 	if err != nil {
 		return err
@@ -94,29 +130,13 @@ func (r *run) execute(ctx context.Context) error {
 		return err
 	}
 	r.collection.Places = places
-	r.add(slices.Concat(r.fromSeries, r.unusedSettings(), r.unusedGaps(benchmarks), r.collection.SexOrder())...)
+	unused := slices.Concat(r.unusedPopulations(), r.unusedTargets(), r.unusedGaps(benchmarks))
+	r.add(slices.Concat(r.fromSeries, unused, r.collection.SexOrder())...)
 	r.LifeTables, r.Flagged = r.collection.LifeTables()
-	coverage := r.collection.Coverage()
-	if r.Count(parsed.Error) > 0 && (!r.KeepGoing || coverage == nil) {
-		return ErrInput
-	} else if coverage == nil {
-		return r.NothingFound()
-	}
-	comparisons := r.compare()
-	if r.Count(parsed.Error) > 0 && !r.KeepGoing {
-		return ErrInput
-	}
-
-	manifest := &outputs.Manifest{Coverage: coverage}
-	group, groupCtx := errgroup.WithContext(ctx)
-	group.Go(func() error { return r.describe(groupCtx, catalog, manifest) })
-	r.summarize(groupCtx, group, comparisons)
-	if err := group.Wait(); err != nil {
-		return err
-	}
-	return r.publish(ctx, manifest)
+	return nil
 }
 
+// collect writes one series' rows, and keeps what the tables over all series need of it.
 func (r *run) collect(result panels.Result) error {
 	r.collection.Add(result)
 	r.fromSeries = append(r.fromSeries, result.Problems...)
@@ -135,11 +155,13 @@ func (r *run) write(out panels.Output) error {
 	return nil
 }
 
+// compare makes the settings' comparisons. One that fails becomes an error among the problems.
 func (r *run) compare() (results []*compare.Result) {
 	for _, request := range r.comparisons {
 		result, err := request.Run(r.Design, compare.Input{Series: r.compared, Populations: r.Populations})
 		if err != nil {
-			r.add(parsed.Problem{Severity: parsed.Error, Message: fmt.Sprintf("comparison %q: %s", request.Name, strings.ReplaceAll(err.Error(), "\n", "; "))})
+			message := fmt.Sprintf("comparison %q: %s", request.Name, strings.ReplaceAll(err.Error(), "\n", "; "))
+			r.add(parsed.Problem{Severity: parsed.Error, Message: message})
 			continue
 		}
 		results = append(results, result)
@@ -147,6 +169,7 @@ func (r *run) compare() (results []*compare.Result) {
 	return results
 }
 
+// publish completes the tables, compares them with the previous output, adds the report and switches it all in.
 func (r *run) publish(ctx context.Context, manifest *outputs.Manifest) (err error) {
 	r.Meter.Time("write", func() { err = r.folder.Finish(ctx) })
 	if err == nil {

@@ -8,6 +8,7 @@ import (
 
 	"lifespan/cmd/pipeline/internal/compare"
 	"lifespan/cmd/pipeline/internal/display"
+	"lifespan/cmd/pipeline/internal/flow"
 	"lifespan/cmd/pipeline/internal/panels"
 	"lifespan/outputs"
 )
@@ -18,10 +19,13 @@ type task struct {
 	made chan panels.Output
 }
 
+// outputsAhead is the number of outputs that a task may have waiting for the writer.
+const outputsAhead = 4
+
 // tasks lists the work on the tables over all series, in the order of their rows.
 func (r *run) tasks(groups []*panels.Group, comparisons []*compare.Result) (tasks []task) {
 	add := func(fill func(*panels.Worker) panels.Output) {
-		tasks = append(tasks, task{fill, make(chan panels.Output, 4)})
+		tasks = append(tasks, task{fill, make(chan panels.Output, outputsAhead)})
 	}
 	for first, i := 0, 0; i < len(groups); i++ {
 		add(func(w *panels.Worker) panels.Output { return w.Summaries(groups[i]) })
@@ -52,14 +56,7 @@ func (r *run) summarize(ctx context.Context, group *errgroup.Group, comparisons 
 		group.Go(func() error {
 			w := panels.NewWorker(r.Design, r.Meter)
 			for t := range queue {
-				w.Stream = func(out panels.Output) bool {
-					select {
-					case t.made <- out:
-						return true
-					case <-ctx.Done():
-						return false
-					}
-				}
+				w.Stream = func(out panels.Output) bool { return flow.Send(ctx, t.made, out) == nil }
 				if ctx.Err() == nil {
 					w.Stream(t.fill(w))
 				}
@@ -84,13 +81,16 @@ func (r *run) summarize(ctx context.Context, group *errgroup.Group, comparisons 
 // manyPairs is the number of rows from which a table of pairs is announced before it is written.
 const manyPairs = 10_000_000
 
+// warnOfPairs announces a table of pairs that will be very large, while the user can still stop the run.
+// norm_crossings has the pairs once for each of the three normalized measures.
 func (r *run) warnOfPairs(pairs int) {
 	for _, t := range []struct {
 		*outputs.Table
 		rows int
 	}{{outputs.OmegaCrossings, pairs}, {outputs.NormCrossings, 3 * pairs}} {
 		if t.rows > manyPairs && panels.Wanted(r.Output, t.Table) && r.Warn != nil {
-			r.Warn(fmt.Sprintf("about to write %s of populations to %s; to leave that table out, use --set output.skip=%s",
+			r.Warn(fmt.Sprintf("about to write %s of populations to %s; "+
+				"to leave that table out, use --set output.skip=%s",
 				display.Count(t.rows, "pair"), t.Name, t.Name))
 		}
 	}

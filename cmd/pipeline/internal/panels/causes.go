@@ -36,7 +36,8 @@ func atAge(contributions [][]float64, i int) (values measures.CoreValues) {
 // eliminateCauses fills cause_elimination for the years that have causes.
 func (w *Worker) eliminateCauses(s *series) {
 	t, names := &w.tables.causeElimination, s.Causes()
-	// These hold the years in which each cause's changes are all null, and in which the normalized ones are.
+	// By cause, null lists the years in which all changes are null, and partlyNull those in which only the
+	// normalized measures' changes are.
 	null, partlyNull := make([][]int, len(names)), make([][]int, len(names))
 	for i := range s.years {
 		y := &s.years[i].LifeTable

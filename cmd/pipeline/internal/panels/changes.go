@@ -27,7 +27,8 @@ func (t *changesTable) label(d *difference, size float64) {
 	t.Change.Set(size)
 }
 
-// byName returns measures in the order of their names, which is that of rows.
+// byName returns the measures before end for which keep is true, or all of them if it is nil. They are in the
+// order of their names, which is that of rows.
 func byName(end measures.Measure, keep func(measures.Measure) bool) (list []measures.Measure) {
 	for m := range end {
 		if keep == nil || keep(m) {
@@ -52,13 +53,16 @@ func (w *Worker) steps(s *series) (steps []int) {
 		switch {
 		case !w.follows(from, to):
 		case from.Age[0] != to.Age[0]:
-			w.report(parsed.Warning, s.Key, to.Year, "the change is not decomposed, as the table starts at age %g and the one before at %g", to.Age[0], from.Age[0])
+			w.report(parsed.Warning, s.Key, to.Year,
+				"the change is not decomposed, as the table starts at age %g and the one before at %g",
+				to.Age[0], from.Age[0])
 		default:
 			steps = append(steps, i)
 		}
 	}
 	if len(s.years) > 1 && steps == nil && !w.Decomposition.BridgeGaps && parsed.ProducerOf(s.Source).Own {
-		w.report(parsed.Note, s.Key, 0, "no change is decomposed, as no two years follow each other; decomposition.bridge_gaps = true spans the gaps")
+		w.report(parsed.Note, s.Key, 0, "no change is decomposed, as no two years follow each other; "+
+			"decomposition.bridge_gaps = true spans the gaps")
 	}
 	return steps
 }

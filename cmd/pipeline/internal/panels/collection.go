@@ -3,7 +3,6 @@ package panels
 import (
 	"cmp"
 	"maps"
-	"math"
 	"slices"
 	"strings"
 
@@ -23,6 +22,7 @@ type Collection struct {
 	gaps   map[string]bool
 }
 
+// A kept is what a Collection holds of one series. Its fields come from the series' Result.
 type kept struct {
 	observations []Observation
 	years        [][2]int
@@ -39,7 +39,9 @@ func (c *Collection) Add(r Result) {
 		c.gaps[name] = true
 	}
 	if r.Years != nil {
-		c.series[r.Series.Key] = kept{observations: r.Observations, years: r.Years, forecast: r.Forecast, mortality: r.Mortality}
+		c.series[r.Series.Key] = kept{
+			observations: r.Observations, years: r.Years, forecast: r.Forecast, mortality: r.Mortality,
+		}
 	}
 }
 
@@ -50,7 +52,9 @@ func (c *Collection) keys() []parsed.Key {
 // Coverage returns the years of each series.
 func (c *Collection) Coverage() (coverage []outputs.Coverage) {
 	for _, k := range c.keys() {
-		coverage = append(coverage, outputs.Coverage{Source: k.Source, Population: k.Population, Subgroup: k.Subgroup, Sex: k.Sex, Years: c.series[k].years})
+		coverage = append(coverage, outputs.Coverage{
+			Source: k.Source, Population: k.Population, Subgroup: k.Subgroup, Sex: k.Sex, Years: c.series[k].years,
+		})
 	}
 	return coverage
 }
@@ -68,10 +72,11 @@ func (c *Collection) LifeTables() (all, flagged int) {
 	return all, flagged
 }
 
-// Forecast reports whether a whole population of one sex was forecast by a measure.
-func (c *Collection) Forecast(population, sex, measure string) bool {
+// HasForecast reports whether a whole population of one sex was forecast by a measure.
+func (c *Collection) HasForecast(population, sex, measure string) bool {
 	for k, s := range c.series {
-		if k.Subgroup == parsed.All && k.Sex == sex && strings.EqualFold(k.Population, population) && slices.Contains(s.forecast, measure) {
+		isIt := k.Subgroup == parsed.All && k.Sex == sex && strings.EqualFold(k.Population, population)
+		if isIt && slices.Contains(s.forecast, measure) {
 			return true
 		}
 	}
@@ -91,32 +96,46 @@ type Group struct {
 	observations []*summary.Observation
 }
 
-// Groups returns the groups in order. Of a source's tables, only those that start at its lowest
-// age can be compared, and only those without a flag are.
-func (c *Collection) Groups(s configs.Summaries) (groups []*Group) {
-	present := map[parsed.Key]bool{}
-	lowest, hasCountry := map[string]float64{}, map[string]bool{}
-	keys := slices.DeleteFunc(c.keys(), func(k parsed.Key) bool { return k.Subgroup != parsed.All || len(c.series[k].observations) == 0 })
+// summarized returns the keys of the series that count in the summaries. Those are the whole populations that have
+// life tables, less the merged ones and those that the settings exclude.
+func (c *Collection) summarized(s configs.Summaries) []parsed.Key {
+	keys := slices.DeleteFunc(c.keys(), func(k parsed.Key) bool {
+		return k.Subgroup != parsed.All || len(c.series[k].observations) == 0
+	})
+	present, hasCountry := map[parsed.Key]bool{}, map[string]bool{}
 	for _, k := range keys {
 		present[populationOf(k)] = true
-		lowest[k.Source] = math.Inf(1)
 		hasCountry[k.Source] = hasCountry[k.Source] || c.Places[populationOf(k)].Level == parsed.Country
 	}
-	keys = slices.DeleteFunc(keys, func(k parsed.Key) bool {
-		wholes := parsed.ProducerOf(k.Source).Wholes(k.Population)
-		hasWhole := slices.ContainsFunc(wholes, func(whole string) bool { return present[parsed.Key{Source: k.Source, Population: whole}] })
-		level := c.Places[populationOf(k)].Level
-		overlaps := hasWhole || level == parsed.Aggregate || level == parsed.Subnational && hasCountry[k.Source]
-		return c.Places[populationOf(k)].Merged || slices.ContainsFunc(s.Exclude, func(name string) bool {
+	return slices.DeleteFunc(keys, func(k parsed.Key) bool {
+		place := c.Places[populationOf(k)]
+		hasWhole := slices.ContainsFunc(parsed.ProducerOf(k.Source).Wholes(k.Population), func(whole string) bool {
+			return present[parsed.Key{Source: k.Source, Population: whole}]
+		})
+		besideCountries := place.Level == parsed.Subnational && hasCountry[k.Source]
+		overlaps := hasWhole || place.Level == parsed.Aggregate || besideCountries
+		return place.Merged || slices.ContainsFunc(s.Exclude, func(name string) bool {
 			return strings.EqualFold(name, k.Population) || name == configs.Overlapping && overlaps
 		})
 	})
+}
+
+// Groups returns the groups in order. Of a source's tables, only those that start at its lowest
+// age can be compared, and only those without a flag are.
+func (c *Collection) Groups(s configs.Summaries) (groups []*Group) {
+	keys := c.summarized(s)
+	lowest := map[string]float64{} // by source
 	for _, k := range keys {
 		for i := range c.series[k].observations {
-			lowest[k.Source] = min(lowest[k.Source], c.series[k].observations[i].FirstAge)
+			age := c.series[k].observations[i].FirstAge
+			if before, ok := lowest[k.Source]; !ok || age < before {
+				lowest[k.Source] = age
+			}
 		}
 	}
-	slices.SortStableFunc(keys, func(a, b parsed.Key) int { return cmp.Or(cmp.Compare(a.Source, b.Source), cmp.Compare(a.Sex, b.Sex)) })
+	slices.SortStableFunc(keys, func(a, b parsed.Key) int {
+		return cmp.Or(cmp.Compare(a.Source, b.Source), cmp.Compare(a.Sex, b.Sex))
+	})
 	for _, k := range keys {
 		if n := len(groups) - 1; n < 0 || groups[n].Source != k.Source || groups[n].Sex != k.Sex {
 			groups = append(groups, &Group{Source: k.Source, Sex: k.Sex, firstAge: lowest[k.Source]})
@@ -146,7 +165,7 @@ func (g *Group) Records() map[int]string {
 // HasGap reports whether some series has a gap of the settings.
 func (c *Collection) HasGap(name string) bool { return c.gaps[name] }
 
-// Has reports whether some series has a subgroup of that name.
-func (c *Collection) Has(subgroup string) bool {
+// HasSubgroup reports whether some series has a subgroup of that name.
+func (c *Collection) HasSubgroup(subgroup string) bool {
 	return slices.ContainsFunc(c.keys(), func(k parsed.Key) bool { return strings.EqualFold(k.Subgroup, subgroup) })
 }

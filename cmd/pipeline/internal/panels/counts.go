@@ -25,7 +25,8 @@ func (w *Worker) counts(s *series) {
 	all := transform.CountsOf(s.Deaths)
 	for i := range s.years {
 		y := &s.years[i]
-		at, found := slices.BinarySearchFunc(all, y.Year, func(c transform.Counts, year int) int { return c.Year - year })
+		compareYear := func(c transform.Counts, year int) int { return c.Year - year }
+		at, found := slices.BinarySearchFunc(all, y.Year, compareYear)
 		if found && all[at].LastYear == y.LastYear {
 			t.fill(s.Key, all[at], y.Weights[:min(len(y.Weights), 1)]) // beside counts only the first weight is used
 		} else if y.Exposure != nil || y.Shares != nil || y.Weights != nil {
@@ -36,9 +37,10 @@ func (w *Worker) counts(s *series) {
 
 // withoutDeaths returns what is known of a table whose deaths are not: its exposures and its causes' shares, if any.
 func withoutDeaths(y *measured) transform.Counts {
-	c := transform.Counts{Year: y.Year, Age: y.Age, Events: slices.Repeat([]float64{math.NaN()}, len(y.Age)), Exposure: y.Exposure}
+	unknownDeaths := slices.Repeat([]float64{math.NaN()}, len(y.Age))
+	c := transform.Counts{Year: y.Year, Age: y.Age, Events: unknownDeaths, Exposure: y.Exposure}
 	if c.Exposure == nil {
-		c.Exposure = c.Events
+		c.Exposure = unknownDeaths
 	}
 	for n, shares := range y.Shares {
 		c.Causes = append(c.Causes, parsed.Cause{Name: y.Causes[n], Values: shares})

@@ -15,7 +15,7 @@ import (
 // have the key of to.
 type difference struct {
 	from, to *measured
-	// Only a gap has these.
+	// Only a gap has these: its name, the other table's key, and the chance of outliving a member of that.
 	gap, versus string
 	outlives    float64
 }
@@ -23,7 +23,8 @@ type difference struct {
 // other names the table that the difference is from.
 func (d *difference) other() string { return cmp.Or(d.versus, d.from.Name().String()) }
 
-// Changes and gaps each have three tables, with these columns and some that say what the difference is from.
+// Changes and gaps each have three tables: by age, by cause and by measure. They share the columns below, and each
+// adds some of its own that say what the difference is from.
 
 type byAge struct {
 	keyed
@@ -46,7 +47,8 @@ func (t *byAge) ages() *byAge             { return t }
 func (t *byCause) causes() *byCause       { return t }
 func (t *byMeasure) measures() *byMeasure { return t }
 
-// Each label method fills a table's own columns for the current rows.
+// These interfaces let one function fill the tables of changes and those of gaps. The first method returns the
+// shared columns, and label fills the table's own columns for the current rows.
 type (
 	tableByAge interface {
 		ages() *byAge
@@ -71,14 +73,7 @@ func (w *Worker) differences(list []difference, ages tableByAge, totals tableByM
 		}
 		err := w.decomposer.Each(pairs, func(n int, r *decompose.Result) {
 			d := &list[n]
-			if r.Inexact {
-				w.report(parsed.Warning, d.to.Key, d.to.Year, "Horiuchi's integral did not settle, and what it misses has a null age; the stepwise method is exact")
-			}
-			if r.Remainder != nil && study.UnlikeLayouts(&d.from.Side, &d.to.Side) {
-				w.report(parsed.Note, d.to.Key, d.to.Year,
-					"the age groups differ from those of %s, so the two are decomposed in the groups that they share; the layout itself makes %.2f years of the difference in ex and %.2f in edagger, which are in remainder",
-					d.other(), r.Remainder[measures.Ex], r.Remainder[measures.EDagger])
-			}
+			w.explainRemainder(d, r)
 			d.fillAges(ages, r)
 			d.fillMeasures(totals, r)
 		})
@@ -93,6 +88,22 @@ func (w *Worker) differences(list []difference, ages tableByAge, totals tableByM
 	}
 }
 
+// explainRemainder says why a decomposition has a part that no age accounts for.
+func (w *Worker) explainRemainder(d *difference, r *decompose.Result) {
+	if r.Inexact {
+		w.report(parsed.Warning, d.to.Key, d.to.Year,
+			"Horiuchi's integral did not settle, and what it misses has a null age; the stepwise method is exact")
+	}
+	if r.Remainder != nil && study.UnlikeLayouts(&d.from.Side, &d.to.Side) {
+		w.report(parsed.Note, d.to.Key, d.to.Year,
+			"the age groups differ from those of %s, so the two are decomposed in the groups that they share; "+
+				"the layout itself makes %.2f years of the difference in ex and %.2f in edagger, "+
+				"which are in remainder",
+			d.other(), r.Remainder[measures.Ex], r.Remainder[measures.EDagger])
+	}
+}
+
+// fillAges adds a row for each age's contributions, and one with a null age for any remainder.
 func (d *difference) fillAges(table tableByAge, r *decompose.Result) {
 	t := table.ages()
 	if !t.wanted {
@@ -110,12 +121,13 @@ func (d *difference) fillAges(table tableByAge, r *decompose.Result) {
 	}
 }
 
+// fillMeasures adds a row for each core measure, with its whole difference and its early and late parts.
 func (d *difference) fillMeasures(table tableByMeasure, r *decompose.Result) {
 	t := table.measures()
 	if !t.wanted {
 		return
 	}
-	standardErrors := unknown
+	standardErrors := unknownErrors
 	if study.Independent(&d.from.Side, &d.to.Side) {
 		standardErrors = measures.DifferenceErrors(d.from.errors, d.to.errors)
 	}
@@ -138,11 +150,13 @@ func (d *difference) fillMeasures(table tableByMeasure, r *decompose.Result) {
 	}
 }
 
+// fillCauses splits a difference by age and cause, and adds those rows.
 func (w *Worker) fillCauses(d *difference, table tableByCause) {
 	tables, names := study.WithCauses(&d.from.Side, &d.to.Side)
 	r, split, err := w.decomposer.ByCause(tables[0], tables[1])
 	if err != nil {
-		w.report(parsed.Warning, d.to.Key, d.to.Year, "the difference from %s is not split by cause: %v", d.from.Name(), err)
+		w.report(parsed.Warning, d.to.Key, d.to.Year, "the difference from %s is not split by cause: %v",
+			d.from.Name(), err)
 		return
 	}
 	t := table.causes()

@@ -36,8 +36,8 @@ const (
 	fertility = "fertility"
 )
 
-// A made is one finished forecast of a series.
-type made struct {
+// A seriesForecast is one finished forecast of a series.
+type seriesForecast struct {
 	*forecast.Result
 	key  parsed.Key
 	kind string
@@ -49,7 +49,8 @@ func (w *Worker) wantsForecasts() bool {
 	return w.Forecast.Enabled && (w.tables.forecastRates.wanted || w.tables.forecastMeasures.wanted)
 }
 
-// forecasts fills the forecast tables. It records in s what the gaps need, and in r what the checks over all series do.
+// forecasts fills the forecast tables. It records in s the expected tables that gaps need, and in r what the
+// checks over all series need.
 func (w *Worker) forecasts(s *series, r *Result) {
 	if len(s.years) > 0 {
 		w.forecastMortality(s, r)
@@ -63,6 +64,7 @@ func (w *Worker) forecasts(s *series, r *Result) {
 	}
 }
 
+// forecastMortality makes a series' mortality forecast, for the forecast tables, for a gap, or for both.
 func (w *Worker) forecastMortality(s *series, r *Result) {
 	model := w.Mortality(s.Series)
 	f := w.forecast(s.Key, mortality, study.Deaths(s.Series), model.Forecast)
@@ -88,10 +90,13 @@ func (w *Worker) expectedTables(s *series, firstYear int, tables []measures.Tabl
 	expected := map[int]*measured{}
 	for _, y := range s.years {
 		i := y.Year - firstYear
-		if !w.IsShock(y.Year) || y.LastYear != y.Year || i < 0 || i >= len(tables) || tables[i].Age[0] != y.Age[0] {
+		isSingleShock := w.IsShock(y.Year) && y.LastYear == y.Year
+		isForecast := i >= 0 && i < len(tables) && tables[i].Age[0] == y.Age[0]
+		if !isSingleShock || !isForecast {
 			continue
 		}
-		one := &measured{Side: study.Side{Key: s.Key, LifeTable: study.LifeTable{Year: y.Year, LastYear: y.Year, Table: tables[i]}}}
+		table := study.LifeTable{Year: y.Year, LastYear: y.Year, Table: tables[i]}
+		one := &measured{Side: study.Side{Key: s.Key, LifeTable: table}}
 		one.Omega = y.Omega
 		w.calculator.Each([]measures.Table{one.Table}, func(_ int, e *measures.Evaluation) { one.take(e) })
 		expected[y.Year] = one
@@ -100,8 +105,11 @@ func (w *Worker) expectedTables(s *series, firstYear int, tables []measures.Tabl
 }
 
 // forecast makes a forecast. If it fails, it says why and returns nil.
-func (w *Worker) forecast(key parsed.Key, kind string, counts arrow.Record, run func(forecast.Data, forecast.Options) (*forecast.Result, error)) *made {
-	f := &made{key: key, kind: kind}
+func (w *Worker) forecast(
+	key parsed.Key, kind string, counts arrow.Record,
+	run func(forecast.Data, forecast.Options) (*forecast.Result, error),
+) *seriesForecast {
+	f := &seriesForecast{key: key, kind: kind}
 	var err error
 	f.data, err = w.ForecastData(counts)
 	if err == nil {
@@ -126,16 +134,18 @@ func (w *Worker) forecast(key parsed.Key, kind string, counts arrow.Record, run 
 }
 
 // noteOldSeries says if a forecast goes on from long ago, unless forecast.fit_to asks for that.
-func (w *Worker) noteOldSeries(f *made, counts []transform.Counts) {
+func (w *Worker) noteOldSeries(f *seriesForecast, counts []transform.Counts) {
 	const oldAfter = 5 // years
 	last := counts[len(counts)-1].Year
 	normal := slices.DeleteFunc(counts, func(c transform.Counts) bool { return w.IsShock(c.Year) })
 	if start := normal[len(normal)-1].Year; last <= w.Forecast.Fit.Last && start < forecast.LatestReference()-oldAfter {
-		w.report(parsed.Note, f.key, 0, "%s: the series is old, as it ends in %d but for any shock years; the forecast knows nothing of what has happened since", f.kind, start)
+		w.report(parsed.Note, f.key, 0, "%s: the series is old, as it ends in %d but for any shock years; "+
+			"the forecast knows nothing of what has happened since", f.kind, start)
 	}
 }
 
-func (w *Worker) forecastMeasures(f *made) {
+// forecastMeasures fills a forecast's rows of forecast_measures.
+func (w *Worker) forecastMeasures(f *seriesForecast) {
 	t := &w.tables.forecastMeasures
 	if !t.wanted {
 		return
@@ -162,7 +172,7 @@ func (w *Worker) forecastMeasures(f *made) {
 }
 
 // forecastRates fills a forecast's rows of forecast_rates. lifeTables is nil for fertility.
-func (w *Worker) forecastRates(f *made, lifeTables func([][]float64) []measures.Table) {
+func (w *Worker) forecastRates(f *seriesForecast, lifeTables func([][]float64) []measures.Table) {
 	t := &w.tables.forecastRates
 	if !t.wanted {
 		return
@@ -204,7 +214,7 @@ func (w *Worker) forecastRates(f *made, lifeTables func([][]float64) []measures.
 }
 
 // observedRates returns events over exposure in the y-th year at n single ages, and NaN where there are none.
-func (f *made) observedRates(y, n int) []float64 {
+func (f *seriesForecast) observedRates(y, n int) []float64 {
 	rates := slices.Repeat([]float64{math.NaN()}, n)
 	if y >= len(f.data.Events) {
 		return rates
@@ -227,7 +237,9 @@ func (c *Collection) SexOrder() (problems []parsed.Problem) {
 		men.Sex, total.Sex = parsed.Male, parsed.Total
 		key.Sex = ""
 		for _, warning := range forecast.SexOrder(women.mortality, c.series[men].mortality, c.series[total].mortality) {
-			problems = append(problems, parsed.Problem{Severity: parsed.Warning, Key: key, Message: mortality + ": " + warning})
+			problems = append(problems, parsed.Problem{
+				Severity: parsed.Warning, Key: key, Message: mortality + ": " + warning,
+			})
 		}
 	}
 	return problems

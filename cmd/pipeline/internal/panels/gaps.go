@@ -39,8 +39,8 @@ type gapCauseDecompositionsTable struct {
 
 func (t *gapCauseDecompositionsTable) label(d *difference) { t.Gap.Set(d.gap) }
 
-// Benchmarks holds the life tables that gaps to a population go to, in the order of their years. They
-// are found before the run proper, and only read during it.
+// Benchmarks holds the life tables that the gaps to a population are measured from, in the order of their years.
+// They are found before the run proper, and only read during it.
 type Benchmarks map[Benchmark][]measured
 
 // A Benchmark names the tables of one gap that the series of one source and sex are compared with.
@@ -67,6 +67,7 @@ func (y measured) detached() measured {
 	return y
 }
 
+// measured returns a series' life tables with their results, and fills no rows.
 func (w *Worker) measured(s *transform.Series) []measured {
 	years := w.unmeasured(s)
 	w.calculator.Each(tablesOf(years), func(i int, e *measures.Evaluation) { years[i].take(e) })
@@ -112,14 +113,17 @@ func (w *Worker) gaps(s *series) (names []string) {
 			list, names = append(list, pairs...), append(names, gap.Name)
 		}
 	}
-	slices.SortFunc(list, func(a, b difference) int { return cmp.Or(a.to.Year-b.to.Year, strings.Compare(a.gap, b.gap)) })
+	slices.SortFunc(list, func(a, b difference) int {
+		return cmp.Or(a.to.Year-b.to.Year, strings.Compare(a.gap, b.gap))
+	})
 	w.differences(list, &w.tables.gapDecompositions, &w.tables.gaps, &w.tables.gapCauseDecompositions)
 	return names
 }
 
 // newGap returns the gap of one table from another that starts at the same age.
 func newGap(name string, from, to *measured) difference {
-	return difference{from: from, to: to, gap: name, versus: from.Name().String(), outlives: to.Outlives(from.Table, measures.Span{From: to.Age[0]})}
+	outlives := to.Outlives(from.Table, measures.Span{From: to.Age[0]})
+	return difference{from: from, to: to, gap: name, versus: from.Name().String(), outlives: outlives}
 }
 
 // toBaseYear returns the gap of each of a series' tables from its own table that covers the base year.
@@ -134,7 +138,9 @@ func (w *Worker) toBaseYear(gap configs.Gap, s *series) (list []difference) {
 		}
 	}
 	if unmatched := len(s.years) - len(list); unmatched > 0 {
-		w.report(parsed.Note, s.Key, 0, "%d of its tables have no gap %s, as it has no table of %d with their first age", unmatched, gap.Name, gap.Year)
+		w.report(parsed.Note, s.Key, 0,
+			"%d of its tables have no gap %s, as it has no table of %d with their first age",
+			unmatched, gap.Name, gap.Year)
 	}
 	return list
 }
@@ -164,7 +170,9 @@ func (w *Worker) pairUp(gap string, s *series, others []measured) (list []differ
 		list = append(list, newGap(gap, &others[j], to))
 	}
 	if unmatched > 0 && len(others) > 0 {
-		w.report(parsed.Note, s.Key, 0, "%d of its tables have no gap %s, as the other side has none of the same years and first age", unmatched, gap)
+		w.report(parsed.Note, s.Key, 0,
+			"%d of its tables have no gap %s, as the other side has none of the same years and first age",
+			unmatched, gap)
 	}
 	return list
 }

@@ -63,8 +63,8 @@ type thresholdFunctionsTable struct {
 	Rho, W, BigW, D, H, MeanAge outputs.FloatColumn
 }
 
-// unknown stands for standard errors that cannot be had.
-var unknown = measures.CoreValues(slices.Repeat([]float64{math.NaN()}, int(measures.NumCore)))
+// unknownErrors stands for standard errors that cannot be had.
+var unknownErrors = measures.CoreValues(slices.Repeat([]float64{math.NaN()}, int(measures.NumCore)))
 
 // measure fills the tables that need one life table at a time, and keeps in s what later steps need.
 func (w *Worker) measure(s *series) {
@@ -79,7 +79,9 @@ func (w *Worker) measure(s *series) {
 			widths = widthsOf(y.Age)
 		}
 		s.years[i].take(e)
-		o.Observation = summary.Observation{Population: s.Population, Year: y.Year, LastYear: y.LastYear, Values: e.Values()}
+		o.Observation = summary.Observation{
+			Population: s.Population, Year: y.Year, LastYear: y.LastYear, Values: e.Values(),
+		}
 		o.Thresholds = s.years[i].thresholds
 		o.NewLayout = i > 0 && study.UnlikeLayouts(&s.years[i-1].Side, &s.years[i].Side)
 		o.FirstAge, o.Flags = y.Age[0], y.Flags
@@ -91,6 +93,12 @@ func (w *Worker) measure(s *series) {
 		w.standardErrors(&s.years[i], e, spans)
 		w.thresholdFunctions(s, i, e)
 	})
+	w.noteMissingModes(s)
+	w.checkOmegaYears(s)
+}
+
+// noteMissingModes says once in which years a series has no modal age at death.
+func (w *Worker) noteMissingModes(s *series) {
 	var withoutMode []int
 	for i := range s.observations {
 		if o := &s.observations[i]; math.IsNaN(o.Values[measures.Mode]) {
@@ -98,10 +106,16 @@ func (w *Worker) measure(s *series) {
 		}
 	}
 	w.noteNulls(s.Key, withoutMode, "mode is null", "the table's deaths have no peak between the ages of 30 and 105")
+}
+
+// checkOmegaYears warns of the first year of a series that the table of omegas does not reach.
+func (w *Worker) checkOmegaYears(s *series) {
 	for _, y := range s.observations {
 		if _, covered := w.Omega(y.Year); !covered {
-			w.report(parsed.Warning, s.Key, y.Year, "%s does not reach to this year, so the omega of its nearest year is used; likewise for other such years", w.Measures.OmegaFile)
-			break
+			w.report(parsed.Warning, s.Key, y.Year,
+				"%s does not reach to this year, so the omega of its nearest year is used; "+
+					"likewise for other such years", w.Measures.OmegaFile)
+			return
 		}
 	}
 }
@@ -121,6 +135,7 @@ func (w *Worker) levels(key parsed.Key, o *Observation) {
 	}
 }
 
+// lifeTable fills a life table's rows of life_tables. The kernel writes straight into the columns' memory.
 func (w *Worker) lifeTable(key parsed.Key, y *transform.Year, e *measures.Evaluation, widths []float64) {
 	t := &w.tables.lifeTables
 	if !t.wanted {
@@ -128,7 +143,8 @@ func (w *Worker) lifeTable(key parsed.Key, y *transform.Year, e *measures.Evalua
 	}
 	t.add(key, y.Year, len(y.Age))
 	c := e.Columns(measures.Columns{
-		Qx: t.Qx.Room(), Lx: t.Lx.Room(), Dx: t.Dx.Room(), PersonYears: t.PersonYears.Room(), Ex: t.Ex.Room(), Lorenz: t.Lorenz.Room(),
+		Qx: t.Qx.Room(), Lx: t.Lx.Room(), Dx: t.Dx.Room(), PersonYears: t.PersonYears.Room(), Ex: t.Ex.Room(),
+		Lorenz: t.Lorenz.Room(),
 	})
 	t.Age.SetEach(y.Age)
 	t.Width.SetEach(widths)
@@ -142,6 +158,7 @@ func (w *Worker) lifeTable(key parsed.Key, y *transform.Year, e *measures.Evalua
 	t.Lorenz.SetEach(c.Lorenz)
 }
 
+// sensitivities fills a life table's rows of sensitivities.
 func (w *Worker) sensitivities(key parsed.Key, y *transform.Year, e *measures.Evaluation) {
 	t := &w.tables.sensitivities
 	if !t.wanted {
@@ -178,6 +195,7 @@ func (w *Worker) standardErrors(y *measured, e *measures.Evaluation, spans []mea
 	}
 }
 
+// thresholdFunctions fills the rows of threshold_functions for a series' i-th life table.
 func (w *Worker) thresholdFunctions(s *series, i int, e *measures.Evaluation) {
 	t, y := &w.tables.thresholdFunctions, &s.years[i].LifeTable
 	if !t.wanted {
@@ -190,7 +208,8 @@ func (w *Worker) thresholdFunctions(s *series, i int, e *measures.Evaluation) {
 	f := e.ThresholdFunctions()
 	t.add(s.Key, y.Year, len(y.Age))
 	t.Age.SetEach(y.Age)
-	t.Rho.SetEach(measures.Improvement(before.Table, y.Table, float64(y.Year+y.LastYear-before.Year-before.LastYear)/2))
+	yearsApart := float64(y.Year+y.LastYear-before.Year-before.LastYear) / 2 // from middle to middle
+	t.Rho.SetEach(measures.Improvement(before.Table, y.Table, yearsApart))
 	t.W.SetEach(f.Weight)
 	t.BigW.SetEach(f.EqualityWeight)
 	t.D.SetEach(f.D)
@@ -226,7 +245,9 @@ func (w *Worker) spans(ages []float64) (spans []measures.Span) {
 
 // byAge fills a life table's rows of measures_by_age. If watchNulls is set, it warns of the first
 // start age that lacks a measure.
-func (w *Worker) byAge(key parsed.Key, y *transform.Year, e *measures.Evaluation, spans []measures.Span, watchNulls bool) {
+func (w *Worker) byAge(
+	key parsed.Key, y *transform.Year, e *measures.Evaluation, spans []measures.Span, watchNulls bool,
+) {
 	t := &w.tables.measuresByAge
 	if !t.wanted {
 		return
@@ -252,7 +273,9 @@ func (w *Worker) checkNulls(key parsed.Key, y *transform.Year, v *measures.Value
 		return true
 	}
 	if mean := from + v[measures.Ex]; mean >= y.Omega {
-		w.report(parsed.Warning, key, y.Year, "omega, %g, is not above the mean age at death from age %g, %.2f, so the normalized measures are null there; raise measures.omega", y.Omega, from, mean)
+		w.report(parsed.Warning, key, y.Year,
+			"omega, %g, is not above the mean age at death from age %g, %.2f, "+
+				"so the normalized measures are null there; raise measures.omega", y.Omega, from, mean)
 		return false
 	}
 	var null []string
@@ -261,7 +284,8 @@ func (w *Worker) checkNulls(key parsed.Key, y *transform.Year, v *measures.Value
 			null = append(null, m.String())
 		}
 	}
-	w.report(parsed.Warning, key, y.Year, "from age %g, %s would be outside the possible range and is null; too many outlive measures.omega, or the table has an extreme rate there",
+	w.report(parsed.Warning, key, y.Year, "from age %g, %s would be outside the possible range and is null; "+
+		"too many outlive measures.omega, or the table has an extreme rate there",
 		from, strings.Join(null, ", "))
 	return false
 }

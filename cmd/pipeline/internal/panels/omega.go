@@ -41,6 +41,10 @@ type omegaRanksTable struct {
 	Rank            outputs.IntColumn
 }
 
+// The tables omega_crossings, omega_robustness and omega_ranks are about gini_norm at fixed bounds, and are filled
+// from a ranking. The tables norm_crossings and norm_robustness are about any normalized measure at the settings'
+// bounds, and are filled from a normRanking.
+
 // omegaBounds are the maximal lifespans up to which rankings are tested, as in Permanyer and Shi (2022).
 var omegaBounds = []float64{130, 140, 160, 250, 1000}
 
@@ -63,10 +67,21 @@ func (w *Worker) ranking(g *Group, year int, observations []*summary.Observation
 		r.standings = append(r.standings, w.Options.Standing(&o.Values, g.firstAge))
 	}
 	r.omega, _ = w.Omega(year)
-	r.bounds = slices.DeleteFunc(slices.Clone(omegaBounds), func(bound float64) bool { return bound <= r.omega })
+	r.bounds = boundsAbove(omegaBounds, r.omega)
 	return r
 }
 
+// boundsAbove returns the bounds that lie above omega, rising and each once.
+func boundsAbove[N int | float64](bounds []N, omega float64) (above []float64) {
+	for _, bound := range slices.Compact(slices.Sorted(slices.Values(bounds))) {
+		if float64(bound) > omega {
+			above = append(above, float64(bound))
+		}
+	}
+	return above
+}
+
+// crossings fills a year's rows of omega_crossings.
 func (w *Worker) crossings(g *Group, r ranking) {
 	t := &w.tables.omegaCrossings
 	if !t.wanted || w.calledOff {
@@ -83,6 +98,7 @@ func (w *Worker) crossings(g *Group, r ranking) {
 	})
 }
 
+// robustness fills a year's rows of omega_robustness.
 func (w *Worker) robustness(g *Group, r ranking) {
 	t := &w.tables.omegaRobustness
 	if !t.wanted {
@@ -93,40 +109,58 @@ func (w *Worker) robustness(g *Group, r ranking) {
 	}
 }
 
+// normalizedByName lists the normalized measures in the order of their names, which is that of rows.
 var normalizedByName = []measures.Measure{measures.EDaggerNorm, measures.GiniNorm, measures.SDNorm}
 
-// norms fills a year's rows of norm_robustness and norm_crossings for one measure.
-func (w *Worker) norms(g *Group, m measures.Measure, year int, observations []*summary.Observation) {
-	omega, _ := w.Omega(year)
-	places, populations := make([]measures.Normalized, 0, len(observations)), make([]string, 0, len(observations))
+// A normRanking is what decides the order of one year's populations on a normalized measure. It has only the
+// populations for which that is defined.
+type normRanking struct {
+	measure     measures.Measure
+	year        int
+	populations []string
+	places      []measures.Normalized // by population
+	omega       float64               // the year's set maximal lifespan
+}
+
+func (w *Worker) normRanking(g *Group, m measures.Measure, year int, observations []*summary.Observation) normRanking {
+	r := normRanking{measure: m, year: year}
+	r.omega, _ = w.Omega(year)
+	r.places, r.populations = make([]measures.Normalized, 0, len(observations)), make([]string, 0, len(observations))
 	for _, o := range observations {
-		if place := w.Options.Normalized(m, &o.Values, g.firstAge); !math.IsNaN(place.Order(omega)) {
-			places, populations = append(places, place), append(populations, o.Population)
+		if place := w.Options.Normalized(m, &o.Values, g.firstAge); !math.IsNaN(place.Order(r.omega)) {
+			r.places, r.populations = append(r.places, place), append(r.populations, o.Population)
 		}
 	}
-	var bounds []float64
-	for _, bound := range slices.Compact(slices.Sorted(slices.Values(w.Design.Summaries.OmegaBounds))) {
-		if float64(bound) > omega {
-			bounds = append(bounds, float64(bound))
-		}
+	return r
+}
+
+// normRobustness fills a year's rows of norm_robustness for one measure.
+func (w *Worker) normRobustness(g *Group, r normRanking) {
+	t := &w.tables.normRobustness
+	if !t.wanted || len(r.places) < 2 {
+		return
 	}
-	if t := &w.tables.normRobustness; t.wanted && len(places) > 1 {
-		pairs, robust := summary.RobustnessOf(places, omega, bounds)
-		t.fill(g, year, bounds, pairs, robust)
-		t.Measure.Set(m.String())
-	}
+	bounds := boundsAbove(w.Design.Summaries.OmegaBounds, r.omega)
+	pairs, robust := summary.RobustnessOf(r.places, r.omega, bounds)
+	t.fill(g, r.year, bounds, pairs, robust)
+	t.Measure.Set(r.measure.String())
+}
+
+// normCrossings fills a year's rows of norm_crossings for one measure.
+func (w *Worker) normCrossings(g *Group, r normRanking) {
 	t := &w.tables.normCrossings
-	for a := 0; t.wanted && !w.calledOff && a+1 < len(places); a++ {
+	for a := 0; t.wanted && !w.calledOff && a+1 < len(r.places); a++ {
 		var at []float64
-		for _, other := range places[a+1:] {
-			at = append(at, places[a].Crossing(other, omega))
+		for _, other := range r.places[a+1:] {
+			at = append(at, r.places[a].Crossing(other, r.omega))
 		}
-		t.fill(g, year, populations[a], populations[a+1:], at)
-		t.Measure.Set(m.String())
+		t.fill(g, r.year, r.populations[a], r.populations[a+1:], at)
+		t.Measure.Set(r.measure.String())
 		w.flushIfLarge(&t.table)
 	}
 }
 
+// fill adds a row for a population's crossing with each of the others.
 func (t *omegaCrossingsTable) fill(g *Group, year int, population string, others []string, at []float64) {
 	t.add(g, len(at))
 	t.Year.Set(year)
@@ -135,6 +169,7 @@ func (t *omegaCrossingsTable) fill(g *Group, year int, population string, others
 	t.Omega.SetEach(at)
 }
 
+// fill adds a row for each bound.
 func (t *omegaRobustnessTable) fill(g *Group, year int, bounds []float64, pairs int, robust []float64) {
 	t.add(g, len(bounds))
 	t.Year.Set(year)
@@ -143,6 +178,7 @@ func (t *omegaRobustnessTable) fill(g *Group, year int, bounds []float64, pairs 
 	t.ShareRobust.SetEach(robust)
 }
 
+// flushIfLarge encodes a table's rows once they are many, and streams them out if the worker has a Stream.
 func (w *Worker) flushIfLarge(t *table) {
 	if t.rows.Len() >= chunkRows {
 		w.flush(t)
@@ -188,8 +224,11 @@ type ranked struct {
 	index int
 }
 
+// fill adds a population's row for each omega.
 func (t *omegaRanksTable) fill(r ranked) {
-	key := parsed.Key{Source: r.group.Source, Population: r.populations[r.index], Subgroup: parsed.All, Sex: r.group.Sex}
+	key := parsed.Key{
+		Source: r.group.Source, Population: r.populations[r.index], Subgroup: parsed.All, Sex: r.group.Sex,
+	}
 	t.add(key, r.year, len(r.omegas))
 	giniNorm, rank := t.GiniNorm.Room(), make([]float64, len(r.omegas))
 	for j, omega := range r.omegas {

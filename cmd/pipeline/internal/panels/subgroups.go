@@ -100,8 +100,10 @@ func (w *Worker) changesBySubgroup(s *series, names []string, changes []change) 
 // A part is one subgroup's life table, with its size in a mixed cohort.
 type part struct {
 	measures.Table
-	// weight is what the input gives, or NaN. exposure is that of the first age group, which ends at firstEnd.
-	weight, exposure, firstEnd float64
+	// weight is the size that the input gives the subgroup, or NaN.
+	weight float64
+	// exposure is that of the first age group, which ends at the age firstEnd.
+	exposure, firstEnd float64
 }
 
 // partsByYear returns the subgroups of the years that have a mixture. One without a life table has the zero Table.
@@ -131,11 +133,12 @@ func (w *Worker) partsByYear(s *series, mixtures map[int]*decompose.Mixture) map
 // gives those, and else their exposures in the first age group.
 func sizesOf(parts []part, firstAge float64) (sizes []float64, err error) {
 	for _, p := range parts {
-		hasWeight := !math.IsNaN(p.weight)
+		hasWeight, firstHasWeight := !math.IsNaN(p.weight), !math.IsNaN(parts[0].weight)
+		startsAlike := p.Age != nil && p.Age[0] == firstAge
 		switch {
-		case p.Age == nil || p.Age[0] != firstAge || !hasWeight && p.firstEnd != parts[0].firstEnd:
+		case !startsAlike || !hasWeight && p.firstEnd != parts[0].firstEnd:
 			return nil, errors.New("one has no life table or another first age group")
-		case hasWeight == math.IsNaN(parts[0].weight):
+		case hasWeight != firstHasWeight:
 			return nil, errors.New("only some have a weight")
 		case hasWeight:
 			sizes = append(sizes, p.weight)

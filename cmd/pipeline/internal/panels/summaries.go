@@ -45,7 +45,9 @@ func (w *Worker) Summaries(g *Group) Output {
 		}
 		for _, m := range normalizedByName {
 			for _, year := range panel.Years() {
-				w.norms(g, m, year, panel.Year(year))
+				r := w.normRanking(g, m, year, panel.Year(year))
+				w.normRobustness(g, r)
+				w.normCrossings(g, r)
 			}
 		}
 	})

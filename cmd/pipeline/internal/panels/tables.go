@@ -116,7 +116,7 @@ func init() { newTables(configs.Output{}) }
 // A table is the rows that a worker has for one output table.
 type table struct {
 	rows   *outputs.Rows
-	wanted bool // by the settings
+	wanted bool // The settings ask for the table.
 }
 
 func (t *table) base() *table { return t }

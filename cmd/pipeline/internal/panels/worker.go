@@ -31,11 +31,11 @@ type Result struct {
 	Output
 	Series       *transform.Series
 	Observations []Observation
-	// Years are the spans that it has life tables or births for.
+	// Years are the spans of years that the series has life tables for or, if it has none, births.
 	Years [][2]int
-	// Gaps lists those of the settings' gaps that it has.
+	// Gaps names the settings' gaps that the series has.
 	Gaps []string
-	// Forecast lists the measures that it was forecast by, if any.
+	// Forecast lists the measures that the series' forecasts were held to, if any.
 	Forecast []string
 	// Mortality is its mortality forecast without the rates, if it has one.
 	Mortality *forecast.Result
@@ -67,7 +67,10 @@ type Worker struct {
 
 // NewWorker returns a Worker for settings that have been checked.
 func NewWorker(design *study.Design, meter *flow.Meter) *Worker {
-	w := &Worker{Design: design, meter: meter, calculator: measures.NewCalculator(design.Options), tables: newTables(design.Output)}
+	w := &Worker{
+		Design: design, meter: meter, calculator: measures.NewCalculator(design.Options),
+		tables: newTables(design.Output),
+	}
 	var err error
 	w.decomposer, err = decompose.New(design.DecomposeOptions())
 	if err != nil {
@@ -83,15 +86,18 @@ func NewWorker(design *study.Design, meter *flow.Meter) *Worker {
 	return w
 }
 
+// report adds a problem to the worker's output. A year of 0 makes it about the whole series.
 func (w *Worker) report(severity parsed.Severity, key parsed.Key, year int, format string, args ...any) {
-	w.output.Problems = append(w.output.Problems, parsed.Problem{Severity: severity, Key: key, Year: year, Message: fmt.Sprintf(format, args...)})
+	problem := parsed.Problem{Severity: severity, Key: key, Year: year, Message: fmt.Sprintf(format, args...)}
+	w.output.Problems = append(w.output.Problems, problem)
 }
 
 // noteNulls says once for a series what is null in some of its years, and why.
 func (w *Worker) noteNulls(key parsed.Key, years []int, what, reason string) {
 	if years != nil {
 		span := display.Years(years[0], years[len(years)-1])
-		w.report(parsed.Note, key, years[0], "%s in %s (%s), as %s", what, display.Count(len(years), "year"), span, reason)
+		w.report(parsed.Note, key, years[0], "%s in %s (%s), as %s",
+			what, display.Count(len(years), "year"), span, reason)
 	}
 }
 
@@ -130,6 +136,7 @@ type measured struct {
 	errors             measures.CoreValues // standard errors, or NaN
 }
 
+// unmeasured returns a series' life tables, with their results yet to be taken.
 func (w *Worker) unmeasured(s *transform.Series) []measured {
 	sides := w.Sides(s)
 	years := make([]measured, len(sides))
@@ -149,7 +156,7 @@ func tablesOf(years []measured) []measures.Table {
 
 // take sets the results from the table's evaluation.
 func (y *measured) take(e *measures.Evaluation) {
-	y.values, y.thresholds, y.errors = e.CoreValues(), e.Thresholds(), unknown
+	y.values, y.thresholds, y.errors = e.CoreValues(), e.Thresholds(), unknownErrors
 	if y.Exposure != nil {
 		y.errors = e.StandardErrors(y.Exposure)
 	}

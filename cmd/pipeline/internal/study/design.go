@@ -34,8 +34,12 @@ type Design struct {
 // New reads the tables of omega, of merges and of forecast targets, if the settings name any.
 func New(ctx context.Context, s *configs.Settings) (*Design, error) {
 	d := &Design{
-		Settings: s, Options: measures.Options{GiniRule: s.Measures.GiniRule, Achieved: s.Measures.Lifespan == "achieved", Aversion: s.Measures.Aversion},
-		omega: func(float64) float64 { return s.Measures.Omega }, omegaYears: configs.AllYears,
+		Settings: s,
+		Options: measures.Options{
+			GiniRule: s.Measures.GiniRule, Achieved: s.Measures.Lifespan == "achieved", Aversion: s.Measures.Aversion,
+		},
+		omega:      func(float64) float64 { return s.Measures.Omega },
+		omegaYears: configs.AllYears,
 	}
 	if path := s.Measures.OmegaFile; path != "" {
 		if err := d.readOmega(ctx, path); err != nil {
@@ -47,7 +51,8 @@ func New(ctx context.Context, s *configs.Settings) (*Design, error) {
 	}
 	if f := s.Forecast; f.Enabled && f.Targets != "" {
 		var err error
-		d.Targets, err = ingest.ReadTargets(ctx, f.Targets, d.Text(), []string{"ex", "edagger", "gini", "sd", "tfr", "mab", "vab"})
+		targetMeasures := []string{"ex", "edagger", "gini", "sd", "tfr", "mab", "vab"}
+		d.Targets, err = ingest.ReadTargets(ctx, f.Targets, d.Text(), targetMeasures)
 		if err != nil {
 			return nil, fmt.Errorf("forecast.targets: %w", err)
 		}
@@ -55,6 +60,7 @@ func New(ctx context.Context, s *configs.Settings) (*Design, error) {
 	return d, nil
 }
 
+// readOmega reads a table of the maximal lifespan by year, and joins its points by straight lines.
 func (d *Design) readOmega(ctx context.Context, path string) error {
 	byYear, err := ingest.ReadOmega(ctx, path, d.Text())
 	if err != nil {
@@ -83,12 +89,31 @@ func (d *Design) Text() ingest.Text {
 func (d *Design) InputOptions(workers int) ingest.Options {
 	in := d.Input
 	o := ingest.Options{
-		Populations: in.Populations, Sexes: in.Sexes, Cohort: in.Tables == "cohort", Layout: in.Layout, Population: in.Population, Sex: in.Sex,
-		Text: d.Text(), CauseGroups: d.CauseGroups, Forecast: d.Forecast.Enabled, Workers: workers,
-		Year: in.Year, Files: in.Files, Projections: in.Projections, RatePer: in.RatePer, PreferCounts: d.LifeTables.PoolYears > 1, LendTables: d.Causes.LifeTables == parsed.HMD,
+		Populations: in.Populations,
+		Sexes:       in.Sexes,
+		Cohort:      in.Tables == "cohort",
+		Layout:      in.Layout,
+		Projections: in.Projections,
+
+		Population: in.Population,
+		Sex:        in.Sex,
+		Year:       in.Year,
+		Values:     in.Values,
+		RatePer:    in.RatePer,
+		Files:      in.Files,
+		Text:       d.Text(),
+
+		CauseGroups: d.CauseGroups,
+		ScaleCauses: d.Causes.ScaleToTotal,
+		LendTables:  d.Causes.LifeTables == parsed.HMD,
+
+		Forecast:     d.Forecast.Enabled,
+		Counts:       d.HasExpectedGap(),
+		PreferCounts: d.LifeTables.PoolYears > 1,
+		AddTotal:     d.addsTotal(),
+		Merges:       d.Merges.Populations,
+		Workers:      workers,
 	}
-	o.AddTotal, o.Values = d.addsTotal(), in.Values
-	o.Counts, o.Merges, o.ScaleCauses = d.HasExpectedGap(), d.Merges.Populations, d.Causes.ScaleToTotal
 	if in.Years != nil {
 		o.Years = func(year int) bool { return anyContains(in.Years, year) }
 	}
@@ -99,11 +124,17 @@ func (d *Design) InputOptions(workers int) ingest.Options {
 // first year that the settings select, if they name one.
 func (d *Design) TransformOptions() transform.Options {
 	t := d.LifeTables
-	o := transform.Options{Options: estimate.Options{Observed: t.OldAges == "observed", Smooth: t.Smooth}, PoolYears: t.PoolYears, FromAge: t.FromAge, AbridgeTo: t.AbridgeTo}
-	o.AddTotal, o.Merges = d.addsTotal(), &d.Merges
+	o := transform.Options{
+		Options:   estimate.Options{Observed: t.OldAges == "observed", Smooth: t.Smooth},
+		PoolYears: t.PoolYears,
+		FromAge:   t.FromAge,
+		AbridgeTo: t.AbridgeTo,
+		AddTotal:  d.addsTotal(),
+		Merges:    &d.Merges,
+	}
 	if d.Input.Years != nil {
-		first := slices.MinFunc(d.Input.Years, func(a, b configs.Years) int { return cmp.Compare(a.First, b.First) }).First
-		o.PoolFrom = max(first, 0)
+		earliest := slices.MinFunc(d.Input.Years, func(a, b configs.Years) int { return cmp.Compare(a.First, b.First) })
+		o.PoolFrom = max(earliest.First, 0)
 	}
 	return o
 }

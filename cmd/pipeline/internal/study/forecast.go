@@ -16,7 +16,8 @@ import (
 )
 
 // ErrNotSingle says that a series cannot be forecast for want of detail.
-var ErrNotSingle = errors.New("a forecast needs counts and exposures by single year of age and of time; life_tables.smooth = true ungroups ages")
+var ErrNotSingle = errors.New("a forecast needs counts and exposures by single year of age and of time; " +
+	"life_tables.smooth = true ungroups ages")
 
 // Deaths returns the counts that a series' mortality is forecast from: the ungrouped ones, if it has those.
 func Deaths(s *transform.Series) arrow.Record {
@@ -26,10 +27,13 @@ func Deaths(s *transform.Series) arrow.Record {
 	return s.Deaths
 }
 
-// ForecastData returns a record's counts in the years to be fitted.
+// ForecastData returns a record's counts in the years to be fitted. All years get the same ages, by pooling the
+// oldest into the earliest open group that any has.
 func (d *Design) ForecastData(record arrow.Record) (data forecast.Data, err error) {
 	all := transform.CountsOf(record)
-	counts := slices.DeleteFunc(slices.Clone(all), func(c transform.Counts) bool { return !d.Forecast.Fit.Contains(c.Year) })
+	counts := slices.DeleteFunc(slices.Clone(all), func(c transform.Counts) bool {
+		return !d.Forecast.Fit.Contains(c.Year)
+	})
 	if len(all) == 0 {
 		return data, ErrNotSingle
 	} else if len(counts) == 0 {
@@ -40,7 +44,8 @@ func (d *Design) ForecastData(record arrow.Record) (data forecast.Data, err erro
 	for _, c := range counts {
 		n := len(c.Age)
 		ages = min(ages, n)
-		if c.LastYear != c.Year || c.Age[0] != first.Age[0] || c.Age[n-1]-c.Age[0] != float64(n-1) {
+		hasSingleAges := c.Age[n-1]-c.Age[0] == float64(n-1)
+		if c.LastYear != c.Year || c.Age[0] != first.Age[0] || !hasSingleAges {
 			return data, ErrNotSingle
 		}
 	}
@@ -63,7 +68,8 @@ func (d *Design) ForecastData(record arrow.Record) (data forecast.Data, err erro
 // Mortality describes a series' mortality forecast. Its targets continue the series' own life tables.
 func (d *Design) Mortality(s *transform.Series) forecast.Mortality {
 	m := forecast.Mortality{
-		Sex: s.Sex, Inequality: measures.Ex, Options: d.Options, History: map[int]measures.Table{}, OtherSexes: map[string]forecast.Series{},
+		Sex: s.Sex, Inequality: measures.Ex, Options: d.Options, History: map[int]measures.Table{},
+		OtherSexes: map[string]forecast.Series{},
 	}
 	if inequality, held := measures.Parse(d.Forecast.Measure); held {
 		m.Inequality = inequality
@@ -85,7 +91,8 @@ func (d *Design) Mortality(s *transform.Series) forecast.Mortality {
 func (d *Design) ForecastOptions(key parsed.Key) forecast.Options {
 	f := d.Forecast
 	o := forecast.Options{
-		Method: f.Method, Reference: f.Reference, Shock: d.IsShock, Until: f.Until, Scenarios: f.Scenarios, Targets: map[string]map[int]float64{},
+		Method: f.Method, Reference: f.Reference, Shock: d.IsShock, Until: f.Until, Scenarios: f.Scenarios,
+		Targets:   map[string]map[int]float64{},
 		Smoothing: forecast.Smoothing{KnotSpacing: f.KnotSpacing, AgeLambda: f.LambdaAge, YearLambda: f.LambdaYear},
 	}
 	if !f.HoldMAB {

@@ -42,7 +42,9 @@ type Side struct {
 // Sides returns a series' life tables.
 func (d *Design) Sides(s *transform.Series) (sides []Side) {
 	causes := s.Causes()
-	people := slices.DeleteFunc(slices.Clone(s.Members), func(m parsed.Population) bool { return s.Subgroup != parsed.All && m.Code != s.Subgroup })
+	people := slices.DeleteFunc(slices.Clone(s.Members), func(m parsed.Population) bool {
+		return s.Subgroup != parsed.All && m.Code != s.Subgroup
+	})
 	if len(people) == 0 {
 		people = []parsed.Population{{Source: s.Source, Code: s.Population, Level: s.Level}}
 	}
@@ -68,7 +70,8 @@ func Independent(a, b *Side) bool {
 		return a.Subgroup != b.Subgroup && a.Subgroup != parsed.All && b.Subgroup != parsed.All
 	}
 	for _, one := range a.People {
-		if slices.ContainsFunc(b.People, func(other parsed.Population) bool { return mayHold(one, other) || mayHold(other, one) }) {
+		overlaps := func(other parsed.Population) bool { return mayHold(one, other) || mayHold(other, one) }
+		if slices.ContainsFunc(b.People, overlaps) {
 			return false
 		}
 	}
@@ -85,10 +88,11 @@ func mayHold(whole, part parsed.Population) bool {
 // UnlikeLayouts reports whether two tables came in different age groups. Those from age 100 on hold too
 // few people to count.
 func UnlikeLayouts(a, b *Side) bool {
+	const lastAge = 100
 	below := func(l measures.Layout) measures.Layout {
 		first, _ := slices.BinarySearch(l.Age, a.Age[0])
-		end, _ := slices.BinarySearch(l.Age, 101)
-		if l.End > 100 {
+		end, _ := slices.BinarySearch(l.Age, lastAge+1)
+		if l.End > lastAge {
 			l.End = 0
 		}
 		return measures.Layout{Age: l.Age[min(first, end):end], End: l.End}
