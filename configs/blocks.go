@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// The settings that are lists of blocks, such as [[compare]].
+// This file parses the settings that are lists of blocks, such as [[compare]].
 
 // blocksOf parses each block that starts with [[name]]. parse is also given the blocks before it.
 func blocksOf[T any](name string, parse func(block value, before []T) (T, error)) parser[[]T] {
@@ -31,6 +31,7 @@ func exactlyOne(conditions ...bool) bool {
 	return len(slices.DeleteFunc(conditions, func(holds bool) bool { return !holds })) == 1
 }
 
+// comparison parses a block [[compare]].
 func comparison(block value, before []Comparison) (c Comparison, err error) {
 	err = block.setEach(map[string]setter{
 		"name":    into(&c.Name, value.text),
@@ -52,6 +53,7 @@ func comparison(block value, before []Comparison) (c Comparison, err error) {
 	return c, err
 }
 
+// gap parses a block [[gaps.to]].
 func gap(block value, before []Gap) (g Gap, err error) {
 	err = block.setEach(map[string]setter{
 		"name":       into(&g.Name, value.text),
@@ -70,6 +72,7 @@ func gap(block value, before []Gap) (g Gap, err error) {
 	return g, err
 }
 
+// merge parses a block [[merge]].
 func merge(block value, _ []Merge) (m Merge, err error) {
 	names := filled(listOf(value.text))
 	err = block.setEach(map[string]setter{

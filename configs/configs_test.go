@@ -19,15 +19,17 @@ func TestEveryKeyHasADefaultAndIsInTheManual(t *testing.T) {
 	}
 	documented := map[string]string{}
 	for line := range strings.Lines(string(page)) {
-		if cells := strings.Split(line, "|"); len(cells) > 3 && strings.HasPrefix(cells[1], " `") && strings.Contains(cells[1], ".") {
+		cells := strings.Split(line, "|")
+		if len(cells) > 3 && strings.HasPrefix(cells[1], " `") && strings.Contains(cells[1], ".") {
 			documented[strings.Trim(cells[1], " `")] = strings.Trim(cells[2], " `")
 		}
 	}
 	for key := range s.setters() {
 		if section, name, nested := strings.Cut(key, "."); nested {
 			stated, err := Load(nil, "", []string{key + "=" + documented[key]})
-			if _, hasDefault := s.InEffect[section].(map[string]any)[name]; !hasDefault || documented[key] == "" || err != nil || !reflect.DeepEqual(stated, s) {
-				t.Errorf("%s: the manual's default is %q, and defaults.toml has %v", key, documented[key], s.InEffect[section].(map[string]any)[name])
+			inDefaults, hasDefault := s.InEffect[section].(map[string]any)[name]
+			if !hasDefault || documented[key] == "" || err != nil || !reflect.DeepEqual(stated, s) {
+				t.Errorf("%s: the manual's default is %q, and defaults.toml has %v", key, documented[key], inDefaults)
 			}
 			delete(documented, key)
 		}
@@ -46,23 +48,32 @@ func write(t *testing.T, content string) string {
 }
 
 func TestOverridesWinOverTheFile(t *testing.T) {
-	file := write(t, "\ufeff[measures]\r\ngini_rule = 'discrete'\r\nomega = 'omega.csv'\r\n[summaries]\r\nwindow = 7\r\n")
+	file := write(t, "\ufeff[measures]\r\ngini_rule = 'discrete'\r\nomega = 'omega.csv'\r\n"+
+		"[summaries]\r\nwindow = 7\r\n")
 	s, err := Load([]string{"summaries.window=3", "forecast.enabled=true"}, file, []string{
-		"measures.gini_rule=shkolnikov", "input.populations=SWE, JPN", "input.years=1950-", "measures.ages=[0,65]", "measures.ranges=[[15, 60], '70+']", "summaries.exclude=[]",
+		"measures.gini_rule=shkolnikov", "input.populations=SWE, JPN", "input.years=1950-", "measures.ages=[0,65]",
+		"measures.ranges=[[15, 60], '70+']", "summaries.exclude=[]",
 	})
 	if err != nil {
 		t.Fatal(err)
 	}
-	want := Measures{GiniRule: "shkolnikov", Lifespan: "remaining", Omega: 122, OmegaFile: filepath.Join(filepath.Dir(file), "omega.csv"), Ages: []int{0, 65}, Ranges: []Ages{{15, 60}, {70, 0}}, Aversion: 0.5}
-	if !reflect.DeepEqual(s.Measures, want) || s.Summaries.Window != 7 || !s.Forecast.Enabled || s.Summaries.Exclude != nil ||
-		!reflect.DeepEqual(s.Input.Populations, []string{"SWE", "JPN"}) || s.Input.Years[0] != (Years{1950, AllYears.Last}) {
+	want := Measures{
+		GiniRule: "shkolnikov", Lifespan: "remaining", Omega: 122,
+		OmegaFile: filepath.Join(filepath.Dir(file), "omega.csv"), Ages: []int{0, 65},
+		Ranges: []Ages{{15, 60}, {70, 0}}, Aversion: 0.5,
+	}
+	summariesRight := s.Summaries.Window == 7 && s.Summaries.Exclude == nil
+	inputRight := reflect.DeepEqual(s.Input.Populations, []string{"SWE", "JPN"}) &&
+		s.Input.Years[0] == (Years{1950, AllYears.Last})
+	if !reflect.DeepEqual(s.Measures, want) || !summariesRight || !inputRight || !s.Forecast.Enabled {
 		t.Errorf("got %+v", s)
 	}
 }
 
 func TestWrongSettingsSayWhatIsRight(t *testing.T) {
 	for content, want := range map[string]string{
-		"[measures]\n\ngini_rul = 'discrete'":                 "s.toml:3: measures.gini_rul: unknown setting; did you mean measures.gini_rule?",
+		"[measures]\n\ngini_rul = 'discrete'": "s.toml:3: measures.gini_rul: unknown setting; " +
+			"did you mean measures.gini_rule?",
 		"[measure]\nomega = 130":                              "did you mean measures.omega?",
 		"omega = 130":                                         "did you mean measures.omega?",
 		"[measures]\ngini_rule = 'linear'":                    `expected one of "parabola"`,

@@ -1,8 +1,6 @@
 package configs
 
 import (
-	"fmt"
-
 	"lifespan/ingest/layout"
 	"lifespan/ingest/parsed"
 )
@@ -10,25 +8,24 @@ import (
 // maxHeader is the last line that a header can be on.
 const maxHeader = 600
 
-func (in *Input) setFiles(v value) error {
-	blocks, ok := v.raw.([]any)
-	if !ok {
-		return v.expected("blocks that start with [[input.files]]")
+// setFiles takes the blocks [[input.files]], each of which describes the layout of some of the user's files.
+func (in *Input) setFiles(v value) (err error) {
+	in.Files, err = blocksOf("input.files", description)(v)
+	in.Described = nil
+	for _, d := range in.Files {
+		path, _ := value{d.Path, v.dir}.path() // a text is always a path
+		in.Described = append(in.Described, path)
 	}
-	in.Files, in.Described = nil, nil
-	for n, block := range blocks {
-		var d layout.Description
-		err := value{raw: block}.setEach(descriptionSetters(&d))
-		if err == nil {
-			err = d.Validate()
-		}
-		if err != nil {
-			return fmt.Errorf("block %d: %w", n+1, err)
-		}
-		path, _ := value{d.Path, v.dir}.path()
-		in.Files, in.Described = append(in.Files, d), append(in.Described, path)
+	return err
+}
+
+// description parses a block [[input.files]].
+func description(block value, _ []layout.Description) (d layout.Description, err error) {
+	if err := block.setEach(descriptionSetters(&d)); err != nil {
+		return d, err
 	}
-	return nil
+	err = d.Validate()
+	return d, err
 }
 
 // descriptionSetters says, for each key of a description, what it takes and where it goes.
@@ -76,9 +73,14 @@ func layoutKey(v value) (k layout.Key, err error) {
 	}
 	var from string
 	err = v.setEach(map[string]setter{
-		"value": into(&k.Value, value.text), "column": into(&k.Columns, columnNumbers), "line": into(&k.Line, whole(1, maxHeader)),
-		"from": into(&from, value.text), "pattern": into(&k.Pattern, value.text), "labels": into(&k.Labels, tableOf(value.text)),
-		"order": into(&k.Order, value.texts), "first": into(&k.First, whole(0, 200)),
+		"value":   into(&k.Value, value.text),
+		"column":  into(&k.Columns, columnNumbers),
+		"line":    into(&k.Line, whole(1, maxHeader)),
+		"from":    into(&from, value.text),
+		"pattern": into(&k.Pattern, value.text),
+		"labels":  into(&k.Labels, tableOf(value.text)),
+		"order":   into(&k.Order, value.texts),
+		"first":   into(&k.First, whole(0, 200)),
 	})
 	k.From = layout.Place(from)
 	if err == nil && !k.IsSet() && k.Labels == nil {
@@ -99,7 +101,8 @@ func headings(v value) (list []string, err error) {
 	return list, err
 }
 
-// columnNumbers takes headings and numbers. It marks the numbers, as a column may be headed by one.
+// columnNumbers takes columns by their headings or their numbers. It writes a number as #2, since a heading may
+// be a number too.
 func columnNumbers(v value) ([]string, error) {
 	items, isList := v.raw.([]any)
 	if !isList {

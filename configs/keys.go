@@ -95,6 +95,7 @@ func (s *Settings) setters() map[string]setter {
 	}
 }
 
+// setOmega takes a number, or the path of a table of omega by year.
 func (m *Measures) setOmega(v value) (err error) {
 	if _, notNumber := strconv.ParseFloat(fmt.Sprint(v.raw), 64); notNumber != nil {
 		m.OmegaFile, err = v.path()
@@ -105,12 +106,14 @@ func (m *Measures) setOmega(v value) (err error) {
 	return err
 }
 
+// setAges takes a list of start ages, or the word all.
 func (m *Measures) setAges(v value) (err error) {
 	m.AllAges = v.is("all")
 	m.Ages, err = or("all", nil, listOf(whole(0, maxAge)))(v)
 	return err
 }
 
+// setFertilityMeasures takes the measures that a fertility forecast is held to beside tfr.
 func (f *Forecast) setFertilityMeasures(v value) error {
 	names, err := or("none", nil, listOf(oneOf("mab", "vab")))(v)
 	f.HoldMAB = slices.Contains(names, "mab")
@@ -118,6 +121,7 @@ func (f *Forecast) setFertilityMeasures(v value) error {
 	return err
 }
 
+// closedYears takes a year or a span with both its ends, and writes it as first-last.
 func closedYears(v value) (string, error) {
 	years, err := v.years()
 	if err != nil || years.First < 1000 || years.Last > maxYear {
@@ -142,6 +146,7 @@ func encodingName(v value) (string, error) {
 	return name, nil
 }
 
+// openAge takes the start of an open age group, such as 85 or "85+".
 func openAge(v value) (int, error) {
 	age, err := whole(5, maxAge)(value{raw: strings.TrimSuffix(fmt.Sprint(v.raw), "+")})
 	if err == nil && age%5 != 0 {

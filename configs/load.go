@@ -29,32 +29,50 @@ func Load(presets []string, file string, overrides []string) (*Settings, error) 
 		return nil, err
 	}
 	if file != "" {
-		content, err := os.ReadFile(file)
-		if err == nil {
-			content, _, err = transform.Bytes(unicode.BOMOverride(encoding.Nop.NewDecoder()), content)
-		}
-		if err == nil && !utf8.Valid(content) {
-			err = fmt.Errorf("%s is not UTF-8; save it as that", file)
-		}
+		text, err := readText(file)
 		if err != nil {
 			return nil, fmt.Errorf("cannot read the settings: %w", err)
 		}
-		if err := s.applyTOML(file, filepath.Dir(file), string(content)); err != nil {
+		if err := s.applyTOML(file, filepath.Dir(file), text); err != nil {
 			return nil, err
 		}
 	}
 	if err := s.applyEach(overrides); err != nil {
 		return nil, err
 	}
-	if f := s.Forecast; f.Fit.First > f.Fit.Last || f.Fit.Last != AllYears.Last && f.Until <= f.Fit.Last {
-		return nil, errors.New("expected forecast.fit_from, forecast.fit_to and forecast.until in that order of years")
-	}
-	if t := s.LifeTables; t.AbridgeTo != 0 && t.AbridgeTo <= t.FromAge {
-		return nil, errors.New("expected life_tables.abridge_to above life_tables.from_age")
+	if err := s.checkTogether(); err != nil {
+		return nil, err
 	}
 	return s, nil
 }
 
+// readText returns the text of a file in UTF-8, or in the encoding that its byte order mark gives.
+func readText(file string) (string, error) {
+	content, err := os.ReadFile(file)
+	if err == nil {
+		content, _, err = transform.Bytes(unicode.BOMOverride(encoding.Nop.NewDecoder()), content)
+	}
+	if err == nil && !utf8.Valid(content) {
+		err = fmt.Errorf("%s is not UTF-8; save it as that", file)
+	}
+	return string(content), err
+}
+
+// checkTogether checks the settings that bound each other.
+func (s *Settings) checkTogether() error {
+	fit := s.Forecast.Fit
+	endsInFit := fit.Last != AllYears.Last && s.Forecast.Until <= fit.Last
+	if fit.First > fit.Last || endsInFit {
+		return errors.New("expected forecast.fit_from, forecast.fit_to and forecast.until in that order of years")
+	}
+	if t := s.LifeTables; t.AbridgeTo != 0 && t.AbridgeTo <= t.FromAge {
+		return errors.New("expected life_tables.abridge_to above life_tables.from_age")
+	}
+	return nil
+}
+
+// applyEach applies settings of the form section.key=value. A value that is not TOML is taken as text, so that
+// it needs no quotes in a shell.
 func (s *Settings) applyEach(overrides []string) error {
 	for _, override := range overrides {
 		key, text, ok := strings.Cut(override, "=")
@@ -72,6 +90,8 @@ func (s *Settings) applyEach(overrides []string) error {
 	return nil
 }
 
+// applyTOML applies all the settings of a TOML text, and returns the errors of all that are wrong. name stands
+// for the text in those, and relative paths count from dir.
 func (s *Settings) applyTOML(name, dir, text string) error {
 	var sections map[string]any
 	if err := toml.Unmarshal([]byte(text), &sections); err != nil {
@@ -104,13 +124,16 @@ func (s *Settings) applyTOML(name, dir, text string) error {
 // lineOf returns ":N" for the line that sets a key, if it can be found.
 func lineOf(text, key string) string {
 	section, name, _ := strings.Cut(key, ".")
-	pattern := regexp.MustCompile(`(?ms)^\s*\[\s*` + regexp.QuoteMeta(section) + `\s*\].*?^[ \t]*` + regexp.QuoteMeta(name) + `\s*=`)
+	header := `^\s*\[\s*` + regexp.QuoteMeta(section) + `\s*\]`
+	assignment := `^[ \t]*` + regexp.QuoteMeta(name) + `\s*=`
+	pattern := regexp.MustCompile(`(?ms)` + header + `.*?` + assignment)
 	if at := pattern.FindStringIndex(text); at != nil {
 		return fmt.Sprint(":", 1+strings.Count(text[:at[1]], "\n"))
 	}
 	return ""
 }
 
+// apply sets one setting, and records it in InEffect.
 func (s *Settings) apply(key string, v value) error {
 	setters := s.setters()
 	set, ok := setters[key]
@@ -132,12 +155,14 @@ func (s *Settings) apply(key string, v value) error {
 	return nil
 }
 
+// unknown returns the error for a key that has no setter, with the key that was most likely meant.
 func unknown(key string, setters map[string]setter) error {
 	known := slices.Sorted(maps.Keys(setters))
 	// A right name in a wrong section, or in none, is the likeliest slip.
 	name := key[strings.LastIndex(key, ".")+1:]
 	nearest := Nearest(key, known, 1)[0]
-	if i := slices.IndexFunc(known, func(k string) bool { return strings.HasSuffix(k, "."+name) }); i >= 0 && !strings.HasSuffix(nearest, "."+name) {
+	hasName := func(k string) bool { return strings.HasSuffix(k, "."+name) }
+	if i := slices.IndexFunc(known, hasName); i >= 0 && !hasName(nearest) {
 		nearest = known[i]
 	}
 	return fmt.Errorf("%s: unknown setting; did you mean %s?", key, nearest)
@@ -149,6 +174,8 @@ func Nearest(word string, candidates []string, n int) []string {
 	for _, c := range candidates {
 		distance[c] = levenshtein.ComputeDistance(strings.ToLower(word), strings.ToLower(c))
 	}
-	sorted := slices.SortedStableFunc(slices.Values(candidates), func(a, b string) int { return distance[a] - distance[b] })
+	sorted := slices.SortedStableFunc(slices.Values(candidates), func(a, b string) int {
+		return distance[a] - distance[b]
+	})
 	return sorted[:min(n, len(sorted))]
 }

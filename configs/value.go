@@ -20,10 +20,13 @@ type value struct {
 }
 
 type (
-	setter        func(value) error
+	// A setter checks a value and stores it.
+	setter func(value) error
+	// A parser checks a value and returns what it means.
 	parser[T any] = func(value) (T, error)
 )
 
+// into returns the setter that parses a value into a field.
 func into[T any](field *T, parse parser[T]) setter {
 	return func(v value) (err error) {
 		*field, err = parse(v)
@@ -35,6 +38,7 @@ func (v value) expected(what string) error {
 	return fmt.Errorf("expected %s, found %q", what, fmt.Sprint(v.raw))
 }
 
+// is reports whether the value is a word, alone or as the only item of a list. Letter case does not count.
 func (v value) is(word string) bool {
 	if list, ok := v.raw.([]any); ok && len(list) == 1 {
 		v.raw = list[0]
@@ -63,6 +67,7 @@ func (v value) text() (string, error) {
 	return "", v.expected("text")
 }
 
+// path takes a path, and counts a relative one from the value's folder.
 func (v value) path() (string, error) {
 	path, err := v.text()
 	if path != "" && !filepath.IsAbs(path) {
@@ -95,6 +100,7 @@ func oneOf(choices ...string) parser[string] {
 	}
 }
 
+// between takes a number from least to most.
 func between(least, most float64) parser[float64] {
 	return func(v value) (float64, error) {
 		x, err := strconv.ParseFloat(strings.TrimSpace(fmt.Sprint(v.raw)), 64)
@@ -105,6 +111,7 @@ func between(least, most float64) parser[float64] {
 	}
 }
 
+// whole takes a whole number from least to most.
 func whole(least, most float64) parser[int] {
 	return func(v value) (int, error) {
 		x, err := between(least, most)(v)
@@ -115,7 +122,7 @@ func whole(least, most float64) parser[int] {
 	}
 }
 
-// listOf also takes a single item, and items separated by commas as they are typed in a shell.
+// listOf takes a list. It also takes a single item, and items separated by commas as they are typed in a shell.
 func listOf[T any](parse parser[T]) parser[[]T] {
 	return func(v value) (list []T, err error) {
 		items, ok := v.raw.([]any)
@@ -137,6 +144,7 @@ func listOf[T any](parse parser[T]) parser[[]T] {
 	}
 }
 
+// filled refuses an empty list.
 func filled[T any](parse parser[[]T]) parser[[]T] {
 	return func(v value) ([]T, error) {
 		list, err := parse(v)
@@ -152,17 +160,22 @@ var span = regexp.MustCompile(`^(\d{0,4}) *([-–+]?) *(\d{0,4})$`)
 // parseSpan reads 5, 5-9, 5-, 5+ and -9. An end that is left out is -1.
 func parseSpan(text string) (first, last int, ok bool) {
 	match := span.FindStringSubmatch(strings.TrimSpace(text))
-	if match == nil || match[1]+match[3] == "" || match[2] == "" && match[3] != "" {
+	if match == nil {
 		return 0, 0, false
 	}
-	first, _ = strconv.Atoi(cmp.Or(match[1], "-1"))
-	last, _ = strconv.Atoi(cmp.Or(match[3], "-1"))
-	if match[2] == "" {
+	from, dash, to := match[1], match[2], match[3]
+	if from+to == "" || dash == "" && to != "" {
+		return 0, 0, false
+	}
+	first, _ = strconv.Atoi(cmp.Or(from, "-1"))
+	last, _ = strconv.Atoi(cmp.Or(to, "-1"))
+	if dash == "" {
 		last = first
 	}
 	return first, last, last < 0 || first <= last
 }
 
+// years takes a year, or a span of years that may be open at one end.
 func (v value) years() (Years, error) {
 	first, last, ok := parseSpan(fmt.Sprint(v.raw))
 	if !ok {
@@ -178,6 +191,7 @@ func (v value) years() (Years, error) {
 	return y, nil
 }
 
+// ages takes what ParseAges does, or a list of a range's two ends.
 func (v value) ages() (Ages, error) {
 	if ends, ok := v.raw.([]any); ok && len(ends) == 2 {
 		v.raw = fmt.Sprintf("%v-%v", ends[0], ends[1])
