@@ -17,7 +17,8 @@ import (
 // of embedded structs count too, and fields of other types are left alone.
 //
 // It is an error unless every such field has a column of its type, and every column a field, but for
-// those added since the table's first release. A program that binds its tables at start-up thus learns of a mismatch before it does any work.
+// those added since the table's first release. A program that binds its tables at start-up thus learns of a
+// mismatch before it does any work.
 func (r *Rows) Bind(columns any) error {
 	target := reflect.ValueOf(columns)
 	if target.Kind() != reflect.Pointer || target.Elem().Kind() != reflect.Struct {

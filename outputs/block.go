@@ -13,12 +13,14 @@ type block struct {
 	floats []float64
 	ints   []int32
 	words  []string
-	counts []int // of words, by column
+	// wordCounts says how many of the words belong to each column.
+	wordCounts []int
 }
 
+// block copies the rows into a block, whose memory comes from the table's pool.
 func (r *Rows) block() *block {
 	b, _ := r.table.blocks.Get().(*block)
-	*b = block{rows: r.size, floats: b.floats[:0], ints: b.ints[:0], words: b.words[:0], counts: b.counts[:0]}
+	*b = block{rows: r.size, floats: b.floats[:0], ints: b.ints[:0], words: b.words[:0], wordCounts: b.wordCounts[:0]}
 	floats := 0
 	for i := range r.columns {
 		floats += len(r.columns[i].floats)
@@ -29,7 +31,7 @@ func (r *Rows) block() *block {
 		b.floats = append(b.floats, c.floats...)
 		b.ints = append(b.ints, c.ints...)
 		b.words = append(b.words, c.words...)
-		b.counts = append(b.counts, len(c.words))
+		b.wordCounts = append(b.wordCounts, len(c.words))
 	}
 	return b
 }
@@ -46,13 +48,13 @@ func (r *Rows) gather(b *block) {
 			continue
 		}
 		places = places[:0]
-		for range b.counts[i] {
+		for range b.wordCounts[i] {
 			places = append(places, Null)
 		}
 		added := extend(&c.ints, b.rows)
 		for row, value := range ints[:b.rows] {
 			if value == Null {
-				c.nulls = true
+				c.hasNulls = true
 			} else if c.kind == Text {
 				if places[value] == Null {
 					places[value] = c.indexOf(words[value])
@@ -61,7 +63,7 @@ func (r *Rows) gather(b *block) {
 			}
 			added[row] = value
 		}
-		ints, words = ints[b.rows:], words[b.counts[i]:]
+		ints, words = ints[b.rows:], words[b.wordCounts[i]:]
 	}
 	r.size += b.rows
 	r.table.blocks.Put(b)

@@ -8,23 +8,27 @@ import (
 // A buffer holds one column's values. Doubles are in floats, and all else is in ints: text as
 // indexes into words, and booleans as 0 or 1.
 type buffer struct {
-	name   string
-	kind   Type
-	floats []float64
-	ints   []int32
-	nulls  bool   // some of ints are Null
-	valid  []byte // Arrow's bitmap of the values that are not null
+	name     string
+	kind     Type
+	floats   []float64
+	ints     []int32
+	hasNulls bool   // Some of ints are Null.
+	valid    []byte // Arrow's bitmap of the values that are not null
 
 	words  []string
-	index  map[string]int32 // of words
-	latest int32            // the word that was appended last
+	index  map[string]int32 // the place of each word in words
+	latest int32            // the place of the word that was appended last
 }
 
 func (b *buffer) length() int { return len(b.floats) + len(b.ints) }
 
+// reset empties the buffer and keeps its memory.
 func (b *buffer) reset() {
 	clear(b.index)
-	*b = buffer{name: b.name, kind: b.kind, floats: b.floats[:0], ints: b.ints[:0], valid: b.valid, words: b.words[:0], index: b.index}
+	*b = buffer{
+		name: b.name, kind: b.kind, floats: b.floats[:0], ints: b.ints[:0], valid: b.valid, words: b.words[:0],
+		index: b.index,
+	}
 }
 
 // room returns the n places after the last value, without counting them as filled.
@@ -57,7 +61,7 @@ func (b *buffer) repeat(value int32, n int) {
 			added[i] = value
 		}
 	}
-	b.nulls = b.nulls || value == Null
+	b.hasNulls = b.hasNulls || value == Null
 }
 
 // appendText appends a word n times. Most words repeat the one before, or come round in the

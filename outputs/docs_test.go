@@ -23,7 +23,8 @@ func TestTheManualListsEveryColumn(t *testing.T) {
 		for _, i := range table.Order {
 			order = append(order, table.Columns[i].Name)
 		}
-		want += fmt.Sprintf("\n## %s\n\n%s\nOne row for each `%s`.\n\n| Column | Type | Unit | Meaning |\n|---|---|---|---|\n", table.Name, table.Doc, strings.Join(order, ", "))
+		want += fmt.Sprintf("\n## %s\n\n%s\nOne row for each `%s`.\n\n| Column | Type | Unit | Meaning |\n"+
+			"|---|---|---|---|\n", table.Name, table.Doc, strings.Join(order, ", "))
 		for _, c := range table.Columns {
 			want += fmt.Sprintf("| `%s` | %s | %s | %s |\n", c.Name, c.Type, c.Unit, c.Doc)
 		}

@@ -15,7 +15,8 @@ type Chunk struct {
 	table *Table
 	first []cell // the first row's key
 	style style
-	// A large chunk is encoded, and a small one waits for others.
+	// One of these holds the rows. A large chunk is a row group, already encoded. A small one is a block, which
+	// is encoded later together with its neighbours.
 	group *parquet.RowGroup
 	small *block
 }

@@ -41,7 +41,7 @@ func (c IntColumn) SetEach(values []float64) {
 	for i, value := range first(values, len(added)) {
 		added[i] = int32(value)
 		if math.IsNaN(value) {
-			added[i], c.buffer.nulls = Null, true
+			added[i], c.buffer.hasNulls = Null, true
 		}
 	}
 }

@@ -26,7 +26,7 @@ type Folder struct {
 
 	folder *publish.Folder
 	panels map[*Table]*panel
-	files  []File // those finished
+	files  []File // the files that are finished
 	// flushing closes the finished files, which waits for the disk while other work goes on.
 	flushing *errgroup.Group
 }
@@ -75,6 +75,7 @@ func (h *hashedFile) Write(p []byte) (int, error) {
 	return h.File.Write(p)
 }
 
+// finish starts to close a file, and returns its entry for the manifest.
 func (f *Folder) finish(h *hashedFile) File {
 	f.flushing.Go(h.Close)
 	return File{Path: h.name, Size: h.size, SHA256: hex.EncodeToString(h.hash.Sum(nil))}
@@ -106,7 +107,8 @@ func (f *Folder) Finish(ctx context.Context) error {
 	written := slices.DeleteFunc(Tables(), func(t *Table) bool { return f.panels[t] == nil })
 	files := make([]File, len(written))
 	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(4)
+	const filesAtOnce = 4
+	group.SetLimit(filesAtOnce)
 	for i, t := range written {
 		group.Go(func() (err error) {
 			files[i], err = f.finishPanel(ctx, t)
@@ -120,25 +122,12 @@ func (f *Folder) Finish(ctx context.Context) error {
 	return f.WriteFile("views.sql", views(f.Path(), written))
 }
 
+// finishPanel completes a table's file, in the order of its keys.
 func (f *Folder) finishPanel(ctx context.Context, t *Table) (File, error) {
 	p := f.panels[t]
 	if p.file.Scratch {
-		unsorted := p
-		aside := f.folder.Staged(t.Name + ".unsorted")
-		if err := unsorted.close(); err != nil {
-			return File{}, err
-		}
-		unsorted.file.Abandon()
-		if err := os.Rename(f.folder.Staged(t.File()), aside); err != nil {
-			return File{}, err
-		}
 		var err error
-		p, err = f.newPanel(t)
-		if err != nil {
-			return File{}, err
-		}
-		if err := errors.Join(p.copySorted(ctx, unsorted, aside), os.Remove(aside)); err != nil {
-			p.file.Abandon()
+		if p, err = f.sortPanel(ctx, p); err != nil {
 			return File{}, err
 		}
 	}
@@ -146,6 +135,28 @@ func (f *Folder) finishPanel(ctx context.Context, t *Table) (File, error) {
 	file := f.finish(p.file)
 	file.Rows = new(p.writer.Rows())
 	return file, err
+}
+
+// sortPanel moves aside a file whose chunks came out of order, and returns a sorted copy that is still open.
+func (f *Folder) sortPanel(ctx context.Context, unsorted *panel) (*panel, error) {
+	t := unsorted.table
+	aside := f.folder.Staged(t.Name + ".unsorted")
+	if err := unsorted.close(); err != nil {
+		return nil, err
+	}
+	unsorted.file.Abandon()
+	if err := os.Rename(f.folder.Staged(t.File()), aside); err != nil {
+		return nil, err
+	}
+	p, err := f.newPanel(t)
+	if err != nil {
+		return nil, err
+	}
+	if err := errors.Join(p.copySorted(ctx, unsorted, aside), os.Remove(aside)); err != nil {
+		p.file.Abandon()
+		return nil, err
+	}
+	return p, nil
 }
 
 // Files returns the files that are finished, by name.
@@ -185,6 +196,7 @@ func (f *Folder) Publish(m *Manifest, commit func() error) error {
 	return f.folder.Publish(append(content, '\n'))
 }
 
+// abandon closes all files and forgets them, without waiting for the disk.
 func (f *Folder) abandon() {
 	_ = f.flushing.Wait() // the files are about to go
 	for _, p := range f.panels {

@@ -71,18 +71,22 @@ func ReadManifest(dir string) (*Manifest, error) {
 	return m, nil
 }
 
+// parseManifest decodes a manifest. It refuses one of another program, or of a later format.
 func parseManifest(content []byte) (*Manifest, error) {
 	var m Manifest
 	err := json.Unmarshal(content, &m)
 	switch {
 	case m.Program == program && m.FormatVersion > FormatVersion:
-		return nil, fmt.Errorf("its %s has format %d, and this program knows only up to %d; upgrade it", ManifestName, m.FormatVersion, FormatVersion)
+		return nil, fmt.Errorf("its %s has format %d, and this program knows only up to %d; upgrade it",
+			ManifestName, m.FormatVersion, FormatVersion)
 	case err != nil || m.Program != program:
-		return nil, fmt.Errorf("its %s is damaged or another program's, so it is not known which files are whose; use a new folder", ManifestName)
+		return nil, fmt.Errorf("its %s is damaged or another program's, so it is not known which files are whose; "+
+			"use a new folder", ManifestName)
 	}
 	return &m, nil
 }
 
+// listedFiles returns the names of the output files in a manifest.
 func listedFiles(content []byte) (names []string, err error) {
 	m, err := parseManifest(content)
 	if err != nil {

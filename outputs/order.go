@@ -14,19 +14,20 @@ type cell struct {
 }
 
 func (r *Rows) cell(column, row int) cell {
-	b, t := &r.columns[column], r.columns[column].kind
+	b := &r.columns[column]
 	switch {
-	case t == Double:
+	case b.kind == Double:
 		return cell{number: b.floats[row]}
 	case b.ints[row] == Null:
 		return cell{null: true}
-	case t == Text:
+	case b.kind == Text:
 		return cell{text: b.words[b.ints[row]]}
 	default:
 		return cell{number: float64(b.ints[row])}
 	}
 }
 
+// compare orders two cells of one column. Null comes last.
 func (a cell) compare(b cell) int {
 	switch {
 	case a.null && !b.null:
@@ -37,6 +38,7 @@ func (a cell) compare(b cell) int {
 	return cmp.Or(cmp.Compare(a.number, b.number), strings.Compare(a.text, b.text))
 }
 
+// compare orders the i-th and the j-th row by their keys.
 func (r *Rows) compare(i, j int) int {
 	for _, column := range r.table.Order {
 		if ints := r.columns[column].ints; len(ints) > 0 && ints[i] == ints[j] {
@@ -49,6 +51,8 @@ func (r *Rows) compare(i, j int) int {
 	return 0
 }
 
+// sort ends the current run, and puts the rows in the order of their keys. Rows with equal keys keep their
+// order.
 func (r *Rows) sort() {
 	r.endRun()
 	if !r.unsorted {

@@ -25,7 +25,7 @@ type panel struct {
 
 // A piece says where a chunk went, in case the file has to be sorted.
 type piece struct {
-	key   []cell // its first
+	key   []cell // the key of its first row
 	group int
 	// first and rows place a small chunk in its row group. A large one has 0 rows.
 	first, rows int
@@ -44,6 +44,7 @@ func (f *Folder) newPanel(t *Table) (*panel, error) {
 	return p, err
 }
 
+// append adds a chunk to the file. One that comes out of order makes the file scratch, to be sorted at the end.
 func (p *panel) append(c Chunk) error {
 	p.style = c.style
 	if len(p.pieces) > 0 && compareKeys(p.pieces[len(p.pieces)-1].key, c.first) > 0 {
@@ -119,7 +120,8 @@ func (p *panel) copySorted(ctx context.Context, from *panel, path string) error 
 	buffer := make([]byte, 512<<10)
 	for _, one := range from.pieces {
 		if one.rows == 0 {
-			if err := errors.Join(ctx.Err(), p.flush(), p.writer.Copy(from.writer, source, one.group, buffer)); err != nil {
+			err := errors.Join(ctx.Err(), p.flush(), p.writer.Copy(from.writer, source, one.group, buffer))
+			if err != nil {
 				return err
 			}
 			continue

@@ -42,7 +42,7 @@ func (b *buffer) array(n int) arrow.Array {
 			}
 		}
 	}
-	for i := 0; b.nulls && i < n; i++ {
+	for i := 0; b.hasNulls && i < n; i++ {
 		if b.ints[i] == Null {
 			drop(i)
 		}

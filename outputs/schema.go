@@ -30,7 +30,16 @@ const (
 
 // String returns the type's name in DuckDB.
 func (t Type) String() string {
-	return cmp.Or(map[Type]string{Text: "VARCHAR", Integer: "INTEGER", Double: "DOUBLE", Boolean: "BOOLEAN"}[t], fmt.Sprintf("Type(%d)", int(t)))
+	names := map[Type]string{Text: "VARCHAR", Integer: "INTEGER", Double: "DOUBLE", Boolean: "BOOLEAN"}
+	return cmp.Or(names[t], fmt.Sprintf("Type(%d)", int(t)))
+}
+
+// arrowTypes holds the type that each kind of column has in a record.
+var arrowTypes = map[Type]arrow.DataType{
+	Text:    parquet.Text,
+	Integer: arrow.PrimitiveTypes.Int32,
+	Double:  arrow.PrimitiveTypes.Float64,
+	Boolean: arrow.FixedWidthTypes.Boolean,
 }
 
 // A Column is one column of a table.
@@ -65,12 +74,14 @@ func (t *Table) addedFrom(name string) *Table {
 	return t
 }
 
+// extra marks a table as written only when the settings ask for it.
 func (t *Table) extra() *Table {
 	t.Extra = true
 	t.Doc += " It is written only if output.extra names it."
 	return t
 }
 
+// isAdded reports whether a column was added since the table's first release.
 func (t *Table) isAdded(column int) bool { return column >= len(t.Columns)-t.added }
 
 // File returns the name of the table's file.
@@ -86,9 +97,7 @@ func declare(name, doc string, key []Column, rest ...[]Column) *Table {
 	t.schema = sync.OnceValue(func() *arrow.Schema {
 		fields := make([]arrow.Field, len(t.Columns))
 		for i, c := range t.Columns {
-			fields[i] = arrow.Field{Name: c.Name, Nullable: true, Type: map[Type]arrow.DataType{
-				Text: parquet.Text, Integer: arrow.PrimitiveTypes.Int32, Double: arrow.PrimitiveTypes.Float64, Boolean: arrow.FixedWidthTypes.Boolean,
-			}[c.Type]}
+			fields[i] = arrow.Field{Name: c.Name, Nullable: true, Type: arrowTypes[c.Type]}
 		}
 		return arrow.NewSchema(fields, nil)
 	})

@@ -16,10 +16,12 @@ import (
 // Tables returns all tables, in the order of the manual.
 func Tables() []*Table {
 	return []*Table{
-		Measures, MeasuresByAge, LifeTables, Counts, Thresholds, ThresholdFunctions, Sensitivities, StandardErrors, StandardErrorsByAge,
+		Measures, MeasuresByAge, LifeTables, Counts,
+		Thresholds, ThresholdFunctions, Sensitivities, StandardErrors, StandardErrorsByAge,
 		Decompositions, Changes, CauseDecompositions, CauseElimination, SubgroupDecompositions, BetweenWithin,
 		Gaps, GapDecompositions, GapCauseDecompositions, Comparisons,
-		Correlations, JointChanges, BestPractice, OmegaCrossings, OmegaRobustness, OmegaRanks, NormCrossings, NormRobustness,
+		Correlations, JointChanges, BestPractice,
+		OmegaCrossings, OmegaRobustness, OmegaRanks, NormCrossings, NormRobustness,
 		ForecastRates, ForecastMeasures, Populations, Problems,
 	}
 }

@@ -2,7 +2,8 @@ package outputs
 
 // The tables by cause of death.
 var (
-	CauseDecompositions = declare("cause_decompositions", "Each age's and cause's contribution to the change since the year before.",
+	CauseDecompositions = declare("cause_decompositions",
+		"Each age's and cause's contribution to the change since the year before.",
 		key(splitAge, splitCause),
 		yearFrom, contributions)
 

@@ -15,7 +15,9 @@ func parts(whole string) cols {
 	return cols{
 		{"early", Double, asMeasure, "the part from below the threshold age; null for ex"},
 		{"late", Double, asMeasure, "the part from above the threshold age; null for ex"},
-		{"standard_error", Double, asMeasure, "the standard error of the " + whole + "; null without exposures, or if some deaths count in both tables"},
-		{"remainder", Double, asMeasure, "the part that no age accounts for, from different age groups or omegas; usually 0"},
+		{"standard_error", Double, asMeasure,
+			"the standard error of the " + whole + "; null without exposures, or if some deaths count in both tables"},
+		{"remainder", Double, asMeasure,
+			"the part that no age accounts for, from different age groups or omegas; usually 0"},
 	}
 }

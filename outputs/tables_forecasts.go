@@ -21,10 +21,12 @@ var (
 		key(variant, Column{"measure", Text, "", "ex and the constrained inequality measure, or tfr, mab and vab"}),
 		cols{
 			{"value", Double, asMeasure, "the measure of the variant's rates"},
-			{"target", Double, asMeasure, "the value that they were held to; null for plain, in the past and for a measure that is free"},
+			{"target", Double, asMeasure,
+				"the value that they were held to; null for plain, in the past and for a measure that is free"},
 			{"observed", Double, asMeasure, "the measure of the data, in the fitted and shock years"},
 			forecastKind,
-			{"low", Double, asMeasure, "the lower end of the 80% interval of value; null in the past, for mab and vab, and for the variants low and high"},
+			{"low", Double, asMeasure, "the lower end of the 80% interval of value; " +
+				"null in the past, for mab and vab, and for the variants low and high"},
 			{"high", Double, asMeasure, "the upper end of that interval"},
 		}).addedFrom("low")
 )

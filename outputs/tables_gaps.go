@@ -11,7 +11,8 @@ var (
 			{"difference", Double, asMeasure, "this table's value less the other's"},
 		},
 		parts("difference"),
-		cols{{"outlives", Double, share, "the chance that a member of this table outlives one of the other; the same for every measure"}})
+		cols{{"outlives", Double, share,
+			"the chance that a member of this table outlives one of the other; the same for every measure"}})
 
 	GapDecompositions = declare("gap_decompositions", "Each age's contribution to a gap.",
 		key(gap, splitAge), core("the contribution to the difference in %s"))

@@ -11,7 +11,8 @@ var (
 			{"in_summaries", Boolean, "", "whether it counts in the tables that summarize over populations"},
 			{"producer", Text, "", "who made its tables; several are separated by semicolons"},
 			{"iso3", Text, "", "its code in ISO 3166 alpha-3, to join sources by; null unless it is a whole country"},
-			{"level", Text, "", "aggregate for several countries or a merged population, subnational for a part of one, and country for the rest or where the source does not say"},
+			{"level", Text, "", "aggregate for several countries or a merged population, " +
+				"subnational for a part of one, and country for the rest or where the source does not say"},
 		}).addedFrom("producer")
 
 	Problems = declare("problems", "What was skipped, assumed or refused. What does not apply is null.",

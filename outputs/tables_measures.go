@@ -11,7 +11,8 @@ var (
 			{"age", Integer, years, "the table's first age"},
 		},
 		measureRange(measures.Ex, measures.C50),
-		cols{{"flags", Text, "", "the checks that the table failed, separated by commas; null for a table that can be believed"}},
+		cols{{"flags", Text, "",
+			"the checks that the table failed, separated by commas; null for a table that can be believed"}},
 		measureRange(measures.Mode, measures.Atkinson)).addedFrom("flags")
 
 	MeasuresByAge = declare("measures_by_age", "Every measure from other start ages, and over ranges of age.",
@@ -29,10 +30,12 @@ var (
 			{"dx", Double, share, "deaths in the interval"},
 			{"person_years", Double, years, "the time lived in the interval, L"},
 			{"ex", Double, years, "remaining life expectancy"},
-			{"lorenz", Double, share, "the part of all years of life that falls to those who die below this age; against 1 - lx it is the Lorenz curve"},
+			{"lorenz", Double, share, "the part of all years of life that falls to those who die below this age; " +
+				"against 1 - lx it is the Lorenz curve"},
 		})
 
-	Thresholds = declare("thresholds", "The ages before which lower mortality reduces inequality, and after which it raises it.",
+	Thresholds = declare("thresholds",
+		"The ages before which lower mortality reduces inequality, and after which it raises it.",
 		key(), thresholdAges())
 
 	Sensitivities = declare("sensitivities", "The effect of a 1% fall in one age's death rate.",
@@ -44,12 +47,15 @@ var (
 	StandardErrorsByAge = declare("standard_errors_by_age", "The same for the rows of measures_by_age.",
 		key(span...), core("the standard error of %s"))
 
-	ThresholdFunctions = declare("threshold_functions", "The curves behind the threshold ages, at the start of each interval.",
+	ThresholdFunctions = declare("threshold_functions",
+		"The curves behind the threshold ages, at the start of each interval.",
 		key(age),
 		cols{
-			{"rho", Double, "per year", "ρ, the rate at which the death rate has fallen since the table before; null without one"},
+			{"rho", Double, "per year",
+				"ρ, the rate at which the death rate has fallen since the table before; null without one"},
 			{"w", Double, "", "w = m·l·e, the weight of ρ in the change of ex"},
-			{"big_w", Double, "per year", "W = (2·d − drewnowski)/ex; times w, the weight of ρ in the change of drewnowski"},
+			{"big_w", Double, "per year",
+				"W = (2·d − drewnowski)/ex; times w, the weight of ρ in the change of drewnowski"},
 			{"d", Double, "", "D, the integral of l² from this age on, over T"},
 			{"h", Double, "", "H, the cumulative hazard plus the entropy above this age"},
 			{"mean_age", Double, years, "ā, the mean age of the living above this age"},
@@ -80,13 +86,18 @@ var measureColumns = [measures.NumMeasures]Column{
 	measures.MLD:         {Doc: "the mean logarithmic deviation"},
 	measures.VarLog:      {Doc: "the variance of the logarithm of lifespans"},
 	measures.Median:      {Unit: years, Doc: "median remaining life; null over a range in which fewer than half die"},
-	measures.IQR:         {Unit: years, Doc: "the interquartile range of lifespans; null over a range in which fewer than a quarter die"},
-	measures.MAD:         {Unit: years, Doc: "the mean absolute deviation of lifespans"},
-	measures.C50:         {Unit: years, Doc: "the shortest span of ages that holds half of the deaths; null where the median is"},
-	measures.Mode:        {Unit: years, Doc: "the modal age at death, from a smooth curve; null without a peak above age 30"},
-	measures.Q25:         {Unit: years, Doc: "the remaining life by which a quarter have died; null over a range in which fewer do"},
-	measures.Q75:         {Unit: years, Doc: "the remaining life by which three quarters have died; null over a range in which fewer do"},
-	measures.Atkinson:    {Doc: "Atkinson's index, with measures.atkinson_aversion"},
+	measures.IQR: {Unit: years, Doc: "the interquartile range of lifespans; " +
+		"null over a range in which fewer than a quarter die"},
+	measures.MAD: {Unit: years, Doc: "the mean absolute deviation of lifespans"},
+	measures.C50: {Unit: years, Doc: "the shortest span of ages that holds half of the deaths; " +
+		"null where the median is"},
+	measures.Mode: {Unit: years, Doc: "the modal age at death, from a smooth curve; " +
+		"null without a peak above age 30"},
+	measures.Q25: {Unit: years, Doc: "the remaining life by which a quarter have died; " +
+		"null over a range in which fewer do"},
+	measures.Q75: {Unit: years, Doc: "the remaining life by which three quarters have died; " +
+		"null over a range in which fewer do"},
+	measures.Atkinson: {Doc: "Atkinson's index, with measures.atkinson_aversion"},
 }
 
 // MeasureUnit returns the unit of a measure. It is empty for a pure number, and for a value that

@@ -20,7 +20,8 @@ var (
 	OmegaCrossings = declare("omega_crossings", "The maximal lifespan at which two populations swap rank on gini_norm.",
 		slices.Concat(cols{source, sex, year}, pair), crossing)
 
-	OmegaRobustness = declare("omega_robustness", "How many pairs of populations keep their order on gini_norm as omega grows.",
+	OmegaRobustness = declare("omega_robustness",
+		"How many pairs of populations keep their order on gini_norm as omega grows.",
 		cols{source, sex, year, {"omega_to", Integer, years, "the upper bound: 130, 140, 160, 250 or 1000"}}, robust)
 
 	OmegaRanks = declare("omega_ranks", "gini_norm and its rank at several maximal lifespans.",
@@ -33,6 +34,7 @@ var (
 	NormCrossings = declare("norm_crossings", "omega_crossings for each of the three normalized measures.",
 		slices.Concat(cols{source, sex, normalized, year}, pair), crossing).extra()
 
-	NormRobustness = declare("norm_robustness", "omega_robustness for each of the three normalized measures, up to bounds of your choice.",
+	NormRobustness = declare("norm_robustness",
+		"omega_robustness for each of the three normalized measures, up to bounds of your choice.",
 		cols{source, sex, normalized, year, {"omega_to", Integer, years, "one of summaries.omega_bounds"}}, robust)
 )

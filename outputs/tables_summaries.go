@@ -2,14 +2,16 @@ package outputs
 
 // The tables that summarize over a source's populations.
 var (
-	Correlations = declare("correlations", "The correlation between life expectancy and each inequality measure, in a window of years.",
+	Correlations = declare("correlations",
+		"The correlation between life expectancy and each inequality measure, in a window of years.",
 		cols{source, sex, measure, year},
 		cols{
 			{"n", Integer, "", "the population-years in the window"},
 			{"pearson", Double, "", "Pearson's r; null if n is below 3"},
 		})
 
-	JointChanges = declare("joint_changes", "How life expectancy and inequality moved together from one year to the next.",
+	JointChanges = declare("joint_changes",
+		"How life expectancy and inequality moved together from one year to the next.",
 		cols{
 			source, sex, measure,
 			{"year_from", Integer, "", "the first year of the period"},

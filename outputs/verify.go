@@ -42,6 +42,7 @@ func Verify(ctx context.Context, dir string) (m *Manifest, faults []error, err e
 	return m, faults, nil
 }
 
+// verifyFile checks one file against its entry in the manifest.
 func verifyFile(root *os.Root, listed File) error {
 	file, err := root.Open(listed.Path)
 	if errors.Is(err, fs.ErrNotExist) {
@@ -62,6 +63,11 @@ func verifyFile(root *os.Root, listed File) error {
 	case listed.Rows == nil:
 		return nil
 	}
+	return verifyTable(file, listed)
+}
+
+// verifyTable reads every column of a Parquet file, and checks that each has the listed number of rows.
+func verifyTable(file io.ReaderAt, listed File) error {
 	table, err := parquet.NewReader(file, listed.Size)
 	if err != nil {
 		return err

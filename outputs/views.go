@@ -30,7 +30,8 @@ SET VARIABLE %[1]s = (SELECT any_value('./') FROM read_blob('views.sql') WHERE c
 	for _, t := range tables {
 		path := fmt.Sprintf("coalesce(getvariable('%s'), %s) || '%s'", variable, absolute, t.File())
 		// A folder named like year=2024 must not become a column.
-		sql = fmt.Appendf(sql, "\nCREATE OR REPLACE VIEW %s AS SELECT * FROM read_parquet(%s, hive_partitioning = false);\n", t.Name, path)
+		sql = fmt.Appendf(sql,
+			"\nCREATE OR REPLACE VIEW %s AS SELECT * FROM read_parquet(%s, hive_partitioning = false);\n", t.Name, path)
 		sql = fmt.Appendf(sql, "COMMENT ON VIEW %s IS %s;\n", t.Name, comment(t.Doc))
 		for _, c := range t.Columns {
 			doc := c.Doc

@@ -29,9 +29,9 @@ type Selection struct {
 // ErrRequest says that the folder has no such table or rows, or that the format cannot hold them.
 var ErrRequest = errors.New("cannot export")
 
-// Write writes the selected rows of the table with a name. Null is an empty cell. A number has all its digits
-// in CSV, and in a workbook the 15 that spreadsheets keep. A workbook has a second sheet that explains the columns. If the error is an [ErrRequest],
-// nothing was written.
+// Write writes the selected rows of the table with a name. Null is an empty cell. A number has all its digits in
+// CSV, and in a workbook the 15 that spreadsheets keep. A workbook has a second sheet that explains the columns.
+// If the error is an [ErrRequest], nothing was written.
 func Write(w io.Writer, format, folder, name string, s Selection) error {
 	if format != CSV && format != XLSX {
 		return fmt.Errorf("%w: expected the format csv or xlsx, found %q", ErrRequest, format)
@@ -47,16 +47,20 @@ func Write(w io.Writer, format, folder, name string, s Selection) error {
 		return err
 	}
 	if table.Columns == nil {
-		return fmt.Errorf("%s lacks %s, which its manifest lists; run the pipeline again to replace it", folder, declared.File())
+		return fmt.Errorf("%s lacks %s, which its manifest lists; run the pipeline again to replace it",
+			folder, declared.File())
 	}
 	rows, err := s.count(table, name)
 	if err != nil {
 		return err
 	}
 	if format == XLSX && rows > sheets.MostRows {
-		return fmt.Errorf("%w: a sheet holds %d rows, and these are %d; choose fewer populations or years, or write CSV", ErrRequest, sheets.MostRows, rows)
+		return fmt.Errorf("%w: a sheet holds %d rows, and these are %d; "+
+			"choose fewer populations or years, or write CSV", ErrRequest, sheets.MostRows, rows)
 	}
-	columns := slices.DeleteFunc(slices.Clone(declared.Columns), func(c outputs.Column) bool { return !table.Has(c.Name) })
+	columns := slices.DeleteFunc(slices.Clone(declared.Columns), func(c outputs.Column) bool {
+		return !table.Has(c.Name)
+	})
 	sheet, err := sheets.New(w, format, name, declared.Doc, columns)
 	if err != nil {
 		return err
@@ -100,9 +104,11 @@ func (s Selection) filters() [4]filter {
 	return [4]filter{{"source", s.Sources}, {"population", s.Populations}, {"subgroup", s.Subgroups}, {"sex", s.Sexes}}
 }
 
+// picks reports whether a row is selected.
 func (s Selection) picks(row stored.Row) bool {
 	for _, f := range s.filters() {
-		if f.values != nil && !slices.ContainsFunc(f.values, func(value string) bool { return strings.EqualFold(value, row.Text(f.column)) }) {
+		matches := func(value string) bool { return strings.EqualFold(value, row.Text(f.column)) }
+		if f.values != nil && !slices.ContainsFunc(f.values, matches) {
 			return false
 		}
 	}
@@ -141,7 +147,8 @@ func (s Selection) count(table *stored.Table, name string) (picked int, err erro
 	for _, f := range used {
 		for _, value := range f.values {
 			if err == nil && !met[[2]string{f.column, strings.ToLower(value)}] {
-				err = fmt.Errorf("%w: %s has no %s %q; the table populations lists the codes", ErrRequest, name, f.column, value)
+				err = fmt.Errorf("%w: %s has no %s %q; the table populations lists the codes",
+					ErrRequest, name, f.column, value)
 			}
 		}
 	}

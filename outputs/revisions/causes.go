@@ -12,10 +12,10 @@ import (
 	"lifespan/outputs"
 )
 
-// Why two outputs may differ: their input, their settings or their program.
+// This file finds why two outputs may differ: in their input, their settings or their program.
 
-// changedInputs says which inputs differ from those of the previous output. A file is known
-// again by its path or, as each download comes in a folder of a new name, by its own name.
+// changedInputs says which inputs differ from those of the previous output. A file is known again by its path,
+// else by its hash, and else by its own name, as each download comes in a folder of a new name.
 func changedInputs(before, now []outputs.File) (notes []string) {
 	before = slices.Clone(before)
 	now = slices.Clone(now)
@@ -42,7 +42,7 @@ func changedInputs(before, now []outputs.File) (notes []string) {
 				notes = append(notes, note)
 			}
 			unmatched[identity(f)] = candidates[1:]
-			before[candidates[0]].Path = ""
+			before[candidates[0]].Path = "" // marks it as matched
 			return true
 		})
 		before = slices.DeleteFunc(before, func(f outputs.File) bool { return f.Path == "" })
@@ -64,10 +64,12 @@ func changedSettings(before, now *outputs.Manifest) (notes []string) {
 	all := maps.Clone(old)
 	maps.Copy(all, current)
 	for _, name := range slices.Sorted(maps.Keys(all)) {
-		if old[name] == current[name] || before.ProgramVersion != now.ProgramVersion && (old[name] == "" || current[name] == "") {
+		inOneOnly := old[name] == "" || current[name] == ""
+		if old[name] == current[name] || inOneOnly && before.ProgramVersion != now.ProgramVersion {
 			continue
 		}
-		notes = append(notes, fmt.Sprintf("setting changed since the previous output: %s is %s, and was %s", name, cmp.Or(current[name], "not set"), cmp.Or(old[name], "not set")))
+		notes = append(notes, fmt.Sprintf("setting changed since the previous output: %s is %s, and was %s",
+			name, cmp.Or(current[name], "not set"), cmp.Or(old[name], "not set")))
 	}
 	return notes
 }

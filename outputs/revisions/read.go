@@ -19,7 +19,7 @@ type numbers struct {
 // headline returns the measure that stands for a row that is in only one output.
 func (n *numbers) headline(key Key) (name string, value float64) {
 	for _, name := range n.names {
-		if value := n.values[name][n.rows[key]]; !math.IsNaN(value) && (Change{Measure: name}).size() == 0 {
+		if value := n.values[name][n.rows[key]]; !math.IsNaN(value) && isSized(name) {
 			return name, value
 		}
 	}
@@ -77,7 +77,9 @@ func (n *numbers) read(table *stored.Table, t *outputs.Table, needed []string) e
 
 // add takes the numbers of one of a table's rows.
 func (n *numbers) add(t *outputs.Table, row stored.Row) {
-	key := Key{row.Text("source"), row.Text("population"), row.Text("subgroup"), row.Text("sex"), int(row.Number("year"))}
+	key := Key{
+		row.Text("source"), row.Text("population"), row.Text("subgroup"), row.Text("sex"), int(row.Number("year")),
+	}
 	place, known := n.rows[key]
 	if !known {
 		place = len(n.rows)
@@ -96,6 +98,7 @@ func (n *numbers) add(t *outputs.Table, row stored.Row) {
 	}
 }
 
+// set stores one number, and starts its column if that is new.
 func (n *numbers) set(name string, row int, value float64) {
 	if n.values[name] == nil {
 		n.names = append(n.names, name)
@@ -104,6 +107,7 @@ func (n *numbers) set(name string, row int, value float64) {
 	n.values[name][row] = value
 }
 
+// lengthen pads a column with NaN until it has so many rows.
 func (n *numbers) lengthen(name string, rows int) {
 	for len(n.values[name]) < rows {
 		n.values[name] = append(n.values[name], math.NaN())

@@ -33,6 +33,11 @@ type Key struct {
 	Year                              int
 }
 
+func (k Key) compare(other Key) int {
+	return cmp.Or(cmp.Compare(k.Source, other.Source), cmp.Compare(k.Population, other.Population),
+		cmp.Compare(k.Subgroup, other.Subgroup), cmp.Compare(k.Sex, other.Sex), k.Year-other.Year)
+}
+
 // A Change is one measure in both outputs. NaN stands for no value.
 type Change struct {
 	Measure  string
@@ -70,7 +75,8 @@ func Compare(old, now Output) (d *Diff, err error) {
 	before, after := old.Manifest, now.Manifest
 	d = &Diff{
 		Inputs: changedInputs(before.Inputs, after.Inputs), Settings: changedSettings(before, after),
-		OldProgram: before.ProgramVersion, NewProgram: after.ProgramVersion, Files: changedFiles(before.Outputs, after.Outputs),
+		OldProgram: before.ProgramVersion, NewProgram: after.ProgramVersion,
+		Files: changedFiles(before.Outputs, after.Outputs),
 	}
 	inBoth := func(t *outputs.Table) bool { return hashOf(before.Outputs, t) != "" && hashOf(after.Outputs, t) != "" }
 	table := outputs.Measures
@@ -127,8 +133,8 @@ func revised(old, now Output, t *outputs.Table) (list []Revision, err error) {
 	}
 	order := []Status{Revised, Removed, Added}
 	slices.SortFunc(list, func(a, b Revision) int {
-		return cmp.Or(slices.Index(order, a.Status)-slices.Index(order, b.Status), cmp.Compare(b.Size, a.Size),
-			cmp.Compare(a.Source, b.Source), cmp.Compare(a.Population, b.Population), cmp.Compare(a.Subgroup, b.Subgroup), cmp.Compare(a.Sex, b.Sex), a.Year-b.Year)
+		byStatus := slices.Index(order, a.Status) - slices.Index(order, b.Status)
+		return cmp.Or(byStatus, cmp.Compare(b.Size, a.Size), a.compare(b.Key))
 	})
 	return list, nil
 }
@@ -136,14 +142,17 @@ func revised(old, now Output, t *outputs.Table) (list []Revision, err error) {
 // noise is the relative difference that rounding alone gives between two processors.
 const noise = 1e-11
 
-// sized are the measures by which the size of a revision is judged.
-var sized = []string{"ex", "aid", "sd", "edagger", "tfr", "mab"}
+// isSized reports whether the size of a revision is judged by a measure. In a forecast, the variant follows the
+// measure's name after a space.
+func isSized(name string) bool {
+	measure, _, _ := strings.Cut(name, " ")
+	return slices.Contains([]string{"ex", "aid", "sd", "edagger", "tfr", "mab"}, measure)
+}
 
-// size is the change itself for the measures that are sized, and -1 for the others.
+// size is the absolute change for the measures that are sized, and -1 for the others.
 func (c Change) size() float64 {
-	measure, _, _ := strings.Cut(c.Measure, " ")
 	switch {
-	case !slices.Contains(sized, measure):
+	case !isSized(c.Measure):
 		return -1
 	case math.IsNaN(c.Old) || math.IsNaN(c.New):
 		return math.Inf(1)

@@ -28,7 +28,8 @@ func (c Change) String() string {
 		}
 		return strconv.FormatFloat(value, 'g', digits, 64)
 	}
-	for digits < 17 && text(c.Old) == text(c.New) {
+	const allDigits = 17 // enough to tell any two doubles apart
+	for digits < allDigits && text(c.Old) == text(c.New) {
 		digits++
 	}
 	return fmt.Sprintf("%s from %s to %s", c.Measure, text(c.Old), text(c.New))
@@ -65,7 +66,8 @@ func (d *Diff) Causes() string {
 	if d.OldProgram != d.NewProgram {
 		program = fmt.Sprintf("different (%s, was %s)", d.NewProgram, d.OldProgram)
 	}
-	return fmt.Sprintf("input: %s; settings: %s; program: %s", verdict[d.Inputs == nil], verdict[d.Settings == nil], program)
+	return fmt.Sprintf("input: %s; settings: %s; program: %s",
+		verdict[d.Inputs == nil], verdict[d.Settings == nil], program)
 }
 
 // Summary says in a few sentences what moved and why. It is empty if nothing differs.
@@ -90,7 +92,8 @@ func (d *Diff) Summary() (lines []string) {
 		}
 	}
 	if d.Forecasts != nil {
-		lines = append(lines, fmt.Sprintf("years of forecasts: %s; the first in order of size is %s", counts(d.Forecasts), d.Forecasts[0]))
+		lines = append(lines, fmt.Sprintf("years of forecasts: %s; the first in order of size is %s",
+			counts(d.Forecasts), d.Forecasts[0]))
 	}
 	if d.Tables == nil && d.Files != nil {
 		lines = append(lines, "files that differ: "+strings.Join(d.Files, ", "))

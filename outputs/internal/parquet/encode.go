@@ -28,7 +28,9 @@ import (
 var Text = &arrow.DictionaryType{IndexType: arrow.PrimitiveTypes.Int32, ValueType: arrow.BinaryTypes.String}
 
 var codecs = map[string]format.CompressionCodec{
-	"snappy": format.CompressionCodec_SNAPPY, "zstd": format.CompressionCodec_ZSTD, "none": format.CompressionCodec_UNCOMPRESSED,
+	"snappy": format.CompressionCodec_SNAPPY,
+	"zstd":   format.CompressionCodec_ZSTD,
+	"none":   format.CompressionCodec_UNCOMPRESSED,
 }
 
 // A RowGroup is an encoded record: for each column, one page and perhaps a dictionary.
@@ -72,7 +74,8 @@ func NewEncoder(compression string) (*Encoder, error) {
 	e.protocol = thrift.NewTCompactProtocolConf(e.header, nil)
 	var err error
 	if codec == format.CompressionCodec_ZSTD {
-		e.zstd, err = zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithAllLitEntropyCompression(true))
+		e.zstd, err = zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1),
+			zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithAllLitEntropyCompression(true))
 	}
 	return e, err
 }
@@ -86,6 +89,7 @@ func (e *Encoder) Encode(record arrow.Record) *RowGroup {
 	return g
 }
 
+// encodeColumn appends a column's pages to a row group, and describes them in c.
 func (e *Encoder) encodeColumn(g *RowGroup, c *chunk, column arrow.Array) {
 	c.nulls = int64(column.NullN())
 	empty := column.NullN() == column.Len()
@@ -124,12 +128,17 @@ func (e *Encoder) encodeColumn(g *RowGroup, c *chunk, column arrow.Array) {
 		page = appendBooleans(page, column)
 	}
 	e.page = page
-	e.addPage(g, c, &format.PageHeader{Type: format.PageType_DATA_PAGE, DataPageHeader: &format.DataPageHeader{
-		NumValues: int32(column.Len()), Encoding: c.encoding, DefinitionLevelEncoding: format.Encoding_RLE, RepetitionLevelEncoding: format.Encoding_RLE,
-	}})
+	header := &format.DataPageHeader{
+		NumValues:               int32(column.Len()),
+		Encoding:                c.encoding,
+		DefinitionLevelEncoding: format.Encoding_RLE,
+		RepetitionLevelEncoding: format.Encoding_RLE,
+	}
+	e.addPage(g, c, &format.PageHeader{Type: format.PageType_DATA_PAGE, DataPageHeader: header})
 }
 
-// dictionaryPage needs a dictionary without unused entries, as it takes the bounds from it.
+// dictionaryPage appends the page of a column's words. None may be unused, as the column's bounds are taken from
+// them.
 func (e *Encoder) dictionaryPage(g *RowGroup, c *chunk, words *array.String) {
 	least := words.Value(0)
 	most := words.Value(0)
@@ -142,10 +151,12 @@ func (e *Encoder) dictionaryPage(g *RowGroup, c *chunk, words *array.String) {
 	}
 	c.least = append([]byte{}, least...)
 	c.most = append([]byte{}, most...)
-	e.addPage(g, c, &format.PageHeader{Type: format.PageType_DICTIONARY_PAGE, DictionaryPageHeader: &format.DictionaryPageHeader{NumValues: int32(words.Len())}})
+	header := &format.DictionaryPageHeader{NumValues: int32(words.Len())}
+	e.addPage(g, c, &format.PageHeader{Type: format.PageType_DICTIONARY_PAGE, DictionaryPageHeader: header})
 	c.dictionarySize = c.size
 }
 
+// addPage compresses e.page, and appends it with its header to the row group.
 func (e *Encoder) addPage(g *RowGroup, c *chunk, header *format.PageHeader) {
 	packed := e.page
 	switch e.codec {
@@ -220,6 +231,7 @@ func appendDoubles(page []byte, values []float64) []byte {
 	return page
 }
 
+// appendBooleans appends the values that are not null, as one bit each.
 func appendBooleans(page []byte, column *array.Boolean) []byte {
 	for i, n := 0, 0; i < column.Len(); i++ {
 		if column.IsNull(i) {

@@ -30,6 +30,7 @@ type Column struct {
 	Numbers []float64
 }
 
+// decodeThrift decodes one of the format's structures from the start of data, and returns the bytes after it.
 func decodeThrift(data []byte, into thrift.TStruct) (rest []byte, err error) {
 	buffer := &thrift.TMemoryBuffer{Buffer: bytes.NewBuffer(data)}
 	err = into.Read(context.Background(), thrift.NewTCompactProtocolConf(buffer, nil))
@@ -38,7 +39,7 @@ func decodeThrift(data []byte, into thrift.TStruct) (rest []byte, err error) {
 
 // NewReader reads the footer.
 func NewReader(file io.ReaderAt, size int64) (*Reader, error) {
-	var tail [8]byte
+	var tail [8]byte // A file ends with its footer's length and then the magic, in four bytes each.
 	if _, err := file.ReadAt(tail[:], max(size-8, 0)); err != nil || string(tail[4:]) != magic {
 		return nil, errors.New("it does not end as a Parquet file does")
 	}
@@ -77,7 +78,9 @@ func (r *Reader) Bounds(group, column int) (least, most string) {
 	return string(s.MinValue), string(s.MaxValue)
 }
 
-var zstdDecoder = sync.OnceValues(func() (*zstd.Decoder, error) { return zstd.NewReader(nil, zstd.WithDecoderConcurrency(1)) })
+var zstdDecoder = sync.OnceValues(func() (*zstd.Decoder, error) {
+	return zstd.NewReader(nil, zstd.WithDecoderConcurrency(1))
+})
 
 // Read appends a column of a row group to dst.
 func (r *Reader) Read(dst *Column, group, column int) (err error) {
@@ -123,6 +126,7 @@ func (r *Reader) Read(dst *Column, group, column int) (err error) {
 	return nil
 }
 
+// unpack decompresses a page.
 func unpack(codec format.CompressionCodec, page []byte) ([]byte, error) {
 	switch codec {
 	case format.CompressionCodec_SNAPPY:
@@ -137,6 +141,8 @@ func unpack(codec format.CompressionCodec, page []byte) ([]byte, error) {
 	return page, nil
 }
 
+// appendPage decodes a data page. It knows only the forms that an Encoder writes: the definition levels are one
+// run, as appendPresence describes, and text is indexes into words.
 func (c *Column) appendPage(kind format.Type, header *format.DataPageHeader, page []byte, words []string) {
 	rows := int(header.NumValues)
 	end := 4 + binary.LittleEndian.Uint32(page)
@@ -173,6 +179,7 @@ func (c *Column) appendPage(kind format.Type, header *format.DataPageHeader, pag
 	}
 }
 
+// appendText decodes the runs of indexes that appendRuns writes.
 func (c *Column) appendText(values []byte, rows int, words []string, isNull func(int) bool) {
 	var left uint64
 	index, at := 0, 1 // the first byte is the width of an index in bits
@@ -191,6 +198,6 @@ func (c *Column) appendText(values []byte, rows int, words []string, isNull func
 			}
 		}
 		c.Text = append(c.Text, words[index])
-		left = left - 1
+		left--
 	}
 }

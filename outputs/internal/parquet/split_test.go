@@ -20,7 +20,8 @@ func TestSplitPutsEachByteInItsStream(t *testing.T) {
 		page, done := appendSplit([]byte{7}, values)[1:], splitWords(words, values)
 		for i, v := range values {
 			for b := range 8 {
-				if want := byte(math.Float64bits(v) >> (8 * b)); page[b*n+i] != want || i < done && words[b*n+i] != want {
+				want := byte(math.Float64bits(v) >> (8 * b))
+				if page[b*n+i] != want || i < done && words[b*n+i] != want {
 					t.Fatalf("byte %d of value %d of %d", b, i, n)
 				}
 			}

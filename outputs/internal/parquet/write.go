@@ -38,6 +38,7 @@ func (g *RowGroup) size() (n int64) {
 	return n
 }
 
+// record notes a row group and its place in the file, for the footer.
 func (w *Writer) record(g *RowGroup) {
 	w.groups = append(w.groups, g)
 	w.starts = append(w.starts, w.size)
@@ -68,7 +69,10 @@ func (w *Writer) Rows() (n int64) {
 
 func physicalType(t arrow.DataType) format.Type {
 	return map[arrow.Type]format.Type{
-		arrow.BOOL: format.Type_BOOLEAN, arrow.INT32: format.Type_INT32, arrow.FLOAT64: format.Type_DOUBLE, arrow.DICTIONARY: format.Type_BYTE_ARRAY,
+		arrow.BOOL:       format.Type_BOOLEAN,
+		arrow.INT32:      format.Type_INT32,
+		arrow.FLOAT64:    format.Type_DOUBLE,
+		arrow.DICTIONARY: format.Type_BYTE_ARRAY,
 	}[t.ID()]
 }
 
@@ -79,7 +83,10 @@ func (w *Writer) Close() error {
 		Schema: []*format.SchemaElement{{Name: "schema", NumChildren: new(int32(w.schema.NumFields()))}},
 	}
 	for _, field := range w.schema.Fields() {
-		element := &format.SchemaElement{Name: field.Name, Type: new(physicalType(field.Type)), RepetitionType: new(format.FieldRepetitionType_OPTIONAL)}
+		element := &format.SchemaElement{
+			Name: field.Name, Type: new(physicalType(field.Type)),
+			RepetitionType: new(format.FieldRepetitionType_OPTIONAL),
+		}
 		if field.Type.ID() == arrow.DICTIONARY {
 			element.ConvertedType = new(format.ConvertedType_UTF8)
 			element.LogicalType = &format.LogicalType{STRING: &format.StringType{}}
@@ -98,6 +105,7 @@ func (w *Writer) Close() error {
 	return err
 }
 
+// metadata returns the footer's entry for a row group that starts at an offset in the file.
 func (g *RowGroup) metadata(columns []*format.SchemaElement, offset int64) *format.RowGroup {
 	group := &format.RowGroup{NumRows: g.rows, FileOffset: new(offset), TotalCompressedSize: new(g.size())}
 	for i := range g.chunks {

@@ -24,6 +24,9 @@ func create(path string) (*File, error) {
 	})
 }
 
+// flushEvery is the number of bytes after which the disk is asked to start on them.
+const flushEvery = 4 << 20
+
 // Write appends to the file, and has the disk work along so that Close has little to wait for.
 func (f *File) Write(p []byte) (n int, err error) {
 	err = step("write", func() (err error) {
@@ -31,7 +34,7 @@ func (f *File) Write(p []byte) (n int, err error) {
 		return err
 	})
 	f.written += int64(n)
-	if f.written-f.flushed > 4<<20 && !f.Scratch {
+	if f.written-f.flushed > flushEvery && !f.Scratch {
 		startFlush(f.file, f.flushed, f.written-f.flushed)
 		f.flushed = f.written
 	}
@@ -44,6 +47,7 @@ func (f *File) Close() error { return errors.Join(step("flush", f.file.Sync), f.
 // Abandon closes the file, if it is still open, without waiting for the disk.
 func (f *File) Abandon() { _ = f.file.Close() }
 
+// writeSynced writes a new file, and returns once it is on disk.
 func writeSynced(path string, content []byte) error {
 	f, err := create(path)
 	if err != nil {

@@ -35,10 +35,15 @@ type Folder struct {
 	lock    *flock.Flock
 }
 
-// The contents of the work folder.
-func (f *Folder) next() string   { return filepath.Join(f.work, "next") }   // the new output; after the switch, the old
-func (f *Folder) aside() string  { return filepath.Join(f.work, "aside") }  // the old output, where folders cannot trade places
-func (f *Folder) marker() string { return filepath.Join(f.work, "switch") } // a copy of the new listing, once it may have been switched in
+// next returns the folder that holds the new output until the switch, and the old output after it.
+func (f *Folder) next() string { return filepath.Join(f.work, "next") }
+
+// aside returns the folder that the old output moves to, on a system where two folders cannot trade places.
+func (f *Folder) aside() string { return filepath.Join(f.work, "aside") }
+
+// marker returns the path of a copy of the new listing, which is written just before the switch. If the listing
+// in next differs from it, the switch took place.
+func (f *Folder) marker() string { return filepath.Join(f.work, "switch") }
 
 // Open takes hold of a folder, which need not exist, and clears what a dead run left.
 func Open(path string, listing Listing) (*Folder, error) {
@@ -46,7 +51,8 @@ func Open(path string, listing Listing) (*Folder, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &Folder{Path: resolved, listing: listing, work: filepath.Join(filepath.Dir(resolved), "."+filepath.Base(resolved)+".lifespan")}
+	work := filepath.Join(filepath.Dir(resolved), "."+filepath.Base(resolved)+".lifespan")
+	f := &Folder{Path: resolved, listing: listing, work: work}
 	if err := f.checkPlace(); err != nil {
 		return nil, err
 	}
@@ -69,7 +75,8 @@ func Open(path string, listing Listing) (*Folder, error) {
 // resolve follows links, also one whose target does not exist yet, and makes the parent folders.
 func resolve(path string) (string, error) {
 	path, err := filepath.Abs(path)
-	for range 40 {
+	const mostLinks = 40
+	for range mostLinks {
 		if err != nil {
 			return "", err
 		}
@@ -91,6 +98,7 @@ func resolve(path string) (string, error) {
 	return "", errors.New("the path is a loop of links")
 }
 
+// checkPlace refuses a path that cannot be switched: a file, a mount point, or a folder that this process is in.
 func (f *Folder) checkPlace() error {
 	info, err := os.Stat(f.Path)
 	switch {
@@ -101,14 +109,16 @@ func (f *Folder) checkPlace() error {
 	case !info.IsDir():
 		return errors.New("it is a file, not a folder; give another --out")
 	case isMountPoint(f.Path):
-		return fmt.Errorf("it is a mount point, which cannot be switched in one step; give a folder inside it, such as --out %s", filepath.Join(f.Path, "panels"))
+		return fmt.Errorf("it is a mount point, which cannot be switched in one step; "+
+			"give a folder inside it, such as --out %s", filepath.Join(f.Path, "panels"))
 	}
 	dir, err := os.Getwd()
 	if err == nil {
 		dir, err = filepath.EvalSymlinks(dir)
 	}
 	if inside, unrelated := filepath.Rel(f.Path, dir); err == nil && unrelated == nil && filepath.IsLocal(inside) {
-		return errors.New("it is or holds the current folder, which publishing would replace under your shell; run from outside it, or give a subfolder such as --out out")
+		return errors.New("it is or holds the current folder, which publishing would replace under your shell; " +
+			"run from outside it, or give a subfolder such as --out out")
 	}
 	return nil
 }
@@ -151,15 +161,16 @@ func (f *Folder) sortOut(dir string) (ours, theirs []string, hasListing bool, er
 // foreign returns the user's entries in the folder, or refuses a folder that is not ours.
 func (f *Folder) foreign() ([]string, error) {
 	_, theirs, hasListing, err := f.sortOut(f.Path)
-	seen := slices.DeleteFunc(slices.Clone(theirs), isFileManagers)
+	seen := slices.DeleteFunc(slices.Clone(theirs), isFileManagerFile)
 	if err == nil && !hasListing && len(seen) > 0 {
-		err = fmt.Errorf("it has files (such as %q) and no %s, so it is not the output of an earlier run; give a new or empty folder", seen[0], f.listing.Name)
+		err = fmt.Errorf("it has files (such as %q) and no %s, so it is not the output of an earlier run; "+
+			"give a new or empty folder", seen[0], f.listing.Name)
 	}
 	return theirs, err
 }
 
-// isFileManagers reports whether a file is one that a file manager leaves in a folder that the user takes for empty.
-func isFileManagers(name string) bool {
+// isFileManagerFile reports whether a file is one that a file manager leaves in a folder that looks empty.
+func isFileManagerFile(name string) bool {
 	names := []string{".ds_store", "._.ds_store", ".localized", ".directory", "thumbs.db", "desktop.ini"}
 	return slices.Contains(names, strings.ToLower(name))
 }
@@ -184,7 +195,8 @@ func (f *Folder) Publish(listing []byte) error {
 	}
 	for _, name := range theirs {
 		if _, err := os.Lstat(f.Staged(name)); err == nil {
-			return fmt.Errorf("%q is not from an earlier run, and this run would write over it; move or rename it", name)
+			return fmt.Errorf("%q is not from an earlier run, and this run would write over it; move or rename it",
+				name)
 		}
 	}
 	for _, s := range []struct {
@@ -204,6 +216,8 @@ func (f *Folder) Publish(listing []byte) error {
 	return nil
 }
 
+// switchIn puts the new folder in the place of the old: in one step if the system can, and else by two renames.
+// If the second of those fails, tidy puts the old folder back.
 func (f *Folder) switchIn() error {
 	if _, err := os.Lstat(f.Path); errors.Is(err, fs.ErrNotExist) {
 		return os.Rename(f.next(), f.Path)
@@ -215,7 +229,7 @@ func (f *Folder) switchIn() error {
 	if err := os.Rename(f.Path, f.aside()); err != nil {
 		return fmt.Errorf("%w; close the programs that have its files open", err)
 	}
-	return step("rename", func() error { return os.Rename(f.next(), f.Path) }) // else tidy puts the old folder back
+	return step("rename", func() error { return os.Rename(f.next(), f.Path) })
 }
 
 // tidy leaves nothing in the work folder but the lock, whenever the run that used it stopped.
@@ -254,7 +268,8 @@ func (f *Folder) retire(old string) error {
 		return nil
 	}
 	// The switch must be on disk before the old files are not.
-	if err := step("sync", func() error { return errors.Join(syncDir(filepath.Dir(f.Path)), syncDir(f.work)) }); err != nil {
+	syncBoth := func() error { return errors.Join(syncDir(filepath.Dir(f.Path)), syncDir(f.work)) }
+	if err := step("sync", syncBoth); err != nil {
 		return err
 	}
 	ours, theirs, _, err := f.sortOut(old)

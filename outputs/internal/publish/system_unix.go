@@ -20,6 +20,7 @@ func isMountPoint(path string) bool {
 	return own.Dev != parent.Dev || own.Ino == parent.Ino || isBindMount(path)
 }
 
+// syncDir returns once a folder's entries are on disk.
 func syncDir(path string) error {
 	dir, err := os.Open(path)
 	if err != nil {
@@ -32,7 +33,8 @@ func syncDir(path string) error {
 	return nil // the file system cannot sync folders
 }
 
-// copyOwner does as much as the user may: root sets both, and others at most the group.
+// copyOwner gives a path the owner of another file, as far as the user may: root sets the user and the group,
+// and others at most the group.
 func copyOwner(from fs.FileInfo, path string) {
 	if s, ok := from.Sys().(*syscall.Stat_t); ok && os.Lchown(path, int(s.Uid), int(s.Gid)) != nil {
 		_ = os.Lchown(path, -1, int(s.Gid))

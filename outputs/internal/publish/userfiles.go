@@ -34,7 +34,8 @@ func mirror(from, to string, names []string) error {
 		case !info.IsDir():
 			_ = os.Link(source, target)
 		case isMountPoint(source):
-			return fmt.Errorf("%s is a mount point, which cannot move with the folder; unmount it, or give another --out", source)
+			return fmt.Errorf("%s is a mount point, which cannot move with the folder; "+
+				"unmount it, or give another --out", source)
 		default:
 			if inside, err := namesIn(source); err == nil {
 				if err := errors.Join(os.Mkdir(target, 0o700), mirror(source, target, inside)); err != nil {
@@ -65,22 +66,25 @@ func rescue(old, current string, names []string) error {
 		if err != nil {
 			return err
 		}
-		is, absent := os.Lstat(target)
+		is, err := os.Lstat(target)
+		taken := err == nil
 		wasLink, _ := os.Readlink(source)
 		isLink, _ := os.Readlink(target)
+		sameLink := wasLink != "" && wasLink == isLink
 		switch {
-		case absent == nil && was.IsDir() && is.IsDir():
+		case taken && was.IsDir() && is.IsDir():
 			var inside []string
 			inside, err = namesIn(source)
 			if err == nil {
 				err = errors.Join(rescue(source, target, inside), os.Remove(source))
 			}
-		case absent == nil && (os.SameFile(was, is) || wasLink != "" && wasLink == isLink):
+		case taken && (os.SameFile(was, is) || sameLink):
 			err = os.Remove(source)
 		default:
-			for n := 1; absent == nil; n++ {
+			for n := 1; taken; n++ {
 				target = filepath.Join(current, fmt.Sprintf("%s.kept%d", name, n))
-				_, absent = os.Lstat(target)
+				_, err = os.Lstat(target)
+				taken = err == nil
 			}
 			err = os.Rename(source, target)
 		}

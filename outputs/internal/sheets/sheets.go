@@ -36,7 +36,7 @@ type Row interface {
 type Sheet struct {
 	out     io.Writer
 	columns []outputs.Column
-	err     error // the first
+	err     error // the first failure to write
 
 	csv    *csv.Writer
 	record []string
@@ -106,6 +106,7 @@ func (s *Sheet) addCells(cells []any) {
 	s.err = cmp.Or(s.err, s.stream.SetRow("A"+strconv.Itoa(s.rows), cells))
 }
 
+// csvCell writes a cell with all its digits. Only a very small number gets an exponent.
 func csvCell(row Row, c outputs.Column) string {
 	if c.Type == outputs.Text {
 		return Text(row.Text(c.Name))
