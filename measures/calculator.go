@@ -18,7 +18,8 @@ type Calculator struct {
 	ranged      kernel.Block
 	rangedSpan  Span
 	hasRanged   bool
-	// spanGradients holds the gradient over each span that was asked for, of which the first spansDone are this block's.
+	// spanGradients holds the gradient over each span that was asked for. The first spansDone are this
+	// block's, and the others are memory left by earlier blocks.
 	spanGradients []*spanGradient
 	spansDone     int
 

@@ -74,6 +74,7 @@ func (c *Calculator) gradientOver(span Span, given int) *spanGradient {
 	return g
 }
 
+// errors returns the core measures' standard errors, given a function that returns one's sensitivity at each age.
 func (e *Evaluation) errors(exposure []float64, sensitivity func(Measure) []float64) (se CoreValues) {
 	var weights []float64
 	if e.origin == nil {
@@ -108,6 +109,7 @@ func perDeath(dst, mx, exposure []float64) []float64 {
 	return dst
 }
 
+// poissonVariance returns Σ gradient²·perDeath over the ages at which anybody died.
 func poissonVariance(gradient, perDeath []float64) (sum float64) {
 	for i, g := range gradient[:len(perDeath)] {
 		if inverse := perDeath[i]; inverse != 0 {

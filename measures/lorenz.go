@@ -50,6 +50,7 @@ func (c Lorenz) Dominates(other Lorenz) bool {
 	return lowest >= -rounding && highest > rounding
 }
 
+// whole reports whether the curve runs from 0 to 1.
 func (c Lorenz) whole() bool {
 	n := len(c.People)
 	return n >= 2 && len(c.Years) == n && c.People[0] == 0 && c.People[n-1] == 1

@@ -22,6 +22,7 @@ type modeFinder struct {
 	band               [modeTo - modeFrom][3]float64 // each row's diagonal and the two entries to its right
 }
 
+// modalAge returns the table's modal age at death, which it finds only once.
 func (e *Evaluation) modalAge() float64 {
 	if e.mode == 0 {
 		var observed []float64
@@ -36,8 +37,9 @@ func (e *Evaluation) modalAge() float64 {
 // find returns the modal age of a closed table, or NaN if its deaths have no peak above modeFrom.
 func (f *modeFinder) find(s *kernel.Schedule, observed []float64) float64 {
 	first := max(modeFrom, int(math.Ceil(s.Age[0])))
+	const fewestAges = 10
 	n := modeTo - first
-	if n < 10 {
+	if n < fewestAges {
 		return math.NaN()
 	}
 	rate, lived, curve := f.rate[:n], f.lived[:n], f.curve[:n]
@@ -64,8 +66,9 @@ func (f *modeFinder) find(s *kernel.Schedule, observed []float64) float64 {
 }
 
 // singleRates fills dst with the rates of single ages from first on. Those in a wider group lie on the
-// line between the groups' log rates, each of which stands in the middle of its group.
+// line between the groups' log rates, each of which stands in the middle of its group. observed is as in [Origin].
 func singleRates(dst []float64, first int, s *kernel.Schedule, observed []float64) {
+	const highestRate = 2 // At this rate nobody survives a year, so a higher one is only noise.
 	last := len(s.Age) - 1
 	middle := func(i int) float64 { return (s.Age[i] + s.Age[i+1]) / 2 }
 	i, _ := slices.BinarySearch(s.Age, float64(first))
@@ -76,7 +79,7 @@ func singleRates(dst []float64, first int, s *kernel.Schedule, observed []float6
 			i++
 		}
 		dst[j] = s.Mx[i]
-		if i < len(observed)-1 && observed[i] >= 0 && observed[i] < 2 {
+		if i < len(observed)-1 && observed[i] >= 0 && observed[i] < highestRate {
 			dst[j] = observed[i]
 		}
 		if i == last || s.Age[i+1]-s.Age[i] == 1 {
@@ -96,8 +99,9 @@ func singleRates(dst []float64, first int, s *kernel.Schedule, observed []float6
 // they are, at the ages that no producer smooths. So the result needs no exposures.
 func impliedDeaths(rate, lived []float64) float64 {
 	const fewest, most = 200, 1e7
+	const roughBelow = 78 // Producers smooth from age 80, which the differences must not reach.
 	var expected, found float64
-	for i := 1; i < len(rate)-(modeTo-78); i++ {
+	for i := 1; i < len(rate)-(modeTo-roughBelow); i++ {
 		bend := (rate[i-1] - 2*rate[i] + rate[i+1]) * lived[i]
 		found += bend * bend
 		expected += 2 * (rate[i-1] + rate[i] + rate[i+1]) * lived[i]
@@ -114,7 +118,7 @@ func (f *modeFinder) smooth(n int, penalty float64) {
 	band := f.band[:n]
 	clear(band)
 	for i := range n {
-		start := 1e-5
+		start := 1e-5 // This keeps the logarithm finite where nobody died.
 		for j := i - 2; j <= i+2; j++ {
 			start += f.rate[min(max(j, 0), n-1)] / 5
 		}

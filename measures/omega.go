@@ -38,7 +38,8 @@ func (s Standing) GiniNorm(omega float64) float64 {
 //	ω = (e_b·G_a − e_a·G_b) / (G_a − G_b)
 func Crossing(a, b Standing, omega float64) float64 {
 	at := a.Origin + (b.Mean*a.Gini-a.Mean*b.Gini)/(a.Gini-b.Gini)
-	if a.Origin != b.Origin || !(at >= omega && at-a.Origin > max(a.Mean, b.Mean)) || math.IsInf(at, 0) {
+	aboveBoth := at >= omega && at-a.Origin > max(a.Mean, b.Mean)
+	if a.Origin != b.Origin || !aboveBoth || math.IsInf(at, 0) {
 		return math.NaN()
 	}
 	return at
@@ -57,8 +58,11 @@ func (o Options) MaxInequality(age, ex, omega float64) (aid, gini float64) {
 // Each of them orders tables as weight/(φ(ω) − φ(mean)) does, φ being the square for EDaggerNorm and
 // else the number itself. So two tables swap rank at most once.
 type Normalized struct {
-	Standing // whose Gini holds the weight
-	squared  bool
+	// Standing holds the origin and the mean. Its field Gini holds the weight, which is the Gini coefficient only
+	// for GiniNorm: for SDNorm it is the variance over the mean, and for EDaggerNorm it is e†. So rank by
+	// [Normalized.Order], and not by the embedded method GiniNorm.
+	Standing
+	squared bool // φ is the square.
 }
 
 // Normalized returns the place of values that start at an age and were computed with o. It has no

@@ -37,11 +37,12 @@ func FromProbabilities(age, qx, ax []float64, sex string) (Table, error) {
 		t.Mx[i] = kernel.Rate(n, q, t.Ax[i])
 	}
 	// The rules give a from m, and m depends on a.
-	for pass, moved := 0, true; moved && pass < 100; pass++ {
+	const maxPasses, settled = 100, 1e-14
+	for pass, moved := 0, true; moved && pass < maxPasses; pass++ {
 		moved = false
 		for _, i := range unknown {
 			a := kernel.RuleAx(t.plain(), i)
-			moved = moved || math.Abs(a-t.Ax[i]) > 1e-14
+			moved = moved || math.Abs(a-t.Ax[i]) > settled
 			t.Ax[i] = a
 			t.Mx[i] = kernel.Rate(age[i+1]-age[i], qx[i], a)
 		}

@@ -87,6 +87,7 @@ func (t Table) Validate() error {
 	if t.Sex != "" && t.Sex != Female && t.Sex != Male && t.Sex != Total {
 		return fmt.Errorf("unknown sex %q: use %s, %s or %s", t.Sex, Female, Male, Total)
 	}
+	const rounding, leastOpenRate = 1e-12, 1e-12
 	w := len(t.Age) - 1
 	for i, m := range t.Mx[:w] {
 		a := t.Ax[i]
@@ -96,11 +97,11 @@ func (t Table) Validate() error {
 			return fmt.Errorf("age %g: expected a death rate of 0 or more, found %g", t.Age[i], m)
 		case !(a >= 0 && a <= n):
 			return fmt.Errorf("age %g: expected ax from 0 to %g, found %g", t.Age[i], n, a)
-		case a*m > 1+1e-12:
+		case a*m > 1+rounding:
 			return fmt.Errorf("age %g: mx %g with ax %g puts qx above 1", t.Age[i], m, a)
 		}
 	}
-	if m := t.Mx[w]; !(m >= 1e-12 && m <= math.MaxFloat32) {
+	if m := t.Mx[w]; !(m >= leastOpenRate && m <= math.MaxFloat32) {
 		return fmt.Errorf("age %g: expected a positive death rate in the open interval, found %g", t.Age[w], m)
 	}
 	return nil
@@ -128,7 +129,8 @@ func checkAges(age []float64, columns ...[]float64) error {
 			return fmt.Errorf("expected rising ages from 0 on, found %g in position %d", x, i)
 		}
 	}
-	if added := max(math.Ceil(kernel.ClosingAge-age[len(age)-1]), 0); len(age)+int(added) > kernel.MaxAges {
+	addedByClosing := int(max(math.Ceil(kernel.ClosingAge-age[len(age)-1]), 0))
+	if len(age)+addedByClosing > kernel.MaxAges {
 		return fmt.Errorf("the table has more than %d age intervals", kernel.MaxAges)
 	}
 	return nil
@@ -143,7 +145,8 @@ func (t Table) Regroup(ages []float64) (Table, error) {
 	}
 	for i, x := range ages {
 		if at, found := slices.BinarySearch(t.Age, x); !found || i == 0 && at > 0 {
-			return Table{}, fmt.Errorf("expected ages that start with the table's first and are among its own, found %g", x)
+			return Table{}, fmt.Errorf(
+				"expected ages that start with the table's first and are among its own, found %g", x)
 		}
 	}
 	s := kernel.Schedule{Table: t.plain()}

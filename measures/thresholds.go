@@ -117,7 +117,10 @@ func Improvement(earlier, later Table, years float64) []float64 {
 	rho := missing(len(later.Age))
 	for i, x := range later.Age {
 		j, found := slices.BinarySearch(earlier.Age, x)
-		sameEnd := found && slices.Equal(earlier.Age[j:min(j+2, len(earlier.Age))], later.Age[i:min(i+2, len(later.Age))])
+		if !found {
+			continue
+		}
+		sameEnd := slices.Equal(earlier.Age[j:min(j+2, len(earlier.Age))], later.Age[i:min(i+2, len(later.Age))])
 		if sameEnd && earlier.Mx[j] > 0 && later.Mx[i] > 0 {
 			rho[i] = math.Log(earlier.Mx[j]/later.Mx[i]) / years
 		}

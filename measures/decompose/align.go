@@ -22,7 +22,8 @@ func (d *Decomposer) close(s *kernel.Schedule, t measures.Table) {
 // cut keeps the ages of a schedule that lie in the span.
 func (d *Decomposer) cut(s *kernel.Schedule) error {
 	if span := d.options.Span; span != nil && !s.Cut(span.From, span.To) {
-		return fmt.Errorf("the ages must start and end where an interval of both tables starts; one table has %v", s.Age[:s.Given])
+		return fmt.Errorf("the ages must start and end where an interval of both tables starts; one table has %v",
+			s.Age[:s.Given])
 	}
 	return nil
 }
@@ -43,7 +44,8 @@ func (d *Decomposer) align(l *lane, p Pair) error {
 	}
 	a, b := &l.own[0], &l.own[1]
 	if a.Age[0] != b.Age[0] {
-		return fmt.Errorf("one table starts at age %g and the other at %g; choose ages that both have", a.Age[0], b.Age[0])
+		return fmt.Errorf("one table starts at age %g and the other at %g; choose ages that both have",
+			a.Age[0], b.Age[0])
 	}
 	if !slices.Equal(p.From.Age, p.To.Age) || !p.From.Layout().Equal(p.To.Layout()) {
 		for side, t := range alike(l.tables) {

@@ -18,18 +18,21 @@ type CauseTable struct {
 	Shares [][]float64
 }
 
+// validate says why t is not a life table with its causes' shares, if it is not.
 func (t CauseTable) validate() error {
 	for _, shares := range t.Shares {
-		if len(shares) != len(t.Age) || slices.ContainsFunc(shares, func(s float64) bool { return !(s >= 0 && s <= 1) }) {
+		notShare := func(s float64) bool { return !(s >= 0 && s <= 1) }
+		if len(shares) != len(t.Age) || slices.ContainsFunc(shares, notShare) {
 			return errors.New("each cause needs a share from 0 to 1 at each age")
 		}
 	}
+	const rounding = 1e-9
 	for i, m := range t.Mx {
 		sum := 0.0
 		for _, shares := range t.Shares {
 			sum += shares[min(i, len(shares)-1)]
 		}
-		if m > 0 && math.Abs(sum-1) > 1e-9 {
+		if m > 0 && math.Abs(sum-1) > rounding {
 			return errors.New("the causes' shares must add up to 1 at each age with deaths")
 		}
 	}
@@ -154,14 +157,14 @@ func (d *Decomposer) meanSlope() [][]float64 {
 	if d.options.Method == Stepwise {
 		// Find the rule that Horiuchi's method would settle on.
 		d.aim()
-		for l.nodes = 0; l.nodes < len(rules)-1; l.nodes++ {
-			d.integrate(rules[l.nodes](), false)
+		for l.rule = 0; l.rule < len(rules)-1; l.rule++ {
+			d.integrate(rules[l.rule](), false)
 			if d.collect(slope, 0) <= tolerance {
 				break
 			}
 		}
 	}
-	d.integrate(rules[l.nodes](), true)
+	d.integrate(rules[l.rule](), true)
 	d.collect(slope, 0)
 	return slope
 }

@@ -58,7 +58,7 @@ type Result struct {
 	// Inexact says that Horiuchi's integral missed its tolerance. The miss is in Remainder.
 	Inexact bool
 
-	// The same on the grid of the closed tables.
+	// fine is Contribution on all the ages of the closed tables, which are fineAge.
 	fineAge []float64
 	fine    [][]float64
 }
@@ -71,10 +71,10 @@ type Decomposer struct {
 	options  Options
 	measures []int
 	lanes    [kernel.Lanes]lane
-	from, to kernel.Block
-	path     kernel.Block
-	integral []kernel.Column
-	trial    [][]float64 // one lane of it
+	from, to kernel.Block    // the lanes' two tables
+	path     kernel.Block    // the tables at one point between those
+	integral []kernel.Column // by measure, the contributions under the rule being tried
+	trial    [][]float64     // one lane of integral, which becomes that lane's result if it is the best so far
 	// calculator is set if some measure is not smooth, and then measures each table on the way in full.
 	calculator *measures.Calculator
 }
@@ -90,7 +90,8 @@ func New(o Options) (*Decomposer, error) {
 	d := &Decomposer{options: o}
 	for _, m := range o.Measures {
 		if !m.Valid() || !m.Smooth() && o.Method != Stepwise {
-			return nil, fmt.Errorf("%s cannot be decomposed by Horiuchi's method, as it has no gradient; use %s", m, Stepwise)
+			return nil, fmt.Errorf("%s cannot be decomposed by Horiuchi's method, as it has no gradient; use %s",
+				m, Stepwise)
 		}
 		if !m.Smooth() {
 			d.calculator = measures.NewCalculator(o.Options)

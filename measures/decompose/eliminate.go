@@ -47,7 +47,7 @@ func (d *Decomposer) Eliminate(t CauseTable) ([][]float64, error) {
 			}
 			without = kernel.Schedule{}
 			d.close(&without, open)
-			_ = d.cut(&without) // it has the ages of s
+			_ = d.cut(&without) // This cannot fail, as it did not for s, which has the same ages.
 		}
 		left := measures.Table{Age: without.Age, Mx: without.Mx, Ax: without.Ax}
 		if !(screen.MeanAgeAtDeath(left) <= measures.DefaultOmega) {

@@ -37,6 +37,7 @@ func NewErrors(p Pair, exposures [2][]float64, compute func(Pair) ([]float64, er
 	if e.sampling[0] == nil || e.sampling[1] == nil {
 		return nil, nil
 	}
+	// These are copies like the nudged tables, without an Origin, but with no rate lowered.
 	plain := [2]measures.Table{lowered(p.From, 0, 0), lowered(p.To, 0, 0)}
 	base, err := compute(Pair{plain[0], plain[1]})
 	if err != nil {

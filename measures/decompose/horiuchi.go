@@ -18,8 +18,8 @@ type rule struct{ at, weight []float64 }
 
 // rules are tried in turn. The first settles most pairs of consecutive years.
 var rules = []func() rule{
-	legendre(3, false), legendre(5, false), legendre(8, false), legendre(14, false), legendre(24, false), legendre(24, true),
-	legendre(48, false), legendre(96, true), legendre(256, true), legendre(1024, true),
+	legendre(3, false), legendre(5, false), legendre(8, false), legendre(14, false), legendre(24, false),
+	legendre(24, true), legendre(48, false), legendre(96, true), legendre(256, true), legendre(1024, true),
 }
 
 // legendre returns the Gauss-Legendre rule of n nodes. Crowding them at the ends, by substituting
@@ -44,9 +44,9 @@ func (d *Decomposer) horiuchi() {
 	lanes := d.lanes[:len(d.from.Schedules)]
 	var best [kernel.Lanes]float64
 	enough := d.enough()
-	for level, open := 0, true; open && level < len(rules); level++ {
+	for level, unsettled := 0, true; unsettled && level < len(rules); level++ {
 		d.integrate(rules[level](), false)
-		open = false
+		unsettled = false
 		for k := range lanes {
 			l := &lanes[k]
 			if level > 0 && best[k] <= enough {
@@ -54,19 +54,20 @@ func (d *Decomposer) horiuchi() {
 			}
 			if missed := d.collect(d.trial, k); level == 0 || missed < best[k] {
 				best[k] = missed
-				l.nodes = level
+				l.rule = level
 				l.result.Inexact = missed > tolerance
 				l.result.fine, d.trial = d.trial, l.result.fine
 			}
-			open = open || best[k] > enough
+			unsettled = unsettled || best[k] > enough
 		}
 	}
 }
 
 // enough is the miss, relative to the level, at which Horiuchi's integral is refined no further.
 func (d *Decomposer) enough() float64 {
+	const rounding = 1e-13
 	if d.options.Thorough {
-		return 1e-13 // rounding
+		return rounding
 	}
 	return tolerance
 }

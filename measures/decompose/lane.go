@@ -17,7 +17,7 @@ type lane struct {
 	whole   [2]kernel.Table    // common before it was cut to the span
 	altered bool               // whether common differs from own
 	ends    [2][]float64       // the measures of common
-	nodes   int                // the rule that Horiuchi's integral settled on
+	rule    int                // the position in rules of the one that Horiuchi's integral settled on
 	result  Result
 
 	// These only hold memory for reuse.
@@ -77,7 +77,9 @@ func (d *Decomposer) finish(l *lane) *Result {
 			r.Contribution[j] = kernel.SumInto(l.coarse[j], r.Age, fine, r.fineAge)
 		}
 		// The mode can depend on rates that the span leaves out, or that a fitted curve replaced.
-		unexplained = unexplained || d.calculator != nil && miss(floats.Sum(fine), change, r.From[j], r.To[j]) > tolerance
+		if d.calculator != nil && miss(floats.Sum(fine), change, r.From[j], r.To[j]) > tolerance {
+			unexplained = true
+		}
 	}
 	r.Remainder = nil
 	if unexplained {

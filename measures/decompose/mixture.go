@@ -51,8 +51,8 @@ type groupRates struct {
 	whole       []float64 // the observed rate behind the pooled table, by age group
 }
 
-// in returns the mixture's rates in a layout that all its counts can be added up to.
-func (m Mixture) in(layout measures.Layout) (groupRates, error) {
+// ratesIn returns the mixture's rates in a layout that all its counts can be added up to.
+func (m Mixture) ratesIn(layout measures.Layout) (groupRates, error) {
 	whole := m.Whole
 	if whole.Age == nil {
 		whole = observed(m.Pooled)

@@ -79,7 +79,8 @@ func (l *lane) response(i int, from, to float64) (response float64) {
 			slope = (1-q)*slope - (n-a+e)*q/(1+(n-a)*s.Mx[x])
 			e = q*a + (1-q)*(n+e)
 		}
-		if math.Abs(e*observed-1) > 1e-9 {
+		const rounding = 1e-9
+		if math.Abs(e*observed-1) > rounding {
 			return 1
 		}
 		response -= e / slope / 2
@@ -111,7 +112,8 @@ func interval(grid []float64, age float64) int {
 
 // withoutRounding returns a change in a rate, or 0 if it is only the rounding of numbers at some level.
 func withoutRounding(change, level float64) float64 {
-	if math.Abs(change) <= 1e-12*level {
+	const rounding = 1e-12
+	if math.Abs(change) <= rounding*level {
 		return 0
 	}
 	return change

@@ -52,7 +52,8 @@ func (d *Decomposer) spliced(k, young, cut int) (values measures.Values) {
 	return values
 }
 
-// splice returns that table itself, with the ages outside the span too. The cut counts from the span's first age.
+// splice returns the table that has the side young's ages below a cut, and the other's from there on. It has the
+// ages outside the span too, but the cut counts from the span's first age.
 func (l *lane) splice(young, cut int) kernel.Table {
 	if l.common[0].Truncated {
 		cut = min(cut, len(l.common[0].Age)-1) // the last age only ends the range
@@ -85,7 +86,7 @@ func (d *Decomposer) valuesInFull(l *lane, t measures.Table) (values measures.Va
 	return values
 }
 
-// measureInFull fills dst with those that are asked for.
+// measureInFull fills dst with those of valuesInFull that the options ask for.
 func (d *Decomposer) measureInFull(dst []float64, l *lane, t measures.Table) {
 	values := d.valuesInFull(l, t)
 	for j, m := range d.measures {

@@ -47,8 +47,8 @@ func (d *Decomposer) BySubgroup(from, to Mixture) (*Effects, error) {
 		return nil, err
 	}
 	layout := l.observedLayout(slices.Concat(fromGrids, toGrids)...)
-	a, errFrom := from.in(layout)
-	b, errTo := to.in(layout)
+	a, errFrom := from.ratesIn(layout)
+	b, errTo := to.ratesIn(layout)
 	if err := errors.Join(errFrom, errTo); err != nil {
 		return nil, err
 	}
@@ -123,7 +123,9 @@ func (s step) effects() (parts [][]float64, whole []float64) {
 				}
 				measure(dst, floats.Dot(rates, s.sides[side].share[s.group]))
 			}
-			shapley(subgroups, oldRates, newRates, mix, func(subgroup, j int, term float64) { parts[subgroup][j] += term / 4 })
+			// Each term is one of four: two directions of the walk, times the shares of the two sides.
+			credit := func(subgroup, j int, term float64) { parts[subgroup][j] += term / 4 }
+			shapley(subgroups, oldRates, newRates, mix, credit)
 			floats.AddScaled(parts[subgroups], sign/4, oldRates)
 			floats.AddScaled(parts[subgroups], sign/4, newRates)
 			measure(newRates, s.sides[side].whole[s.group])

@@ -146,14 +146,15 @@ func (d *draft) recordInput(o Options) {
 		return
 	}
 	d.origin.Redo = func(coarser measures.Layout) (measures.Table, error) {
-		r, err := Table(input.in(coarser), o)
+		r, err := Table(input.summedTo(coarser), o)
 		return r.Table, err
 	}
 }
 
-// in returns the counts added up to a coarser layout. A group keeps its a if it stays as it is.
-func (d Data) in(l measures.Layout) Data {
-	sums := Data{Age: l.Age, End: l.End, Sex: d.Sex, Deaths: l.Sum(d.Age, d.Deaths), Exposure: l.Sum(d.Age, d.Exposure)}
+// summedTo returns the counts added up to a coarser layout. A group keeps its a if it stays as it is.
+func (d Data) summedTo(l measures.Layout) Data {
+	sums := Data{Age: l.Age, End: l.End, Sex: d.Sex}
+	sums.Deaths, sums.Exposure = l.Sum(d.Age, d.Deaths), l.Sum(d.Age, d.Exposure)
 	if d.Fewest != nil {
 		sums.Fewest = l.Sum(d.Age, d.Fewest)
 	}
@@ -181,16 +182,18 @@ func (d Data) check() error {
 		bounds = append(bounds, d.End)
 	}
 	for i, x := range bounds {
-		if !(x >= 0 && x <= maxAge) || x != math.Floor(x) || i > 0 && x <= bounds[i-1] {
+		wholeAge := x >= 0 && x <= maxAge && x == math.Floor(x)
+		if !wholeAge || i > 0 && x <= bounds[i-1] {
 			return fmt.Errorf("expected rising whole ages from 0 to %d, found %g", maxAge, x)
 		}
 	}
 	notCount := func(v float64) bool { return !(v >= 0) || math.IsInf(v, 0) }
 	notRate := func(v float64) bool { return v < 0 || math.IsInf(v, 0) }
+	badCount := slices.ContainsFunc(d.Deaths, notCount) || slices.ContainsFunc(d.Exposure, notCount)
 	switch {
 	case len(d.Age) == 0:
 		return errors.New("the table has no ages")
-	case slices.ContainsFunc(d.Deaths, notCount), slices.ContainsFunc(d.Exposure, notCount), slices.ContainsFunc(d.Mx, notRate):
+	case badCount, slices.ContainsFunc(d.Mx, notRate):
 		return errors.New("deaths, exposures and rates must be finite numbers of 0 or more")
 	}
 	return nil
@@ -220,8 +223,9 @@ func (d *draft) keep(n int) {
 	}
 }
 
-// poissonVariance returns the variance of Σ gradient·ln(rate) if each rate is its own deaths over its exposure.
-func poissonVariance(gradient, deaths []float64) (sum float64) {
+// observedVariance returns the variance of Σ gradient·ln(rate) if each rate is its own Poisson deaths over its
+// exposure.
+func observedVariance(gradient, deaths []float64) (sum float64) {
 	for i, g := range gradient {
 		if deaths[i] > 0 {
 			sum += g * g / deaths[i]

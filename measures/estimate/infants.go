@@ -17,7 +17,8 @@ func SplitFirstGroup(q5 float64) (infant, child float64) {
 	if !(q5 >= 0 && q5 <= 1) {
 		return math.NaN(), math.NaN()
 	}
-	q := min(q5, 0.347)
+	const lowestShareAt = 0.347
+	q := min(q5, lowestShareAt)
 	share := 1 / (1 + math.Exp(-(1.682 - 7.068*q + 10.176*q*q)))
 	infant = share * q5
 	return infant, (q5 - infant) / (1 - infant)
@@ -26,7 +27,8 @@ func SplitFirstGroup(q5 float64) (infant, child float64) {
 // splitInfants turns a first group of 0-4 into 0 and 1-4 that together have its rate. A group whose
 // a is given stays whole, as that already says when its deaths fall.
 func (d *draft) splitInfants() {
-	if len(d.Age) < 2 || d.Age[0] != 0 || d.Age[1] != 5 || !math.IsNaN(d.Ax[0]) || !(d.Mx[0] < 1) {
+	startsWith0To4 := len(d.Age) >= 2 && d.Age[0] == 0 && d.Age[1] == 5
+	if !startsWith0To4 || !math.IsNaN(d.Ax[0]) || !(d.Mx[0] < 1) {
 		return
 	}
 	// q5 depends on a, which depends on the split. Each pass gains a digit or more.
@@ -34,7 +36,8 @@ func (d *draft) splitInfants() {
 	parts := kernel.Table{Age: []float64{0, 1, 5}, Mx: []float64{rate, rate, 1}, Sex: d.Sex}
 	a := 1.0 // of the whole group
 	var infantYears, childYears float64
-	for range 40 {
+	const passes = 40
+	for range passes {
 		q5 := kernel.Probability(5, rate, a)
 		infant, child := SplitFirstGroup(q5)
 		a0, a1 := kernel.RuleAx(parts, 0), kernel.RuleAx(parts, 1)

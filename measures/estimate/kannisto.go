@@ -3,9 +3,9 @@ package estimate
 import (
 	"math"
 
-	"lifespan/measures/internal/kernel"
-
 	"gonum.org/v1/gonum/floats"
+
+	"lifespan/measures/internal/kernel"
 )
 
 // A kannisto is the curve m = a·exp(b·t) / (1 + a·exp(b·t)), with t = x + ½ − 80 at age x. Its logit is
@@ -63,14 +63,15 @@ func (k kannisto) expected(c cell) (deaths float64, gradient [2]float64) {
 // exposure are left out. It reports false if the counts determine no such curve, as where most rates
 // are above 1.
 func fitKannisto(cells []cell) (k kannisto, ok bool) {
+	const maxSteps, longestStep, settled = 500, 0.5, 1e-11
 	var deaths, exposure float64
 	for _, c := range cells {
 		deaths += c.deaths
 		exposure += floats.Sum(c.exposure)
 	}
 	overall := min(deaths/exposure, 0.5)
-	k = kannisto{level: math.Log(overall/(1-overall)) - 0.5, slope: 0.1}
-	for range 500 {
+	k = kannisto{level: math.Log(overall/(1-overall)) - 0.5, slope: 0.1} // a rough start
+	for range maxSteps {
 		var score [2]float64
 		var i00, i01, i11 float64 // the information
 		for _, c := range cells {
@@ -94,10 +95,10 @@ func fitKannisto(cells []cell) (k kannisto, ok bool) {
 		}
 		levelStep := (score[0] - i01*slopeStep) / i00        // the best one, given that of the slope
 		size := math.Abs(levelStep) + 10*math.Abs(slopeStep) // about the change in the logit at 90
-		length := min(1, 0.5/size)
+		length := min(1, longestStep/size)
 		k.level += length * levelStep
 		k.slope += length * slopeStep
-		if size < 1e-11 {
+		if size < settled {
 			return k, true
 		}
 	}

@@ -35,7 +35,8 @@ func (d Data) Misfit() float64 {
 	}
 	// The variance of the logarithm of a Poisson count is its inverse.
 	chance := math.Sqrt(1/draft.Deaths[w] + 1/draft.Deaths[w-1])
-	return surprise(mx[w]/rate, math.Hypot(rateSpread, chance)) + surprise(draft.Exposure[w]/draft.Exposure[w-1]/exposureRatio, exposureSpread)
+	ofExposure := surprise(draft.Exposure[w]/draft.Exposure[w-1]/exposureRatio, exposureSpread)
+	return surprise(mx[w]/rate, math.Hypot(rateSpread, chance)) + ofExposure
 }
 
 // surprise returns the negative log density of a ratio's logarithm under Student's t with four degrees
@@ -78,7 +79,8 @@ func (d Data) OldAgeGrowth() float64 {
 	}
 	// Each of these is for the younger ages, and then for the oldest.
 	var people, lived, ages [2]float64
-	oldest, alive := max(min(t.Age[len(t.Age)-1], 85), 75), 1.0
+	const youngerFrom, youngerEnd, oldestFrom = 60, 75, 85
+	oldest, alive := max(min(t.Age[len(t.Age)-1], oldestFrom), youngerEnd), 1.0
 	for i, exposure := range (measures.Layout{Age: t.Age}).Sum(d.Age, d.Exposure) {
 		x, q := t.Age[i], t.Probability(i)
 		width := 2 * t.Ax[i] // of the open group, which puts its middle at its people's mean age
@@ -87,10 +89,13 @@ func (d Data) OldAgeGrowth() float64 {
 		}
 		years := alive * (q*t.Ax[i] + (1-q)*width)
 		alive *= 1 - q
-		if x < 60 || x >= 75 && x < oldest {
+		if x < youngerFrom || x >= youngerEnd && x < oldest {
 			continue
 		}
-		part := int(min(x/oldest, 1))
+		part := 0
+		if x >= oldest {
+			part = 1
+		}
 		people[part] += exposure
 		lived[part] += years
 		ages[part] += years * (x + width/2)

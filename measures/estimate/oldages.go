@@ -143,7 +143,9 @@ func (d *draft) observedWeights(f *oldAgeFit) []float64 {
 		weights[i] = weight
 	}
 	w := len(d.Age) - 1
-	if d.End == 0 && d.Age[w] <= replaceFrom && f.exposure[w] > 0 && d.Mx[w] > 0 && (!d.counted || d.Deaths[w] >= minFitDeaths) {
+	keepsOpenRate := d.End == 0 && d.Age[w] <= replaceFrom && f.exposure[w] > 0 && d.Mx[w] > 0
+	enoughDeaths := !d.counted || d.Deaths[w] >= minFitDeaths
+	if keepsOpenRate && enoughDeaths {
 		weights[w] = 1
 	}
 	return weights
@@ -169,7 +171,8 @@ func (d *draft) fittedVariance(f *oldAgeFit) func(gradient []float64) float64 {
 		if weight < 1 {
 			fitted := d.fittedRate(f.kannisto, i)
 			scale := (1 - weight) / (step * d.Mx[i])
-			byCurve[i-first] = [2]float64{scale * (d.fittedRate(higher, i) - fitted), scale * (d.fittedRate(steeper, i) - fitted)}
+			byCurve[i-first][0] = scale * (d.fittedRate(higher, i) - fitted)
+			byCurve[i-first][1] = scale * (d.fittedRate(steeper, i) - fitted)
 			variance[i] = f.exposure[i] * d.Mx[i] // what was expected, as a count of 0 is not certain
 		}
 	}

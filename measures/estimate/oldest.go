@@ -17,6 +17,7 @@ import (
 func ExposureFromDeaths(deaths, exposure []float64) (all []float64, ok bool) {
 	const (
 		anchorAges      = 5
+		bisections      = 60
 		lowest, highest = -0.05, 0.12 // growth rates
 	)
 	known := len(exposure)
@@ -31,7 +32,7 @@ func ExposureFromDeaths(deaths, exposure []float64) (all []float64, ok bool) {
 	if !(excess(low) < 0 && excess(high) > 0) {
 		return nil, false
 	}
-	for range 60 {
+	for range bisections {
 		if middle := (low + high) / 2; excess(middle) < 0 {
 			low = middle
 		} else {

@@ -30,7 +30,7 @@ func (d *draft) smooth() error {
 	if d.Exposure == nil {
 		return errors.New("smoothing needs exposures")
 	}
-	apart := 0
+	apart := 0 // the number of first ages that stay out of the curve
 	if len(d.Age) > 1 && d.Age[1] == 1 && d.Exposure[0] > 0 {
 		apart = 1
 	}
@@ -61,7 +61,7 @@ func (d *draft) smooth() error {
 	d.Deaths = append(d.Deaths, shareOut(deaths, starts, expected)...)
 	infants := d.Deaths[:apart]
 	d.origin.Variance = func(gradient []float64) float64 {
-		return poissonVariance(gradient[:apart], infants) + fit.Variance(gradient[apart:])
+		return observedVariance(gradient[:apart], infants) + fit.Variance(gradient[apart:])
 	}
 	if d.End != 0 && d.End < replaceFrom {
 		d.extendSmoothed()
@@ -134,7 +134,10 @@ func (d *draft) ungroupExposure(ages []float64, starts []int, deaths, exposure [
 		closed--
 	}
 	if n := starts[closed]; n > closed {
-		curve := spline.Counts{Basis: spline.New(n, knotSpacing, false), Exposure: weights[:n], Starts: starts[:closed+1], Events: exposure[:closed]}
+		curve := spline.Counts{
+			Basis:    spline.New(n, knotSpacing, false),
+			Exposure: weights[:n], Starts: starts[:closed+1], Events: exposure[:closed],
+		}
 		fit, err := curve.Best()
 		if err != nil {
 			return nil, err

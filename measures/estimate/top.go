@@ -56,7 +56,7 @@ func (d *draft) poolTop() error {
 	}
 	d.Mx = table.Mx
 	if deaths := slices.Clone(d.Deaths); deaths != nil {
-		d.origin.Variance = func(gradient []float64) float64 { return poissonVariance(gradient, deaths) }
+		d.origin.Variance = func(gradient []float64) float64 { return observedVariance(gradient, deaths) }
 	}
 	return nil
 }
@@ -88,7 +88,10 @@ func (d *draft) extend() {
 // back to the rates that it follows from.
 func (d *draft) adjustOpenGroup() {
 	w := len(d.Age) - 1
-	if w == 0 || d.Age[w] >= kernel.ClosingAge || d.Exposure[w-1] == 0 || d.Exposure[w] == 0 || !kernel.Closable(d.Mx[w]) {
+	if w == 0 || d.Age[w] >= kernel.ClosingAge || !kernel.Closable(d.Mx[w]) {
+		return
+	}
+	if d.Exposure[w-1] == 0 || d.Exposure[w] == 0 {
 		return
 	}
 	d.origin.Open = &measures.OpenGroup{Rate: d.Mx[w], ExposureRatio: d.Exposure[w] / d.Exposure[w-1]}

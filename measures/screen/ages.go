@@ -28,7 +28,8 @@ func (r Rates) excursion(i int) excursion {
 	if nearest == m || math.IsNaN(nearest) || math.IsInf(m, 0) {
 		return excursion{}
 	}
-	return excursion{neighbour: nearest, ratio: max(m/nearest, nearest/m), size: math.Abs(math.Sqrt(m) - math.Sqrt(nearest))}
+	size := math.Abs(math.Sqrt(m) - math.Sqrt(nearest))
+	return excursion{neighbour: nearest, ratio: max(m/nearest, nearest/m), size: size}
 }
 
 // strayAge finds one age below 95 whose rate is far off both of its neighbours', as a slip in one cell makes it.
@@ -44,7 +45,8 @@ func strayAge(r Rates) *Doubt {
 		}
 		if e.ratio > farOff && r.beyondChance(i, e) {
 			return &Doubt{StrayAge, r.Age[i], fmt.Sprintf(
-				"the death rate at age %g is %.3g, beside %.3g and %.3g; a number there is likely mistyped, or a code for a missing one",
+				"the death rate at age %g is %.3g, beside %.3g and %.3g; "+
+					"a number there is likely mistyped, or a code for a missing one",
 				r.Age[i], r.Mx[i], r.Mx[i-1], r.Mx[i+1])}
 		}
 	}

@@ -59,7 +59,7 @@ var memories = sync.Pool{New: func() any { return new(memory) }}
 // Doubts returns the checks that a life table fails, in the order of their flags. given are the rates
 // that it was made from, or the zero value for a published table. It returns nil for a table that is not valid.
 func Doubts(t measures.Table, given Rates) (doubts []Doubt) {
-	if t.Validate() != nil || len(given.Mx) != len(given.Age) || given.Exposure != nil && len(given.Exposure) != len(given.Age) {
+	if t.Validate() != nil || !given.wellFormed() {
 		return nil
 	}
 	m := memories.Get().(*memory)
@@ -83,6 +83,7 @@ func Doubts(t measures.Table, given Rates) (doubts []Doubt) {
 // lowestSoundOpenAge is the lowest from which closing a table is a small part of the result.
 const lowestSoundOpenAge = 75
 
+// coarse finds a last age group that starts too early, or a first one that hides the infants.
 func coarse(t measures.Table, given Rates) *Doubt {
 	last := t.Age[len(t.Age)-1]
 	if t.Origin != nil && t.Origin.Open != nil && t.Origin.Open.Rate == 0 {
@@ -95,7 +96,8 @@ func coarse(t measures.Table, given Rates) *Doubt {
 	}
 	switch {
 	case last < lowestSoundOpenAge:
-		return &Doubt{Coarse, last, fmt.Sprintf("the last age group starts at %g, so most lifespans rest on an assumed curve", last)}
+		return &Doubt{Coarse, last, fmt.Sprintf(
+			"the last age group starts at %g, so most lifespans rest on an assumed curve", last)}
 	case ages[0] == 0 && ages[1] > 5:
 		return &Doubt{Coarse, 0, fmt.Sprintf("the first age group runs to %g, which hides the infants", ages[1])}
 	}
@@ -132,7 +134,8 @@ func noDeathsAtTop(r Rates) *Doubt {
 	if !suspect {
 		return nil
 	}
-	return &Doubt{NoDeathsAtTop, r.Age[n], fmt.Sprintf("nobody dies from age %g on, so those deaths are likely missing and life expectancy is off", r.Age[n])}
+	return &Doubt{NoDeathsAtTop, r.Age[n], fmt.Sprintf(
+		"nobody dies from age %g on, so those deaths are likely missing and life expectancy is off", r.Age[n])}
 }
 
 // The ages from 60 to 95 at which a table is checked.
@@ -170,6 +173,7 @@ type oldAges struct {
 	checked []int
 }
 
+// oldAgesOf returns the old ages of a valid table, in the memory of m.
 func (m *memory) oldAgesOf(t measures.Table) oldAges {
 	o := oldAges{Table: t, lx: m.lx[:len(t.Age)], ex: expectancies(m.ex[:], t)}
 	o.first, _ = slices.BinarySearch(t.Age, firstCheck)
@@ -180,7 +184,8 @@ func (m *memory) oldAgesOf(t measures.Table) oldAges {
 		}
 	}
 	o.checked = m.checked[:0]
-	for i := o.first; i < len(o.Age) && o.Age[i] <= checkAge(numChecks-1) && o.lx[i] >= 0.001; i++ {
+	const fewestAlive = 0.001
+	for i := o.first; i < len(o.Age) && o.Age[i] <= checkAge(numChecks-1) && o.lx[i] >= fewestAlive; i++ {
 		if o.Age[i] == 5*math.Floor(o.Age[i]/5) || i == len(o.Age)-1 {
 			o.checked = append(o.checked, i)
 		}
@@ -197,6 +202,7 @@ func (o oldAges) observedRate(i int) float64 {
 	return o.Origin.Open.Rate
 }
 
+// expectancy finds the highest checked age at which remaining life is far outside the HMD's extremes.
 func (o oldAges) expectancy() *Doubt {
 	highest, observed := extremes.women, extremes.observedWomen
 	if o.Sex == measures.Male {
@@ -209,13 +215,17 @@ func (o oldAges) expectancy() *Doubt {
 		switch {
 		case e < lowMargin*extremes.lowest[above]:
 			return &Doubt{OldAgeExpectancy, x, fmt.Sprintf(
-				"life expectancy at %g is %.2f, and the HMD's lowest is %.1f; the old are likely undercounted in the population", x, e, extremes.lowest[above])}
+				"life expectancy at %g is %.2f, and the HMD's lowest is %.1f; "+
+					"the old are likely undercounted in the population", x, e, extremes.lowest[above])}
 		case e > highMargin*highest[below]:
 			return &Doubt{OldAgeExpectancy, x, fmt.Sprintf(
-				"life expectancy at %g is %.1f, and the HMD's highest is %.1f; deaths are likely missing, ages overstated, or the last group not open", x, e, highest[below])}
+				"life expectancy at %g is %.1f, and the HMD's highest is %.1f; "+
+					"deaths are likely missing, ages overstated, or the last group not open", x, e, highest[below])}
 		case o.observedRate(i) > 0 && 1/o.observedRate(i) > highMargin*observed[below]:
 			return &Doubt{OldAgeExpectancy, x, fmt.Sprintf(
-				"there are %.1f person-years for each death from age %g on, and the HMD has at most %.1f; deaths are likely missing, or the old overcounted", 1/o.observedRate(i), x, observed[below])}
+				"there are %.1f person-years for each death from age %g on, and the HMD has at most %.1f; "+
+					"deaths are likely missing, or the old overcounted",
+				1/o.observedRate(i), x, observed[below])}
 		}
 	}
 	return nil
@@ -256,11 +266,14 @@ func (o oldAges) fallingRates(given Rates) *Doubt {
 		}
 		if falls {
 			return &Doubt{FallingRates, o.Age[b], fmt.Sprintf(
-				"the death rate falls from %.3g at ages %g-%g to %.3g above %g; ages are likely overstated, or old people's deaths missing", peak, peakFrom, peakTo-1, above, o.Age[b])}
+				"the death rate falls from %.3g at ages %g-%g to %.3g above %g; "+
+					"ages are likely overstated, or old people's deaths missing",
+				peak, peakFrom, peakTo-1, above, o.Age[b])}
 		}
 	}
 	return nil
 }
 
-// deaths returns their number in some ages, for rates that have exposures.
+// deaths returns the number of deaths from one age up to another, or to the end if that is 0. It is infinite
+// for rates without exposures.
 func (r Rates) deaths(from, to float64) float64 { return r.in(band{from: from, to: to}).deaths }

@@ -21,6 +21,11 @@ type Rates struct {
 	Exposure []float64
 }
 
+// wellFormed reports whether each age has a rate and, if there are any, an exposure.
+func (r Rates) wellFormed() bool {
+	return len(r.Mx) == len(r.Age) && (r.Exposure == nil || len(r.Exposure) == len(r.Age))
+}
+
 // A Fault is why rates are impossible.
 type Fault struct {
 	// From and To are the ages, and Rate the typical rate in them, that show it. To is 0 for no end.
@@ -58,7 +63,7 @@ const enoughDeaths = 20
 // It judges the median rate of broad bands of age, and a single cell only if hardly anyone would
 // survive it. The oldest band counts only in a table that has no other.
 func Impossible(r Rates) *Fault {
-	if len(r.Mx) != len(r.Age) || r.Exposure != nil && len(r.Exposure) != len(r.Age) {
+	if !r.wellFormed() {
 		return nil
 	}
 	for _, b := range bands {
@@ -66,11 +71,17 @@ func Impossible(r Rates) *Fault {
 		if s.cells == 0 || b.to == 0 && r.Age[0] < b.from {
 			continue
 		}
-		switch {
-		case s.highest > b.most && s.deaths >= enoughDeaths && r.median(b) > b.most:
-			return &Fault{From: b.from, To: b.to, Rate: r.median(b), Scale: b.scale(r.median(b), 1e3, 1e5, 1e2, 1e4, 1e6), Inverted: r.fallWithAge()}
-		case s.mean > 0 && s.mean < b.least && s.exposure*b.low >= enoughDeaths && s.top >= b.from+20:
-			return &Fault{From: b.from, To: b.to, Rate: s.mean, Scale: b.scale(s.mean, 1e-3, 1e-5, 1e-2, 1e-6), TooLow: true}
+		if s.highest > b.most && s.deaths >= enoughDeaths && r.median(b) > b.most {
+			rate := r.median(b)
+			scale := b.scale(rate, 1e3, 1e5, 1e2, 1e4, 1e6)
+			return &Fault{From: b.from, To: b.to, Rate: rate, Scale: scale, Inverted: r.fallWithAge()}
+		}
+		// The youngest ages of a band may well have rates that would be too low for all of it.
+		const fewestYears = 20
+		canTell := s.exposure*b.low >= enoughDeaths && s.top >= b.from+fewestYears
+		if s.mean > 0 && s.mean < b.least && canTell {
+			scale := b.scale(s.mean, 1e-3, 1e-5, 1e-2, 1e-6)
+			return &Fault{From: b.from, To: b.to, Rate: s.mean, Scale: scale, TooLow: true}
 		}
 	}
 	return r.deadlyCell()
@@ -84,7 +95,8 @@ func (r Rates) deadlyCell() *Fault {
 		if r.Age[i] == 0 {
 			most = 3
 		}
-		if i+1 < len(r.Age) && r.Age[i] < 70 && m > most && !math.IsInf(m, 0) && (r.Exposure == nil || m*r.Exposure[i] >= enoughDeaths) {
+		deadly := m > most && !math.IsInf(m, 0) && r.Age[i] < 70 && i+1 < len(r.Age)
+		if deadly && (r.Exposure == nil || m*r.Exposure[i] >= enoughDeaths) {
 			return &Fault{From: r.Age[i], To: r.Age[i+1], Rate: m}
 		}
 	}
@@ -130,6 +142,7 @@ func (b band) holds(age, rate float64) bool {
 	return age >= b.from && (b.to == 0 || age < b.to) && math.Abs(rate) <= math.MaxFloat64
 }
 
+// in sums up the rates that lie in a band.
 func (r Rates) in(b band) (s sample) {
 	for i, m := range r.Mx {
 		if !b.holds(r.Age[i], m) {
@@ -181,7 +194,8 @@ func (b band) scale(rate float64, factors ...float64) float64 {
 	return 0
 }
 
-// fallWithAge reports whether the rates are above 1 among the older half of the adult ages, and higher still among the younger.
+// fallWithAge reports whether the rates are above 1 among the older half of the adult ages,
+// and higher still among the younger.
 func (r Rates) fallWithAge() bool {
 	first, _ := slices.BinarySearch(r.Age, 15)
 	if len(r.Age)-first < 2 {

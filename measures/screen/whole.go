@@ -19,7 +19,8 @@ func smallPopulation(r Rates) *Doubt {
 		return nil
 	}
 	return &Doubt{SmallPopulation, r.Age[0], fmt.Sprintf(
-		"the counts cover only %.0f person-years, and under %d chance decides the results; set life_tables.pool_years, or add groups together",
+		"the counts cover only %.0f person-years, and under %d chance decides the results; "+
+			"set life_tables.pool_years, or add groups together",
 		floats.Sum(r.Exposure), fewestPersonYears)}
 }
 
@@ -30,6 +31,7 @@ var lowestDisparity = map[string]float64{measures.Female: 8.26, measures.Male: 9
 // disparityMargin is how far below that a table must lie. The record has fallen by less in thirty years.
 const disparityMargin = 0.93
 
+// lowInequality finds a life disparity from birth that is below the HMD's lowest by more than a margin and chance.
 func (m *memory) lowInequality(t measures.Table, given Rates) *Doubt {
 	if t.Age[0] != 0 {
 		return nil
@@ -40,7 +42,8 @@ func (m *memory) lowInequality(t measures.Table, given Rates) *Doubt {
 	b.Backward()
 	disparity, lowest := b.Sum(kernel.SumDagger, 0, 0), lowestDisparity[t.Sex]
 	// The standard error of edagger is about 10 years over the root of the deaths.
-	chance := 2.5 * 10 / math.Sqrt(given.deaths(0, 0))
+	const deviations, errorOfOneDeath = 2.5, 10
+	chance := deviations * errorOfOneDeath / math.Sqrt(given.deaths(0, 0))
 	if given.Exposure == nil {
 		chance = 0
 	}
@@ -48,6 +51,7 @@ func (m *memory) lowInequality(t measures.Table, given Rates) *Doubt {
 		return nil
 	}
 	return &Doubt{LowInequality, 0, fmt.Sprintf(
-		"life disparity is %.2f years, and the HMD's lowest is %.2f; young people's deaths or old people are likely missing",
+		"life disparity is %.2f years, and the HMD's lowest is %.2f; "+
+			"young people's deaths or old people are likely missing",
 		disparity, lowest)}
 }

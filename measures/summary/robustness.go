@@ -41,7 +41,8 @@ func Robustness(standings []measures.Standing, omega float64, bounds []float64) 
 // RobustnessOf is Robustness for any normalized measure. A pair swaps rank at most once, so it counts
 // the pairs that the two ends order differently, without forming any.
 func RobustnessOf(places []measures.Normalized, omega float64, bounds []float64) (pairs int, robust []float64) {
-	places = slices.DeleteFunc(slices.Clone(places), func(n measures.Normalized) bool { return !defined(n.Order(omega)) })
+	unranked := func(n measures.Normalized) bool { return !defined(n.Order(omega)) }
+	places = slices.DeleteFunc(slices.Clone(places), unranked)
 	pairs = len(places) * (len(places) - 1) / 2
 	// In this order the sorts below have only the ties left to settle.
 	slices.SortFunc(places, func(a, b measures.Normalized) int { return cmp.Compare(a.Order(omega), b.Order(omega)) })
@@ -50,7 +51,9 @@ func RobustnessOf(places []measures.Normalized, omega float64, bounds []float64)
 		for i, n := range places {
 			orders[i] = [2]float64{n.Order(omega), n.Order(max(bound, omega))}
 		}
-		slices.SortFunc(orders, func(a, b [2]float64) int { return cmp.Or(cmp.Compare(a[0], b[0]), cmp.Compare(a[1], b[1])) })
+		slices.SortFunc(orders, func(a, b [2]float64) int {
+			return cmp.Or(cmp.Compare(a[0], b[0]), cmp.Compare(a[1], b[1]))
+		})
 		for i, order := range orders {
 			atBound[i] = order[1]
 		}

@@ -138,7 +138,8 @@ func (p *Panel) JointChange(m measures.Measure, first, last int) (j JointChange)
 			j.ShorterLessEqual++
 		}
 	}
-	for _, share := range []*float64{&j.LongerMoreEqual, &j.LongerLessEqual, &j.ShorterMoreEqual, &j.ShorterLessEqual, &j.Unchanged} {
+	shares := []*float64{&j.LongerMoreEqual, &j.LongerLessEqual, &j.ShorterMoreEqual, &j.ShorterLessEqual, &j.Unchanged}
+	for _, share := range shares {
 		*share /= float64(j.N)
 	}
 	return j

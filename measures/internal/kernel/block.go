@@ -197,8 +197,8 @@ func (b *Block) Chain(dst []Column, measures []int, weight float64) {
 			du[k] = weight * u
 			dv[k] = weight * v
 		}
-		uses := sumsUsed[m]
-		loopChain(len(b.Schedules), 0, len(b.age), 1, &dst[j], b.slope.column(uses[0]), b.slope.column(uses[1]), &du, &dv)
+		first, second := b.slope.column(sumsUsed[m][0]), b.slope.column(sumsUsed[m][1])
+		loopChain(len(b.Schedules), 0, len(b.age), 1, &dst[j], first, second, &du, &dv)
 	}
 }
 

@@ -31,8 +31,8 @@ type tail struct {
 	first    float64 // the years from that rate to the first of mx
 	min, max float64 // the bounds on the slope
 
-	fitted ending // so that a repeat costs nothing
-	ok     bool
+	fitted ending // what the tail was last fitted to, so that a repeat costs nothing
+	ok     bool   // That fit found a tail.
 }
 
 // An ending is all of a table that its tail depends on.
@@ -147,9 +147,10 @@ func (t *tail) expectancy() (e, dLevel, dSlope float64) {
 // leave the bracket gives way to halving it. If the function has no root there, the result is next to
 // the nearer end. The last call of f is at the result.
 func newton(x, lo, hi float64, f func(float64) (value, derivative float64)) float64 {
+	const noMiss, noWidth, maxSteps = 2e-15, 1e-15, 100
 	for step := 0; ; step++ {
 		value, derivative := f(x)
-		if math.Abs(value) <= 2e-15 || hi-lo < 1e-15 || step == 100 {
+		if math.Abs(value) <= noMiss || hi-lo < noWidth || step == maxSteps {
 			return x
 		}
 		if value > 0 {

@@ -57,12 +57,14 @@ func infantTheta(q, a, thetaNext float64) (theta, dq, da float64) {
 	return theta, dq, da
 }
 
+// backwardInfant replaces the θ that Backward gave age 0 by that of infantTheta.
 func (b *Block) backwardInfant() {
 	for k := range b.Schedules {
 		b.State.theta[0][k], _, _ = infantTheta(b.Qx[0][k], b.Ax[0][k], b.State.theta[1][k])
 	}
 }
 
+// deriveInfant replaces the change in θ that Derive gave age 0 by that of infantTheta.
 func (b *Block) deriveInfant() {
 	for k := range b.Schedules {
 		_, dq, da := infantTheta(b.Qx[0][k], b.Ax[0][k], b.State.theta[1][k])

@@ -134,7 +134,8 @@ func newOpenGroup(age, mx []float64) *OpenGroup {
 	g.base = make([]baseInterval, 0, min(w, int(baseYears/(age[w]-age[w-1]))+1))
 	leaving := 1.0 // those who leave the interval alive, for each survivor to the open age
 	for i := w - 1; i >= 0 && age[i+1] > age[w]-baseYears; i-- {
-		b := baseInterval{weight: 1, width: age[i+1] - age[i], m: min(mx[i], 1-1e-12), below: age[w] - (age[i]+age[i+1])/2}
+		b := baseInterval{weight: 1, width: age[i+1] - age[i], m: min(mx[i], 1-1e-12)}
+		b.below = age[w] - (age[i]+age[i+1])/2
 		// This is Greville's rule with the usual slope, in a form that keeps q below 1.
 		b.a = constantHazardAx(b.width, b.m) + b.width*b.width/12*usualSlope(age[w])*math.Exp(-b.width*b.m)
 		b.lived = leaving * b.width / max(1-b.a*b.m, 1e-12)
@@ -257,7 +258,8 @@ func (g *OpenGroup) totals() (exposure, deaths, reach, deathsReach float64) {
 // grow sets the r, within its bounds, that gives the observed ratio, and returns the group's death
 // rate then. The logarithm of the ratio is nearly a line in r, so Newton's method needs no bracket.
 func (g *OpenGroup) grow() (rate float64) {
-	for range 50 {
+	const maxSteps, settled = 50, 1e-8
+	for range maxSteps {
 		exposure, deaths, reach, deathsReach := g.totals()
 		if g.ratio == 0 {
 			return deaths / exposure
@@ -267,7 +269,7 @@ func (g *OpenGroup) grow() (rate float64) {
 		g.r = min(max(g.r+math.Log(exposure/base/g.ratio)/(reach+below), leastGrowth), mostGrowth)
 		// The rate follows the last step to first order. The errors of both are near the step's square.
 		rate = deaths / exposure * (1 - (g.r-before)*(deathsReach-reach))
-		if math.Abs(g.r-before) < 1e-8 {
+		if math.Abs(g.r-before) < settled {
 			break
 		}
 	}

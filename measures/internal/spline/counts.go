@@ -84,13 +84,20 @@ func (c Counts) Best() (*Fit, error) {
 // Fit maximizes the likelihood less lambda/2 times the squared second differences, by Fisher
 // scoring. It starts from the given coefficients, or if they are nil from the overall rate.
 func (c Counts) Fit(lambda float64, start []float64) (*Fit, error) {
-	f := &Fit{Lambda: lambda, basis: c.Basis, logistic: c.Logistic, Coefficients: slices.Clone(start), Rates: make([]float64, len(c.Exposure))}
+	const (
+		maxSteps                 = 300
+		settled                  = 1e-11 // the gain, relative to the deviance, that is not worth another step
+		longestStep, leastLength = 3, 1e-6
+		harmless                 = 1e-6 // a rise in the deviance that may be rounding
+	)
+	f := &Fit{Lambda: lambda, basis: c.Basis, logistic: c.Logistic}
+	f.Coefficients, f.Rates = slices.Clone(start), make([]float64, len(c.Exposure))
 	if start == nil {
 		f.Coefficients = slices.Repeat([]float64{math.Log(floats.Sum(c.Events) / floats.Sum(c.Exposure))}, c.Size)
 	}
 	deviance, penalty := c.misfit(f)
 	step := mat.NewVecDense(c.Size, nil)
-	for range 300 {
+	for range maxSteps {
 		score, normal := c.linearize(f)
 		if !f.normal.Factorize(normal) {
 			break
@@ -99,7 +106,7 @@ func (c Counts) Fit(lambda float64, start []float64) (*Fit, error) {
 		if !c.keepRising(step, f.Coefficients, score, normal) {
 			break
 		}
-		if mat.Inner(step, normal, step) < 1e-11*(1+deviance) {
+		if mat.Inner(step, normal, step) < settled*(1+deviance) {
 			floats.Add(f.Coefficients, step.RawVector().Data)
 			deviance, _ = c.misfit(f)
 			f.BIC = deviance + math.Log(float64(c.groups()))*f.dimension()
@@ -107,10 +114,10 @@ func (c Counts) Fit(lambda float64, start []float64) (*Fit, error) {
 		}
 		// A step is halved until it does no harm.
 		from, before := slices.Clone(f.Coefficients), deviance+penalty
-		for length := min(1, 3/mat.Norm(step, math.Inf(1))); length > 1e-6; length /= 2 {
+		for length := min(1, longestStep/mat.Norm(step, math.Inf(1))); length > leastLength; length /= 2 {
 			floats.AddScaledTo(f.Coefficients, from, length, step.RawVector().Data)
 			deviance, penalty = c.misfit(f)
-			if deviance+penalty <= before+1e-6 {
+			if deviance+penalty <= before+harmless {
 				break
 			}
 		}
@@ -194,7 +201,7 @@ func (c Counts) linearize(f *Fit) (*mat.VecDense, *mat.SymDense) {
 // dimension returns the effective number of coefficients: the trace of the hat matrix.
 func (f *Fit) dimension() float64 {
 	var hat mat.Dense
-	_ = f.normal.SolveTo(&hat, f.information) // as in Fit
+	_ = f.normal.SolveTo(&hat, f.information) // the only error is a warning of ill conditioning
 	return hat.Trace()
 }
 
@@ -205,6 +212,6 @@ func (f *Fit) Variance(weights []float64) float64 {
 	for i, weight := range weights {
 		f.basis.Spread(v.RawVector().Data, i, weight*f.perCurve(i))
 	}
-	_ = f.normal.SolveVecTo(v, v) // as in Fit
+	_ = f.normal.SolveVecTo(v, v) // the only error is a warning of ill conditioning
 	return mat.Inner(v, f.information, v)
 }

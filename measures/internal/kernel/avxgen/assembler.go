@@ -14,7 +14,9 @@ import (
 
 var (
 	pointerRegisters = []string{"AX", "BX", "SI", "DI", "R8", "R9"}
-	instructions     = map[token.Token]string{token.ADD: "VADDPD", token.SUB: "VSUBPD", token.MUL: "VMULPD", token.QUO: "VDIVPD"}
+	instructions     = map[token.Token]string{
+		token.ADD: "VADDPD", token.SUB: "VSUBPD", token.MUL: "VMULPD", token.QUO: "VDIVPD",
+	}
 )
 
 // An operand is a register or a place in memory. A temporary register is free after one use.
@@ -25,6 +27,7 @@ type operand struct {
 
 func (o operand) inRegister() bool { return strings.HasPrefix(o.text, "Y") }
 
+// An assembler translates one step after another, and keeps the first error.
 type assembler struct {
 	code      bytes.Buffer
 	constants []float64
@@ -46,6 +49,7 @@ func (a *assembler) fail(what string) operand {
 	return operand{}
 }
 
+// source returns the assembly file: each constant in all four lanes, and then the code.
 func (a *assembler) source() []byte {
 	out := []byte(header + "//go:build !purego\n\n#include \"go_asm.h\"\n#include \"textflag.h\"\n\n")
 	for j, c := range a.constants {
@@ -105,6 +109,7 @@ func (a *assembler) assignment(s *ast.AssignStmt) {
 	}
 }
 
+// expression writes the instructions for e, and returns where its value is.
 func (a *assembler) expression(e ast.Expr) operand {
 	switch e := e.(type) {
 	case *ast.ParenExpr:
@@ -161,6 +166,7 @@ func (a *assembler) address(text string) operand {
 	return a.fail(text)
 }
 
+// load returns an operand in a register, and moves it to one if it is in memory.
 func (a *assembler) load(o operand) operand {
 	if o.inRegister() {
 		return o
@@ -170,6 +176,7 @@ func (a *assembler) load(o operand) operand {
 	return r
 }
 
+// take returns a free register, as a temporary one.
 func (a *assembler) take() operand {
 	if len(a.free) == 0 {
 		return a.fail("so many variables; split the step")

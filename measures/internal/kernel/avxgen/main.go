@@ -46,6 +46,7 @@ func (s step) signature() string {
 	return strings.Join(list, ", ")
 }
 
+// generate returns the files that follow from the steps.go in dir, by their names.
 func generate(dir string) (map[string][]byte, error) {
 	file, err := parser.ParseFile(token.NewFileSet(), filepath.Join(dir, "steps.go"), nil, 0)
 	if err != nil {
@@ -53,7 +54,8 @@ func generate(dir string) (map[string][]byte, error) {
 	}
 	var loops, decls, stubs bytes.Buffer
 	loops.WriteString(header + "package kernel\n")
-	decls.WriteString(header + "//go:build !purego\n\npackage kernel\n\nimport \"golang.org/x/sys/cpu\"\n\nvar useAVX2 = cpu.X86.HasAVX2\n")
+	decls.WriteString(header + "//go:build !purego\n\npackage kernel\n\n" +
+		"import \"golang.org/x/sys/cpu\"\n\nvar useAVX2 = cpu.X86.HasAVX2\n")
 	stubs.WriteString(header + "//go:build !amd64 || purego\n\npackage kernel\n\nvar useAVX2 = false\n")
 	var asm assembler
 	for _, decl := range file.Decls {
@@ -64,7 +66,8 @@ func generate(dir string) (map[string][]byte, error) {
 		asm.function(s)
 	}
 	files := map[string][]byte{"steps_amd64.s": asm.source()}
-	for name, b := range map[string]*bytes.Buffer{"loops.go": &loops, "steps_amd64.go": &decls, "steps_other.go": &stubs} {
+	sources := map[string]*bytes.Buffer{"loops.go": &loops, "steps_amd64.go": &decls, "steps_other.go": &stubs}
+	for name, b := range sources {
 		files[name], err = format.Source(b.Bytes())
 		if err != nil {
 			return nil, err
