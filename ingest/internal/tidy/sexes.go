@@ -30,7 +30,7 @@ func findSexBlocks(t *reshape.Table, r *sheet.Reader) {
 	t.Sex = layout.Key{Line: r.AboveLine, Labels: labels}
 	// A second column lx is usually the person-years. In a table of survivors alone it is the other sex's.
 	for i, heading := range r.Header {
-		isSecondLx := r.Names[i] == "Lx" && heading == r.Header[r.Column("lx")]
+		isSecondLx := r.Names[i] == "Lx" && r.Has("lx") && heading == r.Header[r.Column("lx")]
 		if isSecondLx && heading == strings.ToLower(heading) && !r.HasAny("mx", "qx") {
 			r.Names[i] = "lx"
 		}
