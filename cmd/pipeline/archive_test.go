@@ -4,20 +4,12 @@ package main
 
 import (
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"runtime"
 	"strings"
 	"testing"
 )
-
-// runIn runs a program in a folder.
-func runIn(dir, program string, args ...string) result {
-	cmd := exec.Command(program, args...)
-	cmd.Dir = dir
-	return finish(cmd)
-}
 
 // TestTheReleaseArchive unpacks the archive for Linux, and uses nothing but what it holds.
 func TestTheReleaseArchive(t *testing.T) {
@@ -29,7 +21,8 @@ func TestTheReleaseArchive(t *testing.T) {
 	dist, home := t.TempDir(), t.TempDir()
 	runIn("../..", ".ci/release", dist, "linux/"+runtime.GOARCH).want(t, 0)
 	runIn(dist, "sha256sum", "--check", "SHA256SUMS").want(t, 0)
-	runIn(home, "tar", "--strip-components=1", "-xzf", must(filepath.Glob(filepath.Join(dist, "*.tar.gz")))[0]).want(t, 0)
+	archive := must(filepath.Glob(filepath.Join(dist, "*.tar.gz")))[0]
+	runIn(home, "tar", "--strip-components=1", "-xzf", archive).want(t, 0)
 	program := filepath.Join(home, "pipeline")
 
 	commit := strings.TrimSpace(runIn(".", "git", "rev-parse", "HEAD").stdout)
@@ -65,7 +58,8 @@ var downloads = map[string]string{
 // runExample runs the command that an example starts with. The tables that its settings name are checked first, as
 // that needs no real data.
 func runExample(t *testing.T, home, program, example string) {
-	for _, table := range regexp.MustCompile(`(?m)^(?:groups|targets) = "(.+)"`).FindAllStringSubmatch(read(example), -1) {
+	text := read(example)
+	for _, table := range regexp.MustCompile(`(?m)^(?:groups|targets) = "(.+)"`).FindAllStringSubmatch(text, -1) {
 		if !exists(filepath.Join(home, "configs", table[1])) {
 			t.Errorf("the archive lacks %s", table[1])
 		}
@@ -73,7 +67,8 @@ func runExample(t *testing.T, home, program, example string) {
 	args := []string{"run", "testdata/tutorial.csv", "--config", example}
 	if filepath.Base(example) != "defaults.toml" {
 		args = nil
-		for _, word := range strings.Fields(regexp.MustCompile(`#   pipeline (.*)`).FindStringSubmatch(read(example))[1]) {
+		command := regexp.MustCompile(`#   pipeline (.*)`).FindStringSubmatch(text)[1]
+		for _, word := range strings.Fields(command) {
 			if downloads[word] == "" {
 				args = append(args, word)
 				continue

@@ -34,12 +34,13 @@ func BenchmarkTargets(b *testing.B) {
 	in := prepareInputs(dir)
 	const noPairs = "--set=output.skip=omega_crossings"
 	counties := generateTable(filepath.Join(dir, "3000.csv"), 3000, 20, countyAges)
+	longTable := generateTable(filepath.Join(dir, "table.csv"), 237, 150, singleAges(100))
 	cases := []benchmarkCase{
 		{"unzipped", "limit", "1.4 x, 350 MB", []string{in.folder}},
 		{"zip", "unzipped", "1.4 x", []string{in.zip}},
 		{"pooled", "unzipped", "1.4 x", []string{in.pooled}},
 		{"forecasts", "zip", "2 x", []string{in.zip, "--set", forecasting}},
-		{"table", "limit", "1.5 x, 500 MB", []string{generateTable(filepath.Join(dir, "table.csv"), 237, 150, singleAges(100))}},
+		{"table", "limit", "1.5 x, 500 MB", []string{longTable}},
 		{"300", "limit", "", []string{generateTable(filepath.Join(dir, "300.csv"), 300, 20, countyAges), noPairs}},
 		{"3000", "release", "0.5 x, 450 MB", []string{counties, noPairs}},
 		{"crossings", "3000", "600 MB", []string{counties}},
@@ -61,13 +62,21 @@ func BenchmarkTargets(b *testing.B) {
 			pipeline("compare", in.zip, "--from", in.two[0]+":male:2019", "--to", in.two[1]+":male:2019").want(b, 0)
 		})
 	}
+	m.print(in.name, rounds, cases)
+	b.ReportMetric(m.of("unzipped")/m.of("unzipped limit"), "run/limit")
+	b.ReportMetric(0, "ns/op")
+}
 
+// print writes a table with a row for each case.
+func (m medians) print(input string, rounds int, cases []benchmarkCase) {
 	stages := []string{"read", "transform", "measure", "decompose", "encode", "write", "summarize", "report"}
 	w := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(w, "\nMedians of %d, on %s\ncase\tseconds\tratio\tcores busy\tpeak MB\toutput MB\ttarget\t%s\n", rounds, in.name, strings.Join(stages, "\t"))
+	fmt.Fprintf(w, "\nMedians of %d, on %s\n", rounds, input)
+	fmt.Fprintf(w, "case\tseconds\tratio\tcores busy\tpeak MB\toutput MB\ttarget\t%s\n", strings.Join(stages, "\t"))
 	for _, c := range cases {
 		against := strings.Replace(c.against, "limit", c.name+" limit", 1)
-		fmt.Fprintf(w, "%s\t%.2f\t%.2f x %s\t%.2f\t%.0f\t%.0f\t%s", c.name, m.of(c.name), m.of(c.name)/m.of(against), c.against,
+		fmt.Fprintf(w, "%s\t%.2f\t%.2f x %s\t%.2f\t%.0f\t%.0f\t%s",
+			c.name, m.of(c.name), m.of(c.name)/m.of(against), c.against,
 			m.of(c.name+" cores"), m.of(c.name+" memory"), m.of(c.name+" output"), c.target)
 		for _, stage := range stages {
 			fmt.Fprintf(w, "\t%.2f", m.of(c.name+" "+stage))
@@ -76,8 +85,6 @@ func BenchmarkTargets(b *testing.B) {
 	}
 	fmt.Fprintf(w, "compare\t%.2f\t\t\t\t\t0.5 s\n", m.of("compare"))
 	must(0, w.Flush())
-	b.ReportMetric(m.of("unzipped")/m.of("unzipped limit"), "run/limit")
-	b.ReportMetric(0, "ns/op")
 }
 
 // buildRelease builds the release 0.2.0 from the repository's history, and returns the program's path.
@@ -120,6 +127,7 @@ func reachLimit(out, to string) {
 	pour := func(path string, into io.Writer) {
 		file := must(os.Open(path))
 		defer file.Close()
+		// The wrapper hides the file's WriteTo, so that the copy goes through the buffer.
 		must(io.CopyBuffer(into, struct{ io.Reader }{file}, buffer))
 	}
 	for _, f := range manifest.Inputs {
@@ -133,6 +141,7 @@ func reachLimit(out, to string) {
 	}
 }
 
+// medians holds the measurements of every round, by name.
 type medians map[string][]float64
 
 func (m medians) add(name string, value float64) { m[name] = append(m[name], value) }
@@ -147,12 +156,14 @@ func (m medians) time(name string, work func()) {
 	m.add(name, time.Since(start).Seconds())
 }
 
+// inputs has the paths of what the benchmark reads: the HMD in three forms, and the WHO's deaths.
 type inputs struct {
 	name                     string
 	folder, zip, pooled, who string
-	two                      [2]string
+	two                      [2]string // the populations to compare
 }
 
+// prepareInputs takes the shared HMD if it is there, and else generates populations of the same size.
 func prepareInputs(dir string) inputs {
 	in := inputs{
 		name: "the shared HMD", zip: hmdZip, two: [2]string{"USA", "JPN"},
@@ -169,7 +180,8 @@ func prepareInputs(dir string) inputs {
 		defer archive.Close()
 		must(0, os.CopyFS(in.folder, archive))
 	} else {
-		in.name, in.zip, in.two, pattern = "generated data", filepath.Join(dir, "hmd.zip"), [2]string{"P001", "P040"}, "*.txt"
+		in.name, in.zip = "generated data", filepath.Join(dir, "hmd.zip")
+		in.two, pattern = [2]string{"P001", "P040"}, "*.txt"
 		generated(in.folder, 0, 98, codes...)
 		file := must(os.Create(in.zip))
 		archive := zip.NewWriter(file)
@@ -178,7 +190,8 @@ func prepareInputs(dir string) inputs {
 		must(0, file.Close())
 	}
 	// Today's downloads list their populations by name, not by code.
-	paths := slices.DeleteFunc(must(filepath.Glob(filepath.Join(in.folder, pattern))), func(p string) bool { return strings.Contains(p, "coh_") || strings.Contains(p, "Mx_") })
+	isCohortsOrRates := func(p string) bool { return strings.Contains(p, "coh_") || strings.Contains(p, "Mx_") }
+	paths := slices.DeleteFunc(must(filepath.Glob(filepath.Join(in.folder, pattern))), isCohortsOrRates)
 	slices.SortStableFunc(paths, func(a, b string) int { return strings.Compare(firstLine(a), firstLine(b)) })
 	pool(in.pooled, paths)
 	generateWHO(in.who)

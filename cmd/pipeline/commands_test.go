@@ -32,11 +32,11 @@ func TestWrongUsage(t *testing.T) {
 		"such as USA:male:1997":           append(keys, "USA:1997"),
 		"nearest are csv:Côte Test:male":  append(keys, "Côte Test:male:1990"),
 		"nearest are Côte Test:male:2001": append(keys, "Cote Test:male:2001"),
-		"median cannot be decomposed":     append(keys, "Côte Test:male:2001", "--measure", "median", "--method", "horiuchi"),
+		"median cannot be decomposed": append(keys,
+			"Côte Test:male:2001", "--measure", "median", "--method", "horiuchi"),
 	} {
-		cmd := exec.Command(binary(), slices.Clone(args)...)
-		cmd.Dir = t.TempDir()
-		if r := finish(cmd).want(t, 2, want); r.stdout != "" || len(must(os.ReadDir(cmd.Dir))) > 0 {
+		dir := t.TempDir()
+		if r := runIn(dir, binary(), args...).want(t, 2, want); r.stdout != "" || len(must(os.ReadDir(dir))) > 0 {
 			t.Errorf("%v printed %q or wrote something", args, r.stdout)
 		}
 	}
@@ -46,7 +46,7 @@ func TestWrongUsage(t *testing.T) {
 
 func TestPrintedSettingsAreTheDefaults(t *testing.T) {
 	t.Parallel()
-	config := write(filepath.Join(t.TempDir(), "s.toml"), pipeline("config").want(t, 0).stdout)
+	config := tempFile(t, "s.toml", pipeline("config").want(t, 0).stdout)
 	if tableHashes(run(t, testdata("hmd"), "--config", config)) != tableHashes(run(t, testdata("hmd"))) {
 		t.Error("they change the result")
 	}
@@ -58,30 +58,41 @@ func TestCheckSaysWhatEachFileIs(t *testing.T) {
 	pipeline("check", testdata("hmd"), testdata("who")).want(t, 0,
 		"HMD period life tables, 1x1; TST; 2000-2001; revised 2021-02-01", "a finer layout", "WHO deaths by cause; WHO9990; 2000-2002", "6 files to read, 2 ignored, 0 refused: 12 life tables")
 	pipeline("check", testdata("gho.csv")).want(t, 1, "refused", "--population")
-	pipeline("run", testdata("hfd"), "--out", filepath.Join(t.TempDir(), "out")).want(t, 1, "no life table", "forecast.enabled")
+	pipeline("run", testdata("hfd"), "--out", newOutputPath(t)).want(t, 1, "no life table", "forecast.enabled")
 }
 
 func TestSwappingFlipsEverySign(t *testing.T) {
 	t.Parallel()
-	groups := write(filepath.Join(t.TempDir(), "g.csv"), string(demo.Files()["demo/groups_and_causes.csv"]))
-	for _, options := range [][]string{{"--by", "age"}, {"--by", "cause", "--method", "stepwise"}, {"--by", "subgroup", "--ages", "20-65"}} {
+	groups := tempFile(t, "g.csv", string(demo.Files()["demo/groups_and_causes.csv"]))
+	for _, options := range [][]string{
+		{"--by", "age"}, {"--by", "cause", "--method", "stepwise"}, {"--by", "subgroup", "--ages", "20-65"},
+	} {
 		rows := func(from, to string) [][]string {
-			args := append([]string{"compare", groups, "--from", from, "--to", to, "--format", "csv", "--measure", "ex,mld"}, options...)
-			return must(csv.NewReader(strings.NewReader(pipeline(args...).want(t, 0).stdout)).ReadAll())
+			args := []string{"compare", groups, "--from", from, "--to", to, "--format", "csv", "--measure", "ex,mld"}
+			printed := pipeline(append(args, options...)...).want(t, 0).stdout
+			return must(csv.NewReader(strings.NewReader(printed)).ReadAll())
 		}
-		there, back := rows("SYNTH_GROUPS:male:2015", "SYNTH_GROUPS:female:2020"), rows("SYNTH_GROUPS:female:2020", "SYNTH_GROUPS:male:2015")
-		if len(there) != len(back) || len(there) < 90 || strings.Join(there[0][:7], ",") != "name,measure,age,cause,subgroup,effect,contribution" {
+		const men, women = "SYNTH_GROUPS:male:2015", "SYNTH_GROUPS:female:2020"
+		const header = "name,measure,age,cause,subgroup,effect,contribution"
+		there, back := rows(men, women), rows(women, men)
+		if len(there) != len(back) || len(there) < 90 || strings.Join(there[0][:7], ",") != header {
 			t.Fatalf("%d and %d rows under %v", len(there), len(back), there[0])
 		}
 		for i := 1; i < len(there); i++ {
-			if !slices.Equal(there[i][1:6], back[i][1:6]) || must(strconv.ParseFloat(there[i][6], 64)) != -must(strconv.ParseFloat(back[i][6], 64)) {
+			sameLabels := slices.Equal(there[i][1:6], back[i][1:6])
+			opposite := must(strconv.ParseFloat(there[i][6], 64)) == -must(strconv.ParseFloat(back[i][6], 64))
+			if !sameLabels || !opposite {
 				t.Fatalf("%v and %v", there[i], back[i])
 			}
 		}
 	}
 	var objects []map[string]any
-	must(0, json.Unmarshal([]byte(pipeline("compare", groups, "--from", "SYNTH_GROUPS:long_schooling:male:2015", "--to", "demo:SYNTH_GROUPS:m:2015", "--format", "json").stdout), &objects))
-	if cause, listed := objects[0]["cause"]; len(objects) != 1110 || !listed || cause != nil || objects[1]["age"] != 1.0 {
+	printed := pipeline("compare", groups, "--format", "json",
+		"--from", "SYNTH_GROUPS:long_schooling:male:2015", "--to", "demo:SYNTH_GROUPS:m:2015").stdout
+	must(0, json.Unmarshal([]byte(printed), &objects))
+	cause, listed := objects[0]["cause"]
+	// There is an object for each of 10 measures at each of 111 ages.
+	if len(objects) != 1110 || !listed || cause != nil || objects[1]["age"] != 1.0 {
 		t.Errorf("%d objects such as %v", len(objects), objects[0])
 	}
 }
@@ -89,9 +100,12 @@ func TestSwappingFlipsEverySign(t *testing.T) {
 // generated writes synthetic populations that pass for the HMD's, and returns their files.
 func generated(dir string, seed uint64, years int, codes ...string) (paths []string) {
 	for i, code := range codes {
-		p := demo.Population{Code: code, Name: code, Seed: seed + uint64(i), FirstYear: 2021 - years, Size: 2e5, Lead: float64(i%30 - 15)}
+		p := demo.Population{
+			Code: code, Name: code, Seed: seed + uint64(i), FirstYear: 2021 - years, Size: 2e5, Lead: float64(i%30 - 15),
+		}
 		for name, content := range p.Files() {
-			paths = append(paths, write(filepath.Join(dir, name), strings.Replace(string(content), parsed.DemoMark, "test", 1)))
+			unmarked := strings.Replace(string(content), parsed.DemoMark, "test", 1)
+			paths = append(paths, write(filepath.Join(dir, name), unmarked))
 		}
 	}
 	slices.Sort(paths)
@@ -121,11 +135,13 @@ func TestOutputDependsOnlyOnInputAndSettings(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
 	single := generated(filepath.Join(dir, "single"), 1, 22, "AA", "BB", "CC")
-	inputs := append(slices.Clone(single), testdata("causes.csv"), testdata("who"), write(filepath.Join(dir, "g.csv"), string(demo.Files()["demo/groups_and_causes.csv"])))
+	groups := write(filepath.Join(dir, "g.csv"), string(demo.Files()["demo/groups_and_causes.csv"]))
+	inputs := append(slices.Clone(single), testdata("causes.csv"), testdata("who"), groups)
 	hashes := map[string]bool{}
 	for _, workers := range []string{"1", "2", "8"} {
 		slices.Reverse(inputs)
-		hashes[tableHashes(run(t, append([]string{"--workers", workers, "--set", "forecast.enabled=true", "--set", "forecast.until=2025"}, inputs...)...))] = true
+		flags := []string{"--workers", workers, "--set", "forecast.enabled=true", "--set", "forecast.until=2025"}
+		hashes[tableHashes(run(t, append(flags, inputs...)...))] = true
 	}
 	if len(hashes) != 1 {
 		t.Errorf("%d different results: %v", len(hashes), slices.Collect(maps.Keys(hashes)))
@@ -163,12 +179,14 @@ func TestAllBadFilesAreReportedAndKeepGoingPublishesTheRest(t *testing.T) {
 	for _, c := range manifestOf(out).Coverage {
 		series = append(series, c.Population+" "+c.Sex)
 	}
-	if want := []string{"AA male", "AA total", "BB female", "BB total", "CC female", "DD female"}; !slices.Equal(series, want) {
+	want := []string{"AA male", "AA total", "BB female", "BB total", "CC female", "DD female"}
+	if !slices.Equal(series, want) {
 		t.Errorf("published %v", series)
 	}
 	pipeline("run", paths[3], "--out", out, "--keep-going").want(t, 1)
 }
 
+// withFaults runs the program with chosen steps made to fail.
 func withFaults(faults string, args ...string) result {
 	cmd := exec.Command(faulty(), args...)
 	cmd.Env = append(os.Environ(), "LIFESPAN_FAULTS="+faults)
@@ -177,7 +195,7 @@ func withFaults(faults string, args ...string) result {
 
 func TestAPanicIsTheErrorOfItsSeries(t *testing.T) {
 	t.Parallel()
-	out := filepath.Join(t.TempDir(), "out")
+	out := newOutputPath(t)
 	withFaults("TST:male:panic", "run", testdata("hmd"), "--out", out).want(t, 1, "TST male: a fault in this program")
 	withFaults("TST:male:panic", "run", testdata("hmd"), "--out", out, "--keep-going", "--workers", "1").want(t, 3)
 	if coverage := manifestOf(out).Coverage; len(coverage) != 2 || coverage[1].Sex != "total" {
@@ -203,15 +221,18 @@ func logLines(stderr string) (lines []logLine) {
 
 func TestLogs(t *testing.T) {
 	t.Parallel()
-	out := filepath.Join(t.TempDir(), "out")
+	out := newOutputPath(t)
 	if r := pipeline("run", testdata("hmd"), "--out", out, "--quiet").want(t, 0); r.stdout+r.stderr != "" {
 		t.Errorf("--quiet printed %q", r.stdout+r.stderr)
 	}
-	if r := pipeline("run", testdata("hmd"), "--out", out).want(t, 0, "Read 3 files: 6 life tables", "Ignored 2 files", "SELECT"); r.stderr != "" {
+	r := pipeline("run", testdata("hmd"), "--out", out).want(t, 0, "Read 3 files: 6 life tables", "Ignored 2 files", "SELECT")
+	if r.stderr != "" {
 		t.Errorf("without a terminal, standard error got %q", r.stderr)
 	}
 	lines := logLines(pipeline("run", testdata("hmd"), "--out", out, "--log-format", "json").want(t, 0).stderr)
-	for _, stage := range []string{"read", "transform", "measure", "decompose", "encode", "write", "summarize", "report", "publish"} {
+	for _, stage := range []string{
+		"read", "transform", "measure", "decompose", "encode", "write", "summarize", "report", "publish",
+	} {
 		if !slices.ContainsFunc(lines, func(l logLine) bool { return l.Stage == stage }) {
 			t.Errorf("no timing of %s", stage)
 		}
@@ -232,7 +253,8 @@ func TestNoSilentShrinking(t *testing.T) {
 	generated(filepath.Join(dir, "april"), 2, 3, "BB")
 	r := pipeline("run", filepath.Join(dir, "april"), "--out", out).want(t, 0,
 		"warning: CC (hmd) was in the previous output", "warning: BB male (hmd): 2016-2017 was", "input changed since the previous output: "+filepath.Join(dir, "april", "BB.fltper_1x1.txt"))
-	if strings.Contains(r.stderr, "AA") || tableHashes(out) != tableHashes(run(t, filepath.Join(dir, "april"))) || len(manifestOf(out).SincePrevious) == 0 {
+	tablesDiffer := tableHashes(out) != tableHashes(run(t, filepath.Join(dir, "april")))
+	if strings.Contains(r.stderr, "AA") || tablesDiffer || len(manifestOf(out).SincePrevious) == 0 {
 		t.Errorf("an unchanged file was named, or the tables depend on the previous output:\n%s", r.stderr)
 	}
 }

@@ -30,7 +30,8 @@ func samples(personYears float64, replicas int) string {
 			// The truth is so large that none of its ages is pooled.
 			fmt.Fprintf(&table, "truth,female,%d,%d,%g,%g\n", year, age, 1e9*people*(m[0]+m[1]), 1e9*people)
 			for n := range replicas {
-				fmt.Fprintf(&table, "P%d,female,%d,%d,%g,%g\n", n, year, age, distuv.Poisson{Lambda: people * (m[0] + m[1]), Src: random}.Rand(), people)
+				deaths := distuv.Poisson{Lambda: people * (m[0] + m[1]), Src: random}.Rand()
+				fmt.Fprintf(&table, "P%d,female,%d,%d,%g,%g\n", n, year, age, deaths, people)
 			}
 		}
 	}
@@ -40,12 +41,14 @@ func samples(personYears float64, replicas int) string {
 // coverage returns the percentages of the samples whose 95% interval holds the true value: for ex,
 // edagger and gini from birth, for ex at 65, and for the change in ex.
 func coverage(t *testing.T, c coarsening, personYears float64, replicas int) []float64 {
-	tr := trial{duck: openEmpty(t), settings: []string{"--set", "output.tables=measures,measures_by_age,standard_errors,standard_errors_by_age,changes"}}
+	const tables = "output.tables=measures,measures_by_age,standard_errors,standard_errors_by_age,changes"
+	tr := trial{duck: openEmpty(t), settings: []string{"--set", tables}}
 	tr.exec(fmt.Sprintf("CREATE TABLE samples AS FROM '%s'; CREATE VIEW full_counts AS FROM samples WHERE population = 'truth'", csvFile(t, samples(personYears, replicas))))
 	tr.trust(tr.run(t, coarsening{width: 1, last: 110, holds: "counts", setting: textbook}))
 	tr.exec("CREATE OR REPLACE VIEW full_counts AS FROM samples WHERE population != 'truth'")
 	return tr.numbers(`WITH
-		levels AS (SELECT 100 * avg((abs(m.ex - w.ex) <= 1.96 * se.ex)::INT) AS ex, 100 * avg((abs(m.edagger - w.edagger) <= 1.96 * se.edagger)::INT) AS edagger,
+		levels AS (SELECT 100 * avg((abs(m.ex - w.ex) <= 1.96 * se.ex)::INT) AS ex,
+			100 * avg((abs(m.edagger - w.edagger) <= 1.96 * se.edagger)::INT) AS edagger,
 			100 * avg((abs(m.gini - w.gini) <= 1.96 * se.gini)::INT) AS gini
 			FROM '%[1]s/measures.parquet' m JOIN '%[1]s/standard_errors.parquet' se USING (population, year) JOIN true_measures w USING (year))
 		SELECT ex, edagger, gini,

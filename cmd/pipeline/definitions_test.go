@@ -18,13 +18,16 @@ import (
 // SQL. A table or column without one fails.
 func TestEveryColumnMatchesItsDefinition(t *testing.T) {
 	t.Parallel()
-	t.Run("by default", func(t *testing.T) { matchDefinitions(t, definedPanels(t, "modelled"), definedForecasts(t, "guided")) })
+	t.Run("by default", func(t *testing.T) {
+		matchDefinitions(t, definedPanels(t, "modelled"), definedForecasts(t, "guided"))
+	})
 	t.Run("by the textbook and the paper", func(t *testing.T) {
 		long(t)
 		matchDefinitions(t, definedPanels(t, "observed"), definedForecasts(t, "paper"))
 	})
 }
 
+// matchDefinitions holds each table to its definition: those of forecasts in one output, and the rest in another.
 func matchDefinitions(t *testing.T, panels, forecasts duck) {
 	forecasts.near("SELECT count(target), max(abs(value - target)) FROM forecast_measures", 1e-7, 6, 0)
 	for _, table := range outputs.Tables() {
@@ -39,11 +42,12 @@ func matchDefinitions(t *testing.T, panels, forecasts duck) {
 			if !runsLong() {
 				return
 			}
-			// The check has teeth if it notices any two neighbours that trade their values.
+			// The check must be able to fail, so it has to notice any two neighbouring columns that trade their values.
 			for i, a := range table.Columns[:len(table.Columns)-1] {
 				if b := table.Columns[i+1]; a.Type == b.Type {
 					if a.Name == "population" && b.Name == "name" {
-						continue // a user's table has only the code; TestSyntheticFilesGiveTheirOwnLifeExpectancy has a name
+						// A user's table has only the code. TestSyntheticFilesGiveTheirOwnLifeExpectancy has a name.
+						continue
 					}
 					swapped := fmt.Sprintf(`(SELECT * REPLACE ("%s" AS "%s", "%[2]s" AS "%[1]s") FROM %[3]s)`, a.Name, b.Name, table.Name)
 					if d.departures(table, swapped) == nil {
@@ -65,7 +69,8 @@ func (d duck) departures(table *outputs.Table, relation string) (wrong []string)
 		if slices.Contains(table.Order, i) {
 			sameKey = append(sameKey, fmt.Sprintf(`got."%s" IS NOT DISTINCT FROM want."%[1]s"`, c.Name))
 		} else if c.Type == outputs.Double {
-			differs = fmt.Sprintf(`coalesce(abs(got."%s" - want."%[1]s") > 1e-6 * (SELECT max(abs("%[1]s")) FROM want), %[2]s)`, c.Name, differs)
+			tolerance := fmt.Sprintf(`1e-6 * (SELECT max(abs("%s")) FROM want)`, c.Name)
+			differs = fmt.Sprintf(`coalesce(abs(got."%s" - want."%[1]s") > %s, %s)`, c.Name, tolerance, differs)
 		}
 		names = append(names, c.Name)
 		counts = append(counts, "count(*) FILTER ("+differs+")")
@@ -120,7 +125,8 @@ func definedPanels(t *testing.T, oldAges string) duck {
 		for _, population := range []string{"A", "B", "C"} {
 			for y, level := range levels[population] {
 				exposure := 1e5 - 800*float64(age)
-				fmt.Fprintf(&plain, "%s,all,female,%d,%d,%g,%g\n", population, 2000+y, age, rate(age, level[0], level[1])*exposure, exposure)
+				deaths := rate(age, level[0], level[1]) * exposure
+				fmt.Fprintf(&plain, "%s,all,female,%d,%d,%g,%g\n", population, 2000+y, age, deaths, exposure)
 			}
 		}
 		fmt.Fprintf(&plain, "D,all,female,2002-2004,%d,%g,1000\n", age, 1000*rate(age, 1.3, 0.8))
@@ -136,7 +142,8 @@ func definedPanels(t *testing.T, oldAges string) duck {
 		}
 	}
 	dir := t.TempDir()
-	first, second := write(filepath.Join(dir, "plain.csv"), plain.String()), write(filepath.Join(dir, "grouped.csv"), grouped.String())
+	first := write(filepath.Join(dir, "plain.csv"), plain.String())
+	second := write(filepath.Join(dir, "grouped.csv"), grouped.String())
 	omegas := write(filepath.Join(dir, "omega.csv"), "year,omega\n2000,120\n2001,120\n2002,125\n")
 	d := withFormulas(t, run(t, first, second, "--config", write(filepath.Join(dir, "s.toml"), `
 		measures = {omega = "omega.csv", ages = [15, 65], ranges = ["20-65", "20-80", "20-90"]}
@@ -185,13 +192,20 @@ func definedForecasts(t *testing.T, method string) duck {
 	input := write(filepath.Join(dir, "in.csv"), table)
 	targets := "population,sex,year,measure,target\n"
 	for year := range 3 {
-		targets += fmt.Sprintf("F,female,%d,ex,%g\nF,female,%[1]d,edagger,%[3]g\n", 2020+year, firstEx+0.2*float64(year), firstEx-65.7-0.01*float64(year))
+		ex, edagger := firstEx+0.2*float64(year), firstEx-65.7-0.01*float64(year)
+		targets += fmt.Sprintf("F,female,%d,ex,%g\nF,female,%[1]d,edagger,%[3]g\n", 2020+year, ex, edagger)
 	}
 	targets = write(filepath.Join(dir, "targets.csv"), targets)
 	d := withFormulas(t, run(t, input, "--config", write(filepath.Join(dir, "s.toml"), fmt.Sprintf(`
 		life_tables = {old_ages = %q}
 		output = {report = false}
-		forecast = {enabled = true, method = %q, reference = "none", until = 2022, scenarios = false, targets = "targets.csv"}`, oldAges, method))))
+		[forecast]
+		enabled = true
+		method = %q
+		reference = "none"
+		until = 2022
+		scenarios = false
+		targets = "targets.csv"`, oldAges, method))))
 	d.near(fmt.Sprintf("SELECT count(*), max(abs(%s - (-9.3 + 0.085 * age - 0.015 * (year - 2000)))) FROM forecast_rates WHERE variant = 'plain'", line), tolerance, 23*111, 0)
 	d.exec(fmt.Sprintf("CREATE TABLE input AS FROM '%s'; CREATE TABLE targets AS FROM '%s'", input, targets))
 	d.define("forecasts")

@@ -34,7 +34,8 @@ func survivalTable(raised map[int]float64, years ...int) string {
 // diffTables returns the tables that diff lists, in its order, and the rows of the CSV.
 func diffTables(t *testing.T, old, now string) (tables []string, rows [][]string) {
 	t.Helper()
-	rows = must(csv.NewReader(strings.NewReader(pipeline("diff", old, now, "--format", "csv").want(t, 0).stdout)).ReadAll())
+	printed := pipeline("diff", old, now, "--format", "csv").want(t, 0).stdout
+	rows = must(csv.NewReader(strings.NewReader(printed)).ReadAll())
 	if got := strings.Join(rows[0], ","); got != "source,population,subgroup,sex,year,status,measure,old,new" {
 		t.Errorf("the header is %s", got)
 	}
@@ -46,18 +47,22 @@ func diffTables(t *testing.T, old, now string) (tables []string, rows [][]string
 
 func TestDiffListsTheLargestRevisionFirst(t *testing.T) {
 	t.Parallel()
-	input := write(filepath.Join(t.TempDir(), "mine.csv"), survivalTable(nil, 2000, 2001, 2002, 2003))
+	input := tempFile(t, "mine.csv", survivalTable(nil, 2000, 2001, 2002, 2003))
 	old := run(t, input)
 	write(input, survivalTable(map[int]float64{2001: 1.01, 2002: 2}, 2001, 2002, 2003, 2004))
 	now := run(t, input)
 	tables, rows := diffTables(t, old, now)
-	if want := []string{"'=A female 2002 revised", "'=A female 2001 revised", "'=A female 2000 removed", "'=A female 2004 added"}; !slices.Equal(tables, want) {
+	want := []string{
+		"'=A female 2002 revised", "'=A female 2001 revised", "'=A female 2000 removed", "'=A female 2004 added",
+	}
+	if !slices.Equal(tables, want) {
 		t.Fatalf("got %q, want %q", tables, want)
 	}
 	for _, row := range rows {
 		for i, folder := range []string{old, now} {
 			if row[4] == "2002" && row[6] == "gini" {
-				open(t, folder).near("SELECT gini FROM measures WHERE year = 2002", 0, must(strconv.ParseFloat(row[7+i], 64)))
+				gini := must(strconv.ParseFloat(row[7+i], 64))
+				open(t, folder).near("SELECT gini FROM measures WHERE year = 2002", 0, gini)
 			}
 		}
 	}
@@ -70,14 +75,15 @@ func TestDiffListsTheLargestRevisionFirst(t *testing.T) {
 	pipeline("diff", old, now, "--format", "xml").want(t, 2, "table, csv or json")
 	var whole struct{ Changes []struct{ Old, New *float64 } }
 	must(0, json.Unmarshal([]byte(pipeline("diff", old, now, "--format", "json").want(t, 0).stdout), &whole))
-	if last := whole.Changes[len(whole.Changes)-1]; len(whole.Changes) != len(rows) || last.Old != nil || last.New == nil {
+	last := whole.Changes[len(whole.Changes)-1]
+	if len(whole.Changes) != len(rows) || last.Old != nil || last.New == nil {
 		t.Errorf("the JSON has %d changes and the CSV %d, or the added table has an old value", len(whole.Changes), len(rows))
 	}
 }
 
 func TestARerunWarnsOnlyOfALargeRevision(t *testing.T) {
 	t.Parallel()
-	input := write(filepath.Join(t.TempDir(), "mine.csv"), survivalTable(nil, 2000, 2001))
+	input := tempFile(t, "mine.csv", survivalTable(nil, 2000, 2001))
 	out := runWithReport(t, input)
 	rerun := func(factor float64, args ...string) result {
 		write(input, survivalTable(map[int]float64{2001: factor}, 2000, 2001))
@@ -106,7 +112,7 @@ func TestARerunWarnsOnlyOfALargeRevision(t *testing.T) {
 func TestDiffSeesARevisedForecast(t *testing.T) {
 	t.Parallel()
 	old := demoOutput(t)
-	now := filepath.Join(t.TempDir(), "out")
+	now := newOutputPath(t)
 	pipeline("demo", "--out", now, "--set", "forecast.fit_to=2010", "--set", "output.report=false").want(t, 0)
 	pipeline("diff", old, now).want(t, 0, "0 revised, 0 removed, 0 added", "Years of forecasts revised")
 }
@@ -127,18 +133,20 @@ func TestDiffFindsOneChangedRateAndOneDroppedYearOfTheHMD(t *testing.T) {
 	defer archive.Close()
 	path := must(fs.Glob(archive, "*/*/*/SWE.fltper_1x1.txt"))[0]
 	lines := strings.SplitAfter(string(must(fs.ReadFile(archive, path))), "\n")
-	input := write(filepath.Join(t.TempDir(), "SWE.fltper_1x1.txt"), strings.Join(lines, ""))
+	input := tempFile(t, "SWE.fltper_1x1.txt", strings.Join(lines, ""))
 	old := run(t, input)
 	for i, line := range lines {
 		switch cells := strings.Fields(line); {
 		case len(cells) > 3 && cells[0] == "1990" && cells[1] == "70":
-			lines[i] = strings.Replace(line, cells[3], fmt.Sprintf("%.5f", must(strconv.ParseFloat(cells[3], 64))+0.00003), 1)
+			raised := must(strconv.ParseFloat(cells[3], 64)) + 0.00003
+			lines[i] = strings.Replace(line, cells[3], fmt.Sprintf("%.5f", raised), 1)
 		case len(cells) > 3 && cells[0] == "1950":
 			lines[i] = ""
 		}
 	}
 	write(input, strings.Join(lines, ""))
-	if tables, _ := diffTables(t, old, run(t, input)); !slices.Equal(tables, []string{"SWE female 1990 revised", "SWE female 1950 removed"}) {
+	tables, _ := diffTables(t, old, run(t, input))
+	if !slices.Equal(tables, []string{"SWE female 1990 revised", "SWE female 1950 removed"}) {
 		t.Errorf("got %q", tables)
 	}
 }

@@ -10,12 +10,15 @@ import (
 	"testing"
 )
 
-func manual() []string { return append(must(filepath.Glob("../../docs/*.md")), "../../README.md") }
+// manual returns the pages of the manual in a clone or an archive.
+func manual(home string) []string {
+	return append(must(filepath.Glob(home+"/docs/*.md")), home+"/README.md")
+}
 
 func TestEverySQLRecipeGivesRows(t *testing.T) {
 	t.Parallel()
 	out, recipes := demoOutput(t), 0
-	for _, page := range slices.DeleteFunc(manual(), func(page string) bool { return page == tutorial }) {
+	for _, page := range slices.DeleteFunc(manual("../.."), func(page string) bool { return page == tutorial }) {
 		for _, block := range regexp.MustCompile("(?s)```sql\n(.*?)```").FindAllStringSubmatch(read(page), -1) {
 			// The recipes are written for the folder out, and what they export lands beside it.
 			query := strings.NewReplacer("'out/", "'"+out+"/", "TO '", "TO '"+t.TempDir()+"/").Replace(block[1])
@@ -38,7 +41,7 @@ func TestTheManualsLinksLeadSomewhere(t *testing.T) {
 
 // checkLinks follows every link within the manual of a clone or an archive, to its file and to its heading.
 func checkLinks(t *testing.T, home string) {
-	for _, page := range append(must(filepath.Glob(home+"/docs/*.md")), home+"/README.md") {
+	for _, page := range manual(home) {
 		for _, link := range regexp.MustCompile(`\]\(([^):#]*)(?:#([^)]*))?\)`).FindAllStringSubmatch(read(page), -1) {
 			target, heading := page, link[2]
 			if link[1] != "" {
@@ -67,7 +70,8 @@ func TestTheManualHasEveryCommandAndFlag(t *testing.T) {
 		if command == "help" || command == "completion" { // every program of its kind has these
 			continue
 		}
-		flags := regexp.MustCompile(`(?m)^ +(--[a-z-]+)`).FindAllString(pipeline(command, "--help").want(t, 0).stdout, -1)
+		help := pipeline(command, "--help").want(t, 0).stdout
+		flags := regexp.MustCompile(`(?m)^ +(--[a-z-]+)`).FindAllString(help, -1)
 		for _, word := range append(flags, "pipeline "+command) {
 			if !strings.Contains(page, "`"+strings.TrimSpace(word)) {
 				t.Errorf("docs/commands.md lacks %s", word)

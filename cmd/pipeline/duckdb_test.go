@@ -16,7 +16,7 @@ import (
 	"lifespan/outputs"
 )
 
-var comments = regexp.MustCompile(`(?m)^COMMENT ON .*;$`)
+var viewComments = regexp.MustCompile(`(?m)^COMMENT ON .*;$`)
 
 // A duck is a real DuckDB with a folder's views.
 type duck struct {
@@ -32,11 +32,12 @@ func openEmpty(t testing.TB) duck {
 	return d
 }
 
-// open leaves out the views' comments, which take most of the time. wellFormed reads those too.
+// open returns a DuckDB with the views of an output folder. It leaves out their comments, which take most of the
+// time. wellFormed reads those too.
 func open(t testing.TB, dir string) duck {
 	t.Helper()
 	d := openEmpty(t)
-	d.exec(comments.ReplaceAllString(read(filepath.Join(dir, "views.sql")), ""))
+	d.exec(viewComments.ReplaceAllString(read(filepath.Join(dir, "views.sql")), ""))
 	return d
 }
 
@@ -73,7 +74,7 @@ func (d duck) numbers(query string, args ...any) (values []float64) {
 	return values
 }
 
-// near checks all cells of a result.
+// near checks that a query gives as many cells as are wanted, each within a tolerance of its wanted value.
 func (d duck) near(query string, tolerance float64, want ...float64) {
 	d.t.Helper()
 	got := d.numbers("%s", query)
@@ -88,11 +89,13 @@ func (d duck) near(query string, tolerance float64, want ...float64) {
 	}
 }
 
+// none checks that a query gives no rows.
 func (d duck) none(query string) {
 	d.t.Helper()
 	d.near("SELECT count(*) FROM ("+query+")", 0, 0)
 }
 
+// key lists the columns that name a life table, and core the measures that every decomposition has.
 const (
 	key  = "source, population, subgroup, sex, year"
 	core = "ex, gini, aid, sd, cv, edagger, entropy, gini_norm, sd_norm, edagger_norm"
@@ -133,27 +136,37 @@ func wellFormed(t *testing.T, dir string) {
 			order = append(order, table.Columns[i].Name)
 		}
 		keys := "(" + strings.Join(order, ", ") + ")"
-		d.none(fmt.Sprintf("SELECT 1 FROM (SELECT %s AS k, lag(%[1]s) OVER (ORDER BY file_row_number) AS before, file_row_number AS n FROM read_parquet(%s, file_row_number = true)) WHERE n > 0 AND before >= k", keys, path))
+		d.none(fmt.Sprintf(`SELECT 1 FROM (
+				SELECT %s AS k, lag(%[1]s) OVER (ORDER BY file_row_number) AS before, file_row_number AS n
+				FROM read_parquet(%s, file_row_number = true))
+			WHERE n > 0 AND before >= k`, keys, path))
 		if everyday := table == outputs.Measures || table == outputs.Problems; !everyday && !runsLong() {
 			continue // one writer makes all tables, and these two have every type of column, with nulls
 		}
-		// A table of DuckDB's own has no footers to trust.
-		d.exec(fmt.Sprintf("CREATE OR REPLACE TABLE plain AS FROM %s; CREATE OR REPLACE TABLE footers AS FROM parquet_metadata(%s)", table.Name, path))
-		for i, c := range table.Columns {
-			nulls := d.numbers("SELECT count(*) FILTER (%s IS NULL) FROM plain", c.Name)[0]
-			d.near(fmt.Sprintf(`SELECT (SELECT count(*) FROM %[1]s WHERE %[2]s IS NULL), (SELECT coalesce(sum(stats_null_count), 0)::DOUBLE FROM footers WHERE path_in_schema = '%[2]s')`, table.Name, c.Name), 0, nulls, nulls)
-			d.near(fmt.Sprintf("SELECT count(*) FROM duckdb_columns() WHERE table_name = '%s' AND column_name = '%s' AND column_index = %d AND data_type = '%s' AND comment != ''", table.Name, c.Name, i+1, c.Type), 0, 1)
-			if c.Type == outputs.Double {
-				d.none(fmt.Sprintf("FROM plain WHERE NOT isfinite(%s)", c.Name))
-				continue
-			}
-			for _, end := range []string{"min", "max"} {
-				var value sql.NullString
-				must(0, d.QueryRow(fmt.Sprintf("SELECT %s(%s)::VARCHAR FROM plain", end, c.Name)).Scan(&value))
-				filter := fmt.Sprintf("%s = '%s'", c.Name, strings.ReplaceAll(value.String, "'", "''"))
-				if value.Valid {
-					d.near(fmt.Sprintf("SELECT count(*) FROM %s WHERE %s", table.Name, filter), 0, d.numbers("SELECT count(*) FILTER (%s) FROM plain", filter)[0])
-				}
+		d.footersAgree(table, path)
+	}
+}
+
+// footersAgree checks each column's type, place and comment, and what the file's footers say of its nulls and range.
+func (d duck) footersAgree(table *outputs.Table, path string) {
+	d.t.Helper()
+	// A table of DuckDB's own has no footers to trust.
+	d.exec(fmt.Sprintf("CREATE OR REPLACE TABLE plain AS FROM %s; CREATE OR REPLACE TABLE footers AS FROM parquet_metadata(%s)", table.Name, path))
+	for i, c := range table.Columns {
+		nulls := d.numbers("SELECT count(*) FILTER (%s IS NULL) FROM plain", c.Name)[0]
+		d.near(fmt.Sprintf(`SELECT (SELECT count(*) FROM %[1]s WHERE %[2]s IS NULL), (SELECT coalesce(sum(stats_null_count), 0)::DOUBLE FROM footers WHERE path_in_schema = '%[2]s')`, table.Name, c.Name), 0, nulls, nulls)
+		d.near(fmt.Sprintf("SELECT count(*) FROM duckdb_columns() WHERE table_name = '%s' AND column_name = '%s' AND column_index = %d AND data_type = '%s' AND comment != ''", table.Name, c.Name, i+1, c.Type), 0, 1)
+		if c.Type == outputs.Double {
+			d.none(fmt.Sprintf("FROM plain WHERE NOT isfinite(%s)", c.Name))
+			continue
+		}
+		for _, end := range []string{"min", "max"} {
+			var value sql.NullString
+			must(0, d.QueryRow(fmt.Sprintf("SELECT %s(%s)::VARCHAR FROM plain", end, c.Name)).Scan(&value))
+			filter := fmt.Sprintf("%s = '%s'", c.Name, strings.ReplaceAll(value.String, "'", "''"))
+			if value.Valid {
+				matching := d.numbers("SELECT count(*) FILTER (%s) FROM plain", filter)[0]
+				d.near(fmt.Sprintf("SELECT count(*) FROM %s WHERE %s", table.Name, filter), 0, matching)
 			}
 		}
 	}
@@ -190,8 +203,9 @@ func TestSummariesAgreeWithSQL(t *testing.T) {
 	d.none(`SELECT rank, rank() OVER (PARTITION BY sex, year, omega ORDER BY gini_norm) AS want FROM omega_ranks QUALIFY rank != want`)
 	d.near(`SELECT max(abs(r.gini_norm - m.gini * omega / (omega - ex))) FROM omega_ranks r JOIN m USING (`+key+`)`, 1e-12, 0)
 	d.near(`SELECT max(abs(share_robust - (SELECT avg((omega IS NULL OR omega > omega_to)::INT) FROM omega_crossings c WHERE (c.sex, c.year) = (r.sex, r.year)))) FROM omega_robustness r`, 1e-12, 0)
+	// In 2015 the subgroups have equal births, so the variance between them needs no weights.
 	d.near(`SELECT max(abs(between_groups - (SELECT var_pop(ex) FROM measures m WHERE subgroup != 'all' AND (m.sex, m.year) = (b.sex, b.year))))
-		FROM between_within b WHERE measure = 'variance' AND year = 2015`, 1e-9, 0) // that year the subgroups have equal births
+		FROM between_within b WHERE measure = 'variance' AND year = 2015`, 1e-9, 0)
 }
 
 func TestEachCompressionHoldsTheSameRows(t *testing.T) {
@@ -205,7 +219,8 @@ func TestEachCompressionHoldsTheSameRows(t *testing.T) {
 			open(t, out).none(fmt.Sprintf("FROM %s EXCEPT FROM %s", table.Name, outputs.SQLPath(dirs[0], table)))
 		}
 	}
-	open(t, dirs[1]).none("FROM parquet_metadata(" + outputs.SQLPath(dirs[1], outputs.Measures) + ") WHERE compression != 'ZSTD'")
+	path := outputs.SQLPath(dirs[1], outputs.Measures)
+	open(t, dirs[1]).none("FROM parquet_metadata(" + path + ") WHERE compression != 'ZSTD'")
 }
 
 func TestSyntheticFilesGiveTheirOwnLifeExpectancy(t *testing.T) {
@@ -257,15 +272,19 @@ func TestNamesStayText(t *testing.T) {
 	t.Parallel()
 	const name = "=1+1'); DROP VIEW measures; <img src=x onerror=alert(1)>\x1b[31m"
 	dir := t.TempDir()
-	input := write(filepath.Join(dir, "in.csv"), strings.NewReplacer("Côte Test", name, "external", "@"+name).Replace(read(testdata("causes.csv"))))
+	table := strings.NewReplacer("Côte Test", name, "external", "@"+name).Replace(read(testdata("causes.csv")))
+	input := write(filepath.Join(dir, "in.csv"), table)
 	out := filepath.Join(dir, "year=1", "it's [a]; --")
 	printed := pipeline("run", input, "--out", out).want(t, 0)
 	open(t, out).near("SELECT count(*), min(year) FROM measures WHERE population LIKE '=1+1%'", 0, 4, 2000)
-	if page := read(filepath.Join(out, "report.html")); strings.Contains(page, "<img") || strings.Contains(page, "\x1b") || !strings.Contains(page, "&lt;img") {
+	page := read(filepath.Join(out, "report.html"))
+	if strings.Contains(page, "<img") || strings.Contains(page, "\x1b") || !strings.Contains(page, "&lt;img") {
 		t.Error("the report does not show the name as text")
 	}
 	args := []string{"compare", input, "--from", name + ":male:2000", "--to", name + ":male:2001", "--by", "cause"}
-	for _, r := range []result{printed, pipeline("check", input), pipeline(args...), pipeline(append(args, "--format", "json")...), pipeline(append(args, "--format", "csv")...).want(t, 0, ",'@=1+1")} {
+	asJSON := pipeline(append(args, "--format", "json")...)
+	asCSV := pipeline(append(args, "--format", "csv")...).want(t, 0, ",'@=1+1")
+	for _, r := range []result{printed, pipeline("check", input), pipeline(args...), asJSON, asCSV} {
 		if r.status != 0 || strings.Contains(r.stdout+r.stderr, "\x1b") {
 			t.Errorf("status %d, printed %q", r.status, r.stdout+r.stderr)
 		}
@@ -291,7 +310,7 @@ func TestSmallPopulationsGiveFiniteResults(t *testing.T) {
 		d.none("FROM life_tables WHERE NOT isfinite(mx + ax + ex)")
 		d.near("SELECT count(*), count(ex + gini + theil + mld + c50 + sd_norm) FROM measures", 0, 6, 6)
 		d.near("SELECT count(ex + gini_norm) FROM standard_errors", 0, 6)
-		if strings.HasSuffix(setting, "observed") {
+		if setting == textbook {
 			d.near("SELECT (count(*) FILTER (mx > 1) > 0 AND count(*) FILTER (mx = 0) > 0 AND max(qx) = 1)::INT FROM life_tables", 0, 1)
 		}
 		d.addsUp("decompositions")

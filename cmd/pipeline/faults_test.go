@@ -34,28 +34,29 @@ func rate(g group) string { return fmt.Sprint(g.deaths / g.exposure) }
 
 func TestALastAgeWithoutALabelIsJudgedByItsNumbers(t *testing.T) {
 	t.Parallel()
-	const ratesHeader = "population,sex,year,age,mx\n"
 	to85, e0 := lawGroups(0.01, singleAges(85)...)
 	to90, _ := lawGroups(0, singleAges(90)...)
 	groups, _ := lawGroups(0.01, abridged(85)...)
 	to89, _ := lawGroups(0.01, singleAges(89)...)
 	to110, _ := lawGroups(0.01, singleAges(110)...)
-	only := func(number func(group) float64) func(group) string {
-		return func(g group) string { return fmt.Sprint(number(g)) }
-	}
+	const deathsHeader, exposureHeader = "population,sex,year,age,deaths\n", "population,sex,year,age,exposure\n"
+	deaths := func(g group) string { return fmt.Sprint(g.deaths) }
+	exposure := func(g group) string { return fmt.Sprint(g.exposure) }
+	file := func(header string, tables ...string) string { return csvFile(t, header+strings.Join(tables, "")) }
 	d := open(t, run(t,
-		csvFile(t, countsHeader+rows("open,f,2000", bare(to85), counts)+rows("closed,f,2000", bare(to85[:85]), counts)),
-		csvFile(t, countsHeader+rows("open groups,f,2000", bare(groups), counts)+rows("closed groups,f,2000", bare(groups[:16]), counts)),
-		csvFile(t, ratesHeader+rows("open rates,f,2000", bare(to90), rate)+rows("closed rates,f,2000", bare(to90[:90]), rate)),
-		csvFile(t, "population,sex,year,age,deaths\n"+rows("closed deaths,f,2000", bare(to85[:85]), only(func(g group) float64 { return g.deaths }))+
-			rows("open deaths,f,2000", bare(to85), only(func(g group) float64 { return g.deaths }))),
+		file(countsHeader, rows("open,f,2000", bare(to85), counts), rows("closed,f,2000", bare(to85[:85]), counts)),
+		file(countsHeader,
+			rows("open groups,f,2000", bare(groups), counts), rows("closed groups,f,2000", bare(groups[:16]), counts)),
+		file("population,sex,year,age,mx\n",
+			rows("open rates,f,2000", bare(to90), rate), rows("closed rates,f,2000", bare(to90[:90]), rate)),
+		file(deathsHeader,
+			rows("closed deaths,f,2000", bare(to85[:85]), deaths), rows("open deaths,f,2000", bare(to85), deaths)),
 		// The population goes on into the deaths' open group, and stops there or not.
-		csvFile(t, "population,sex,year,age,deaths\n"+rows("closed people,f,2000", groups, only(func(g group) float64 { return g.deaths }))+
-			rows("open people,f,2000", groups, only(func(g group) float64 { return g.deaths }))),
-		csvFile(t, "population,sex,year,age,exposure\n"+rows("closed people,f,2000", bare(to110[:90]), only(func(g group) float64 { return g.exposure }))+
-			rows("open people,f,2000", bare(to89), only(func(g group) float64 { return g.exposure }))),
-		csvFile(t, "population,sex,year,age,exposure\n"+rows("closed deaths,f,2000", to110, only(func(g group) float64 { return g.exposure }))+
-			rows("open deaths,f,2000", to110, only(func(g group) float64 { return g.exposure })))))
+		file(deathsHeader, rows("closed people,f,2000", groups, deaths), rows("open people,f,2000", groups, deaths)),
+		file(exposureHeader,
+			rows("closed people,f,2000", bare(to110[:90]), exposure), rows("open people,f,2000", bare(to89), exposure)),
+		file(exposureHeader,
+			rows("closed deaths,f,2000", to110, exposure), rows("open deaths,f,2000", to110, exposure))))
 	d.near(fmt.Sprintf("SELECT count(*), max(abs(ex - %g)) FROM measures", e0), 0.2, 10, 0)
 	for _, kind := range []string{"", " groups", " rates", " deaths", " people"} {
 		d.says("closed"+kind, "warning", "taken as closed", 1)
@@ -78,10 +79,16 @@ func TestTheMostExactColumnIsUsedAndTheOthersChecked(t *testing.T) {
 	d := open(t, run(t,
 		table("short q", "qx,lx", 104, func(l, d, _ float64) string { return fmt.Sprintf("%.2f,%.0f", d/l, l) }),
 		table("short m", "mx,lx", 104, func(l, _, m float64) string { return fmt.Sprintf("%.2f,%.0f", m, l) }),
-		table("short q beside m", "qx,mx", 104, func(l, d, m float64) string { return fmt.Sprintf("%.3f,%.6f", d/l, m) }),
-		table("three digits", "qx,lx,dx", 104, func(l, d, _ float64) string { return fmt.Sprintf("%.3g,%.0f,%.0f", d/l, l, d) }),
+		table("short q beside m", "qx,mx", 104, func(l, d, m float64) string {
+			return fmt.Sprintf("%.3f,%.6f", d/l, m)
+		}),
+		table("three digits", "qx,lx,dx", 104, func(l, d, _ float64) string {
+			return fmt.Sprintf("%.3g,%.0f,%.0f", d/l, l, d)
+		}),
 		table("flat tail", "lx", 120, func(l, _, _ float64) string { return fmt.Sprint(math.Round(l)) }),
-		table("bad l", "qx,lx", 104, func(l, d, _ float64) string { return fmt.Sprintf("%.6f,%.0f", d/l, 1e5*math.Pow(l/1e5, 1.1)) }),
+		table("bad l", "qx,lx", 104, func(l, d, _ float64) string {
+			return fmt.Sprintf("%.6f,%.0f", d/l, 1e5*math.Pow(l/1e5, 1.1))
+		}),
 		table("bad digits", "qx", 104, func(l, d, _ float64) string { return fmt.Sprintf("%.2f", d/l) })))
 	d.near(fmt.Sprintf("SELECT count(*), max(abs(ex - %g)) FROM measures WHERE population != 'bad digits'", e0), 0.01, 6, 0)
 	d.says("bad l", "warning", "the columns qx and lx disagree", 1)
@@ -102,7 +109,8 @@ func TestAxAsAShareOfItsInterval(t *testing.T) {
 		})
 	}
 	d := open(t, run(t, csvFile(t, "population,sex,year,age,deaths,exposure,ax\n"+
-		with("shares", func(float64) float64 { return 0.45 })+with("years", func(width float64) float64 { return 0.45 * width }))))
+		with("shares", func(float64) float64 { return 0.45 })+
+		with("years", func(width float64) float64 { return 0.45 * width }))))
 	d.near("SELECT max(ex) - min(ex) FROM measures", 1e-12, 0)
 	d.near("SELECT ax FROM life_tables WHERE age = 40", 1e-12, 2.25, 2.25)
 }
@@ -110,12 +118,9 @@ func TestAxAsAShareOfItsInterval(t *testing.T) {
 func TestSeveralYearsDeathsOverOneYearsPeople(t *testing.T) {
 	t.Parallel()
 	groups, e0 := lawGroups(0.02, abridged(85)...)
-	times := func(deaths, people float64) func(group) string {
-		return func(g group) string { return fmt.Sprint(deaths*g.deaths, ",", people*g.exposure) }
-	}
 	d := open(t, run(t,
-		csvFile(t, "population,sex,year,age,deaths,pop\n"+rows("mean,f,2000-2002", groups, times(3, 1))+rows("sum,f,2000-2002", groups, times(3, 3))),
-		csvFile(t, countsHeader+rows("mean as exposure,f,2000-2002", groups, times(3, 1))+rows("exposure,f,2000-2002", groups, times(3, 3)))))
+		csvFile(t, "population,sex,year,age,deaths,pop\n"+rows("mean,f,2000-2002", groups, scaledCounts(3, 1))+rows("sum,f,2000-2002", groups, scaledCounts(3, 3))),
+		csvFile(t, countsHeader+rows("mean as exposure,f,2000-2002", groups, scaledCounts(3, 1))+rows("exposure,f,2000-2002", groups, scaledCounts(3, 3)))))
 	d.near("SELECT ex FROM measures WHERE population != 'mean as exposure'", 0.06, e0, e0, e0)
 	d.says("mean", "warning", "multiplied by the years", 1)
 	d.says("sum", "warning", "taken as the sum", 1)
@@ -165,11 +170,8 @@ func TestAWholeIsNeverPooledFromSomeOfItsParts(t *testing.T) {
 func TestWomenAndMenGiveTheirTotal(t *testing.T) {
 	t.Parallel()
 	groups, _ := lawGroups(0.01, abridged(85)...)
-	times := func(deaths, people float64) func(group) string {
-		return func(g group) string { return fmt.Sprint(deaths*g.deaths, ",", people*g.exposure) }
-	}
-	input := csvFile(t, countsHeader+rows("X,f,2000", groups, counts)+rows("X,m,2000", groups, times(1.2, 0.8))+rows("X,f,2001", groups, counts)+
-		rows("by hand,total,2000", groups, times(2.2, 1.8)))
+	input := csvFile(t, countsHeader+rows("X,f,2000", groups, counts)+rows("X,m,2000", groups, scaledCounts(1.2, 0.8))+rows("X,f,2001", groups, counts)+
+		rows("by hand,total,2000", groups, scaledCounts(2.2, 1.8)))
 	open(t, run(t, input)).none("FROM measures WHERE (population, sex) = ('X', 'total')")
 	for _, sexes := range []string{"all", "total"} {
 		d := open(t, run(t, input, "--set", "life_tables.add_total=true", "--set", "input.sexes="+sexes))
@@ -186,7 +188,9 @@ func TestAChangeOfLayoutIsNoChangeInMortality(t *testing.T) {
 		table += rows(fmt.Sprint("X,f,", 2000+year), groups, counts)
 	}
 	input := csvFile(t, table)
-	for _, setting := range []string{"life_tables.from_age=0", "life_tables.from_age=65", "life_tables.abridge_to=75", smoothed} {
+	for _, setting := range []string{
+		"life_tables.from_age=0", "life_tables.from_age=65", "life_tables.abridge_to=75", smoothed,
+	} {
 		d := open(t, run(t, input, "--set", setting))
 		d.near("SELECT count(*), max(abs(change - remainder)) FROM changes WHERE measure IN ('ex', 'edagger')", 1e-8, 6, 0)
 		d.says("X", "note", "the age groups differ", 3)
@@ -202,14 +206,16 @@ func TestAbridgedCausesAndErrorsFollowTheDeaths(t *testing.T) {
 	for _, holds := range []string{"deaths", "mx"} {
 		table := "population,sex,year,age,cause," + holds + ",exposure\n"
 		for x, g := range groups {
-			own, all := float64(max(x%5-3, 0)), map[string]float64{"deaths": g.deaths, "mx": g.deaths / g.exposure}[holds]
+			own := float64(max(x%5-3, 0)) // 1 at the last age of each five, and else 0
+			all := map[string]float64{"deaths": g.deaths, "mx": g.deaths / g.exposure}[holds]
 			for year, fall := range []float64{1, 0.8} {
 				table += fmt.Sprintf("X,f,%d,%s,last,%g,%g\n", 2000+year, g.label, own*all*fall, g.exposure)
 				table += fmt.Sprintf("X,f,%d,%s,rest,%g,%g\n", 2000+year, g.label, (1-own)*all, g.exposure)
 			}
 		}
 		input := csvFile(t, table)
-		single, grouped := open(t, run(t, input, "--set", textbook)), open(t, run(t, input, "--set", textbook, "--set", "life_tables.abridge_to=100"))
+		single := open(t, run(t, input, "--set", textbook))
+		grouped := open(t, run(t, input, "--set", textbook, "--set", "life_tables.abridge_to=100"))
 		const eliminated = "SELECT ex FROM cause_elimination WHERE (cause, year) = ('last', 2000)"
 		grouped.near(eliminated, 0.2, single.numbers(eliminated)...)
 		want := single.numbers("SELECT ex FROM standard_errors WHERE year = 2000")[0]
@@ -246,10 +252,11 @@ func TestAThousandFlagsMakeOneWarning(t *testing.T) {
 	t.Parallel()
 	groups, _ := lawGroups(0, abridged(85)...)
 	var table strings.Builder
+	small := func(g group) string { return fmt.Sprint(g.deaths/2000, ",", g.exposure/2000) }
 	for n := range 1000 {
-		table.WriteString(rows(fmt.Sprintf("P%d,f,2000", n), groups, func(g group) string { return fmt.Sprint(g.deaths/2000, ",", g.exposure/2000) }))
+		table.WriteString(rows(fmt.Sprintf("P%d,f,2000", n), groups, small))
 	}
-	out := filepath.Join(t.TempDir(), "out")
+	out := newOutputPath(t)
 	pipeline("run", csvFile(t, countsHeader+table.String()), "--out", out, "--set", "output.tables=measures", "--set", "output.report=false").
 		want(t, 0, "small_population on 1,000 tables", ", 1 warning,")
 	open(t, out).near("SELECT count(*) FROM problems WHERE contains(message, 'the flag small_population')", 0, 1000)
@@ -315,8 +322,10 @@ func TestTheReportsHeadlineFigures(t *testing.T) {
 			difference += a.deaths / 1e5 * b.deaths / 1e5 * math.Abs(float64(x-y))
 		}
 	}
-	page := read(filepath.Join(runWithReport(t, csvFile(t, countsHeader+rows("X,f,2000", groups, counts))), "report.html"))
-	want := fmt.Sprintf("was %.1f years, and the lifespans of two people differed by %.1f years on average, which makes a Gini of %.3f.", e0, difference, difference/2/e0)
+	out := runWithReport(t, csvFile(t, countsHeader+rows("X,f,2000", groups, counts)))
+	page := read(filepath.Join(out, "report.html"))
+	want := fmt.Sprintf("was %.1f years, and the lifespans of two people differed by %.1f years on average, "+
+		"which makes a Gini of %.3f.", e0, difference, difference/2/e0)
 	if !strings.Contains(page, want) {
 		t.Errorf("the report does not say %q", want)
 	}

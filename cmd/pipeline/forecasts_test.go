@@ -62,7 +62,8 @@ func TestEveryHMDForecastIsSound(t *testing.T) {
 	d.soundRates()
 	d.soundSexes()
 
-	before := filepath.Join(run(t, hmdZip, "--set", forecasting, "--set", onlyForecast, "--set", "forecast.fit_to=2019"), "forecast_measures.parquet")
+	to2019 := run(t, hmdZip, "--set", forecasting, "--set", onlyForecast, "--set", "forecast.fit_to=2019")
+	before := filepath.Join(to2019, "forecast_measures.parquet")
 	d.near(`SELECT max(abs(a.value - b.value)) FROM forecast_measures a JOIN '`+before+`' b USING (`+key+`, variant, measure) WHERE measure = 'ex' AND year = 2050`, 2, 0)
 }
 
@@ -70,8 +71,9 @@ func TestForecastsFromOtherYearsAreSound(t *testing.T) {
 	t.Parallel()
 	for _, last := range []string{"1985", "2005"} {
 		d := forecastOf(t, shared(t, "data/hmd/hmd_statistics_20241010.zip"), "forecast.fit_to="+last).future()
-		// In 2005 Russian, Belarusian and Lithuanian women did outlive men by over 12 years, and the gap takes time to close.
-		// Maori women lagged far behind in 1985, and their high scenario of 65 years meets the floor of the rates.
+		// In 2005 Russian, Belarusian and Lithuanian women did outlive men by over 12 years, and the gap takes time to
+		// close. Maori women lagged far behind in 1985, and their high scenario of 65 years meets the floor of the
+		// rates.
 		d.none(`FROM problems WHERE severity != 'note' AND NOT (population IN ('RUS', 'BLR', 'LTU') AND message LIKE '%women outlive men by 12%')
 			AND NOT (population = 'NZL_MA' AND message LIKE '%high forecast has the lowest death rates%')`)
 		d.soundRates()
@@ -108,10 +110,13 @@ func TestThePapersMethodWarnsOfUnsoundRates(t *testing.T) {
 	d := open(t, run(t, hmdZip, hfdZip, "--set", forecasting, "--set", onlyForecast, "--set", "forecast.method=paper",
 		"--set", "forecast.shock_years=[]", "--set", "input.populations=FRATNP,ITA,BGR,TWN"))
 	for _, c := range [][2]string{
-		{"FRATNP", "rates fall with age from"}, {"FRATNP", "the rate at 110 reaches"}, {"ITA", "women outlive men by -"},
+		{"FRATNP", "rates fall with age from"}, {"FRATNP", "the rate at 110 reaches"},
+		{"ITA", "women outlive men by -"},
 		{"TWN", "tfr ends at 0.48"}, {"BGR", "the rate at age 12 ends at"},
 	} {
-		if d.numbers("SELECT count(*) FROM problems WHERE severity = 'warning' AND population = '%s' AND contains(message, '%s')", c[0], c[1])[0] == 0 {
+		const warnings = `SELECT count(*) FROM problems
+			WHERE severity = 'warning' AND population = '%s' AND contains(message, '%s')`
+		if d.numbers(warnings, c[0], c[1])[0] == 0 {
 			t.Errorf("no warning that in %s %s", c[0], c[1])
 		}
 	}
@@ -137,8 +142,10 @@ func TestItalyMeetsItsTargets(t *testing.T) {
 func TestSpanishFertility(t *testing.T) {
 	t.Parallel()
 	targets := csvFile(t, "population,sex,year,measure,target\nESP,female,2017,tfr,1.35\nESP,female,2050,tfr,1.68\n")
+	// Each setting holds so many measures to a target, in each of the 34 years from 2017 to 2050.
 	for settings, held := range map[string]float64{
-		"forecast.method=guided": 3, "forecast.method=paper": 3, "forecast.fertility_measures=mab": 2, "forecast.fertility_measures=[]": 1,
+		"forecast.method=guided": 3, "forecast.method=paper": 3,
+		"forecast.fertility_measures=mab": 2, "forecast.fertility_measures=[]": 1,
 	} {
 		d := open(t, run(t, shared(t, "data/hfd/ESPbirthsRR.txt"), shared(t, "data/hfd/ESPexposRR.txt"), "--set", forecasting, "--set", settings, "--set", "forecast.targets="+targets))
 		d.exec(`CREATE VIEW again AS SELECT year, sum(rate) AS tfr, sum(rate * (age + 0.5)) / tfr AS mab, sum(rate * (age + 0.5) ^ 2) / tfr AS second
@@ -152,7 +159,8 @@ func TestSpanishFertility(t *testing.T) {
 	}
 }
 
-// bothSexes returns counts from 1990 to 2021 that follow a logistic law, with the odds in the last two years raised by a factor.
+// bothSexes returns counts from 1990 to 2021 that follow a logistic law, with the odds in the last two years raised
+// by a factor.
 func bothSexes(shock float64) string {
 	var table strings.Builder
 	table.WriteString("population,sex,year,age,deaths,exposure\n")
@@ -164,7 +172,9 @@ func bothSexes(shock float64) string {
 				odds *= shock
 			}
 			women, men := exposure*odds/(1+odds), exposure*1.6*odds/(1+1.6*odds)
-			fmt.Fprintf(&table, "A,female,%d,%d,%g,%g\nA,male,%[1]d,%[2]d,%[5]g,%[4]g\nA,total,%[1]d,%[2]d,%[6]g,%[7]g\n", year, age, women, exposure, men, women+men, 2*exposure)
+			fmt.Fprintf(&table, "A,female,%d,%d,%g,%g\n", year, age, women, exposure)
+			fmt.Fprintf(&table, "A,male,%d,%d,%g,%g\n", year, age, men, exposure)
+			fmt.Fprintf(&table, "A,total,%d,%d,%g,%g\n", year, age, women+men, 2*exposure)
 		}
 	}
 	return table.String()
@@ -196,14 +206,14 @@ func TestLifeExpectancyCanBeHeldAlone(t *testing.T) {
 
 func TestUnreachableTargetsSpareTheOtherSeries(t *testing.T) {
 	t.Parallel()
-	targets := write(filepath.Join(t.TempDir(), "t.csv"), "population,sex,year,measure,target\nSYNTH_A,male,2022,gini,1.5\nSYNTH_Z,male,2022,ex,80\n")
-	out := filepath.Join(t.TempDir(), "out")
+	targets := tempFile(t, "t.csv", "population,sex,year,measure,target\nSYNTH_A,male,2022,gini,1.5\nSYNTH_Z,male,2022,ex,80\n")
+	out := newOutputPath(t)
 	pipeline("demo", "--out", out, "--set", "forecast.targets="+targets, "--set", "forecast.measure=gini", "--set", "forecast.until=2025", "--set", "output.report=false").
 		want(t, 0, "SYNTH_A male: mortality: no constrained forecast", "for a target of", "t.csv:3: SYNTH_Z male: the targets for ex are not used")
 	open(t, out).near("SELECT count(DISTINCT variant) FROM forecast_rates WHERE population = 'SYNTH_A' GROUP BY sex ORDER BY sex", 0, 4, 1, 4)
 }
 
-// errorsOf reads a method's three errors from a printed back-test.
+// errorsOf reads a method's three errors from a printed back-test. Of mortality, they are in ex, edagger and ln m.
 func errorsOf(printed, method string) (errors [3]float64) {
 	_, line, _ := strings.Cut(printed, "\n"+method+" ")
 	must(fmt.Sscan(line, &errors[0], &errors[1], &errors[2]))
@@ -241,7 +251,8 @@ func TestBacktestOfMortality(t *testing.T) {
 func TestBacktestOfFertility(t *testing.T) {
 	t.Parallel()
 	printed := pipeline("backtest", shared(t, "data/hfd/pooled.zip")).want(t, 0, "of fertility").stdout
-	if got, held := errorsOf(printed, "constrained"), errorsOf(printed, "last_value"); got[0] > held[0] || got[1] > 0.75*held[1] {
+	got, held := errorsOf(printed, "constrained"), errorsOf(printed, "last_value")
+	if got[0] > held[0] || got[1] > 0.75*held[1] {
 		t.Error(printed)
 	}
 }
@@ -291,6 +302,7 @@ func numberIn(cell string) float64 {
 	return must(strconv.ParseFloat(strings.TrimSuffix(cell, "%"), 64))
 }
 
+// covers checks that each printed coverage of an 80% interval is within 8 points of that.
 func covers(t *testing.T, cells ...string) {
 	t.Helper()
 	for _, cell := range cells {
@@ -303,15 +315,20 @@ func covers(t *testing.T, cells ...string) {
 func TestForecastsFromUntunedStarts(t *testing.T) {
 	t.Parallel()
 	shared(t, "")
-	for countries, most := range map[string][3]float64{steadyCountries: {0.61, 1.5, 0.20}, easternCountries: {1.15, 2.2, 0.36}} {
+	// The limits are for the error in ex over the first years and over years 21 to 30, and for that in edagger.
+	for countries, most := range map[string][3]float64{
+		steadyCountries: {0.61, 1.5, 0.20}, easternCountries: {1.15, 2.2, 0.36},
+	} {
 		args := []string{"backtest", hmdZip, "--starts", untunedStarts, "--set", "input.populations=" + countries}
 		rows := scoresOf(pipeline(args...).want(t, 0, "In years 21 to 30").stdout)
 		first, late := rows[0], rows[1]
 		if numberIn(first[0]) > most[0] || numberIn(late[0]) > most[1] || numberIn(first[1]) > most[2] {
 			t.Errorf("the errors are %v and %v, and may be %v", first, late, most)
 		}
-		covers(t, first[3], first[4], late[3], late[4], scoresOf(pipeline(append(args, "--set", "forecast.measure=gini")...).stdout)[0][4])
-		if row := "| " + strings.Join([]string{first[0], late[0], first[1], first[2], first[3], first[4]}, " | ") + " |"; !strings.Contains(read("../../docs/forecasts.md"), row) {
+		withGini := scoresOf(pipeline(append(args, "--set", "forecast.measure=gini")...).stdout)[0]
+		covers(t, first[3], first[4], late[3], late[4], withGini[4])
+		row := "| " + strings.Join([]string{first[0], late[0], first[1], first[2], first[3], first[4]}, " | ") + " |"
+		if !strings.Contains(read("../../docs/forecasts.md"), row) {
 			t.Errorf("docs/forecasts.md lacks the row %s", row)
 		}
 	}
@@ -346,7 +363,9 @@ func TestAForecastStartsSoundlyAndSaysWhenNotToTrustIt(t *testing.T) {
 	d.near(`SELECT sum(bend) FILTER (year = 2050) / sum(bend) FILTER (year = 2019) FROM (
 		SELECT year, age, abs(ln(lag(rate) OVER w * lead(rate) OVER w / rate ^ 2)) AS bend FROM forecast_rates
 		WHERE (source, population, sex, variant) = ('hmd', 'USA', 'male', 'plain') WINDOW w AS (PARTITION BY year ORDER BY age)) WHERE age BETWEEN 30 AND 90`, 0.3, 1)
-	for population, text := range map[string]string{"BGR": "life expectancy jumps by 4.", "UKR": "old, as it ends in 2013", "RUS": "old, as it ends in 2014"} {
+	for population, text := range map[string]string{
+		"BGR": "life expectancy jumps by 4.", "UKR": "old, as it ends in 2013", "RUS": "old, as it ends in 2014",
+	} {
 		d.near(fmt.Sprintf("SELECT count(*) FROM problems WHERE population = '%s' AND sex = 'male' AND contains(message, '%s')", population, text), 0, 1)
 	}
 
@@ -361,9 +380,12 @@ func TestOldSeriesShocksAndHighFertilityAreTold(t *testing.T) {
 	births := openEmpty(t).saved(`SELECT 'B' AS population, 'female' AS sex, year, age, 1e4 AS exposure, 2000 * exp(-pow((age - 28) / 10, 2)) AS births
 		FROM range(1990, 2011) y(year), range(12, 56) a(age)`)
 	d := open(t, run(t, births, csvFile(t, bothSexes(1.3)), "--set", forecasting, "--set", onlyForecast))
-	for text, series := range map[string]float64{"old, as it ends in 2010": 1, "tfr is 3.5": 1, "jumps by 2.": 3, "it starts from": 0} {
+	for text, series := range map[string]float64{
+		"old, as it ends in 2010": 1, "tfr is 3.5": 1, "jumps by 2.": 3, "it starts from": 0,
+	} {
 		d.near("SELECT count(*) FROM problems WHERE contains(message, '"+text+"')", 0, series)
 	}
+	// 1.28155 is the normal quantile of an 80% interval, and 35,100 the number of births in a year.
 	d.near("SELECT max(abs(ln(high / value) - 1.28155 * sqrt((0.2 * (1 - exp(-(year - 2010) / 6))) ^ 2 + 2 / 35100))) FROM forecast_measures WHERE measure = 'tfr'", 1e-5, 0)
 }
 

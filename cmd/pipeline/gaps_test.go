@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
+// peer returns the path of an input that other programs were given, or of one of their results.
 func peer(t *testing.T, name string) string { return shared(t, "reference/peers/"+name+".csv") }
 
 // gapsAddUp checks that a table's contributions sum to each gap, within 1e-9 of the measure's level.
@@ -30,10 +31,13 @@ func TestTheHMDsSexGaps(t *testing.T) {
 	d.near("SELECT DISTINCT count(*) FROM gaps GROUP BY measure", 0, 4906)
 	d.gapsAddUp("gap_decompositions")
 	d.near("SELECT max(abs(difference - (f.sd - m.sd))) FROM gaps JOIN measures f USING ("+key+") JOIN measures m ON versus = concat_ws(':', m.source, m.population, m.sex, m.year) WHERE measure = 'sd'", 0, 0)
-	for _, c := range []string{"ISL:%s:1843", "RUS:%s:1994"} {
-		population, year := c[:3], c[7:]
-		compared(t, hmdZip, "--from", fmt.Sprintf(c, "male"), "--to", fmt.Sprintf(c, "female")).near(`SELECT count(*), max(abs(contribution - value))
-			FROM c JOIN (UNPIVOT (FROM '`+out+`/gap_decompositions.parquet' WHERE population = '`+population+`' AND year = `+year+`) ON `+core+` INTO NAME measure VALUE value) USING (measure, age)`, 1e-8, 1110, 0)
+	for _, c := range []struct{ population, year string }{{"ISL", "1843"}, {"RUS", "1994"}} {
+		men, women := c.population+":male:"+c.year, c.population+":female:"+c.year
+		compared(t, hmdZip, "--from", men, "--to", women).near(`SELECT count(*), max(abs(contribution - value))
+			FROM c JOIN (
+				UNPIVOT (FROM '`+out+`/gap_decompositions.parquet'
+					WHERE population = '`+c.population+`' AND year = `+c.year+`)
+				ON `+core+` INTO NAME measure VALUE value) USING (measure, age)`, 1e-8, 1110, 0)
 	}
 }
 
@@ -46,7 +50,9 @@ func TestOutsurvivalAgreesWithR(t *testing.T) {
 func TestArriagaAgreesWithLEdecomp(t *testing.T) {
 	t.Parallel()
 	for from, to := range map[string]string{"USA:male:2019": "JPN:male:2019", "SWE:male:2019": "SWE:female:2019"} {
-		args := []string{peer(t, "input_rates"), "--from", from, "--to", to, "--set", textbook, "--measure", "ex", "--method"}
+		args := []string{
+			peer(t, "input_rates"), "--from", from, "--to", to, "--set", textbook, "--measure", "ex", "--method",
+		}
 		joined := " FROM c JOIN '" + peer(t, "arriaga") + `' r USING (age) WHERE "from" = '` + from + "'"
 		compared(t, append(args, "arriaga")...).near("SELECT count(*), max(abs(contribution - IF(effect = 'direct', direct, indirect)))"+joined, 1e-12, 222, 0)
 		compared(t, append(args, "stepwise")...).near("SELECT max(abs(contribution - arriaga_sym))"+joined, 1e-12, 0)
@@ -94,11 +100,11 @@ func TestDenmarkLessSweden(t *testing.T) {
 
 func TestCausesOnTheHMDsTablesWithoutRealData(t *testing.T) {
 	t.Parallel()
-	rows := "country,year,sex,list,agf,cause,d0,d50,d85p\n"
+	rows := "country,year,sex,list,agf,cause,d0,d40,d80p\n"
 	for _, year := range []int{2000, 2001, 2030} {
 		rows += fmt.Sprintf("TST,%d,2,short,1,0,10,20,40\nTST,%[1]d,2,short,1,1,1,%d,10\n", year, 5+year%2)
 	}
-	d := open(t, run(t, testdata("hmd"), csvFile(t, strings.ReplaceAll(rows, "d0,d50,d85p", "d0,d40,d80p")), "--set", "causes.life_tables=hmd"))
+	d := open(t, run(t, testdata("hmd"), csvFile(t, rows), "--set", "causes.life_tables=hmd"))
 	d.near("SELECT count(*), max(abs(a.ex - b.ex)) FROM measures a JOIN measures b USING (population, sex, year) WHERE (a.source, b.source) = ('hcd', 'hmd')", 0, 2, 0)
 	d.near("SELECT count(*) FROM problems WHERE year = 2030 AND message LIKE '%no life table of the HMD%'", 0, 1)
 	d.addsUp("cause_decompositions")
@@ -106,7 +112,7 @@ func TestCausesOnTheHMDsTablesWithoutRealData(t *testing.T) {
 
 func TestGapsToBestPractice(t *testing.T) {
 	t.Parallel()
-	out := filepath.Join(t.TempDir(), "out")
+	out := newOutputPath(t)
 	pipeline("demo", "--out", out, "--set", "forecast.enabled=false", "--set", "output.report=false", "--set", "gaps.to=[{name='best', population='best'}, {name='lost', population='XYZ'}]").want(t, 0, "the gap lost goes to XYZ")
 	d := open(t, out)
 	d.near(`SELECT count(*) - (SELECT count(*) FROM measures), max(abs(difference - (m.ex - b.value))) FROM gaps g JOIN measures m USING (`+key+`)
@@ -119,8 +125,9 @@ func TestFromAgeAndAbridging(t *testing.T) {
 	t.Parallel()
 	whole := demoOutput(t)
 	demo := func(settings ...string) duck {
-		out := filepath.Join(t.TempDir(), "out")
-		pipeline(append([]string{"demo", "--out", out, "--set", "forecast.until=2025", "--set", "output.report=false"}, settings...)...).want(t, 0)
+		out := newOutputPath(t)
+		args := []string{"demo", "--out", out, "--set", "forecast.until=2025", "--set", "output.report=false"}
+		pipeline(append(args, settings...)...).want(t, 0)
 		d := open(t, out)
 		d.none("FROM problems WHERE severity != 'note' AND message NOT LIKE '%abridge_to%'")
 		for _, table := range []string{"decompositions", "cause_decompositions", "subgroup_decompositions"} {
@@ -129,9 +136,13 @@ func TestFromAgeAndAbridging(t *testing.T) {
 		return d
 	}
 	d := demo("--set", "life_tables.from_age=30")
-	for table, before := range map[string]string{"measures": "measures_by_age", "standard_errors": "standard_errors_by_age"} {
-		d.near("SELECT count(*) - (SELECT count(*) FROM "+table+"), max(abs(a.ex - b.ex) + abs(a.gini_norm - b.gini_norm) + abs(a.edagger - b.edagger)) FROM "+table+
-			" a JOIN '"+whole+"/"+before+".parquet' b USING ("+key+") WHERE b.age = 30", 1e-10, 0, 0)
+	for table, before := range map[string]string{
+		"measures": "measures_by_age", "standard_errors": "standard_errors_by_age",
+	} {
+		d.near(`SELECT count(*) - (SELECT count(*) FROM `+table+`),
+				max(abs(a.ex - b.ex) + abs(a.gini_norm - b.gini_norm) + abs(a.edagger - b.edagger))
+			FROM `+table+` a JOIN '`+whole+`/`+before+`.parquet' b USING (`+key+`)
+			WHERE b.age = 30`, 1e-10, 0, 0)
 	}
 	d.near("SELECT min(age), (SELECT min(age) FROM forecast_rates WHERE kind = 'mortality') FROM decompositions", 0, 30, 30)
 	d.none("FROM thresholds WHERE gini < 30")
@@ -144,9 +155,13 @@ func TestFromAgeAndAbridging(t *testing.T) {
 // Their Table 1 gives the complete table's 100·G less that of the table abridged at 110, and at 85.
 func TestShkolnikovsAbridgedTables(t *testing.T) {
 	t.Parallel()
-	complete := filepath.Join(run(t, shared(t, "data/hmd/hmd_statistics_20241010.zip"), "--set", "input.populations=SWE", "--set", "measures.gini_rule=shkolnikov"), "measures.parquet")
+	shared(t, "")
+	out := run(t, hmdZip, "--set", "input.populations=SWE", "--set", "measures.gini_rule=shkolnikov")
+	complete := filepath.Join(out, "measures.parquet")
 	for setting, want := range map[string][]float64{
-		"110 discrete": {0.126, 0.139, 0.130, 0.132}, "110 shkolnikov": {-0.001, -0.001, -0.005, -0.010}, "85 shkolnikov": {0, -0.001, -0.004, -0.012},
+		"110 discrete":   {0.126, 0.139, 0.130, 0.132},
+		"110 shkolnikov": {-0.001, -0.001, -0.005, -0.010},
+		"85 shkolnikov":  {0, -0.001, -0.004, -0.012},
 	} {
 		age, rule, _ := strings.Cut(setting, " ")
 		open(t, run(t, hmdZip, "--set", "input.populations=SWE", "--set", "life_tables.abridge_to="+age, "--set", "measures.gini_rule="+rule)).
@@ -156,10 +171,18 @@ func TestShkolnikovsAbridgedTables(t *testing.T) {
 
 func TestGroupsAndRoughMeasuresAddUp(t *testing.T) {
 	t.Parallel()
-	args := []string{testdata("causes.csv"), "--from", "Côte Test:male:2000", "--to", "Côte Test:female:2001", "--measure", "iqr,atkinson,q25,ex"}
-	levels := "(SELECT measure, sum(IF(sex = 'female', value, -value)) AS change FROM (UNPIVOT (FROM '" + run(t, testdata("causes.csv")) +
-		"/measures.parquet' WHERE (sex, year) IN (('male', 2000), ('female', 2001))) ON iqr, atkinson, q25, ex INTO NAME measure VALUE value) GROUP BY 1)"
-	for _, more := range [][]string{{"--by", "age"}, {"--by", "cause"}, {"--by", "cause", "--set", "causes.split=proportional"}} {
+	args := []string{
+		testdata("causes.csv"), "--from", "Côte Test:male:2000", "--to", "Côte Test:female:2001",
+		"--measure", "iqr,atkinson,q25,ex",
+	}
+	levels := `(SELECT measure, sum(IF(sex = 'female', value, -value)) AS change
+		FROM (UNPIVOT (FROM '` + run(t, testdata("causes.csv")) + `/measures.parquet'
+				WHERE (sex, year) IN (('male', 2000), ('female', 2001)))
+			ON iqr, atkinson, q25, ex INTO NAME measure VALUE value)
+		GROUP BY 1)`
+	for _, more := range [][]string{
+		{"--by", "age"}, {"--by", "cause"}, {"--by", "cause", "--set", "causes.split=proportional"},
+	} {
 		d := compared(t, append(append(args, more...), "--groups", "0,1,15,40,65")...)
 		d.near("SELECT DISTINCT age FROM c WHERE age IS NOT NULL ORDER BY age", 0, 0, 1, 15, 40, 65)
 		d.near("SELECT count(*), max(abs(total - change)) FROM (SELECT measure, sum(contribution) AS total FROM c GROUP BY 1) JOIN "+levels+" USING (measure)", 1e-10, 4, 0)
@@ -177,6 +200,7 @@ func TestThePapersOptionsForCauses(t *testing.T) {
 	}
 	d := open(t, run(t, csvFile(t, table), "--set", textbook, "--set", "causes.elimination=conventional", "--set", "causes.split=proportional"))
 	d.near("SELECT ex FROM cause_elimination WHERE (year, cause) = (2000, 'a')", 1e-9, 2.5)
+	// The change in e is shared out as that in the deaths is: 30 more and 50 fewer make 20 fewer.
 	change := 1500.0/280 - 5
 	d.near("SELECT ex FROM cause_decompositions WHERE age = 85 ORDER BY cause", 1e-9, change*30/-20, change*-50/-20)
 }
@@ -198,9 +222,10 @@ func TestErrorsOfCausesAndSubgroupsMatchSimulation(t *testing.T) {
 			fmt.Fprintf(&table, "P%d,g%d,f,%d,%d,c%d,%g,%g\n", n, g, 2000+year, age, c, deaths, people)
 		}
 	}
-	config := write(filepath.Join(t.TempDir(), "s.toml"), `life_tables = {old_ages = "observed", from_age = 5}
+	config := tempFile(t, "s.toml", `life_tables = {old_ages = "observed", from_age = 5}
 		output = {report = false, skip = ["omega_crossings"]}
-		compare = [{name = "cause", from = "P0:f:2000", to = "P0:f:2001", by = "cause"}, {name = "subgroup", from = "P0:f:2000", to = "P0:f:2001", by = "subgroup"}]`)
+		compare = [{name = "cause", from = "P0:f:2000", to = "P0:f:2001", by = "cause"},
+			{name = "subgroup", from = "P0:f:2000", to = "P0:f:2001", by = "subgroup"}]`)
 	d := open(t, run(t, csvFile(t, table.String()), "--config", config))
 	// A standard deviation of 600 draws is itself uncertain by 3%.
 	d.near(`SELECT max(abs(standard_error / sd - 1)) FROM comparisons JOIN (SELECT age, cause, stddev(ex) AS sd FROM cause_decompositions WHERE subgroup = 'all' GROUP BY ALL) USING (age, cause) WHERE measure = 'ex'`, 0.12, 0)
@@ -211,11 +236,12 @@ func TestErrorsOfCausesAndSubgroupsMatchSimulation(t *testing.T) {
 // From 110 on the rate m is constant, so life expectancy is 1/m, and 1/(m·(1 − R)) without a cause of share R.
 func TestEliminationGivesNoLifeBeyondTheLongestOnRecord(t *testing.T) {
 	t.Parallel()
-	input := write(filepath.Join(t.TempDir(), "causes.csv"), `population,sex,year,age,cause,mx
+	input := tempFile(t, "causes.csv", `population,sex,year,age,cause,mx
 A,female,2000,110+,few,0.01
 A,female,2000,110+,most,0.49
 `)
 	d := open(t, run(t, input, "--set", "life_tables.old_ages=observed"))
 	d.near("SELECT ex FROM cause_elimination WHERE cause = 'few'", 1e-9, 1/0.49-1/0.5)
-	d.near("SELECT count(*), count(ex), count(gini) FROM cause_elimination WHERE cause = 'most'", 0, 1, 0, 0) // and not 98 years
+	// By the formula, the gain without the larger cause would be 98 years.
+	d.near("SELECT count(*), count(ex), count(gini) FROM cause_elimination WHERE cause = 'most'", 0, 1, 0, 0)
 }

@@ -38,7 +38,9 @@ func TestWholeHMD(t *testing.T) {
 	d.near("SELECT count(*), count(DISTINCT population) FROM measures", 0, 14718, 50)
 	d.near("SELECT count(*), count(*) FILTER (severity = 'note' AND population = 'BEL' AND year BETWEEN 1914 AND 1918) FROM problems WHERE message NOT LIKE 'mode is null%'", 0, 15, 15)
 	d.near("SELECT count(*) FROM populations WHERE in_summaries", 0, 41)
-	for _, table := range []string{"measures", "measures_by_age", "sensitivities", "decompositions", "standard_errors"} {
+	for _, table := range []string{
+		"measures", "measures_by_age", "sensitivities", "decompositions", "standard_errors",
+	} {
 		d.none("FROM " + table + " WHERE NOT coalesce(isfinite(" + strings.ReplaceAll(core, ",", " +") + "), false)")
 	}
 	d.none("FROM measures WHERE flags IS NOT NULL OR NOT coalesce(isfinite(theil + mld + varlog + median + iqr + mad + c50), false)")
@@ -51,12 +53,13 @@ func TestWholeHMD(t *testing.T) {
 	}
 
 	printed := "population,sex,year,printed\n"
+	sexes := map[byte]string{'f': "female", 'm': "male", 'b': "total"}
 	eachRow(t, "*ltper_1x1.txt", func(population, kind string, cells []string) {
 		if cells[1] == "0" && cells[9] != "." {
-			printed += strings.Join([]string{population, map[byte]string{'f': "female", 'm': "male", 'b': "total"}[kind[0]], cells[0], cells[9]}, ",") + "\n"
+			printed += strings.Join([]string{population, sexes[kind[0]], cells[0], cells[9]}, ",") + "\n"
 		}
 	})
-	d.near("SELECT count(*), max(abs(ex - printed)) FROM measures JOIN '"+write(filepath.Join(t.TempDir(), "e0.csv"), printed)+"' USING (population, sex, year)", 0.01, 14718, 0)
+	d.near("SELECT count(*), max(abs(ex - printed)) FROM measures JOIN '"+csvFile(t, printed)+"' USING (population, sex, year)", 0.01, 14718, 0)
 	pipeline("verify", hmdOutput(t)).want(t, 0)
 }
 
@@ -82,6 +85,7 @@ func TestAgainstDemoDecomp(t *testing.T) {
 	}
 }
 
+// The expected figures in this test and the next two are those of the paper that each is named after.
 func TestShkolnikov2003(t *testing.T) {
 	t.Parallel()
 	d := open(t, hmdOutput(t))
@@ -119,7 +123,7 @@ func TestMartin2023(t *testing.T) {
 	d := withFormulas(t, hmdOutput(t))
 	const men = "FROM thresholds WHERE sex = 'male' AND population IN ('JPN', 'RUS', 'USA') AND year BETWEEN 1970 AND 2014"
 	d.none(men + " AND NOT (sd = least(sd, cv, aid, gini, edagger, entropy) AND entropy = greatest(sd, cv, aid, gini, edagger, entropy))")
-	// The paper has those two over 12 years apart. In Japan they are not, by its own formulas.
+	// The paper has the thresholds of sd and entropy over 12 years apart. In Japan they are not, by its own formulas.
 	d.none(men + " AND population != 'JPN' AND entropy - sd <= 12")
 	d.exec("CREATE TABLE rates AS SELECT {population: population, year: year} AS id, age, mx, ax, 122 AS omega FROM life_tables SEMI JOIN (" + men + ") USING (" + key + ")")
 	d.exec("CREATE TABLE by_formula AS FROM thresholds_of(rates)")
@@ -142,7 +146,8 @@ func TestAbridgedTables(t *testing.T) {
 			table += strings.Join([]string{population, "female", cells[0], cells[1], cells[3], cells[4]}, ",") + "\n"
 		}
 	})
-	input, complete := write(filepath.Join(t.TempDir(), "abridged.csv"), table), filepath.Join(hmdOutput(t), "measures.parquet")
+	input := tempFile(t, "abridged.csv", table)
+	complete := filepath.Join(hmdOutput(t), "measures.parquet")
 	errorsBy := func(rule string) []float64 {
 		return open(t, run(t, input, "--set", "measures.gini_rule="+rule)).numbers(
 			"SELECT 100 * avg(abs(a.gini - c.gini)), avg(abs(a.sd - c.sd)) FROM measures a JOIN '%s' c USING (population, sex, year)", complete)
@@ -157,12 +162,11 @@ func TestAbridgedTables(t *testing.T) {
 func TestOtherHMDTables(t *testing.T) {
 	t.Parallel()
 	shared(t, "")
-	for _, c := range []struct {
-		pattern  string
-		settings []string
-	}{
-		{"SWE.fltcoh_1x1.txt", []string{"input.tables=cohort"}}, {"SWE.fltper_5x1.txt", []string{"input.layout=5x1"}},
-		{"SWE.fltper_1x5.txt", []string{"input.layout=1x5"}}, {"SWE.fltper_5x10.txt", []string{"input.layout=5x10"}},
+	for _, c := range []struct{ pattern, setting string }{
+		{"SWE.fltcoh_1x1.txt", "input.tables=cohort"},
+		{"SWE.fltper_5x1.txt", "input.layout=5x1"},
+		{"SWE.fltper_1x5.txt", "input.layout=1x5"},
+		{"SWE.fltper_5x10.txt", "input.layout=5x10"},
 	} {
 		var printed []float64
 		eachRow(t, c.pattern, func(_, _ string, cells []string) {
@@ -172,7 +176,7 @@ func TestOtherHMDTables(t *testing.T) {
 				printed = append(printed, e0)
 			}
 		})
-		d := open(t, run(t, hmdZip, "--set", "input.populations=SWE", "--set", "input.sexes=female", "--set", c.settings[0]))
+		d := open(t, run(t, hmdZip, "--set", "input.populations=SWE", "--set", "input.sexes=female", "--set", c.setting))
 		d.near("SELECT ex FROM measures ORDER BY year", 0.02, printed...)
 		d.none("FROM measures WHERE flags IS NOT NULL")
 		d.addsUp("decompositions")
@@ -182,7 +186,7 @@ func TestOtherHMDTables(t *testing.T) {
 func TestOtherDownloads(t *testing.T) {
 	t.Parallel()
 	dir := shared(t, "data/hmd-layouts/")
-	pipeline("run", dir+"cut_short_mltper_1x1.txt", "--out", filepath.Join(t.TempDir(), "out")).want(t, 1, "cut_short_mltper_1x1.txt:251", "cut short")
+	pipeline("run", dir+"cut_short_mltper_1x1.txt", "--out", newOutputPath(t)).want(t, 1, "cut_short_mltper_1x1.txt:251", "cut short")
 	d := open(t, run(t, dir+"hmd_statistics_20250925_subset.zip", dir+"no_title_fltper_1x1.txt", dir+"protocol_v5_fltper_1x1.txt", dir+"saved_by_excel.csv", "--population", "X"))
 	// The number of years and the first printed e0, of AUS, of USA's women and total, and of X.
 	d.near("SELECT count(*), arg_min(ex, year) FROM measures GROUP BY population, sex ORDER BY population, sex", 0.01,
@@ -215,7 +219,8 @@ func TestStandardErrorsAgainstResampling(t *testing.T) {
 			drawn := append([]float64{}, mx...)
 			for i, e := range exposure[:len(mx)-1] {
 				if e*mx[i] > 0 {
-					drawn[i] = min(distuv.Poisson{Lambda: e * mx[i], Src: random}.Rand()/e, 1/ax[i]) // no more can die than live
+					deaths := distuv.Poisson{Lambda: e * mx[i], Src: random}.Rand()
+					drawn[i] = min(deaths/e, 1/ax[i]) // no more can die than live
 				}
 			}
 			tables[n] = measures.Table{Age: age, Mx: drawn, Ax: ax}

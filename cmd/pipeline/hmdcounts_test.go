@@ -32,7 +32,8 @@ func (d duck) withCounts(t *testing.T) duck {
 	for _, pattern := range []string{"*.Deaths_1x1.txt", "*.Exposures_1x1.txt"} {
 		eachRow(t, pattern, func(population, kind string, cells []string) {
 			if cells[2] != "." {
-				fmt.Fprintf(&table, "%s,%s,%s,%s,%s,%s\n", kind[:1], population, cells[0], strings.TrimSuffix(cells[1], "+"), cells[2], cells[3])
+				year, age, women, men := cells[0], strings.TrimSuffix(cells[1], "+"), cells[2], cells[3]
+				fmt.Fprintf(&table, "%s,%s,%s,%s,%s,%s\n", kind[:1], population, year, age, women, men)
 			}
 		})
 	}
@@ -57,6 +58,7 @@ func TestHMDWithoutLifeTables(t *testing.T) {
 
 	d := against("*.Deaths_1x1.txt", "*.Exposures_1x1.txt").withCounts(t)
 	d.exec("CREATE TABLE apart AS FROM errors WHERE sex != 'total' AND (ex > 0.02 OR edagger > 0.03)")
+	// The percentage of the 9,812 tables of women and men that are close.
 	d.near("SELECT 100 - count(*) / 98.12 FROM apart", 1.7, 100)
 	// Nearly all of those are Icelandic or Maori tables whose published curve is not the best fit: it
 	// has a slope of 0.001, 0.101 or 0.201, as if a search had stopped where it began.
@@ -66,6 +68,7 @@ func TestHMDWithoutLifeTables(t *testing.T) {
 		WHERE abs(slope - 0.001 - round(slope, 1)) < 0.0002`)
 	d.near("SELECT count(*) FROM apart SEMI JOIN unfitted USING ("+key+")", 10, 150)
 	d.near("SELECT count(*) FROM apart ANTI JOIN unfitted USING ("+key+")", 10, 0)
+	// In each of them, our rates have the higher Poisson likelihood.
 	d.none(`SELECT ` + key + ` FROM apart SEMI JOIN unfitted USING (` + key + `) JOIN life_tables ours USING (` + key + `)
 		JOIN '` + published + `/life_tables.parquet' theirs USING (` + key + `, age) JOIN full_counts USING (population, sex, year, age)
 		WHERE age >= 80 AND exposure > 0 GROUP BY ALL HAVING sum(deaths * ln(ours.mx / theirs.mx) - exposure * (ours.mx - theirs.mx)) < 0`)

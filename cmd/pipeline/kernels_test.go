@@ -41,9 +41,12 @@ func BenchmarkKernels(b *testing.B) {
 	}
 	calculator, decomposer := measures.NewCalculator(measures.Options{}), must(decompose.New(decompose.Options{}))
 	var sensitivity []float64
+	spans := []measures.Span{
+		{}, {From: 5}, {From: 10}, {From: 15}, {From: 20, To: 65}, {From: 30}, {From: 50}, {From: 65}, {From: 80},
+	}
 	for b.Loop() {
 		calculator.Each(tables, func(_ int, e *measures.Evaluation) {
-			for _, span := range []measures.Span{{}, {From: 5}, {From: 10}, {From: 15}, {From: 20, To: 65}, {From: 30}, {From: 50}, {From: 65}, {From: 80}} {
+			for _, span := range spans {
 				e.Over(span)
 			}
 			e.Thresholds()

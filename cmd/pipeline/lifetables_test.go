@@ -5,7 +5,6 @@ package main
 import (
 	"fmt"
 	"math"
-	"path/filepath"
 	"slices"
 	"testing"
 )
@@ -41,6 +40,7 @@ func lawGroups(growth float64, starts ...int) (groups []group, e0 float64) {
 	return groups, e0
 }
 
+// abridged returns the starts of the groups 0, 1-4, 5-9 and so on, up to an open one.
 func abridged(open int) []int {
 	starts := []int{0, 1}
 	for x := 5; x <= open; x += 5 {
@@ -61,27 +61,35 @@ func rows(first string, groups []group, cells func(group) string) (text string) 
 
 func counts(g group) string { return fmt.Sprint(g.deaths, ",", g.exposure) }
 
-func csvFile(t *testing.T, content string) string {
-	return write(filepath.Join(t.TempDir(), "in.csv"), content)
+// scaledCounts is like counts, with the deaths and the exposure each multiplied by a factor.
+func scaledCounts(deaths, people float64) func(group) string {
+	return func(g group) string { return fmt.Sprint(deaths*g.deaths, ",", people*g.exposure) }
 }
+
+func csvFile(t *testing.T, content string) string { return tempFile(t, "in.csv", content) }
 
 func TestImpossibleRatesNameTheirCause(t *testing.T) {
 	t.Parallel()
 	groups, e0 := lawGroups(0, abridged(85)...)
 	const ratesHeader = "population,sex,year,age,rate\n"
 	per := func(people float64) string {
-		return ratesHeader + rows("X,f,2000", groups, func(g group) string { return fmt.Sprint(people * g.deaths / g.exposure) })
+		scaledRate := func(g group) string { return fmt.Sprint(people * g.deaths / g.exposure) }
+		return ratesHeader + rows("X,f,2000", groups, scaledRate)
 	}
+	fewPeople := func(g group) string { return fmt.Sprint(g.deaths, ",", g.exposure/1000) }
+	fewDeaths := func(g group) string { return fmt.Sprint(g.deaths/1000, ",", g.exposure) }
+	swapped := func(g group) string { return fmt.Sprint(g.exposure, ",", g.deaths) }
+	surviving := func(g group) string { return fmt.Sprint(math.Exp(-5 * g.deaths / g.exposure)) }
 	for want, table := range map[string]string{
 		"input.rate_per = 1000\n":           per(1e3),
 		"input.rate_per = 100000\n":         per(1e5),
 		"input.rate_per is its unit":        per(1e-3),
-		"exposure seems to be in thousands": countsHeader + rows("X,f,2000", groups, func(g group) string { return fmt.Sprint(g.deaths, ",", g.exposure/1000) }),
-		"deaths seem to be in thousands":    countsHeader + rows("X,f,2000", groups, func(g group) string { return fmt.Sprint(g.deaths/1000, ",", g.exposure) }),
-		"swapped":                           countsHeader + rows("X,f,2000", groups, func(g group) string { return fmt.Sprint(g.exposure, ",", g.deaths) }),
-		"not of surviving":                  "population,sex,year,age,qx\n" + rows("X,f,2000", groups, func(g group) string { return fmt.Sprint(math.Exp(-5 * g.deaths / g.exposure)) }),
+		"exposure seems to be in thousands": countsHeader + rows("X,f,2000", groups, fewPeople),
+		"deaths seem to be in thousands":    countsHeader + rows("X,f,2000", groups, fewDeaths),
+		"swapped":                           countsHeader + rows("X,f,2000", groups, swapped),
+		"not of surviving":                  "population,sex,year,age,qx\n" + rows("X,f,2000", groups, surviving),
 	} {
-		input, out := csvFile(t, table), filepath.Join(t.TempDir(), "out")
+		input, out := csvFile(t, table), newOutputPath(t)
 		pipeline("run", input, "--out", out).want(t, 1, "in.csv:", "X female 2000", want)
 		pipeline("check", input).want(t, 1, want)
 	}
@@ -104,17 +112,22 @@ func TestUnbelievableTablesAreFlaggedAndLeftOut(t *testing.T) {
 		}
 	}
 	add("sound", 85, scaleTop())
-	add("famine", 85, scaleTop(slices.Concat(slices.Repeat([]float64{40}, 11), []float64{15, 10, 8, 6, 4, 3, 2.5, 2})...))
+	famine := slices.Concat(slices.Repeat([]float64{40}, 11), []float64{15, 10, 8, 6, 4, 3, 2.5, 2})
+	add("famine", 85, scaleTop(famine...))
 	add("zero", 85, scaleTop(0))
 	add("falling", 95, scaleTop(0.5, 0.3))
 	add("long", 75, scaleTop(0.35))
 	add("short", 95, scaleTop(6))
 	add("coarse", 70, scaleTop())
-	out := filepath.Join(t.TempDir(), "out")
+	out := newOutputPath(t)
 	pipeline("run", csvFile(t, table), "--out", out).want(t, 0, "warning: ", "left out of the summaries: 5 life tables", "open group adjusted")
 	d := open(t, out)
 	for population, flag := range map[string]string{
-		"zero": "no_deaths_at_top", "falling": "falling_rates", "long": "old_age_expectancy", "short": "old_age_expectancy", "coarse": "coarse",
+		"zero":    "no_deaths_at_top",
+		"falling": "falling_rates",
+		"long":    "old_age_expectancy",
+		"short":   "old_age_expectancy",
+		"coarse":  "coarse",
 	} {
 		d.near(fmt.Sprintf(`SELECT count(*) FROM measures m JOIN problems p USING (population, year)
 			WHERE population = '%s' AND list_contains(string_split(flags, ','), '%s') AND severity = 'warning' AND message LIKE '%%flag %[2]s%%'`, population, flag), 0, 1)
@@ -138,7 +151,7 @@ func TestCoarseTablesGiveTheLawsOwnFigures(t *testing.T) {
 	varlog := open(t, run(t, csvFile(t, countsHeader+rows("X,f,2000", fine, counts)))).numbers("SELECT varlog FROM measures")[0]
 	for columns, cells := range map[string]func(group) string{
 		"deaths,exposure": counts,
-		"mx":              func(g group) string { return fmt.Sprint(g.deaths / g.exposure) },
+		"mx":              rate,
 		"qx":              func(g group) string { return fmt.Sprint(1 - math.Exp(-5*g.deaths/g.exposure)) },
 	} {
 		d := open(t, run(t, csvFile(t, "population,sex,year,age,"+columns+"\n"+rows("X,f,2000", groups, cells))))
@@ -153,7 +166,9 @@ func TestYearsArePooled(t *testing.T) {
 	groups, _ := lawGroups(0, abridged(85)...)
 	table := countsHeader
 	for year := 2001; year <= 2007; year++ {
-		table += rows(fmt.Sprint("X,f,", year), groups, func(g group) string { return fmt.Sprint(g.deaths*float64(year-1995)/10, ",", g.exposure) })
+		table += rows(fmt.Sprint("X,f,", year), groups, func(g group) string {
+			return fmt.Sprint(g.deaths*float64(year-1995)/10, ",", g.exposure)
+		})
 	}
 	input := csvFile(t, table)
 	d := open(t, run(t, input, "--set", "life_tables.pool_years=3"))
@@ -174,23 +189,22 @@ func TestUngroupedCountsCanBeForecast(t *testing.T) {
 	groups, _ := lawGroups(0.01, abridged(85)...)
 	table := countsHeader
 	for year := range 22 {
-		table += rows(fmt.Sprint("X,f,", 1995+year), groups, func(g group) string { return fmt.Sprint(g.deaths*math.Exp(-0.01*float64(year)), ",", g.exposure) })
+		table += rows(fmt.Sprint("X,f,", 1995+year), groups, func(g group) string {
+			return fmt.Sprint(g.deaths*math.Exp(-0.01*float64(year)), ",", g.exposure)
+		})
 	}
 	input := csvFile(t, table)
 	open(t, run(t, input, "--set", "forecast.enabled=true")).near("SELECT count(*) FROM problems WHERE message LIKE '%life_tables.smooth%'", 0, 1)
 	d := open(t, run(t, input, "--set", "forecast.enabled=true", "--set", "life_tables.smooth=true", "--set", "forecast.reference=none"))
 	d.near("SELECT count(*), max(age) FROM life_tables WHERE year = 2000", 0, 111, 110)
+	// The rates fall by 1% a year, over the 35 years from 1995.
 	d.near("SELECT rate FROM forecast_rates WHERE (variant, year, age) = ('plain', 2030, 62)", 1e-4, groups[13].deaths/groups[13].exposure*math.Exp(-0.35))
 }
 
 // The age from which rates are fitted depends on both sexes, whichever of them is asked for.
 func TestOneSexDoesNotDependOnTheSelection(t *testing.T) {
 	t.Parallel()
-	ages := make([]int, 111)
-	for x := range ages {
-		ages[x] = x
-	}
-	groups, _ := lawGroups(0, ages...)
+	groups, _ := lawGroups(0, singleAges(110)...)
 	rough := func(size float64) func(group) string {
 		return func(g group) string {
 			return fmt.Sprint(size*g.deaths*(1+0.1*math.Sin(g.exposure)), ",", size*g.exposure)
@@ -238,7 +252,11 @@ func TestTheKnownFaultsOfLifeTables(t *testing.T) {
 	of("first_group_0_4.csv").near("SELECT 10 * mld, varlog FROM measures WHERE population = 'lo_0-4'", 0.01, 0.444, 0.222)
 	of("no_deaths_at_85.csv").none("FROM measures WHERE (population = 'zero') != (flags IS NOT NULL)")
 	of("old_rates_fall.csv").none("FROM measures WHERE flags IS NULL")
-	for name, want := range map[string]string{"rates_per_1000": "rate_per = 1000\n", "rates_per_100000": "rate_per = 100000", "exposure_in_thousands": "in thousands"} {
+	for name, want := range map[string]string{
+		"rates_per_1000":        "rate_per = 1000\n",
+		"rates_per_100000":      "rate_per = 100000",
+		"exposure_in_thousands": "in thousands",
+	} {
 		pipeline("check", shared(t, "cases/"+name+".csv")).want(t, 1, want)
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -19,6 +20,7 @@ import (
 
 // These tests run the real binary, built once.
 
+// scratch is the folder for what several tests share: the binaries and some outputs.
 var scratch string
 
 func TestMain(m *testing.M) {
@@ -36,10 +38,12 @@ func must[T any](value T, err error) T {
 	return value
 }
 
+// build returns a function that gives the path of the program, which it builds with some flags on its first call.
 func build(name string, flags ...string) func() string {
 	return sync.OnceValue(func() string {
 		path := filepath.Join(scratch, name+".exe")
-		if out, err := exec.Command("go", append(append([]string{"build", "-ldflags=-s -w", "-o", path}, flags...), ".")...).CombinedOutput(); err != nil {
+		args := slices.Concat([]string{"build", "-ldflags=-s -w", "-o", path}, flags, []string{"."})
+		if out, err := exec.Command("go", args...).CombinedOutput(); err != nil {
 			panic(fmt.Sprintf("%v: %s", err, out))
 		}
 		return path
@@ -52,19 +56,29 @@ var (
 	faulty = build("faulty", "-tags", "faults")
 )
 
+// A result is what a program left when it ended.
 type result struct {
 	status         int
 	stdout, stderr string
 	cpu            time.Duration
 }
 
+// finish runs a command to its end, whatever its exit status.
 func finish(cmd *exec.Cmd) result {
 	var stdout, stderr bytes.Buffer
 	cmd.Stdout, cmd.Stderr = &stdout, &stderr
 	if err := cmd.Run(); err != nil && !errors.As(err, new(*exec.ExitError)) {
 		panic(err)
 	}
-	return result{cmd.ProcessState.ExitCode(), stdout.String(), stderr.String(), cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()}
+	state := cmd.ProcessState
+	return result{state.ExitCode(), stdout.String(), stderr.String(), state.UserTime() + state.SystemTime()}
+}
+
+// runIn runs a program in a folder.
+func runIn(dir, program string, args ...string) result {
+	cmd := exec.Command(program, args...)
+	cmd.Dir = dir
+	return finish(cmd)
 }
 
 func pipeline(args ...string) result { return finish(exec.Command(binary(), args...)) }
@@ -83,6 +97,9 @@ func (r result) want(t testing.TB, status int, texts ...string) result {
 	return r
 }
 
+// newOutputPath returns the path of an output folder that does not exist yet.
+func newOutputPath(t testing.TB) string { return filepath.Join(t.TempDir(), "out") }
+
 // run publishes to a new folder and returns it. It leaves out the report, which takes half of a small run.
 func run(t testing.TB, args ...string) string {
 	t.Helper()
@@ -91,12 +108,13 @@ func run(t testing.TB, args ...string) string {
 
 func runWithReport(t testing.TB, args ...string) string {
 	t.Helper()
-	out := filepath.Join(t.TempDir(), "out")
+	out := newOutputPath(t)
 	pipeline(append([]string{"run", "--out", out}, args...)...).want(t, 0)
 	return out
 }
 
 // once returns a function that gives the output of a command which several tests look at.
+// The tests of a run are skipped without the real data, which all such runs read.
 func once(name string, args ...string) func(testing.TB) string {
 	done := sync.OnceValue(func() result { return pipeline(append(args, "--out", filepath.Join(scratch, name))...) })
 	return func(t testing.TB) string {
@@ -115,8 +133,9 @@ const (
 )
 
 var (
-	demoOutput = once("demo", "demo", "--set", "output.figures=svg,pdf", "--set", "output.extra=threshold_functions,norm_crossings")
-	hmdOutput  = once("hmd", "run", hmdZip)
+	demoOutput = once("demo", "demo",
+		"--set", "output.figures=svg,pdf", "--set", "output.extra=threshold_functions,norm_crossings")
+	hmdOutput = once("hmd", "run", hmdZip)
 )
 
 func hasShared() bool {
@@ -124,7 +143,7 @@ func hasShared() bool {
 	return err == nil
 }
 
-// shared returns the path of real data, which is not part of the project.
+// shared returns the path of real data, which is not part of the project. Without that data, it skips the test.
 func shared(t testing.TB, name string) string {
 	t.Helper()
 	if !hasShared() {
@@ -137,9 +156,15 @@ func testdata(name string) string { return "../../testdata/" + name }
 
 func read(path string) string { return string(must(os.ReadFile(path))) }
 
+// write makes a file and its folders, and returns its path.
 func write(path, content string) string {
 	must(0, errors.Join(os.MkdirAll(filepath.Dir(path), 0o777), os.WriteFile(path, []byte(content), 0o666)))
 	return path
+}
+
+// tempFile writes a file in a new folder, and returns its path.
+func tempFile(t testing.TB, name, content string) string {
+	return write(filepath.Join(t.TempDir(), name), content)
 }
 
 func manifestOf(dir string) (m outputs.Manifest) {

@@ -15,17 +15,21 @@ func (d duck) sameRows(table, own, otherFolder, other, keys, doubles string) {
 	d.t.Helper()
 	var misses []string
 	for column := range strings.SplitSeq(doubles, ", ") {
-		misses = append(misses, fmt.Sprintf("IF(a.%s IS NULL AND b.%[1]s IS NULL, 0, coalesce(abs(a.%[1]s - b.%[1]s) / (1 + abs(b.%[1]s)), 1))", column))
+		misses = append(misses, fmt.Sprintf(`IF(a.%s IS NULL AND b.%[1]s IS NULL, 0,
+			coalesce(abs(a.%[1]s - b.%[1]s) / (1 + abs(b.%[1]s)), 1))`, column))
 	}
+	keysAsText := "concat(" + strings.ReplaceAll(keys, ", ", "), concat(") + ")"
 	d.near(fmt.Sprintf(`SELECT max(greatest(%s)), max((a.year IS NULL OR b.year IS NULL)::INT)
 		FROM (SELECT *, [%s] AS k FROM %s WHERE %s) a FULL JOIN (SELECT *, [%[2]s] AS k FROM '%[5]s/%[3]s.parquet' WHERE %[6]s) b USING (k)`,
-		strings.Join(misses, ", "), "concat("+strings.ReplaceAll(keys, ", ", "), concat(")+")", table, own, otherFolder, other), 1e-9, 0, 0)
+		strings.Join(misses, ", "), keysAsText, table, own, otherFolder, other), 1e-9, 0, 0)
 }
 
+// settingsFile writes settings in TOML, and returns the arguments that name the file.
 func settingsFile(t *testing.T, content string) []string {
-	return []string{"--config", write(filepath.Join(t.TempDir(), "settings.toml"), content)}
+	return []string{"--config", tempFile(t, "settings.toml", content)}
 }
 
+// runWith is run with settings in TOML.
 func runWith(t *testing.T, settings string, args ...string) string {
 	t.Helper()
 	return run(t, append(args, settingsFile(t, settings)...)...)
@@ -43,7 +47,8 @@ func (d duck) saved(query string) string {
 func (d duck) withRegions() duck {
 	d.exec(`CREATE TABLE regions AS
 		SELECT population, 'd' || g AS subgroup, sex, year, age, cause, 2e4 * (1 + g / 3 + (year - 2000) * g / 50) * exp(-(age / (80 + g)) ^ 5) + length(population) AS exposure,
-			exposure * (2e-4 * c + 1e-5 * exp(0.095 * age)) * (1 + 0.1 * g + 0.05 * length(population) + (sex = 'male')::INT / 2 - 0.01 * c * (year - 2000)) AS deaths
+			exposure * (2e-4 * c + 1e-5 * exp(0.095 * age))
+				* (1 + 0.1 * g + 0.05 * length(population) + (sex = 'male')::INT / 2 - 0.01 * c * (year - 2000)) AS deaths
 		FROM (VALUES ('East'), ('Westland')) p(population), range(1, 5) s(g), (VALUES ('female'), ('male')) x(sex), range(2000, 2003) y(year),
 			(SELECT unnest([0, 1] || range(5, 95, 5))) a(age), (VALUES ('heart', 1), ('lung', 2), ('Road, rail', 3)) k(cause, c)`)
 	return d
@@ -60,9 +65,11 @@ func TestMergedCausesAndSubgroupsEqualCountsAddedByHand(t *testing.T) {
 	byHand := run(t, d.saved(labelled(`SELECT population, subgroup, sex, year, age, cause, sum(deaths) AS deaths, sum(exposure) / count(DISTINCT old) AS exposure
 		FROM (SELECT * REPLACE (IF(subgroup < 'd3', 'low', 'high') AS subgroup, IF(cause = 'heart', cause, 'avoidable') AS cause), cause AS old FROM regions) GROUP BY ALL`)))
 	input := d.saved(labelled("FROM regions"))
-	table := csvFile(t, "Key;From;To\nsubgroup;D1;low\nsubgroup;d2;low\nsubgroup;d3;high\nsubgroup;d4;high\ncause;lung;avoidable\ncause;road, rail;avoidable\n")
+	table := csvFile(t, "Key;From;To\nsubgroup;D1;low\nsubgroup;d2;low\n"+
+		"subgroup;d3;high\nsubgroup;d4;high\ncause;lung;avoidable\ncause;road, rail;avoidable\n")
 	for _, settings := range []string{
-		`merge = [{name = "low", subgroups = ["d1", "d2"]}, {name = "high", subgroups = ["d3", "d4"]}, {name = "avoidable", causes = ["lung", "Road, rail"]}]`,
+		`merge = [{name = "low", subgroups = ["d1", "d2"]}, {name = "high", subgroups = ["d3", "d4"]},
+			{name = "avoidable", causes = ["lung", "Road, rail"]}]`,
 		fmt.Sprintf("[[merge]]\ntable = '%s'", table),
 	} {
 		got := open(t, runWith(t, settings, input))
@@ -83,7 +90,10 @@ func TestAMergedPopulationHasItsMembersAsSubgroups(t *testing.T) {
 		FROM regions GROUP BY ALL`)
 	byHand := run(t, d.saved(labelled(`SELECT 'Both' AS population, population AS subgroup, sex, year, age, cause, sum(deaths) AS deaths, sum(exposure) AS exposure
 		FROM (SELECT * REPLACE (least(age, 80) AS age) FROM regions) WHERE year > 2000 GROUP BY ALL`)), "--set", "life_tables.add_total=true")
-	const settings = "life_tables.add_total = true\nsummaries.exclude = []\nmerge = [{name = 'Both', populations = ['east', 'Westland']}]\n"
+	const settings = `life_tables.add_total = true
+		summaries.exclude = []
+		merge = [{name = 'Both', populations = ['east', 'Westland']}]
+		`
 	input := d.saved(labelled("FROM uneven"))
 	out := runWith(t, settings, input)
 	got := open(t, out)
@@ -116,7 +126,10 @@ func TestMergesThatCannotBeMadeSaySo(t *testing.T) {
 		status        int
 		text          string
 	}{
-		{input, `{name = "x", causes = ["lungs", "heart"]}`, 0, "has no cause lungs in the input; the nearest to lungs is lung"},
+		{
+			input, `{name = "x", causes = ["lungs", "heart"]}`, 0,
+			"has no cause lungs in the input; the nearest to lungs is lung",
+		},
 		{input, `{name = "x", populations = ["East", "Westlnd"]}`, 0, "the nearest to Westlnd is Westland"},
 		{input, `{name = "x", subgroups = ["d1", "d5"]}`, 0, "no year has the deaths and exposures of all of d1, d5"},
 		{input, `{name = "d3", subgroups = ["d1", "d2"]}`, 1, "has the name of a subgroup"},
@@ -128,10 +141,11 @@ func TestMergesThatCannotBeMadeSaySo(t *testing.T) {
 		{rates, `{name = "x", subgroups = ["d1", "d2"]}`, 1, "expected deaths and exposures to add up"},
 		{rates, `{name = "x", populations = ["East", "Westland"]}`, 0, ""},
 	} {
-		out := filepath.Join(t.TempDir(), "out")
+		out := newOutputPath(t)
 		pipeline("run", c.input, "--out", out, "--set", "output.tables=measures", "--set", "output.report=false", "--set", "merge=["+c.merges+"]").want(t, c.status, c.text)
 		if c.status == 0 {
-			open(t, out).none("FROM measures WHERE 'x' IN (population, subgroup) OR subgroup = 'all' AND " + fmt.Sprint(strings.Contains(c.merges, "d5")))
+			lacksAMember := fmt.Sprint(strings.Contains(c.merges, "d5"))
+			open(t, out).none("FROM measures WHERE 'x' IN (population, subgroup) OR subgroup = 'all' AND " + lacksAMember)
 		}
 	}
 }
@@ -143,7 +157,8 @@ func TestTheNordicCountriesMergedEqualTheirCountsAddedByHand(t *testing.T) {
 	d := openEmpty(t).withCounts(t)
 	byHand := run(t, d.saved(labelled(`SELECT 'Nordic' AS population, sex, year, age, sum(deaths) AS deaths, sum(exposure) AS exposure
 		FROM full_counts WHERE population IN (`+nordic+`) GROUP BY ALL HAVING count(*) = 5`)))
-	got := open(t, runWith(t, "input.populations = ['SWE']\nmerge = [{name = 'Nordic', populations = ["+nordic+"]}]", hmdZip))
+	settings := "input.populations = ['SWE']\nmerge = [{name = 'Nordic', populations = [" + nordic + "]}]"
+	got := open(t, runWith(t, settings, hmdZip))
 	got.sameRows("measures", "population = 'Nordic' AND subgroup = 'all' AND sex != 'total'", byHand, "true", "sex, year", core)
 	got.sameRows("measures", "population = 'SWE'", hmdOutput(t), "population = 'SWE'", key, core)
 	got.near("SELECT count(DISTINCT population), count(DISTINCT subgroup), min(year) FILTER (population = 'Nordic') FROM measures", 0, 2, 6, 1878)

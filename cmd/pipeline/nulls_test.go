@@ -4,7 +4,6 @@ package main
 
 import (
 	"fmt"
-	"path/filepath"
 	"testing"
 )
 
@@ -15,7 +14,7 @@ func TestANullEliminationSaysWhy(t *testing.T) {
 		deaths := 1e5 * hazard(float64(n%101), 0)
 		table += fmt.Sprintf("X,female,%d,%d,most,%g,1e5\nX,female,%[1]d,%[2]d,few,%[4]g,1e5\n", 2000+n/101, n%101, 0.999*deaths, 0.001*deaths)
 	}
-	input := write(filepath.Join(t.TempDir(), "causes.csv"), table)
+	input := tempFile(t, "causes.csv", table)
 	d := open(t, run(t, input))
 	d.near("SELECT count(ex) FROM cause_elimination GROUP BY cause ORDER BY cause", 0, 2, 0)
 	d.near("SELECT count(*) FROM problems WHERE message LIKE 'the elimination of %'", 0, 1)
@@ -28,7 +27,7 @@ func TestAnEliminationBeyondOmegaSaysWhy(t *testing.T) {
 	for age := range 101 {
 		table += fmt.Sprintf("X,female,2000,%d,one,%g,1e5\nX,female,2000,%[1]d,two,%[2]g,1e5\n", age, 0.5e5*hazard(float64(age), 0))
 	}
-	input := write(filepath.Join(t.TempDir(), "causes.csv"), table)
+	input := tempFile(t, "causes.csv", table)
 	omega := open(t, run(t, input)).numbers("SELECT ceil(ex) + 2 FROM measures")[0]
 	d := open(t, run(t, input, "--set", fmt.Sprint("measures.omega=", omega)))
 	d.near("SELECT count(ex), count(gini_norm) FROM cause_elimination", 0, 2, 0)
@@ -41,6 +40,7 @@ func TestANullModeSaysWhy(t *testing.T) {
 	for age := range 101 {
 		table += fmt.Sprintf("X,female,2000,%d,0.03\n", age) // under which deaths only fall with age
 	}
-	d := open(t, run(t, write(filepath.Join(t.TempDir(), "flat.csv"), table), "--set", textbook))
+	d := open(t, run(t, tempFile(t, "flat.csv", table), "--set", textbook))
+	// The mode is null, and one problem says so.
 	d.near("SELECT count(mode), (SELECT count(*) FROM problems WHERE message LIKE 'mode is null%') FROM measures", 0, 0, 1)
 }

@@ -10,8 +10,10 @@ import (
 	"testing"
 )
 
+// producer returns the path of real files, as a statistical office or a database gives them out.
 func producer(t *testing.T, name string) string { return shared(t, "data/producers/"+name) }
 
+// exOf returns the SQL for the life expectancy of one life table.
 func exOf(population, sex string, year int) string {
 	return fmt.Sprintf("SELECT ex FROM measures WHERE (population, subgroup, sex, year) = ('%s', 'all', '%s', %d)", population, sex, year)
 }
@@ -29,9 +31,13 @@ func TestProducersFiles(t *testing.T) {
 		"ons":                         {{"GBR_NP", "male", 2017, 79.37, 0.02}, {"GBR_NP", "female", 2017, 83.06, 0.02}},
 		"hcd":                         {{"USA", "male", 2010, 76.24, 0.2}, {"BLR", "male", 2010, 64.60, 0.2}},
 		"wonder/us_annual_deaths.txt": {{"USA", "female", 2019, 81.48, 0.2}},
-		"destatis --config ../../configs/described_destatis.toml": {{"DEUTNP", "male", 2022, 78.47, 0.02}, {"DEUTNP", "female", 2022, 83.19, 0.02}},
-		"own --config ../../configs/described_tables.toml":        {{"CAN", "total", 2012, 81.9, 0.2}, {"Austria", "female", 2010, 83.586, 0.02}},
-		"who-portal --set " + textbook:                            {{"GTM", "female", 2019, 76.4, 0.05}},
+		"destatis --config ../../configs/described_destatis.toml": {
+			{"DEUTNP", "male", 2022, 78.47, 0.02}, {"DEUTNP", "female", 2022, 83.19, 0.02},
+		},
+		"own --config ../../configs/described_tables.toml": {
+			{"CAN", "total", 2012, 81.9, 0.2}, {"Austria", "female", 2010, 83.586, 0.02},
+		},
+		"who-portal --set " + textbook: {{"GTM", "female", 2019, 76.4, 0.05}},
 	} {
 		args := strings.Fields(input)
 		d := open(t, run(t, append([]string{producer(t, args[0])}, args[1:]...)...))
@@ -66,9 +72,11 @@ func TestWorldPopulationProspects(t *testing.T) {
 func TestExportsThatMakeNoLifeTableSayWhy(t *testing.T) {
 	t.Parallel()
 	for name, why := range map[string]string{
-		"by_cause_ages_1_to_24.txt": "these end with 24", "county_with_suppressed.txt": "are suppressed", "women_85_plus.csv": "only ages 85+",
+		"by_cause_ages_1_to_24.txt":  "these end with 24",
+		"county_with_suppressed.txt": "are suppressed",
+		"women_85_plus.csv":          "only ages 85+",
 	} {
-		pipeline("run", producer(t, "wonder/"+name), "--out", filepath.Join(t.TempDir(), "out")).want(t, 1, why)
+		pipeline("run", producer(t, "wonder/"+name), "--out", newOutputPath(t)).want(t, 1, why)
 		pipeline("check", producer(t, "wonder/"+name)).want(t, 1, why)
 	}
 }
@@ -84,9 +92,12 @@ func TestParquetInput(t *testing.T) {
 	clean := run(t, testdata("causes.csv"))
 	d := open(t, clean)
 	for name, how := range map[string]string{
-		"plain":      "*) TO '%s'",
-		"compressed": "* REPLACE (year::DOUBLE AS year, exposure::DECIMAL(30, 4) AS exposure, deaths::DECIMAL(12, 4) AS deaths), [1, 2] AS list) TO '%s' (COMPRESSION zstd, PARQUET_VERSION v2)",
-		"unsigned":   "* REPLACE (year::USMALLINT AS year), DATE '2020-01-01' AS day) TO '%s' (COMPRESSION gzip, ROW_GROUP_SIZE 2048)",
+		"plain": "*) TO '%s'",
+		"compressed": `* REPLACE (year::DOUBLE AS year, exposure::DECIMAL(30, 4) AS exposure,
+				deaths::DECIMAL(12, 4) AS deaths), [1, 2] AS list)
+			TO '%s' (COMPRESSION zstd, PARQUET_VERSION v2)`,
+		"unsigned": `* REPLACE (year::USMALLINT AS year), DATE '2020-01-01' AS day)
+			TO '%s' (COMPRESSION gzip, ROW_GROUP_SIZE 2048)`,
 	} {
 		path := filepath.Join(t.TempDir(), name+".parquet")
 		d.exec("COPY (FROM '" + testdata("causes.csv") + "' SELECT " + fmt.Sprintf(how, path))
@@ -116,12 +127,14 @@ func TestAnOutputFolderIsInputOnlyIfNamed(t *testing.T) {
 
 func TestEveryPopulationCanBeNamed(t *testing.T) {
 	t.Parallel()
+	names := []string{"Tyrol: South", "x", "X", "csv"}
 	var inputs []string
-	for _, name := range []string{"Tyrol: South", "x", "X", "csv"} {
+	for _, name := range names {
 		inputs = append(inputs, csvFile(t, strings.ReplaceAll(read(testdata("causes.csv")), "Côte Test", name)))
 	}
-	for _, name := range []string{"Tyrol: South", "x", "X", "csv"} {
-		pipeline(append([]string{"compare", "--from", name + ":male:2000", "--to", "csv:" + name + ":male:2001"}, inputs...)...).want(t, 0, "less csv:"+name+":male:2000")
+	for _, name := range names {
+		args := []string{"compare", "--from", name + ":male:2000", "--to", "csv:" + name + ":male:2001"}
+		pipeline(append(args, inputs...)...).want(t, 0, "less csv:"+name+":male:2000")
 	}
 }
 
@@ -136,7 +149,9 @@ func TestTheManualsSampleTableRuns(t *testing.T) {
 func TestCheckPrintsADescriptionThatWorksOnceFilledIn(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
-	input := write(filepath.Join(dir, "in.csv"), strings.Replace(logLinear("P", 2000, 2000), "population,sex,year,age,deaths,exposure", "Made up\ntir,inscne,bliain,aois,deaths_b,deaths_d", 1))
+	const unknownHeader = "Made up\ntir,inscne,bliain,aois,deaths_b,deaths_d\n"
+	table := strings.Replace(logLinear("P", 2000, 2000), countsHeader, unknownHeader, 1)
+	input := write(filepath.Join(dir, "in.csv"), table)
 	printed := pipeline("check", input).want(t, 1, "in.csv:2:", "[[input.files]]").stdout
 	description := printed[strings.Index(printed, "[[input.files]]"):strings.Index(printed, "\nmx =")]
 	for _, heading := range []string{"tir", "inscne", "bliain", "aois"} {

@@ -25,6 +25,7 @@ type site struct {
 
 var userFiles = map[string]string{"notes.txt": "mine", "queries/deep/a.sql": "SELECT 1", ".hidden": "x"}
 
+// newSite makes the test parallel, and publishes both results in turn, so that the folder holds result 1.
 func newSite(t *testing.T, years int) *site {
 	t.Parallel()
 	s := &site{T: t, dir: t.TempDir()}
@@ -33,8 +34,12 @@ func newSite(t *testing.T, years int) *site {
 		in := filepath.Join(s.dir, fmt.Sprint("in", i))
 		generated(in, uint64(10*i), years, "AA", "BB")
 		// The two results have different sets of tables.
-		s.args[i] = []string{"run", in, "--out", s.out, "--quiet", "--set", []string{"output.tables=all", "output.tables=measures,life_tables,sensitivities,decompositions"}[i]}
-		s.args[i] = append(s.args[i], "--set", fmt.Sprint("output.report=", i == 0 && runsLong())) // drawing it takes most of a small run
+		tables := []string{"all", "measures,life_tables,sensitivities,decompositions"}[i]
+		report := i == 0 && runsLong() // drawing it takes most of a small run
+		s.args[i] = []string{
+			"run", in, "--out", s.out, "--quiet",
+			"--set", "output.tables=" + tables, "--set", fmt.Sprint("output.report=", report),
+		}
 		pipeline(s.args[i]...).want(t, 0)
 		s.hashes[i] = tableHashes(s.out)
 	}
@@ -52,11 +57,13 @@ func newSite(t *testing.T, years int) *site {
 func (s *site) whole() int {
 	s.Helper()
 	pipeline("verify", s.out).want(s, 0)
+	linkIsKept := must(os.Readlink(filepath.Join(s.out, "link"))) == "notes.txt"
 	for name, content := range userFiles {
-		if read(filepath.Join(s.out, name)) != content || must(os.Readlink(filepath.Join(s.out, "link"))) != "notes.txt" {
+		if read(filepath.Join(s.out, name)) != content || !linkIsKept {
 			s.Fatalf("%s has changed", name)
 		}
 	}
+	// Beside the outputs are the manifest, the link and the user's three entries.
 	n, want := len(must(os.ReadDir(s.out))), len(manifestOf(s.out).Outputs)+5
 	if n != want {
 		s.Fatalf("%d entries, want %d", n, want)
@@ -114,10 +121,13 @@ func TestFailureOrDeathAtEachStepOfPublishing(t *testing.T) {
 	})
 }
 
+// failAtEachStep fills the disk, and then ends the program, at each step of publishing. Only a step after the switch
+// may leave the new result. fallback has the faults that every run gets besides.
 func failAtEachStep(t *testing.T, fallback string) {
 	s := newSite(t, 3)
 	for step, switched := range map[string]bool{
-		"prepare": false, "create": false, "write": false, "flush": false, "list": false, "link": false, "mark": false, "arm": false, "switch": false,
+		"prepare": false, "create": false, "write": false, "flush": false,
+		"list": false, "link": false, "mark": false, "arm": false, "switch": false,
 		"sync": true, "rescue": true, "clear": true,
 	} {
 		if everyday := step == "write" || step == "switch" || step == "sync"; !everyday && !runsLong() {
@@ -162,14 +172,16 @@ func TestFilesSavedDuringTheSwitchAreKept(t *testing.T) {
 	must(0, os.Remove(filepath.Join(old, "notes.txt")))
 	write(filepath.Join(old, "notes.txt"), "edited")
 	pipeline(s.args[1]...).want(t, 0)
-	if read(filepath.Join(s.out, "queries", "late.sql")) != "late" || read(filepath.Join(s.out, "notes.txt.kept1")) != "edited" || read(filepath.Join(s.out, "notes.txt")) != "mine" {
+	holds := func(name, content string) bool { return read(filepath.Join(s.out, name)) == content }
+	if !holds("queries/late.sql", "late") || !holds("notes.txt.kept1", "edited") || !holds("notes.txt", "mine") {
 		t.Error("a version was lost")
 	}
 }
 
 func TestARealWriteFailure(t *testing.T) {
 	s := newSite(t, 40)
-	finish(exec.Command("sh", append([]string{"-c", `ulimit -f 200 && exec "$0" "$@"`, binary()}, s.args[0]...)...)).want(t, 1, "file too large", "nothing was published")
+	withSmallFiles := append([]string{"-c", `ulimit -f 200 && exec "$0" "$@"`, binary()}, s.args[0]...)
+	finish(exec.Command("sh", withSmallFiles...)).want(t, 1, "file too large", "nothing was published")
 	if s.whole() != 1 {
 		t.Error("the result changed")
 	}
@@ -237,13 +249,16 @@ func TestSignalsStopEvenARunThatIsStuck(t *testing.T) {
 func TestOpenFilesSurviveTheSwitch(t *testing.T) {
 	s := newSite(t, 3)
 	path := filepath.Join(s.out, "measures.parquet")
-	before, table, notes := read(path), must(os.Open(path)), must(os.OpenFile(filepath.Join(s.out, "notes.txt"), os.O_APPEND|os.O_WRONLY, 0))
+	before, table := read(path), must(os.Open(path))
+	notes := must(os.OpenFile(filepath.Join(s.out, "notes.txt"), os.O_APPEND|os.O_WRONLY, 0))
 	defer table.Close()
 	defer notes.Close()
 	must(0, os.Chmod(s.out, 0o750))
 	pipeline(s.args[0]...).want(t, 0)
 	must(notes.WriteString(" still"))
-	if read(fmt.Sprint("/proc/self/fd/", table.Fd())) != before || read(filepath.Join(s.out, "notes.txt")) != "mine still" || must(os.Stat(s.out)).Mode().Perm() != 0o750 {
+	tableIsKept := read(fmt.Sprint("/proc/self/fd/", table.Fd())) == before
+	notesGoOn := read(filepath.Join(s.out, "notes.txt")) == "mine still"
+	if !tableIsKept || !notesGoOn || must(os.Stat(s.out)).Mode().Perm() != 0o750 {
 		t.Error("an open file or the folder's permissions changed")
 	}
 }
@@ -285,9 +300,7 @@ func TestPlacesForTheOutput(t *testing.T) {
 		t.Error("the link was replaced")
 	}
 
-	here := exec.Command(binary(), "run", input, "--out", ".")
-	here.Dir = t.TempDir()
-	finish(here).want(t, 1, "the current folder", "--out out")
+	runIn(t.TempDir(), binary(), "run", input, "--out", ".").want(t, 1, "the current folder", "--out out")
 
 	input = filepath.Join(dir, "data")
 	generated(input, 1, 2, "AA")
@@ -299,14 +312,18 @@ func TestPlacesForTheOutput(t *testing.T) {
 func TestMountPoint(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
+	// In a script, $0 is the program, $1 a small disk of its own, and $2 the input.
 	inNamespace := func(script string) result {
-		return finish(exec.Command("sh", "-c", `exec unshare -rm sh -c 'mount -t tmpfs -o size=300k none "$1" && `+script+`' "$0" "$1" "$2"`, binary(), dir, testdata("hmd")))
+		const mount = `mount -t tmpfs -o size=300k none "$1"`
+		command := `exec unshare -rm sh -c '` + mount + ` && ` + script + `' "$0" "$1" "$2"`
+		return finish(exec.Command("sh", "-c", command, binary(), dir, testdata("hmd")))
 	}
 	if inNamespace("true").status != 0 {
 		skip(t, "this system lets the test mount nothing in a namespace of its own")
 	}
 	inNamespace(`"$0" run "$2" --out "$1"`).want(t, 1, "mount point", "give a folder inside it")
 	// A disk that really fills up.
-	inNamespace(`"$0" run "$2" --out "$1/out" --set output.tables=measures --set output.report=false && ! "$0" demo --out "$1/out" && "$0" verify "$1/out" && ls -A "$1"`).
+	inNamespace(`"$0" run "$2" --out "$1/out" --set output.tables=measures --set output.report=false && `+
+		`! "$0" demo --out "$1/out" && "$0" verify "$1/out" && ls -A "$1"`).
 		want(t, 0, "no space left on device", "match the manifest and open.\nout\n")
 }

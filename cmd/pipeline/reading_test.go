@@ -22,12 +22,16 @@ func TestTheFilesThatTestersFoundMisreadOrRefused(t *testing.T) {
 	folder := shared(t, "cases/reading")
 	t.Parallel()
 	args := func(name, description string) []string {
-		list := []string{filepath.Join(folder, name), "--population", "X", "--sex", "female", "--year", "2020", "--set", "output.tables=measures"}
+		list := []string{
+			filepath.Join(folder, name), "--population", "X", "--sex", "female", "--year", "2020",
+			"--set", "output.tables=measures",
+		}
 		if description == "" {
 			return list
 		}
-		return append(list, "--config", write(filepath.Join(t.TempDir(), "d.toml"), "[[input.files]]\npath = '"+name+"'\n"+description))
+		return append(list, "--config", tempFile(t, "d.toml", "[[input.files]]\npath = '"+name+"'\n"+description))
 	}
+	// A description of one space names the file and says nothing more of it.
 	for _, c := range []struct {
 		name, description, where string
 		ex                       float64
@@ -35,7 +39,9 @@ func TestTheFilesThatTestersFoundMisreadOrRefused(t *testing.T) {
 		{"shared_ends_wide_qx.csv", "", "", 84.73},
 		{"shared_ends_qx.csv", " ", "", 84.73},
 		{"four_and_under.csv", "", "", 79.43},
-		{"causes_areas.csv", "labels = { North = 'Both', South = 'Both' }\nadd_repeats = true", "population = 'Both'", 77.63},
+		{
+			"causes_areas.csv", "labels = { North = 'Both', South = 'Both' }\nadd_repeats = true", "population = 'Both'", 77.63,
+		},
 		{"code_6_twice.csv", "labels = { 6 = 'female' }", "population = '6' AND sex = 'female'", 84.73},
 		{"mortality_rates.csv", "", "", 79.29},
 		{"overlapping_ages.csv", "", "", 79.43},
@@ -75,10 +81,21 @@ func TestTheFilesThatTestersFoundMisreadOrRefused(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) { open(t, run(t, args(c.name, c.description)...)).near(query, 0.02, c.ex) })
 	}
 	for name, words := range map[string]string{
-		"wrong_total.csv": "their total", "wonder/nondrug.txt": "Drug/Alcohol", "eurostat/one_cause": "icd10", "eurostat/one_education": "isced11", "eurostat/married": "marsta",
+		"wrong_total.csv":        "their total",
+		"wonder/nondrug.txt":     "Drug/Alcohol",
+		"eurostat/one_cause":     "icd10",
+		"eurostat/one_education": "isced11",
+		"eurostat/married":       "marsta",
 	} {
 		pipeline(append([]string{"check"}, args(name, "")...)...).want(t, 1, words)
 	}
+}
+
+// descriptionOf saves what check --describe prints for an input, and returns the file's path.
+func descriptionOf(t *testing.T, input string, flags []string) string {
+	t.Helper()
+	printed := pipeline(append([]string{"check", input, "--describe"}, flags...)...).want(t, 0).stdout
+	return tempFile(t, "d.toml", printed)
 }
 
 func TestCheckSaysHowItReadAFileAndDescribesThat(t *testing.T) {
@@ -89,9 +106,11 @@ func TestCheckSaysHowItReadAFileAndDescribesThat(t *testing.T) {
 		table += g.label + "," + counts(g) + "\n"
 	}
 	input, flags := csvFile(t, table), []string{"--population", "X", "--year", "2000"}
-	pipeline(append([]string{"check", input}, flags...)...).want(t, 0, `sex from the headings`, `age from "Alter"`, fmt.Sprintf("X male 2000, with a life expectancy of %.1f", math.Floor(10*e0)/10))
-	description := write(filepath.Join(t.TempDir(), "d.toml"), pipeline(append([]string{"check", input, "--describe"}, flags...)...).want(t, 0).stdout)
-	if described, guessed := run(t, input, "--config", description), run(t, append([]string{input}, flags...)...); read(described+"/measures.parquet") != read(guessed+"/measures.parquet") {
+	printed := fmt.Sprintf("X male 2000, with a life expectancy of %.1f", math.Floor(10*e0)/10)
+	pipeline(append([]string{"check", input}, flags...)...).want(t, 0, `sex from the headings`, `age from "Alter"`, printed)
+	description := descriptionOf(t, input, flags)
+	described, guessed := run(t, input, "--config", description), run(t, append([]string{input}, flags...)...)
+	if read(described+"/measures.parquet") != read(guessed+"/measures.parquet") {
 		t.Errorf("this description gives other numbers:\n%s", read(description))
 	}
 }
@@ -112,22 +131,27 @@ func TestTablesAsPeopleKeepThem(t *testing.T) {
 		"statfin_life_tables.csv":             {"sex = 'female' AND year = 2024", 84.76, 0.02},
 		"LifeTable_Education_ISTAT.txt":       {"subgroup = 'University'", 82.4, 0.05},
 		"mse14.csv":                           {"true", 80.35, 0.01},
-		"Dx_Ex_Daten.txt":                     {"population = 'BadenWuerttemberg' AND sex = 'female' AND year = 2019", 84.3, 0.05},
-		"pop_deaths_eurostats_1998_2023.csv":  {"population = 'Austria' AND year = 2019", 81.9, 0.1},
-		"UN_mortality_rates_data.csv":         {"year = 2020", 80.38, 0.02},
-		"tabla_vida_michoacan.csv":            {"sex = 'female' AND year = 2021", 77.26, 0.01},
-		"cepal_2010.xlsx":                     {"population = 'CUBA' AND sex = 'male' AND year = 1995", 74.2, 0.1},
-		"t17.csv":                             {"sex = 'female'", 79.29, 0.01},
-		"demoIta_new.csv":                     {"subgroup = 'SIF92'", 80.66, 0.2}, // that is the HMD's, and not ISTAT's
-		"kosis.xlsx":                          {"sex = 'female' AND year = 2012", 84.64, 0.05},
+		"Dx_Ex_Daten.txt": {
+			"population = 'BadenWuerttemberg' AND sex = 'female' AND year = 2019", 84.3, 0.05,
+		},
+		"pop_deaths_eurostats_1998_2023.csv": {"population = 'Austria' AND year = 2019", 81.9, 0.1},
+		"UN_mortality_rates_data.csv":        {"year = 2020", 80.38, 0.02},
+		"tabla_vida_michoacan.csv":           {"sex = 'female' AND year = 2021", 77.26, 0.01},
+		"cepal_2010.xlsx":                    {"population = 'CUBA' AND sex = 'male' AND year = 1995", 74.2, 0.1},
+		"t17.csv":                            {"sex = 'female'", 79.29, 0.01},
+		"demoIta_new.csv":                    {"subgroup = 'SIF92'", 80.66, 0.2}, // that is the HMD's, and not ISTAT's
+		"kosis.xlsx":                         {"sex = 'female' AND year = 2012", 84.64, 0.05},
 	} {
 		t.Run(name, func(t *testing.T) {
 			input := filepath.Join(folder, name)
-			flags := []string{"--population", "X", "--sex", "total", "--year", "2020", "--set", "output.tables=measures"}
+			flags := []string{
+				"--population", "X", "--sex", "total", "--year", "2020", "--set", "output.tables=measures",
+			}
 			out := run(t, append([]string{input}, flags...)...)
 			open(t, out).near("SELECT ex FROM measures WHERE "+c.where, c.within, c.ex)
-			description := write(filepath.Join(t.TempDir(), "d.toml"), pipeline(append([]string{"check", input, "--describe"}, flags...)...).want(t, 0).stdout)
-			if read(run(t, input, "--config", description, "--set", "output.tables=measures")+"/measures.parquet") != read(out+"/measures.parquet") {
+			description := descriptionOf(t, input, flags)
+			described := run(t, input, "--config", description, "--set", "output.tables=measures")
+			if read(described+"/measures.parquet") != read(out+"/measures.parquet") {
 				t.Errorf("this description gives other numbers:\n%.900s", read(description))
 			}
 		})

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"go/types"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -44,7 +43,10 @@ func TestNothingReleasedIsLost(t *testing.T) {
 }
 
 // mayGrow are the constants that count things, and the arrays that have a place for each.
-var mayGrow = []string{"measures.NumMeasures", "measures.Values", "ingest/parsed.NumColumns", "ingest/parsed.Table.Values", "outputs.FormatVersion"}
+var mayGrow = []string{
+	"measures.NumMeasures", "measures.Values", "ingest/parsed.NumColumns", "ingest/parsed.Table.Values",
+	"outputs.FormatVersion",
+}
 
 // exportedNames describes what other modules can import: each name with its type, each constant's
 // value, and the fields and methods of each type.
@@ -73,6 +75,7 @@ func exportedNames(t *testing.T) (lines []string) {
 	return lines
 }
 
+// describeObject says each thing about an exported name that a caller may rely on.
 func describeObject(object types.Object, say func(kind, name, description string)) {
 	switch o := object.(type) {
 	case *types.Const:
@@ -95,7 +98,8 @@ func describeObject(object types.Object, say func(kind, name, description string
 		if types.Comparable(o.Type()) {
 			say("type", o.Name(), "is comparable")
 		}
-		for kind, receiver := range map[string]types.Type{"method": o.Type(), "pointer-method": types.NewPointer(o.Type())} {
+		receivers := map[string]types.Type{"method": o.Type(), "pointer-method": types.NewPointer(o.Type())}
+		for kind, receiver := range receivers {
 			for method := range types.NewMethodSet(receiver).Methods() {
 				if method.Obj().Exported() {
 					say(kind, o.Name()+"."+method.Obj().Name(), typeName(method.Type()))
@@ -149,7 +153,8 @@ func commandsAndFlags(t *testing.T) (lines []string) {
 
 // settingKeys lists the keys of the default settings, with those of the blocks that they show as comments.
 func settingKeys(t *testing.T) (lines []string) {
-	text := regexp.MustCompile(`(?m)^# (\[\[[a-z.]+\]\]$|[a-z_]+ = )`).ReplaceAllString(pipeline("config").want(t, 0).stdout, "$1")
+	commentedOut := regexp.MustCompile(`(?m)^# (\[\[[a-z.]+\]\]$|[a-z_]+ = )`)
+	text := commentedOut.ReplaceAllString(pipeline("config").want(t, 0).stdout, "$1")
 	var settings map[string]any
 	must(0, toml.Unmarshal([]byte(text), &settings))
 	var walk func(name string, value any)
@@ -190,9 +195,7 @@ func exitStatuses(t *testing.T) (lines []string) {
 		"check finds a fault": {"check", bad},
 		"no such table":       {"compare", good, "--from", "TST:male:1", "--to", "TST:male:2"},
 	} {
-		cmd := exec.Command(binary(), args...)
-		cmd.Dir = dir
-		lines = append(lines, fmt.Sprintf("status %d: %s", finish(cmd).status, outcome))
+		lines = append(lines, fmt.Sprintf("status %d: %s", runIn(dir, binary(), args...).status, outcome))
 	}
 	return lines
 }
@@ -200,7 +203,7 @@ func exitStatuses(t *testing.T) (lines []string) {
 func TestAReleasedOutputStillOpens(t *testing.T) {
 	t.Parallel()
 	for name, lost := range map[string]string{"format1": "TST (hmd)", "release_0.2.0": "Elders (csv)"} {
-		out := filepath.Join(t.TempDir(), "out")
+		out := newOutputPath(t)
 		must(0, os.CopyFS(out, os.DirFS(testdata(name))))
 		pipeline("verify", out).want(t, 0)
 		pipeline("report", out, "--out", filepath.Join(t.TempDir(), "report.html")).want(t, 0)

@@ -33,7 +33,8 @@ func generateTable(path string, populations, years int, ages []int) string {
 						width = float64(ages[i+1] - age)
 					}
 					exposure := width * 4e4 * math.Exp(-math.Pow(float64(age)/80, 5)) * (1 + 0.05*random.Float64())
-					deaths := exposure * hazard(float64(age)+(width-1)/2, place+0.4*float64(s)-0.6*float64(y)/float64(years))
+					level := place + 0.4*float64(s) - 0.6*float64(y)/float64(years)
+					deaths := exposure * hazard(float64(age)+(width-1)/2, level)
 					deaths = math.Max(1, math.Round(deaths+math.Sqrt(deaths)*random.NormFloat64()))
 					must(fmt.Fprintf(out, "P%04d,%s,%d,%d,%.0f,%.0f\n", p, sex, 2020-years+y, age, deaths, exposure))
 				}
@@ -45,7 +46,7 @@ func generateTable(path string, populations, years int, ages []int) string {
 	return path
 }
 
-// singleAges are 0 to an open age, and countyAges the 19 groups up to 85+.
+// singleAges returns every age from 0 to an open one.
 func singleAges(open int) (ages []int) {
 	for age := range open + 1 {
 		ages = append(ages, age)
@@ -53,4 +54,5 @@ func singleAges(open int) (ages []int) {
 	return ages
 }
 
-var countyAges = []int{0, 1, 5, 10, 15, 20, 25, 30, 35, 40, 45, 50, 55, 60, 65, 70, 75, 80, 85}
+// countyAges are the starts of the 19 groups up to 85+.
+var countyAges = abridged(85)

@@ -16,6 +16,7 @@ var skipped = struct {
 	counts map[string]int
 }{counts: map[string]int{}}
 
+// skip skips a test, and counts it for announceSkips.
 func skip(t testing.TB, reason string) {
 	t.Helper()
 	skipped.Lock()

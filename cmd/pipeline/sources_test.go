@@ -21,11 +21,13 @@ func TestWHO(t *testing.T) {
 	d.near(`SELECT count(flags) FROM measures WHERE (population, sex, year) IN (('QAT', 'male', 2023), ('KWT', 'female', 2023), ('GEO', 'male', 2021))`, 0, 3)
 	d.none("FROM measures WHERE flags IS NOT NULL AND population NOT IN ('CYP', 'GEO', 'KAZ', 'KWT', 'QAT', 'SRB', 'SVK')")
 	d.none("FROM best_practice JOIN measures USING (source, population, sex, year) WHERE flags IS NOT NULL")
-	// Northern Ireland's population of 2022 counts those above 95 at 90-94. Taking that group as closed would give e(90) over 5.
+	// Northern Ireland's population of 2022 counts those above 95 at 90-94. Taking that group as
+	// closed would give e(90) over 5.
 	d.near("SELECT ex FROM life_tables WHERE (population, sex, year, age) = ('GBR_NIR', 'female', 2022, 90) AND width IS NULL", 0.4, 4.4)
 	open(t, run(t, append(whoZips(t), "--set", textbook, "--set", "input.populations=USA")...)).
 		near("SELECT ex, 100 * gini FROM measures WHERE (sex, year) = ('male', 1997)", 0.1, 73.6, 12.3)
-	d.near("SELECT min(w.year), max(abs(w.ex - h.ex)) FROM measures w JOIN '"+filepath.Join(hmdOutput(t), "measures.parquet")+"' h USING (population, sex, year) WHERE population = 'SWE'", 0.35, 1960, 0)
+	hmd := filepath.Join(hmdOutput(t), "measures.parquet")
+	d.near("SELECT min(w.year), max(abs(w.ex - h.ex)) FROM measures w JOIN '"+hmd+"' h USING (population, sex, year) WHERE population = 'SWE'", 0.35, 1960, 0)
 	d.near("SELECT count(*) FROM problems WHERE (population, sex) = ('SWE', 'male') AND message LIKE 'causes change%'", 0, 3)
 	d.none("FROM measures WHERE (population, year) = ('USA', 2021)")
 	if d.addsUp("cause_decompositions") != d.addsUp("decompositions") {
@@ -52,15 +54,19 @@ func TestWHOLifeTable(t *testing.T) {
 func compared(t *testing.T, args ...string) duck {
 	d := open(t, demoOutput(t))
 	rows := pipeline(append([]string{"compare", "--format", "csv"}, args...)...).want(t, 0).stdout
-	d.exec("CREATE TABLE c AS FROM '" + write(filepath.Join(t.TempDir(), "c.csv"), rows) + "'")
+	d.exec("CREATE TABLE c AS FROM '" + tempFile(t, "c.csv", rows) + "'")
 	return d
 }
 
 func TestUKLessUSA(t *testing.T) {
 	t.Parallel()
-	args := []string{shared(t, "data/tidy/usa_uk_1997_by_cause.csv"), "--from", "USA:male:1997", "--to", "GBR_NP:male:1997", "--by", "cause", "--set", textbook}
+	args := []string{
+		shared(t, "data/tidy/usa_uk_1997_by_cause.csv"), "--from", "USA:male:1997", "--to", "GBR_NP:male:1997",
+		"--by", "cause", "--set", textbook,
+	}
 	d := compared(t, args...)
-	const sums = "SELECT sum(contribution) FILTER (measure = 'ex'), 100 * sum(contribution) FILTER (measure = 'gini') FROM c "
+	const sums = `SELECT sum(contribution) FILTER (measure = 'ex'), 100 * sum(contribution) FILTER (measure = 'gini')
+		FROM c `
 	d.near(sums, 0.05, 1.12, -1.88)
 	d.near(sums+"WHERE cause = 'external'", 0.03, 0.97, -0.86)
 	d.none("SELECT measure FROM (SELECT measure, cause, abs(sum(contribution)) AS size FROM c WHERE measure IN ('ex', 'gini') GROUP BY ALL) GROUP BY ALL HAVING arg_max(cause, size) != 'external'")
@@ -81,7 +87,8 @@ func TestSwedenAcross250Years(t *testing.T) {
 
 func TestComparisonAcrossSources(t *testing.T) {
 	t.Parallel()
-	d := compared(t, append(whoZips(t), hmdZip, "--from", "who:SWE:male:1970", "--to", "hmd:JPN:female:2019", "--ages", "20-65", "--measure", "gini")...)
+	args := append(whoZips(t), hmdZip, "--from", "who:SWE:male:1970", "--to", "hmd:JPN:female:2019")
+	d := compared(t, append(args, "--ages", "20-65", "--measure", "gini")...)
 	d.near("SELECT min(age), max(age), count(age) FROM c", 0, 20, 60, 9)
 	pipeline(append([]string{"compare", hmdZip, "--from", "SWE:male:1970", "--to", "JPN:male:1970"}, whoZips(t)...)...).want(t, 2, "write hmd:SWE:male:1970 or who:SWE:male:1970")
 }

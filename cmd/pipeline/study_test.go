@@ -55,10 +55,11 @@ func TestGapsToABaseYearAndToTheExpected(t *testing.T) {
 	// The gap needs no tables of forecasts, and is drawn.
 	plain := runWithReport(t, append(settingsFile(t, ownTrend), input)...)
 	open(t, plain).sameRows("gaps", "true", out, "true", key+", gap, measure", "difference")
-	if page := read(filepath.Join(plain, "report.html")); exists(filepath.Join(plain, outputs.ForecastRates.File())) || !strings.Contains(page, `id="gap_2"`) {
+	page := read(filepath.Join(plain, "report.html"))
+	if exists(filepath.Join(plain, outputs.ForecastRates.File())) || !strings.Contains(page, `id="gap_2"`) {
 		t.Error("expected two figures of gaps, and no table of forecasts")
 	}
-	pipeline("run", testdata("causes.csv"), "--out", filepath.Join(t.TempDir(), "out"), "--set", strings.TrimSpace(baseAndTrend)).
+	pipeline("run", testdata("causes.csv"), "--out", newOutputPath(t), "--set", strings.TrimSpace(baseAndTrend)).
 		want(t, 0, "no series has the gap base", "no series has the gap trend")
 }
 
@@ -76,17 +77,24 @@ func TestAnEarlierOutputKeepsItsCausesAndIntervals(t *testing.T) {
 	d := openEmpty(t).withRegions()
 	d.exec("DELETE FROM regions WHERE population != 'East' OR subgroup > 'd2' OR year = 2002")
 	counted := d.saved(labelled("FROM regions"))
+	rates := d.saved(labelled(`SELECT population, sex, year, age, cause, deaths / exposure AS mx
+		FROM regions WHERE subgroup = 'd1'`))
 	for _, c := range []struct{ input, setting, by string }{
 		{counted, "life_tables.smooth=false", "cause"},
 		{counted, textbook, "subgroup"},
 		{counted, "life_tables.smooth=true", "cause"},
 		{d.saved("FROM regions WHERE age < 85 ORDER BY ALL"), "life_tables.smooth=false", "age"},
-		{d.saved(labelled("SELECT population, sex, year, age, cause, deaths / exposure AS mx FROM regions WHERE subgroup = 'd1'")), textbook, "cause"},
+		{rates, textbook, "cause"},
 	} {
 		out := run(t, c.input, "--set", c.setting)
-		args := []string{"--from", "East:male:2000", "--to", "East:male:2001", "--by", c.by, "--measure", "ex,edagger", "--format", "csv"}
-		first := csvFile(t, pipeline(slices.Concat([]string{"compare", c.input, "--set", c.setting}, args)...).want(t, 0).stdout)
-		again := csvFile(t, pipeline(slices.Concat([]string{"compare", out}, args)...).want(t, 0).stdout)
+		comparison := func(input ...string) string {
+			args := []string{
+				"--from", "East:male:2000", "--to", "East:male:2001",
+				"--by", c.by, "--measure", "ex,edagger", "--format", "csv",
+			}
+			return csvFile(t, pipeline(slices.Concat([]string{"compare"}, input, args)...).want(t, 0).stdout)
+		}
+		first, again := comparison(c.input, "--set", c.setting), comparison(out)
 		d.near(fmt.Sprintf(`SELECT max(abs(a.contribution - b.contribution)), coalesce(max(abs(a.standard_error::DOUBLE - b.standard_error::DOUBLE)), 0),
 			count(a.standard_error) - count(b.standard_error) FROM '%s' a POSITIONAL JOIN '%s' b`, first, again), 1e-7, 0, 0, 0)
 		open(t, run(t, out)).sameRows("counts", "true", out, "true", key+", age, cause", "deaths, exposure, width, share")
@@ -96,21 +104,30 @@ func TestAnEarlierOutputKeepsItsCausesAndIntervals(t *testing.T) {
 func TestExportGivesEveryDigitAndKeepsNamesAsText(t *testing.T) {
 	t.Parallel()
 	const name = "=Côte, 007"
-	out := run(t, csvFile(t, strings.ReplaceAll(read(testdata("causes.csv")), "Côte Test", `"`+name+`"`)), testdata("hmd"))
+	table := strings.ReplaceAll(read(testdata("causes.csv")), "Côte Test", `"`+name+`"`)
+	out := run(t, csvFile(t, table), testdata("hmd"))
 	d := open(t, out)
 	for _, table := range []string{"measures", "counts", "populations"} {
 		file := csvFile(t, pipeline("export", out, table).want(t, 0, "'=Côte").stdout)
 		d.exec(fmt.Sprintf("CREATE OR REPLACE TABLE back AS FROM %s LIMIT 0; COPY back FROM '%s' (HEADER)", table, file))
-		d.exec("UPDATE back SET population = ltrim(population, '''')" + map[bool]string{true: ", name = ltrim(name, '''')"}[table == "populations"])
+		// The export puts an apostrophe before a name that a spreadsheet would take for a formula.
+		d.exec("UPDATE back SET population = ltrim(population, '''')")
+		if table == "populations" {
+			d.exec("UPDATE back SET name = ltrim(name, '''')")
+		}
 		d.none(fmt.Sprintf("(FROM back EXCEPT ALL FROM %s) UNION ALL (FROM %[1]s EXCEPT ALL FROM back)", table))
 	}
 	path := filepath.Join(t.TempDir(), "part.xlsx")
 	pipeline("export", out, "measures", "--population", name, "--population", "tst", "--sex", "women", "--from", "2001", "--to", "2001", "--out", path).want(t, 0)
 	book := must(excelize.OpenFile(path))
 	defer book.Close()
-	rows, explained := must(book.GetRows("measures", excelize.Options{RawCellValue: true})), must(book.GetRows("columns"))
-	want := fmt.Sprintf("%.15g", d.numbers("SELECT ex FROM measures WHERE source = 'csv' AND sex = 'female' AND year = 2001")[0])
-	if len(rows) != 3 || rows[1][1] != name || rows[1][7] != want || must(book.GetCellFormula("measures", "B2")) != "" || explained[8][3] != "life expectancy" {
+	rows := must(book.GetRows("measures", excelize.Options{RawCellValue: true}))
+	explained := must(book.GetRows("columns"))
+	ex := d.numbers("SELECT ex FROM measures WHERE source = 'csv' AND sex = 'female' AND year = 2001")[0]
+	want := fmt.Sprintf("%.15g", ex)
+	rowsAreRight := len(rows) == 3 && rows[1][1] == name && rows[1][7] == want
+	nameIsText := must(book.GetCellFormula("measures", "B2")) == ""
+	if !rowsAreRight || !nameIsText || explained[8][3] != "life expectancy" {
 		t.Errorf("want ex = %s, got %q and %q", want, rows, explained[8])
 	}
 	for text, args := range map[string][]string{
@@ -130,7 +147,7 @@ func TestExportGivesEveryDigitAndKeepsNamesAsText(t *testing.T) {
 
 func TestMoreRowsThanASheetHoldsAreRefused(t *testing.T) {
 	t.Parallel()
-	path := write(filepath.Join(t.TempDir(), "all.xlsx"), "kept")
+	path := tempFile(t, "all.xlsx", "kept")
 	pipeline("export", hmdOutput(t), "life_tables", "--out", path).want(t, 2, "a sheet holds 1048575 rows")
 	if read(path) != "kept" {
 		t.Error("the earlier file was lost")
@@ -141,26 +158,30 @@ func TestARunFromGoGivesWhatTheCommandGives(t *testing.T) {
 	t.Parallel()
 	config := settingsFile(t, fmt.Sprintf(`input.paths = ['%s']
 		compare = [{name = "c", from = "Côte Test:male:2000", to = "Côte Test:male:2001"}]`, must(filepath.Abs(testdata("causes.csv")))))
-	out := filepath.Join(t.TempDir(), "out")
+	out := newOutputPath(t)
 	must(batch.Run(t.Context(), must(configs.Load(nil, config[1], nil)), out))
 	byCommand := runWithReport(t, config...)
-	if tableHashes(out) != tableHashes(byCommand) || len(manifestOf(out).Outputs) != len(manifestOf(byCommand).Outputs) {
+	asManyFiles := len(manifestOf(out).Outputs) == len(manifestOf(byCommand).Outputs)
+	if tableHashes(out) != tableHashes(byCommand) || !asManyFiles {
 		t.Errorf("got %s, want %s", tableHashes(out), tableHashes(byCommand))
 	}
-	bad := must(configs.Load(nil, "", []string{"input.paths=" + csvFile(t, "population,sex,year,age,mx\nA,male,2000,0,x\n")}))
+	badTable := csvFile(t, "population,sex,year,age,mx\nA,male,2000,0,x\n")
+	bad := must(configs.Load(nil, "", []string{"input.paths=" + badTable}))
 	if _, err := batch.Run(t.Context(), bad, out); err == nil || !strings.Contains(err.Error(), ".csv:2") {
 		t.Errorf("bad input gave %v", err)
 	}
 	ended, end := context.WithCancel(t.Context())
 	end()
-	if _, err := batch.Run(ended, must(configs.Load(nil, "", []string{"input.paths=" + testdata("hmd")})), out); err == nil || tableHashes(out) != tableHashes(byCommand) {
+	good := must(configs.Load(nil, "", []string{"input.paths=" + testdata("hmd")}))
+	if _, err := batch.Run(ended, good, out); err == nil || tableHashes(out) != tableHashes(byCommand) {
 		t.Errorf("a run that was called off gave %v, or changed the folder", err)
 	}
 }
 
 // recipe returns the block of code in a page of the manual that holds some text.
 func recipe(page, text string) string {
-	for _, block := range regexp.MustCompile("(?s)```[a-z]+\n(.*?)```").FindAllStringSubmatch(read("../../docs/"+page+".md"), -1) {
+	content := read("../../docs/" + page + ".md")
+	for _, block := range regexp.MustCompile("(?s)```[a-z]+\n(.*?)```").FindAllStringSubmatch(content, -1) {
 		if strings.Contains(block[1], text) {
 			return strings.TrimSuffix(strings.TrimSpace(block[1]), ";")
 		}
@@ -180,21 +201,26 @@ func TestRecipesGiveTheirClosedForms(t *testing.T) {
 	e := func(young, old string) string { return fmt.Sprintf(ex, young, old) }
 	near := func(text, column, want string, tolerance float64) {
 		t.Helper()
-		got.near(fmt.Sprintf("SELECT %s - (%s) FROM (%s) WHERE year = 2020", column, want, recipe("recipes", text)), tolerance, 0)
+		query := fmt.Sprintf("SELECT %s - (%s) FROM (%s) WHERE year = 2020", column, want, recipe("recipes", text))
+		got.near(query, tolerance, 0)
 	}
 	// The European standard has 14,000 of its 100,000 people at 70 and over.
 	near("per_100000", "per_100000", "1e5 * 0.008 * (0.86 + 10 * 0.14)", 1e-6)
-	near("healthy_years", "healthy_years", "0.95 * (1 - exp(-50 * 0.008)) / 0.008 + 0.8 * (exp(-50 * 0.008) - exp(-70 * 0.008)) / 0.008 + 0.55 * exp(-70 * 0.008) / 0.08", 1e-6)
+	near("healthy_years", "healthy_years", `0.95 * (1 - exp(-50 * 0.008)) / 0.008
+		+ 0.8 * (exp(-50 * 0.008) - exp(-70 * 0.008)) / 0.008
+		+ 0.55 * exp(-70 * 0.008) / 0.08`, 1e-6)
 	// Life expectancy at age x below 70 is 1/m less what the higher rate takes away. Its mean over the ages follows.
 	near("years_of_life_lost", "years_of_life_lost", "800 * (70 / 0.008 - (1 / 0.008 - 1 / 0.08) * (1 - exp(-70 * 0.008)) / 0.008) + 41 * 1e5", 1e-6)
 
 	whatIf := filepath.Join(dir, "what_if.csv")
 	got.exec(strings.Replace(recipe("recipes", "TO 'what_if.csv'"), "what_if.csv", whatIf, 1))
-	open(t, run(t, whatIf)).near("SELECT ex - IF(population = 'as_it_is', "+e("0.008", "0.08")+", "+e("0.004", "0.08")+") FROM measures ORDER BY population", 1e-3, 0, 0)
+	wanted := "IF(population = 'as_it_is', " + e("0.008", "0.08") + ", " + e("0.004", "0.08") + ")"
+	open(t, run(t, whatIf)).near("SELECT ex - "+wanted+" FROM measures ORDER BY population", 1e-3, 0, 0)
 
 	words := strings.Fields(recipe("recipes", "bridge_gaps"))
 	chosen := open(t, run(t, append([]string{input, "--set", textbook}, words[3:]...)...))
-	chosen.near("SELECT year_from, change - IF(year = 2020, "+e("0.008", "0.08")+" - ("+e("0.01", "0.1")+"), 0) FROM changes WHERE measure = 'ex'", 1e-6, 1980, 0, 2000, 0)
+	wanted = "IF(year = 2020, " + e("0.008", "0.08") + " - (" + e("0.01", "0.1") + "), 0)"
+	chosen.near("SELECT year_from, change - "+wanted+" FROM changes WHERE measure = 'ex'", 1e-6, 1980, 0, 2000, 0)
 }
 
 func TestTheRecipeForRRunsTheProgram(t *testing.T) {
@@ -203,8 +229,9 @@ func TestTheRecipeForRRunsTheProgram(t *testing.T) {
 		skip(t, "Rscript is not installed")
 	}
 	dir := t.TempDir()
-	script := strings.NewReplacer(`"pipeline"`, fmt.Sprintf("%q", binary()), "my_table.csv", must(filepath.Abs(testdata("hmd")))).Replace(recipe("recipes", "system2"))
-	cmd := exec.Command("Rscript", write(filepath.Join(dir, "s.R"), script+"\nwith(subset(measures, sex == 'female' & year == 2000), cat(population, round(ex, 2)))"))
-	cmd.Dir = dir
-	finish(cmd).want(t, 0, "TST 75.29")
+	paths := strings.NewReplacer(
+		`"pipeline"`, fmt.Sprintf("%q", binary()), "my_table.csv", must(filepath.Abs(testdata("hmd"))))
+	script := paths.Replace(recipe("recipes", "system2")) +
+		"\nwith(subset(measures, sex == 'female' & year == 2000), cat(population, round(ex, 2)))"
+	runIn(dir, "Rscript", write(filepath.Join(dir, "s.R"), script)).want(t, 0, "TST 75.29")
 }

@@ -27,10 +27,11 @@ func TestASecondReaderOpensEveryTable(t *testing.T) {
 	t.Parallel()
 	out := demoOutput(t)
 	d := open(t, out)
+	creator := regexp.MustCompile(`^lifespan version \d+\.\d+\.\d+ \(build \w+\)$`)
 	for _, table := range outputs.Tables() {
 		content := read(filepath.Join(out, table.File()))
 		file := must(parquet.OpenFile(strings.NewReader(content), int64(len(content))))
-		if meta := file.Metadata(); meta.Version != 1 || !regexp.MustCompile(`^lifespan version \d+\.\d+\.\d+ \(build \w+\)$`).MatchString(meta.CreatedBy) {
+		if meta := file.Metadata(); meta.Version != 1 || !creator.MatchString(meta.CreatedBy) {
 			t.Errorf("%s has version %d, created by %q", table.Name, meta.Version, meta.CreatedBy)
 		}
 		// For each column: how many values it has, and the sum of their sizes.
@@ -59,6 +60,7 @@ func TestASecondReaderOpensEveryTable(t *testing.T) {
 	d.none(fmt.Sprintf("FROM parquet_metadata('%s/*.parquet') WHERE encodings LIKE '%%SPLIT%%'", out))
 }
 
+// sizeOf returns the length of a text, or the absolute value of a number.
 func sizeOf(value parquet.Value) float64 {
 	switch value.Kind() {
 	case parquet.ByteArray:
@@ -108,7 +110,9 @@ func TestSmallSeriesShareRowGroupsInAnyOrder(t *testing.T) {
 	slices.SortStableFunc(paths, func(a, b string) int { return place(a) - place(b) })
 	pool(filepath.Join(dir, "pooled"), paths)
 	shuffled := run(t, filepath.Join(dir, "pooled"), "--workers", "5")
-	for _, table := range []*outputs.Table{outputs.Measures, outputs.LifeTables, outputs.Changes, outputs.Gaps, outputs.Decompositions} {
+	for _, table := range []*outputs.Table{
+		outputs.Measures, outputs.LifeTables, outputs.Changes, outputs.Gaps, outputs.Decompositions,
+	} {
 		if read(filepath.Join(out, table.File())) != read(filepath.Join(shuffled, table.File())) {
 			t.Errorf("%s depends on the order of the input or on the workers", table.Name)
 		}
@@ -119,12 +123,16 @@ func TestManyPairsAreAnnouncedAndStreamed(t *testing.T) {
 	long(t)
 	t.Parallel()
 	input := generateTable(filepath.Join(t.TempDir(), "counties.csv"), 3200, 1, countyAges)
-	out := filepath.Join(t.TempDir(), "out")
-	args := []string{"run", input, "--out", out, "--set", "output.report=false", "--set", "output.tables=omega_crossings,omega_robustness"}
+	out := newOutputPath(t)
+	args := []string{
+		"run", input, "--out", out,
+		"--set", "output.report=false", "--set", "output.tables=omega_crossings,omega_robustness",
+	}
 	pipeline(args...).want(t, 0, "pairs of populations to omega_crossings", "output.skip=omega_crossings")
 	open(t, out).near(`SELECT max(abs(share_robust - robust)), max(abs(pairs - n)) FROM omega_robustness JOIN
 		(SELECT sex, count(*) AS n, avg((omega IS NULL OR omega > 160)::INTEGER) AS robust FROM omega_crossings GROUP BY 1) USING (sex) WHERE omega_to = 160`, 1e-12, 0, 0)
-	if r := pipeline(append(args, "--set", "output.skip=omega_crossings")...).want(t, 0); strings.Contains(r.stderr, "pairs of") {
+	r := pipeline(append(args, "--set", "output.skip=omega_crossings")...).want(t, 0)
+	if strings.Contains(r.stderr, "pairs of") {
 		t.Errorf("a skipped table was announced: %s", r.stderr)
 	}
 }

@@ -19,6 +19,7 @@ import (
 // A formula can be met and still give a wrong answer. So these tests make a full table coarse in each
 // way that users bring, run the whole job, and hold every table of the output to the full table's.
 
+// limits has a largest error for each grade of coarsening.
 type limits [numGrades]float64
 
 // A yardstick says how one table is held to the truth.
@@ -35,35 +36,51 @@ type yardstick struct {
 }
 
 var yardsticks = map[string]yardstick{
-	"measures":                 {most: limits{0.001, 0.02, 0.08, 0.025}},
-	"measures_by_age":          {most: limits{0.001, 0.04, 0.05, 0.05}, columns: strings.Split(core+", median, iqr, mad, c50, theil", ", ")},
-	"life_tables":              {most: limits{0.001, 0.003, 0.004, 0.005}, columns: []string{"lx", "ex", "lorenz"}},
-	"counts":                   {most: limits{0.001, 0.001, 0.001, 0.03}, columns: []string{"deaths", "exposure"}, summed: true},
-	"thresholds":               {most: limits{0.001, 0.004, 0.003, 0.01}},
-	"threshold_functions":      {most: limits{0.002, 0.007, 0.025, 0.015}, columns: []string{"big_w", "d", "h", "mean_age"}},
-	"sensitivities":            {most: limits{0.006, 0.03, 0.03, 0.06}, summed: true},
-	"standard_errors":          {most: limits{0.05, 0.5, 0.4, 1.5}},
-	"standard_errors_by_age":   {most: limits{0.07, 0.6, 0.5, 1.5}},
-	"decompositions":           {most: limits{0.04, 0.2, 0.5, 1}, summed: true},
-	"changes":                  {most: limits{0.15, 0.5, 2, 2.5}, columns: []string{"change", "early"}},
-	"cause_decompositions":     {most: limits{0.04, 0.2, 0.5, 1.5}, summed: true},
-	"cause_elimination":        {most: limits{0.05, 0.2, 0.15, 0.25}},
-	"subgroup_decompositions":  {most: limits{0.05, 0.2, 0.7, 1.5}, summed: true},
-	"between_within":           {most: limits{0.001, 0.01, 0.05, 0.03}, rows: "measure NOT IN ('aid', 'edagger')"},
-	"gaps":                     {most: limits{0.05, 0.25, 0.4, 1}, columns: []string{"difference", "early", "outlives"}},
+	"measures": {most: limits{0.001, 0.02, 0.08, 0.025}},
+	"measures_by_age": {
+		most:    limits{0.001, 0.04, 0.05, 0.05},
+		columns: strings.Split(core+", median, iqr, mad, c50, theil", ", "),
+	},
+	"life_tables": {most: limits{0.001, 0.003, 0.004, 0.005}, columns: []string{"lx", "ex", "lorenz"}},
+	"counts": {
+		most: limits{0.001, 0.001, 0.001, 0.03}, columns: []string{"deaths", "exposure"}, summed: true,
+	},
+	"thresholds": {most: limits{0.001, 0.004, 0.003, 0.01}},
+	"threshold_functions": {
+		most: limits{0.002, 0.007, 0.025, 0.015}, columns: []string{"big_w", "d", "h", "mean_age"},
+	},
+	"sensitivities":           {most: limits{0.006, 0.03, 0.03, 0.06}, summed: true},
+	"standard_errors":         {most: limits{0.05, 0.5, 0.4, 1.5}},
+	"standard_errors_by_age":  {most: limits{0.07, 0.6, 0.5, 1.5}},
+	"decompositions":          {most: limits{0.04, 0.2, 0.5, 1}, summed: true},
+	"changes":                 {most: limits{0.15, 0.5, 2, 2.5}, columns: []string{"change", "early"}},
+	"cause_decompositions":    {most: limits{0.04, 0.2, 0.5, 1.5}, summed: true},
+	"cause_elimination":       {most: limits{0.05, 0.2, 0.15, 0.25}},
+	"subgroup_decompositions": {most: limits{0.05, 0.2, 0.7, 1.5}, summed: true},
+	"between_within":          {most: limits{0.001, 0.01, 0.05, 0.03}, rows: "measure NOT IN ('aid', 'edagger')"},
+	"gaps": {
+		most: limits{0.05, 0.25, 0.4, 1}, columns: []string{"difference", "early", "outlives"},
+	},
 	"gap_decompositions":       {most: limits{0.005, 0.03, 0.04, 0.07}, summed: true},
 	"gap_cause_decompositions": {most: limits{0.004, 0.03, 0.04, 0.08}, summed: true},
 	"comparisons":              {most: limits{0.003, 0.05, 0.2, 0.25}, columns: []string{"contribution"}, summed: true},
 	"correlations":             {most: limits{0.003, 0.02, 0.15, 0.5}},
-	"joint_changes":            {most: limits{0.04, 0.07, 0.07, 0.25}, columns: []string{"longer_more_equal + shorter_more_equal + 1", "longer_more_equal + longer_less_equal + 1"}},
-	"best_practice":            {most: limits{0.001, 0.015, 0.015, 0.025}},
-	"omega_crossings":          {most: limits{0.002, 0.01, 0.07, 0.15}, columns: []string{"1 - coalesce(122 / omega, 0)"}},
-	"omega_robustness":         {most: limits{0.1, 0.007, 0.08, 0.15}},
-	"omega_ranks":              {most: limits{0.001, 0.0025, 0.005, 0.008}},
-	"norm_crossings":           {most: limits{0.008, 0.1, 0.15, 0.4}, columns: []string{"1 - coalesce(122 / omega, 0)"}},
-	"norm_robustness":          {most: limits{0.1, 0.1, 0.1, 0.4}},
-	"forecast_rates":           {most: limits{0, 0, 0.001, 0}, columns: []string{"dx"}, summed: true},
-	"forecast_measures":        {most: limits{0, 0, 0.004, 0}, columns: []string{"value"}},
+	"joint_changes": {
+		most:    limits{0.04, 0.07, 0.07, 0.25},
+		columns: []string{"longer_more_equal + shorter_more_equal + 1", "longer_more_equal + longer_less_equal + 1"},
+	},
+	"best_practice": {most: limits{0.001, 0.015, 0.015, 0.025}},
+	"omega_crossings": {
+		most: limits{0.002, 0.01, 0.07, 0.15}, columns: []string{"1 - coalesce(122 / omega, 0)"},
+	},
+	"omega_robustness": {most: limits{0.1, 0.007, 0.08, 0.15}},
+	"omega_ranks":      {most: limits{0.001, 0.0025, 0.005, 0.008}},
+	"norm_crossings": {
+		most: limits{0.008, 0.1, 0.15, 0.4}, columns: []string{"1 - coalesce(122 / omega, 0)"},
+	},
+	"norm_robustness":   {most: limits{0.1, 0.1, 0.1, 0.4}},
+	"forecast_rates":    {most: limits{0, 0, 0.001, 0}, columns: []string{"dx"}, summed: true},
+	"forecast_measures": {most: limits{0, 0, 0.004, 0}, columns: []string{"value"}},
 }
 
 // mixingLimits are for the rows of between_within that have no exact split. Their part between is a small
@@ -121,7 +138,8 @@ func (tr trial) pairs(table *outputs.Table, c coarsening, out string, columns []
 		same = append(same, fmt.Sprintf("got.%s IS NOT DISTINCT FROM want.%[1]s", key))
 	}
 	return fmt.Sprintf("SELECT got.*, want.* EXCLUDE (%s) FROM %s JOIN %s ON %s",
-		strings.Join(keys, ", "), side("got", outputs.SQLPath(out, table)), side("want", "true_"+table.Name), strings.Join(same, " AND "))
+		strings.Join(keys, ", "), side("got", outputs.SQLPath(out, table)), side("want", "true_"+table.Name),
+		strings.Join(same, " AND "))
 }
 
 // worstError returns the largest error of a table's columns and measures, as a yardstick defines it.
@@ -138,9 +156,11 @@ func (tr trial) worstError(table *outputs.Table, c coarsening, out, where string
 	}
 	var errors []string
 	for n := range columns {
-		errors = append(errors, fmt.Sprintf("sum(abs(coalesce(got%d, 0) - coalesce(want%[1]d, 0))) / nullif(sum(abs(want%[1]d)), 0)", n))
+		const share = "sum(abs(coalesce(got%d, 0) - coalesce(want%[1]d, 0))) / nullif(sum(abs(want%[1]d)), 0)"
+		errors = append(errors, fmt.Sprintf(share, n))
 	}
-	return tr.numbers("SELECT max(worst) FROM (SELECT %s AS one, greatest(%s) AS worst FROM (%s) WHERE %s GROUP BY one)",
+	return tr.numbers(`SELECT max(worst)
+		FROM (SELECT %s AS one, greatest(%s) AS worst FROM (%s) WHERE %s GROUP BY one)`,
 		by, strings.Join(errors, ", "), tr.pairs(table, c, out, columns), where)[0]
 }
 
@@ -163,7 +183,8 @@ func (tr trial) holdLastGroup(t *testing.T, c coarsening, out string) {
 	}
 }
 
-// documentedTables are those that the HMD cannot try, as it has no causes or subgroups, and one beside them that it can.
+// documentedTables are those whose errors on the synthetic peoples the manual gives. The HMD has no causes or
+// subgroups to try them on, except for the first, which is there to compare with.
 var documentedTables = []*outputs.Table{
 	outputs.Decompositions, outputs.CauseDecompositions, outputs.CauseElimination,
 	outputs.SubgroupDecompositions, outputs.BetweenWithin, outputs.GapCauseDecompositions,
@@ -176,9 +197,12 @@ gaps = {to = [{name = "to_north", subgroup = "north"}]}
 forecast = {until = 2020, scenarios = false}`
 
 const truthComparisons = `
-compare = [{name = "by_age", from = "Growing:male:2000", to = "Dented:male:2003", measure = ["ex", "edagger"]},
-	{name = "by_cause", from = "Dented:female:2000", to = "Dented:female:2003", by = "cause", measure = ["ex", "edagger"]},
-	{name = "by_subgroup", from = "Split:female:2000", to = "Split:female:2003", by = "subgroup", measure = ["ex", "edagger"]}]`
+compare = [
+	{name = "by_age", from = "Growing:male:2000", to = "Dented:male:2003", measure = ["ex", "edagger"]},
+	{name = "by_cause", from = "Dented:female:2000", to = "Dented:female:2003", ` +
+	`by = "cause", measure = ["ex", "edagger"]},
+	{name = "by_subgroup", from = "Split:female:2000", to = "Split:female:2003", ` +
+	`by = "subgroup", measure = ["ex", "edagger"]}]`
 
 func TestEveryTableIsNearTheTruth(t *testing.T) {
 	t.Parallel()
@@ -191,7 +215,8 @@ func TestEveryTableIsNearTheTruth(t *testing.T) {
 	truth := tr.run(t, full, append(withComparisons, "--set", "forecast.enabled=true")...)
 	tr.trust(truth)
 
-	compared := map[string]bool{outputs.Populations.Name: true, outputs.Problems.Name: true} // these two hold no results
+	// These two tables hold no results.
+	compared := map[string]bool{outputs.Populations.Name: true, outputs.Problems.Name: true}
 	for _, c := range coarsenings {
 		t.Run(c.name, func(t *testing.T) {
 			if !c.everyday {
@@ -227,7 +252,8 @@ func TestEveryTableIsNearTheTruth(t *testing.T) {
 				}
 			}
 			if exists(filepath.Join(out, outputs.BetweenWithin.File())) {
-				if worst := tr.worstError(outputs.BetweenWithin, c, out, "measure IN ('aid', 'edagger')"); !(worst <= mixingLimits[c.grade]) {
+				worst := tr.worstError(outputs.BetweenWithin, c, out, "measure IN ('aid', 'edagger')")
+				if !(worst <= mixingLimits[c.grade]) {
 					t.Errorf("the split of aid or edagger is off by %.3g of its true values, and may be by %g", worst, mixingLimits[c.grade])
 				}
 			}
@@ -284,15 +310,21 @@ func TestTheHMDMadeCoarseIsNearTheTruth(t *testing.T) {
 	t.Parallel()
 	tr := trial{duck: openEmpty(t).withCounts(t)}
 	tr.exec("DELETE FROM full_counts WHERE year < 1990")
-	tr.settings = []string{"--set", "output.tables=measures,standard_errors,life_tables,thresholds,sensitivities,decompositions,changes,gaps,gap_decompositions"}
-	truths := map[bool]string{false: published, true: tr.run(t, coarsening{width: 1, last: 110, holds: "counts", setting: pooled})}
+	const tables = "measures,standard_errors,life_tables,thresholds,sensitivities,decompositions,changes," +
+		"gaps,gap_decompositions"
+	tr.settings = []string{"--set", "output.tables=" + tables}
+	pooledTruth := tr.run(t, coarsening{width: 1, last: 110, holds: "counts", setting: pooled})
 	trusted := ""
 	for _, c := range coarsenings {
 		if c.holds == "sampled" {
 			continue // real counts are a sample already
 		}
-		if truth := truths[c.setting == pooled]; truth != trusted {
-			for _, name := range strings.Split(strings.TrimPrefix(tr.settings[1], "output.tables="), ",") {
+		truth := published
+		if c.setting == pooled {
+			truth = pooledTruth
+		}
+		if truth != trusted {
+			for name := range strings.SplitSeq(tables, ",") {
 				tr.exec(fmt.Sprintf("CREATE OR REPLACE TABLE true_%s AS FROM '%s/%[1]s.parquet' WHERE year >= 1990 AND sex != 'total'", name, truth))
 			}
 			trusted = truth
@@ -309,14 +341,16 @@ func TestTheHMDMadeCoarseIsNearTheTruth(t *testing.T) {
 			errors := func(table *outputs.Table, column, statistics, where string) []float64 {
 				return tr.numbers("SELECT %s FROM (SELECT *, abs(got0 - want0) AS e FROM (%s)) WHERE %s", statistics, tr.pairs(table, c, out, []string{column}), where)
 			}
-			years3 := func(v []float64) string { return fmt.Sprintf("%.3f (%.2f)", v[0], v[1]) }
+			meanAndMax := func(v []float64) string { return fmt.Sprintf("%.3f (%.2f)", v[0], v[1]) }
 			share := func(table *outputs.Table) string {
 				return fmt.Sprintf("%.0f%%", 100*errors(table, "edagger", "sum(e) / sum(abs(want0))", "true")[0])
 			}
-			ex, edagger := errors(outputs.Measures, "ex", "avg(e), max(e)", "true"), errors(outputs.Measures, "edagger", "avg(e), max(e)", "true")
-			change := errors(outputs.Changes, "change", "avg(e), max(e), sqrt(avg(e * e)), max(e) FILTER (population != 'NZL_MA')", "measure = 'ex'")
-			documented(t, c.name, years3(ex), years3(edagger), years3(change),
-				years3(errors(outputs.Gaps, "difference", "avg(e), max(e)", "measure = 'ex'")),
+			ex := errors(outputs.Measures, "ex", "avg(e), max(e)", "true")
+			edagger := errors(outputs.Measures, "edagger", "avg(e), max(e)", "true")
+			change := errors(outputs.Changes, "change",
+				"avg(e), max(e), sqrt(avg(e * e)), max(e) FILTER (population != 'NZL_MA')", "measure = 'ex'")
+			documented(t, c.name, meanAndMax(ex), meanAndMax(edagger), meanAndMax(change),
+				meanAndMax(errors(outputs.Gaps, "difference", "avg(e), max(e)", "measure = 'ex'")),
 				fmt.Sprintf("%.2f", errors(outputs.Thresholds, "edagger", "avg(e)", "true")[0]),
 				share(outputs.Decompositions), share(outputs.GapDecompositions), share(outputs.Sensitivities), tr.realCoverage(out))
 			const rounding = 0.0005

@@ -34,7 +34,8 @@ var peoples = []people{
 
 var causes = [2]string{"early", "late"}
 
-// rates returns those of the two causes. Both fall over the years, the first faster, and 2003 is a bad year for the old.
+// rates returns the death rates of the two causes. Both fall over the years, the first faster, and 2003 is a bad year
+// for the old.
 func (p people) rates(sex string, year, age int) [2]float64 {
 	x, since := float64(age)+0.5, float64(year-2000)
 	young, old := p.young*math.Exp(-0.03*since), p.old*math.Exp(-0.015*max(since, -50))
@@ -58,14 +59,12 @@ func (p people) exposure(sex string, year, age int) float64 {
 	if born >= 1915 && born <= 1919 {
 		alive *= 1 - p.warLoss
 	}
-	for x := range age + 1 {
+	for x := range age {
 		m := p.rates(sex, max(born+x, 1950), x)
-		if x == age {
-			return alive * math.Exp(-(m[0]+m[1])/2)
-		}
 		alive *= math.Exp(-m[0] - m[1])
 	}
-	return 0
+	m := p.rates(sex, max(year, 1950), age)
+	return alive * math.Exp(-(m[0]+m[1])/2)
 }
 
 // fullCounts returns the peoples' deaths by single age to 110+ and by cause, with their exposures. It has
@@ -131,8 +130,14 @@ var coarsenings = []coarsening{
 	{name: "Groups to 85+", width: 5, last: 85, holds: "counts", grade: usual},
 	{name: "Groups to 80+", width: 5, last: 80, holds: "counts", grade: rough},
 	{name: "Groups to 75+", width: 5, last: 75, holds: "counts", grade: rough},
-	{name: "Groups from 0-4 to 85+", width: 5, last: 85, holds: "counts", noInfants: true, grade: usual, everyday: true},
-	{name: "Single ages that stop at 89", width: 1, last: 89, holds: "counts", closed: true, grade: fair, everyday: true},
+	{
+		name: "Groups from 0-4 to 85+", width: 5, last: 85, holds: "counts", noInfants: true, grade: usual,
+		everyday: true,
+	},
+	{
+		name: "Single ages that stop at 89", width: 1, last: 89, holds: "counts", closed: true, grade: fair,
+		everyday: true,
+	},
 	{name: "Single ages that stop at 84", width: 1, last: 84, holds: "counts", closed: true, grade: rough},
 	{name: "Rates alone, single ages to 100+", width: 1, last: 100, holds: "mx"},
 	{name: "Rates alone, groups to 85+", width: 5, last: 85, holds: "mx", grade: rough},
@@ -142,7 +147,10 @@ var coarsenings = []coarsening{
 	{name: "l alone, groups to 100+", width: 5, last: 100, holds: "lx", grade: fair},
 	{name: "Smoothed, single ages to 100+", width: 1, last: 100, holds: "counts", setting: smoothed},
 	{name: "Smoothed, single ages to 85+", width: 1, last: 85, holds: "counts", setting: smoothed, grade: usual},
-	{name: "Smoothed, groups to 85+", width: 5, last: 85, holds: "counts", setting: smoothed, grade: usual, everyday: true},
+	{
+		name: "Smoothed, groups to 85+", width: 5, last: 85, holds: "counts", setting: smoothed, grade: usual,
+		everyday: true,
+	},
 	{name: "Three years pooled, groups to 85+", width: 5, last: 85, holds: "counts", setting: pooled, grade: usual},
 	{name: "A Poisson sample, groups to 85+", width: 5, last: 85, holds: "sampled", grade: rough},
 }
@@ -168,7 +176,10 @@ func (c coarsening) query(labels string) string {
 	if c.holds == "qx" || c.holds == "lx" {
 		age = "x || IF(lead(x) OVER by_age IS NULL, '+', '') AS age"
 		// These are printed as offices print them.
-		column := map[string]string{"qx": "round(1 - coalesce(lead(lx) OVER by_age, 0) / lx, 6)", "lx": "round(1e5 * lx)"}[c.holds]
+		column := map[string]string{
+			"qx": "round(1 - coalesce(lead(lx) OVER by_age, 0) / lx, 6)",
+			"lx": "round(1e5 * lx)",
+		}[c.holds]
 		return fmt.Sprintf(`SELECT population, subgroup, sex, year, %s, %s AS %s
 			FROM (SELECT * RENAME (age AS x) FROM true_life_tables WHERE age = %s)
 			WINDOW by_age AS (PARTITION BY population, subgroup, sex, year ORDER BY x)`, age, column, c.holds, c.groupOf(c.width))

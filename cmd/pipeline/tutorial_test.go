@@ -12,6 +12,7 @@ import (
 
 const tutorial = "../../docs/tutorial.md"
 
+// squeezed turns every run of white space into one space.
 func squeezed(text string) string { return strings.Join(strings.Fields(text), " ") }
 
 func TestTheTutorial(t *testing.T) {
@@ -25,7 +26,9 @@ func followTutorial(t *testing.T, home, program string) {
 	write(filepath.Join(dir, "tutorial.csv"), input)
 	var printed, all string
 	commands := 0
-	for _, block := range regexp.MustCompile("(?s)```(\\w+)\n(.*?)```\n\n((?:\\|[^\n]*\n)*)").FindAllStringSubmatch(page, -1) {
+	// A match has a block's language, its text, and the table that follows it, if any.
+	blocks := regexp.MustCompile("(?s)```(\\w+)\n(.*?)```\n\n((?:\\|[^\n]*\n)*)")
+	for _, block := range blocks.FindAllStringSubmatch(page, -1) {
 		switch kind, text := block[1], block[2]; kind {
 		case "toml":
 			write(filepath.Join(dir, "paper.toml"), text)
@@ -47,7 +50,8 @@ func followTutorial(t *testing.T, home, program string) {
 			open(t, filepath.Join(dir, "results")).near(text, 1e-12, want...)
 		}
 	}
-	if commands != 4 || !strings.HasPrefix(read(filepath.Join(dir, regexp.MustCompile(`results/\w+.pdf`).FindString(page))), "%PDF") {
+	figure := filepath.Join(dir, regexp.MustCompile(`results/\w+.pdf`).FindString(page))
+	if commands != 4 || !strings.HasPrefix(read(figure), "%PDF") {
 		t.Errorf("ran %d commands, or the figure is no PDF", commands)
 	}
 	for _, row := range regexp.MustCompile(`(?m)^\| (Coast .*) \|$`).FindAllStringSubmatch(page, -1) {

@@ -11,7 +11,7 @@ import (
 // A slowTable is a life table by single age whose last age is open, with its deaths as shares of 1.
 type slowTable struct{ dx, ax []float64 }
 
-// expectancy returns that at the start of an age.
+// expectancy returns the remaining life expectancy at the start of an age.
 func (s slowTable) expectancy(from int) float64 {
 	var alive, lived float64
 	for x := from; x < len(s.dx); x++ {
@@ -69,6 +69,7 @@ func (d duck) slowTables(where string, ages int) (tables []slowTable) {
 	return tables
 }
 
+// splitOfThree selects what slowSplit returns, for the life tables that a condition picks.
 const splitOfThree = "SELECT within_groups, between_groups FROM between_within WHERE measure IN ('aid', 'edagger', 'variance') AND %s ORDER BY measure"
 
 func TestLifeTablesWithWeightsAreSplitBetweenAndWithin(t *testing.T) {
@@ -79,11 +80,14 @@ func TestLifeTablesWithWeightsAreSplitBetweenAndWithin(t *testing.T) {
 			(4 - g + g * (year - 2000) / 4) * exp(-g * age / 100) AS people
 		FROM range(1, 4) s(g), range(2000, 2002) y(year), range(111) a(age)`)
 	const columns = "SELECT population, subgroup, sex, year, age, "
-	probabilities := columns + "IF(age = 110, 1, mx / (1 + mx / 2)) AS qx, IF(age = 110, 1.5, 0.5) AS ax, %s AS weight FROM rates"
+	probabilities := columns + `IF(age = 110, 1, mx / (1 + mx / 2)) AS qx, IF(age = 110, 1.5, 0.5) AS ax, %s AS weight
+		FROM rates`
 	for _, weight := range []string{"born", "IF(age = 0, 100 * born, NULL)"} {
-		got := open(t, run(t, d.saved(labelled(fmt.Sprintf(probabilities, weight))), "--set", "measures.gini_rule=discrete"))
+		input := d.saved(labelled(fmt.Sprintf(probabilities, weight)))
+		got := open(t, run(t, input, "--set", "measures.gini_rule=discrete"))
 		got.none("FROM problems WHERE severity != 'note'")
-		got.near(fmt.Sprintf(splitOfThree, "year = 2001"), 1e-9, slowSplit(got.slowTables("year = 2001", 111), []float64{0.5, 0.3, 0.2})...)
+		want := slowSplit(got.slowTables("year = 2001", 111), []float64{0.5, 0.3, 0.2})
+		got.near(fmt.Sprintf(splitOfThree, "year = 2001"), 1e-9, want...)
 		got.addsUp("subgroup_decompositions")
 		if weight != "born" { // the whole is then that very cohort
 			got.near(`SELECT max(abs(within_groups + between_groups - value)) FROM between_within
@@ -122,12 +126,15 @@ func TestTheScottishDecilesAreSplitAsASlowVersionDoes(t *testing.T) {
 		subgroup = "decile"
 		labels = { "999" = "all" }
 		`
-	for _, quantities := range []string{"deaths = 'D'\nexposure = 'N'", "qx = 'qx'\nax = 'ax'\nmx = 'mx'\nweight = 'N'"} {
+	for _, quantities := range []string{
+		"deaths = 'D'\nexposure = 'N'", "qx = 'qx'\nax = 'ax'\nmx = 'mx'\nweight = 'N'",
+	} {
 		got := open(t, runWith(t, described+quantities, file))
 		got.near("SELECT count(*) FROM between_within", 0, 2*4*5)
 		const year = "sex = 'male' AND year = 2011"
 		weights := got.numbers("SELECT N / sum(N) OVER () FROM '%s' WHERE sex = 1 AND year = 2011 AND age = 0 AND decile != 999 ORDER BY decile::VARCHAR", file)
-		// The slow version ends at 85+, with all its deaths at one age, so only the variance between the means is exact.
+		// The slow version ends at 85+, with all its deaths at one age, so only the variance between
+		// the means is exact.
 		tables := got.slowTables(year, 86)
 		got.near("SELECT between_groups FROM between_within WHERE measure = 'variance' AND "+year, 1e-9, exactlyBetween(tables, weights))
 		want := slowSplit(spreadOut(tables), weights)
@@ -184,7 +191,8 @@ func TestWeightsStayInsideTheirPopulationAndSex(t *testing.T) {
 	out := runWith(t, settings, d.saved(labelled("SELECT *, 0.25 AS weight FROM regions")), third)
 	const sums = "population = 'Both' OR sex = 'total'"
 	got, splits := open(t, out), "within_groups, between_groups"
-	got.sameRows("between_within", sums, runWith(t, settings, d.saved(labelled("FROM regions")), third), sums, key+", measure", splits)
+	unweighted := runWith(t, settings, d.saved(labelled("FROM regions")), third)
+	got.sameRows("between_within", sums, unweighted, sums, key+", measure", splits)
 	open(t, run(t, out)).sameRows("between_within", "true", out, "true", key+", measure", splits)
 	// Only a population outside the merge shares no deaths with it.
 	got.near("SELECT avg((standard_error IS NOT NULL)::INT) FROM gaps WHERE gap = 'to_both' GROUP BY population ORDER BY population", 0, 0, 0, 1, 0)
