@@ -56,7 +56,8 @@ func TestPrintedSettingsAreTheDefaults(t *testing.T) {
 func TestCheckSaysWhatEachFileIs(t *testing.T) {
 	t.Parallel()
 	pipeline("check", testdata("hmd"), testdata("who")).want(t, 0,
-		"HMD period life tables, 1x1; TST; 2000-2001; revised 2021-02-01", "a finer layout", "WHO deaths by cause; WHO9990; 2000-2002", "6 files to read, 2 ignored, 0 refused: 12 life tables")
+		"HMD period life tables, 1x1; TST; 2000-2001; revised 2021-02-01", "a finer layout",
+		"WHO deaths by cause; WHO9990; 2000-2002", "6 files to read, 2 ignored, 0 refused: 12 life tables")
 	pipeline("check", testdata("gho.csv")).want(t, 1, "refused", "--population")
 	pipeline("run", testdata("hfd"), "--out", newOutputPath(t)).want(t, 1, "no life table", "forecast.enabled")
 }
@@ -101,7 +102,8 @@ func TestSwappingFlipsEverySign(t *testing.T) {
 func generated(dir string, seed uint64, years int, codes ...string) (paths []string) {
 	for i, code := range codes {
 		p := demo.Population{
-			Code: code, Name: code, Seed: seed + uint64(i), FirstYear: 2021 - years, Size: 2e5, Lead: float64(i%30 - 15),
+			Code: code, Name: code, Seed: seed + uint64(i), FirstYear: 2021 - years,
+			Size: 2e5, Lead: float64(i%30 - 15),
 		}
 		for name, content := range p.Files() {
 			unmarked := strings.Replace(string(content), parsed.DemoMark, "test", 1)
@@ -170,11 +172,13 @@ func TestAllBadFilesAreReportedAndKeepGoingPublishesTheRest(t *testing.T) {
 	write(paths[9], read(paths[9])[:5000])
 	write(pooled, strings.TrimSuffix(read(pooled), "\n")+" x\n") // after its first population has been handed on
 
-	pipeline("run", in, pooled, "--out", out).want(t, 1, "AA.fltper_1x1.txt:1:", "BB.mltper_1x1.txt:", pooled+":669:", "nothing was published")
+	pipeline("run", in, pooled, "--out", out).
+		want(t, 1, "AA.fltper_1x1.txt:1:", "BB.mltper_1x1.txt:", pooled+":669:", "nothing was published")
 	if entries := must(os.ReadDir(dir)); len(entries) != 3 {
 		t.Errorf("left %v", entries)
 	}
-	pipeline("run", in, filepath.Join(dir, "pooled", "fltper_1x1.txt"), pooled, "--out", out, "--keep-going").want(t, 3, "Refused 3 files")
+	pipeline("run", in, filepath.Join(dir, "pooled", "fltper_1x1.txt"), pooled, "--out", out, "--keep-going").
+		want(t, 3, "Refused 3 files")
 	var series []string
 	for _, c := range manifestOf(out).Coverage {
 		series = append(series, c.Population+" "+c.Sex)
@@ -225,7 +229,8 @@ func TestLogs(t *testing.T) {
 	if r := pipeline("run", testdata("hmd"), "--out", out, "--quiet").want(t, 0); r.stdout+r.stderr != "" {
 		t.Errorf("--quiet printed %q", r.stdout+r.stderr)
 	}
-	r := pipeline("run", testdata("hmd"), "--out", out).want(t, 0, "Read 3 files: 6 life tables", "Ignored 2 files", "SELECT")
+	r := pipeline("run", testdata("hmd"), "--out", out).
+		want(t, 0, "Read 3 files: 6 life tables", "Ignored 2 files", "SELECT")
 	if r.stderr != "" {
 		t.Errorf("without a terminal, standard error got %q", r.stderr)
 	}
@@ -252,7 +257,8 @@ func TestNoSilentShrinking(t *testing.T) {
 	generated(filepath.Join(dir, "april"), 1, 5, "AA")
 	generated(filepath.Join(dir, "april"), 2, 3, "BB")
 	r := pipeline("run", filepath.Join(dir, "april"), "--out", out).want(t, 0,
-		"warning: CC (hmd) was in the previous output", "warning: BB male (hmd): 2016-2017 was", "input changed since the previous output: "+filepath.Join(dir, "april", "BB.fltper_1x1.txt"))
+		"warning: CC (hmd) was in the previous output", "warning: BB male (hmd): 2016-2017 was",
+		"input changed since the previous output: "+filepath.Join(dir, "april", "BB.fltper_1x1.txt"))
 	tablesDiffer := tableHashes(out) != tableHashes(run(t, filepath.Join(dir, "april")))
 	if strings.Contains(r.stderr, "AA") || tablesDiffer || len(manifestOf(out).SincePrevious) == 0 {
 		t.Errorf("an unchanged file was named, or the tables depend on the previous output:\n%s", r.stderr)
@@ -270,6 +276,7 @@ func TestVerifyNamesWhatIsWrong(t *testing.T) {
 	edit("changes.parquet", func(s string) string { return s[:len(s)-9] })
 	edit("manifest.json", func(s string) string { return strings.Replace(s, `"rows": 1`+"\n", `"rows": 7`+"\n", 1) })
 	must(0, os.Remove(filepath.Join(out, "views.sql")))
-	pipeline("verify", out).want(t, 1, "measures.parquet: its SHA-256", "changes.parquet: its size", "populations.parquet: it has 1 rows", "views.sql: the file is missing", "4 of")
+	pipeline("verify", out).want(t, 1, "measures.parquet: its SHA-256",
+		"changes.parquet: its size", "populations.parquet: it has 1 rows", "views.sql: the file is missing", "4 of")
 	pipeline("verify", t.TempDir()).want(t, 1, "manifest.json")
 }

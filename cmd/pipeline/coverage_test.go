@@ -43,18 +43,23 @@ func samples(personYears float64, replicas int) string {
 func coverage(t *testing.T, c coarsening, personYears float64, replicas int) []float64 {
 	const tables = "output.tables=measures,measures_by_age,standard_errors,standard_errors_by_age,changes"
 	tr := trial{duck: openEmpty(t), settings: []string{"--set", tables}}
-	tr.exec(fmt.Sprintf("CREATE TABLE samples AS FROM '%s'; CREATE VIEW full_counts AS FROM samples WHERE population = 'truth'", csvFile(t, samples(personYears, replicas))))
+	tr.exec(fmt.Sprintf(`CREATE TABLE samples AS FROM '%s';
+		CREATE VIEW full_counts AS FROM samples WHERE population = 'truth'`,
+		csvFile(t, samples(personYears, replicas))))
 	tr.trust(tr.run(t, coarsening{width: 1, last: 110, holds: "counts", setting: textbook}))
 	tr.exec("CREATE OR REPLACE VIEW full_counts AS FROM samples WHERE population != 'truth'")
 	return tr.numbers(`WITH
 		levels AS (SELECT 100 * avg((abs(m.ex - w.ex) <= 1.96 * se.ex)::INT) AS ex,
 			100 * avg((abs(m.edagger - w.edagger) <= 1.96 * se.edagger)::INT) AS edagger,
 			100 * avg((abs(m.gini - w.gini) <= 1.96 * se.gini)::INT) AS gini
-			FROM '%[1]s/measures.parquet' m JOIN '%[1]s/standard_errors.parquet' se USING (population, year) JOIN true_measures w USING (year))
+			FROM '%[1]s/measures.parquet' m JOIN '%[1]s/standard_errors.parquet' se USING (population, year)
+				JOIN true_measures w USING (year))
 		SELECT ex, edagger, gini,
 			(SELECT 100 * avg((abs(m.ex - w.ex) <= 1.96 * se.ex)::INT) FROM '%[1]s/measures_by_age.parquet' m
-				JOIN '%[1]s/standard_errors_by_age.parquet' se USING (population, year, age) JOIN true_measures_by_age w USING (year, age) WHERE age = 65),
-			(SELECT 100 * avg((abs(c.change - w.change) <= 1.96 * c.standard_error)::INT) FROM '%[1]s/changes.parquet' c JOIN true_changes w USING (measure) WHERE measure = 'ex')
+				JOIN '%[1]s/standard_errors_by_age.parquet' se USING (population, year, age)
+				JOIN true_measures_by_age w USING (year, age) WHERE age = 65),
+			(SELECT 100 * avg((abs(c.change - w.change) <= 1.96 * c.standard_error)::INT)
+				FROM '%[1]s/changes.parquet' c JOIN true_changes w USING (measure) WHERE measure = 'ex')
 		FROM levels`, tr.run(t, c))
 }
 

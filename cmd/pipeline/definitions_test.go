@@ -49,7 +49,8 @@ func matchDefinitions(t *testing.T, panels, forecasts duck) {
 						// A user's table has only the code. TestSyntheticFilesGiveTheirOwnLifeExpectancy has a name.
 						continue
 					}
-					swapped := fmt.Sprintf(`(SELECT * REPLACE ("%s" AS "%s", "%[2]s" AS "%[1]s") FROM %[3]s)`, a.Name, b.Name, table.Name)
+					const swap = `(SELECT * REPLACE ("%s" AS "%s", "%[2]s" AS "%[1]s") FROM %[3]s)`
+					swapped := fmt.Sprintf(swap, a.Name, b.Name, table.Name)
 					if d.departures(table, swapped) == nil {
 						t.Errorf("a swap of %s and %s would pass", a.Name, b.Name)
 					}
@@ -76,7 +77,8 @@ func (d duck) departures(table *outputs.Table, relation string) (wrong []string)
 		counts = append(counts, "count(*) FILTER ("+differs+")")
 	}
 	found := d.numbers(`WITH want AS (SELECT 'csv' AS source, 'female' AS sex, * FROM want_%s)
-		SELECT count(*), %s FROM %s got FULL JOIN want ON %s`, table.Name, strings.Join(counts, ", "), relation, strings.Join(sameKey, " AND "))
+		SELECT count(*), %s FROM %s got
+		FULL JOIN want ON %s`, table.Name, strings.Join(counts, ", "), relation, strings.Join(sameKey, " AND "))
 	if found[0] == 0 {
 		return []string{"no rows"}
 	}
@@ -136,7 +138,8 @@ func definedPanels(t *testing.T, oldAges string) duck {
 				exposure := float64(4e4 + 3e4*g + 3e3*y*(1-g) - 200*age)
 				for c, cause := range []string{"heart", "lung"} {
 					m := rate(age, float64(10+5*g-y+3*c)/20, float64(30+6*g-y-12*c)/50)
-					fmt.Fprintf(&grouped, "G,%s,female,%d,%d,%s,%g,%g\n", subgroup, 2000+y, age, cause, m*exposure/1.2, exposure)
+					fmt.Fprintf(&grouped, "G,%s,female,%d,%d,%s,%g,%g\n",
+						subgroup, 2000+y, age, cause, m*exposure/1.2, exposure)
 				}
 			}
 		}
@@ -154,7 +157,9 @@ func definedPanels(t *testing.T, oldAges string) duck {
 		compare = [{name = "by_cause", from = "G:female:2000", to = "G:female:2001", by = "cause"},
 			{name = "by_subgroup", from = "G:female:2000", to = "G:female:2001", by = "subgroup"}]`)))
 	d.exec(fmt.Sprintf(`CREATE TABLE omegas AS FROM '%s';
-		CREATE TABLE input AS SELECT * REPLACE (left(year, 4)::INT AS year), right(year, 4)::INT AS last_year, '%s' AS file, 1 + row_number() OVER () AS line FROM '%[2]s'
+		CREATE TABLE input AS SELECT * REPLACE (left(year, 4)::INT AS year),
+			right(year, 4)::INT AS last_year, '%s' AS file, 1 + row_number() OVER () AS line
+		FROM '%[2]s'
 		UNION ALL BY NAME SELECT *, year AS last_year FROM '%[3]s'`, omegas, first, second))
 	d.exec(fmt.Sprint("SET VARIABLE modelled = ", oldAges == "modelled"))
 	d.define("panels")
@@ -206,7 +211,8 @@ func definedForecasts(t *testing.T, method string) duck {
 		until = 2022
 		scenarios = false
 		targets = "targets.csv"`, oldAges, method))))
-	d.near(fmt.Sprintf("SELECT count(*), max(abs(%s - (-9.3 + 0.085 * age - 0.015 * (year - 2000)))) FROM forecast_rates WHERE variant = 'plain'", line), tolerance, 23*111, 0)
+	d.near(fmt.Sprintf(`SELECT count(*), max(abs(%s - (-9.3 + 0.085 * age - 0.015 * (year - 2000))))
+		FROM forecast_rates WHERE variant = 'plain'`, line), tolerance, 23*111, 0)
 	d.exec(fmt.Sprintf("CREATE TABLE input AS FROM '%s'; CREATE TABLE targets AS FROM '%s'", input, targets))
 	d.define("forecasts")
 	return d

@@ -66,9 +66,11 @@ func TestDiffListsTheLargestRevisionFirst(t *testing.T) {
 			}
 		}
 	}
-	pipeline("diff", old, now).want(t, 0, "2 revised, 1 removed, 1 added", "input: different; settings: same; program: same")
+	pipeline("diff", old, now).
+		want(t, 0, "2 revised, 1 removed, 1 added", "input: different; settings: same; program: same")
 	pipeline("diff", now, now).want(t, 0, "0 revised, 0 removed, 0 added", "input: same")
-	pipeline("diff", now, run(t, input, "--set", "measures.omega=130")).want(t, 0, "4 revised", "input: same; settings: different", "measures.omega is 130")
+	pipeline("diff", now, run(t, input, "--set", "measures.omega=130")).
+		want(t, 0, "4 revised", "input: same; settings: different", "measures.omega is 130")
 	pipeline("diff", old, run(t, input, "--set", "output.skip=measures")).want(t, 0, "2 revised, 1 removed, 1 added")
 	pipeline("diff", old, run(t, input, "--set", "output.tables=thresholds")).want(t, 0, "not compared")
 	pipeline("diff", old, t.TempDir()).want(t, 1, "has no manifest.json")
@@ -77,7 +79,8 @@ func TestDiffListsTheLargestRevisionFirst(t *testing.T) {
 	must(0, json.Unmarshal([]byte(pipeline("diff", old, now, "--format", "json").want(t, 0).stdout), &whole))
 	last := whole.Changes[len(whole.Changes)-1]
 	if len(whole.Changes) != len(rows) || last.Old != nil || last.New == nil {
-		t.Errorf("the JSON has %d changes and the CSV %d, or the added table has an old value", len(whole.Changes), len(rows))
+		t.Errorf("the JSON has %d changes and the CSV %d, or the added table has an old value",
+			len(whole.Changes), len(rows))
 	}
 }
 
@@ -123,7 +126,9 @@ func TestDiffReadsTheFirstFormat(t *testing.T) {
 	tables, _ := diffTables(t, first, demoOutput(t))
 	removed := slices.DeleteFunc(tables, func(table string) bool { return !strings.HasSuffix(table, " removed") })
 	d := open(t, demoOutput(t))
-	d.near(fmt.Sprintf("SELECT count(*) FROM '%s/measures.parquet' ANTI JOIN measures USING (source, population, subgroup, sex, year)", first), 0, float64(len(removed)))
+	d.near(fmt.Sprintf(`SELECT count(*)
+		FROM '%s/measures.parquet'
+		ANTI JOIN measures USING (source, population, subgroup, sex, year)`, first), 0, float64(len(removed)))
 	pipeline("diff", first, demoOutput(t)).want(t, 0, "program: different")
 }
 

@@ -114,9 +114,12 @@ func (d duck) addsUp(table string) int {
 		sums = append(sums, fmt.Sprintf("sum(%s) AS %[1]s", m))
 		misses = append(misses, fmt.Sprintf("max(coalesce(abs(d.%s - (b.%[1]s - a.%[1]s)) / b.%[1]s, 1))", m))
 	}
-	d.near(fmt.Sprintf(`SELECT %s FROM (SELECT source, population, %s AS subgroup, sex, year, year_from, %s FROM %s GROUP BY ALL) d
+	d.near(fmt.Sprintf(`SELECT %s
+		FROM (SELECT source, population, %s AS subgroup, sex, year, year_from, %s FROM %s GROUP BY ALL) d
 		JOIN measures b USING (`+key+`)
-		JOIN measures a ON (a.source, a.population, a.subgroup, a.sex, a.year) = (d.source, d.population, d.subgroup, d.sex, d.year_from)`,
+		JOIN measures a
+			ON (a.source, a.population, a.subgroup, a.sex, a.year)
+			= (d.source, d.population, d.subgroup, d.sex, d.year_from)`,
 		strings.Join(misses, ", "), subgroup, strings.Join(sums, ", "), table), 1e-9, make([]float64, len(misses))...)
 	return int(d.numbers("SELECT count(DISTINCT (source, population, %s, sex, year)) FROM %s", subgroup, table)[0])
 }
@@ -151,11 +154,16 @@ func wellFormed(t *testing.T, dir string) {
 func (d duck) footersAgree(table *outputs.Table, path string) {
 	d.t.Helper()
 	// A table of DuckDB's own has no footers to trust.
-	d.exec(fmt.Sprintf("CREATE OR REPLACE TABLE plain AS FROM %s; CREATE OR REPLACE TABLE footers AS FROM parquet_metadata(%s)", table.Name, path))
+	d.exec(fmt.Sprintf(`CREATE OR REPLACE TABLE plain AS FROM %s;
+		CREATE OR REPLACE TABLE footers AS FROM parquet_metadata(%s)`, table.Name, path))
 	for i, c := range table.Columns {
 		nulls := d.numbers("SELECT count(*) FILTER (%s IS NULL) FROM plain", c.Name)[0]
-		d.near(fmt.Sprintf(`SELECT (SELECT count(*) FROM %[1]s WHERE %[2]s IS NULL), (SELECT coalesce(sum(stats_null_count), 0)::DOUBLE FROM footers WHERE path_in_schema = '%[2]s')`, table.Name, c.Name), 0, nulls, nulls)
-		d.near(fmt.Sprintf("SELECT count(*) FROM duckdb_columns() WHERE table_name = '%s' AND column_name = '%s' AND column_index = %d AND data_type = '%s' AND comment != ''", table.Name, c.Name, i+1, c.Type), 0, 1)
+		d.near(fmt.Sprintf(`SELECT (SELECT count(*) FROM %[1]s WHERE %[2]s IS NULL),
+				(SELECT coalesce(sum(stats_null_count), 0)::DOUBLE FROM footers
+				WHERE path_in_schema = '%[2]s')`, table.Name, c.Name), 0, nulls, nulls)
+		d.near(fmt.Sprintf(`SELECT count(*) FROM duckdb_columns()
+			WHERE table_name = '%s' AND column_name = '%s' AND column_index = %d
+				AND data_type = '%s' AND comment != ''`, table.Name, c.Name, i+1, c.Type), 0, 1)
 		if c.Type == outputs.Double {
 			d.none(fmt.Sprintf("FROM plain WHERE NOT isfinite(%s)", c.Name))
 			continue
@@ -184,13 +192,17 @@ func TestDemoFillsEveryTable(t *testing.T) {
 	}
 	d.none("FROM populations WHERE source != 'demo' OR population NOT LIKE 'SYNTH%'")
 	d.none("FROM problems WHERE severity != 'note'")
-	d.near("SELECT count(DISTINCT kind), count(DISTINCT variant), max(abs(value / target - 1)) FROM forecast_measures", 1e-9, 2, 4, 0)
+	d.near(`SELECT count(DISTINCT kind), count(DISTINCT variant), max(abs(value / target - 1))
+		FROM forecast_measures`, 1e-9, 2, 4, 0)
 	for _, table := range []string{"decompositions", "cause_decompositions", "subgroup_decompositions"} {
 		d.addsUp(table)
 	}
 	d.near("SELECT max(abs(early + late + remainder - change)) FROM changes", 1e-8, 0)
-	d.near(`SELECT max(abs(c.standard_error - sqrt(a.gini ^ 2 + b.gini ^ 2))) FROM changes c JOIN standard_errors b USING (`+key+`)
-		JOIN standard_errors a ON (a.population, a.subgroup, a.sex, a.year) = (c.population, c.subgroup, c.sex, c.year_from) WHERE measure = 'gini'`, 1e-15, 0)
+	d.near(`SELECT max(abs(c.standard_error - sqrt(a.gini ^ 2 + b.gini ^ 2)))
+		FROM changes c JOIN standard_errors b USING (`+key+`)
+		JOIN standard_errors a
+			ON (a.population, a.subgroup, a.sex, a.year) = (c.population, c.subgroup, c.sex, c.year_from)
+		WHERE measure = 'gini'`, 1e-15, 0)
 }
 
 // DuckDB's own aggregates are the check on the summaries.
@@ -198,13 +210,20 @@ func TestSummariesAgreeWithSQL(t *testing.T) {
 	t.Parallel()
 	d := open(t, demoOutput(t))
 	d.exec("CREATE VIEW m AS FROM measures WHERE subgroup = 'all'")
-	d.near(`SELECT max(abs(pearson - (SELECT corr(ex, cv) FROM m WHERE m.sex = c.sex AND abs(m.year - c.year) <= 2))) FROM correlations c WHERE measure = 'cv'`, 1e-9, 0)
-	d.none(`SELECT sex, year, population, value FROM best_practice WHERE measure = 'sd' EXCEPT SELECT sex, year, arg_min(population, sd), min(sd) FROM m GROUP BY ALL`)
-	d.none(`SELECT rank, rank() OVER (PARTITION BY sex, year, omega ORDER BY gini_norm) AS want FROM omega_ranks QUALIFY rank != want`)
-	d.near(`SELECT max(abs(r.gini_norm - m.gini * omega / (omega - ex))) FROM omega_ranks r JOIN m USING (`+key+`)`, 1e-12, 0)
-	d.near(`SELECT max(abs(share_robust - (SELECT avg((omega IS NULL OR omega > omega_to)::INT) FROM omega_crossings c WHERE (c.sex, c.year) = (r.sex, r.year)))) FROM omega_robustness r`, 1e-12, 0)
+	d.near(`SELECT max(abs(pearson - (SELECT corr(ex, cv) FROM m WHERE m.sex = c.sex AND abs(m.year - c.year) <= 2)))
+		FROM correlations c WHERE measure = 'cv'`, 1e-9, 0)
+	d.none(`SELECT sex, year, population, value FROM best_practice WHERE measure = 'sd'
+		EXCEPT SELECT sex, year, arg_min(population, sd), min(sd) FROM m GROUP BY ALL`)
+	d.none(`SELECT rank, rank() OVER (PARTITION BY sex, year, omega ORDER BY gini_norm) AS want
+		FROM omega_ranks QUALIFY rank != want`)
+	d.near(`SELECT max(abs(r.gini_norm - m.gini * omega / (omega - ex)))
+		FROM omega_ranks r JOIN m USING (`+key+`)`, 1e-12, 0)
+	d.near(`SELECT max(abs(share_robust - (SELECT avg((omega IS NULL OR omega > omega_to)::INT)
+			FROM omega_crossings c WHERE (c.sex, c.year) = (r.sex, r.year))))
+		FROM omega_robustness r`, 1e-12, 0)
 	// In 2015 the subgroups have equal births, so the variance between them needs no weights.
-	d.near(`SELECT max(abs(between_groups - (SELECT var_pop(ex) FROM measures m WHERE subgroup != 'all' AND (m.sex, m.year) = (b.sex, b.year))))
+	d.near(`SELECT max(abs(between_groups - (SELECT var_pop(ex) FROM measures m
+			WHERE subgroup != 'all' AND (m.sex, m.year) = (b.sex, b.year))))
 		FROM between_within b WHERE measure = 'variance' AND year = 2015`, 1e-9, 0)
 }
 
@@ -259,10 +278,13 @@ func TestSettingsReachTheTables(t *testing.T) {
 	d.near("SELECT count(*), count(age_to) FROM measures_by_age", 0, 4*20, 4)
 	d.near("SELECT max(abs(gini - aid / (age + ex))) FROM measures_by_age", 1e-15, 0)
 	// Omega is 70 in 2000, below both life expectancies.
-	d.near("SELECT count(gini_norm) FILTER (year = 2000), max(abs(gini_norm - gini * 90 / (90 - ex))) FROM measures", 1e-12, 0, 0)
-	d.near("SELECT count(*) FROM problems WHERE severity = 'warning' AND year = 2000 AND message LIKE 'omega, 70,%'", 0, 2)
+	d.near(`SELECT count(gini_norm) FILTER (year = 2000), max(abs(gini_norm - gini * 90 / (90 - ex)))
+		FROM measures`, 1e-12, 0, 0)
+	d.near(`SELECT count(*) FROM problems
+		WHERE severity = 'warning' AND year = 2000 AND message LIKE 'omega, 70,%'`, 0, 2)
 	d.near("SELECT count(gini_norm), count(gini) FROM decompositions WHERE age IS NOT NULL", 0, 0, 2*19)
-	d.near("SELECT sum(contribution) - (SELECT sum(IF(sex = 'male', -theil, theil)) FROM measures WHERE year = 2001) FROM comparisons WHERE name = 'gap'", 1e-12, 0)
+	d.near(`SELECT sum(contribution) - (SELECT sum(IF(sex = 'male', -theil, theil)) FROM measures WHERE year = 2001)
+		FROM comparisons WHERE name = 'gap'`, 1e-12, 0)
 
 	write(filepath.Join(dir, "omega.csv"), "year,omega\n2000,110\n2001,120\n")
 	open(t, run(t, testdata("causes.csv"), "--config", config)).addsUp("cause_decompositions")
@@ -311,7 +333,8 @@ func TestSmallPopulationsGiveFiniteResults(t *testing.T) {
 		d.near("SELECT count(*), count(ex + gini + theil + mld + c50 + sd_norm) FROM measures", 0, 6, 6)
 		d.near("SELECT count(ex + gini_norm) FROM standard_errors", 0, 6)
 		if setting == textbook {
-			d.near("SELECT (count(*) FILTER (mx > 1) > 0 AND count(*) FILTER (mx = 0) > 0 AND max(qx) = 1)::INT FROM life_tables", 0, 1)
+			d.near(`SELECT (count(*) FILTER (mx > 1) > 0 AND count(*) FILTER (mx = 0) > 0 AND max(qx) = 1)::INT
+				FROM life_tables`, 0, 1)
 		}
 		d.addsUp("decompositions")
 	}

@@ -26,7 +26,8 @@ func bare(groups []group) []group {
 // says checks that a population has so many problems of one severity with some words.
 func (d duck) says(population, severity, words string, times float64) {
 	d.t.Helper()
-	const query = "SELECT count(*) FROM problems WHERE population = '%s' AND severity = '%s' AND contains(message, '%s')"
+	const query = `SELECT count(*) FROM problems
+		WHERE population = '%s' AND severity = '%s' AND contains(message, '%s')`
 	d.near(fmt.Sprintf(query, population, severity, words), 0, times)
 }
 
@@ -60,7 +61,8 @@ func TestALastAgeWithoutALabelIsJudgedByItsNumbers(t *testing.T) {
 	d.near(fmt.Sprintf("SELECT count(*), max(abs(ex - %g)) FROM measures", e0), 0.2, 10, 0)
 	for _, kind := range []string{"", " groups", " rates", " deaths", " people"} {
 		d.says("closed"+kind, "warning", "taken as closed", 1)
-		d.near("SELECT count(*) FROM problems WHERE population = 'open"+kind+"' AND contains(message, 'taken as open')", 0, 1)
+		d.near(`SELECT count(*) FROM problems
+			WHERE population = 'open`+kind+`' AND contains(message, 'taken as open')`, 0, 1)
 	}
 }
 
@@ -90,7 +92,8 @@ func TestTheMostExactColumnIsUsedAndTheOthersChecked(t *testing.T) {
 			return fmt.Sprintf("%.6f,%.0f", d/l, 1e5*math.Pow(l/1e5, 1.1))
 		}),
 		table("bad digits", "qx", 104, func(l, d, _ float64) string { return fmt.Sprintf("%.2f", d/l) })))
-	d.near(fmt.Sprintf("SELECT count(*), max(abs(ex - %g)) FROM measures WHERE population != 'bad digits'", e0), 0.01, 6, 0)
+	d.near(fmt.Sprintf(`SELECT count(*), max(abs(ex - %g)) FROM measures
+		WHERE population != 'bad digits'`, e0), 0.01, 6, 0)
 	d.says("bad l", "warning", "the columns qx and lx disagree", 1)
 	d.says("bad digits", "warning", "so few decimals", 1)
 	d.none("FROM problems WHERE severity = 'warning' AND population NOT LIKE 'bad%'")
@@ -119,8 +122,10 @@ func TestSeveralYearsDeathsOverOneYearsPeople(t *testing.T) {
 	t.Parallel()
 	groups, e0 := lawGroups(0.02, abridged(85)...)
 	d := open(t, run(t,
-		csvFile(t, "population,sex,year,age,deaths,pop\n"+rows("mean,f,2000-2002", groups, scaledCounts(3, 1))+rows("sum,f,2000-2002", groups, scaledCounts(3, 3))),
-		csvFile(t, countsHeader+rows("mean as exposure,f,2000-2002", groups, scaledCounts(3, 1))+rows("exposure,f,2000-2002", groups, scaledCounts(3, 3)))))
+		csvFile(t, "population,sex,year,age,deaths,pop\n"+
+			rows("mean,f,2000-2002", groups, scaledCounts(3, 1))+rows("sum,f,2000-2002", groups, scaledCounts(3, 3))),
+		csvFile(t, countsHeader+rows("mean as exposure,f,2000-2002", groups, scaledCounts(3, 1))+
+			rows("exposure,f,2000-2002", groups, scaledCounts(3, 3)))))
 	d.near("SELECT ex FROM measures WHERE population != 'mean as exposure'", 0.06, e0, e0, e0)
 	d.says("mean", "warning", "multiplied by the years", 1)
 	d.says("sum", "warning", "taken as the sum", 1)
@@ -132,9 +137,11 @@ func TestRatesAloneWarnOfTheirOpenGroup(t *testing.T) {
 	t.Parallel()
 	to80, e0 := lawGroups(0.025, abridged(80)...)
 	to100, _ := lawGroups(0.025, abridged(100)...)
-	d := open(t, run(t, csvFile(t, "population,sex,year,age,mx\n"+rows("wide,f,2000", to80, rate)+rows("narrow,f,2000", to100, rate))))
+	d := open(t, run(t, csvFile(t, "population,sex,year,age,mx\n"+
+		rows("wide,f,2000", to80, rate)+rows("narrow,f,2000", to100, rate))))
 	excess := d.numbers("SELECT ex FROM measures WHERE population = 'wide'")[0] - e0
-	d.near(`SELECT regexp_extract(message, 'by ([\d.]+) years', 1)::DOUBLE FROM problems WHERE severity = 'warning'`, 0.15, excess)
+	d.near(`SELECT regexp_extract(message, 'by ([\d.]+) years', 1)::DOUBLE
+		FROM problems WHERE severity = 'warning'`, 0.15, excess)
 }
 
 func TestAWholeIsNeverPooledFromSomeOfItsParts(t *testing.T) {
@@ -159,7 +166,8 @@ func TestAWholeIsNeverPooledFromSomeOfItsParts(t *testing.T) {
 	}
 	d := open(t, run(t, csvFile(t, table)))
 	d.near(`SELECT (list(population || ' ' || sex || ' ' || year ORDER BY population)
-		= ['empty female 2000', 'one sex female 2000', 'one year female 2000', 'stated female 2000'])::INT FROM measures WHERE subgroup = 'all'`, 0, 1)
+		= ['empty female 2000', 'one sex female 2000', 'one year female 2000', 'stated female 2000'])::INT
+		FROM measures WHERE subgroup = 'all'`, 0, 1)
 	d.near(fmt.Sprintf("SELECT max(abs(ex - %g)) FROM measures", e0), 0.03, 0)
 	for _, population := range []string{"skipped", "one year", "one sex", "stated"} {
 		d.says(population, "warning", "there are no counts of", 1)
@@ -170,7 +178,8 @@ func TestAWholeIsNeverPooledFromSomeOfItsParts(t *testing.T) {
 func TestWomenAndMenGiveTheirTotal(t *testing.T) {
 	t.Parallel()
 	groups, _ := lawGroups(0.01, abridged(85)...)
-	input := csvFile(t, countsHeader+rows("X,f,2000", groups, counts)+rows("X,m,2000", groups, scaledCounts(1.2, 0.8))+rows("X,f,2001", groups, counts)+
+	input := csvFile(t, countsHeader+rows("X,f,2000", groups, counts)+
+		rows("X,m,2000", groups, scaledCounts(1.2, 0.8))+rows("X,f,2001", groups, counts)+
 		rows("by hand,total,2000", groups, scaledCounts(2.2, 1.8)))
 	open(t, run(t, input)).none("FROM measures WHERE (population, sex) = ('X', 'total')")
 	for _, sexes := range []string{"all", "total"} {
@@ -192,11 +201,13 @@ func TestAChangeOfLayoutIsNoChangeInMortality(t *testing.T) {
 		"life_tables.from_age=0", "life_tables.from_age=65", "life_tables.abridge_to=75", smoothed,
 	} {
 		d := open(t, run(t, input, "--set", setting))
-		d.near("SELECT count(*), max(abs(change - remainder)) FROM changes WHERE measure IN ('ex', 'edagger')", 1e-8, 6, 0)
+		d.near(`SELECT count(*), max(abs(change - remainder)) FROM changes
+			WHERE measure IN ('ex', 'edagger')`, 1e-8, 6, 0)
 		d.says("X", "note", "the age groups differ", 3)
 		d.near("SELECT count(*) FROM duckdb_views() WHERE view_name = 'joint_changes'", 0, 0)
 	}
-	pipeline("compare", input, "--from", "X:f:2000", "--to", "X:f:2001", "--method", "arriaga").want(t, 0, "different age groups", "age groups or omega")
+	pipeline("compare", input, "--from", "X:f:2000", "--to", "X:f:2001", "--method", "arriaga").
+		want(t, 0, "different age groups", "age groups or omega")
 }
 
 // One age of each group has a cause to itself, so that a group's share is that age's share of the life table's deaths.
@@ -231,7 +242,8 @@ func TestAFlagForOldAgesPassesToTheOtherSex(t *testing.T) {
 	groups, _ := lawGroups(0.01, abridged(85)...)
 	faulty := slices.Clone(groups)
 	faulty[len(faulty)-1].deaths = 0
-	input := csvFile(t, countsHeader+rows("X,f,2000", faulty, counts)+rows("X,m,2000", groups, counts)+rows("X,m,2001", groups, counts))
+	input := csvFile(t, countsHeader+rows("X,f,2000", faulty, counts)+
+		rows("X,m,2000", groups, counts)+rows("X,m,2001", groups, counts))
 	for _, sexes := range []string{"all", "male"} {
 		d := open(t, run(t, input, "--set", "input.sexes="+sexes))
 		d.near("SELECT year FROM measures WHERE flags = 'other_sex'", 0, 2000)
@@ -257,12 +269,13 @@ func TestAThousandFlagsMakeOneWarning(t *testing.T) {
 		table.WriteString(rows(fmt.Sprintf("P%d,f,2000", n), groups, small))
 	}
 	out := newOutputPath(t)
-	pipeline("run", csvFile(t, countsHeader+table.String()), "--out", out, "--set", "output.tables=measures", "--set", "output.report=false").
+	pipeline("run", csvFile(t, countsHeader+table.String()),
+		"--out", out, "--set", "output.tables=measures", "--set", "output.report=false").
 		want(t, 0, "small_population on 1,000 tables", ", 1 warning,")
 	open(t, out).near("SELECT count(*) FROM problems WHERE contains(message, 'the flag small_population')", 0, 1000)
 }
 
-func TestTheFaultsOfTablesThatTestersFound(t *testing.T) {
+func TestRealTablesThatOnceGaveWrongNumbers(t *testing.T) {
 	shared(t, "")
 	t.Parallel()
 	of := func(name string, settings ...string) duck {
@@ -272,11 +285,13 @@ func TestTheFaultsOfTablesThatTestersFound(t *testing.T) {
 		}
 		return open(t, run(t, args...))
 	}
-	of("usa_f_2019_2020_groups85.csv").near("SELECT edagger, ex FROM decompositions WHERE age = 80", 0.01, -0.033, -0.203)
+	of("usa_f_2019_2020_groups85.csv").
+		near("SELECT edagger, ex FROM decompositions WHERE age = 80", 0.01, -0.033, -0.203)
 	d := of("usa_f_2019_2020_single85.csv")
 	d.near("SELECT edagger FROM decompositions WHERE age = 84", 0.002, -0.013)
 	d.near("SELECT edagger FROM sensitivities WHERE (year, age) = (2019, 84)", 0.0001, 0.0006)
-	of("fra_f_1999_2005_single85.csv").near("SELECT change FROM changes WHERE year = 2000 AND measure IN ('edagger', 'ex') ORDER BY measure", 0.05, -0.02, 0.28)
+	of("fra_f_1999_2005_single85.csv").near(`SELECT change FROM changes
+		WHERE year = 2000 AND measure IN ('edagger', 'ex') ORDER BY measure`, 0.05, -0.02, 0.28)
 	for _, name := range []string{"same_rates_single85.csv", "same_rates_groups85.csv"} {
 		// The small cohorts enter the open group in 2000. Inside it they cannot be seen, and the level drifts.
 		d = of(name)
@@ -301,13 +316,15 @@ func TestTheFaultsOfTablesThatTestersFound(t *testing.T) {
 	of("two_sexes.csv", "life_tables.add_total=true").near("SELECT ex FROM measures WHERE sex = 'total'", 0.01, 75.57)
 
 	d = open(t, run(t, shared(t, "data/who/morticd10_part6.zip"), shared(t, "data/who/mort_pop.zip")))
-	d.none("FROM best_practice WHERE sex = 'male' AND (population = 'KWT' AND year = 2023 OR measure = 'edagger' AND value < 8.57)")
+	d.none(`FROM best_practice
+		WHERE sex = 'male' AND (population = 'KWT' AND year = 2023 OR measure = 'edagger' AND value < 8.57)`)
 
 	counted := openEmpty(t).withCounts(t)
 	for _, last := range []int{85, 100} {
 		input := filepath.Join(t.TempDir(), "france.csv")
 		c := coarsening{width: 5, last: last, holds: "counts"}
-		counted.exec(fmt.Sprintf("COPY (FROM (%s) WHERE (population, sex, year) = ('FRATNP', 'male', 1871)) TO '%s'", c.query(""), input))
+		counted.exec(fmt.Sprintf(`COPY (FROM (%s)
+				WHERE (population, sex, year) = ('FRATNP', 'male', 1871)) TO '%s'`, c.query(""), input))
 		open(t, run(t, input, "--set", smoothed)).near("SELECT mx FROM life_tables WHERE age = 99", 0.15, 0.62)
 	}
 }

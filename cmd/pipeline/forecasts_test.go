@@ -31,15 +31,19 @@ func forecastOf(t *testing.T, input string, settings ...string) duck {
 
 // future makes the views ends, with each series' last year of data, and future, with the death rates after it.
 func (d duck) future() duck {
-	d.exec(`CREATE VIEW ends AS SELECT population, sex, max(year) AS last_year FROM forecast_measures WHERE kind = 'mortality' AND observed IS NOT NULL GROUP BY ALL;
-		CREATE VIEW future AS FROM forecast_rates JOIN ends USING (population, sex) WHERE kind = 'mortality' AND year > last_year`)
+	d.exec(`CREATE VIEW ends AS SELECT population, sex, max(year) AS last_year
+		FROM forecast_measures WHERE kind = 'mortality' AND observed IS NOT NULL GROUP BY ALL;
+		CREATE VIEW future AS FROM forecast_rates
+		JOIN ends USING (population, sex)
+		WHERE kind = 'mortality' AND year > last_year`)
 	return d
 }
 
 // soundRates checks the rules that hold whatever the targets.
 func (d duck) soundRates() {
 	d.t.Helper()
-	d.none("FROM future WHERE age >= 40 QUALIFY rate < lag(rate) OVER (PARTITION BY population, sex, variant, year ORDER BY age)")
+	d.none(`FROM future WHERE age >= 40
+		QUALIFY rate < lag(rate) OVER (PARTITION BY population, sex, variant, year ORDER BY age)`)
 	d.none("FROM future WHERE age = 110 AND rate NOT BETWEEN 0.3 AND 1.5")
 }
 
@@ -48,8 +52,11 @@ func (d duck) soundSexes() {
 	d.t.Helper()
 	d.none(`FROM future f JOIN forecast_rates start USING (kind, population, sex, variant, age)
 		WHERE start.year = last_year AND f.year = 2050 AND age < 100 AND f.rate > 1.1 * start.rate`)
-	d.none(`FROM (PIVOT (SELECT population, variant, year, sex, value FROM forecast_measures JOIN ends USING (population, sex) WHERE measure = 'ex' AND year > last_year)
-		ON sex IN ('female', 'male', 'total') USING first(value)) WHERE female - male NOT BETWEEN 1 AND 12 OR total NOT BETWEEN male AND female`)
+	d.none(`FROM (
+			PIVOT (SELECT population, variant, year, sex, value
+				FROM forecast_measures JOIN ends USING (population, sex) WHERE measure = 'ex' AND year > last_year)
+			ON sex IN ('female', 'male', 'total') USING first(value))
+		WHERE female - male NOT BETWEEN 1 AND 12 OR total NOT BETWEEN male AND female`)
 }
 
 func TestEveryHMDForecastIsSound(t *testing.T) {
@@ -58,23 +65,28 @@ func TestEveryHMDForecastIsSound(t *testing.T) {
 	d.none("FROM problems WHERE severity != 'note'")
 	d.near("SELECT count(DISTINCT (population, sex)) FROM future GROUP BY variant", 0, 147, 147, 147, 147)
 	d.near("SELECT max(abs(value - target)) FROM forecast_measures", 1e-6, 0)
-	d.near("SELECT count(*) FROM problems WHERE source = 'hmd' AND population = 'KOR' AND message LIKE '%fewer than 20 years%'", 0, 3)
+	d.near(`SELECT count(*) FROM problems
+		WHERE source = 'hmd' AND population = 'KOR' AND message LIKE '%fewer than 20 years%'`, 0, 3)
 	d.soundRates()
 	d.soundSexes()
 
 	to2019 := run(t, hmdZip, "--set", forecasting, "--set", onlyForecast, "--set", "forecast.fit_to=2019")
 	before := filepath.Join(to2019, "forecast_measures.parquet")
-	d.near(`SELECT max(abs(a.value - b.value)) FROM forecast_measures a JOIN '`+before+`' b USING (`+key+`, variant, measure) WHERE measure = 'ex' AND year = 2050`, 2, 0)
+	d.near(`SELECT max(abs(a.value - b.value)) FROM forecast_measures a
+		JOIN '`+before+`' b USING (`+key+`, variant, measure)
+		WHERE measure = 'ex' AND year = 2050`, 2, 0)
 }
 
 func TestForecastsFromOtherYearsAreSound(t *testing.T) {
 	t.Parallel()
+	shared(t, "")
 	for _, last := range []string{"1985", "2005"} {
-		d := forecastOf(t, shared(t, "data/hmd/hmd_statistics_20241010.zip"), "forecast.fit_to="+last).future()
+		d := forecastOf(t, hmdZip, "forecast.fit_to="+last).future()
 		// In 2005 Russian, Belarusian and Lithuanian women did outlive men by over 12 years, and the gap takes time to
 		// close. Maori women lagged far behind in 1985, and their high scenario of 65 years meets the floor of the
 		// rates.
-		d.none(`FROM problems WHERE severity != 'note' AND NOT (population IN ('RUS', 'BLR', 'LTU') AND message LIKE '%women outlive men by 12%')
+		d.none(`FROM problems WHERE severity != 'note'
+			AND NOT (population IN ('RUS', 'BLR', 'LTU') AND message LIKE '%women outlive men by 12%')
 			AND NOT (population = 'NZL_MA' AND message LIKE '%high forecast has the lowest death rates%')`)
 		d.soundRates()
 	}
@@ -83,15 +95,18 @@ func TestForecastsFromOtherYearsAreSound(t *testing.T) {
 func TestEveryHFDForecastIsSound(t *testing.T) {
 	t.Parallel()
 	d := open(t, forecastOutput(t))
-	d.near("SELECT count(*), count(*) FILTER (value BETWEEN 0.8 AND 2.4) FROM forecast_measures WHERE measure = 'tfr' AND year = 2050", 0, 4*34, 4*34)
-	d.none("FROM forecast_rates WHERE kind = 'fertility' AND year = 2050 AND age NOT BETWEEN 14 AND 50 AND rate >= 0.005")
+	d.near(`SELECT count(*), count(*) FILTER (value BETWEEN 0.8 AND 2.4)
+		FROM forecast_measures WHERE measure = 'tfr' AND year = 2050`, 0, 4*34, 4*34)
+	d.none(`FROM forecast_rates
+		WHERE kind = 'fertility' AND year = 2050 AND age NOT BETWEEN 14 AND 50 AND rate >= 0.005`)
 }
 
 func TestAForecastDoesNotDependOnTheSelection(t *testing.T) {
 	t.Parallel()
 	all := filepath.Join(forecastOutput(t), "forecast_rates.parquet")
 	d := forecastOf(t, hmdZip, "input.populations=ISL", "input.sexes=total")
-	d.near("SELECT count(*), max(abs(a.rate - b.rate)) FROM forecast_rates a JOIN '"+all+"' b USING ("+key+", variant, age)", 0, 4*91*111, 0)
+	d.near(`SELECT count(*), max(abs(a.rate - b.rate)) FROM forecast_rates a
+		JOIN '`+all+`' b USING (`+key+`, variant, age)`, 0, 4*91*111, 0)
 }
 
 // In the HMD, British men's life expectancy was 1.2 years lower in 2020 than in 2019, and 1.05 in 2021. Each
@@ -99,7 +114,8 @@ func TestAForecastDoesNotDependOnTheSelection(t *testing.T) {
 func TestShockYearsAreKeptButNotFitted(t *testing.T) {
 	t.Parallel()
 	d := open(t, forecastOutput(t))
-	const men = " FROM forecast_measures WHERE (population, sex, measure, variant) = ('GBR_NP', 'male', 'ex', 'constrained')"
+	const men = ` FROM forecast_measures
+		WHERE (population, sex, measure, variant) = ('GBR_NP', 'male', 'ex', 'constrained')`
 	d.near("SELECT value - observed"+men+" AND year IN (2020, 2021)", 0.25, 1.2+0.125, 1.05+0.25)
 	d.near("SELECT (value > 81)::INT"+men+" AND year = 2050", 0, 1)
 }
@@ -126,16 +142,22 @@ func TestItalyMeetsItsTargets(t *testing.T) {
 	t.Parallel()
 	targets := shared(t, "data/tidy/italy_female_e0_targets.csv")
 	for _, method := range []string{"guided", "paper"} {
-		d := forecastOf(t, hmdZip, "input.populations=ITA", "input.sexes=female", "forecast.fit_to=2014", "forecast.targets="+targets, "forecast.method="+method)
+		d := forecastOf(t, hmdZip, "input.populations=ITA", "input.sexes=female",
+			"forecast.fit_to=2014", "forecast.targets="+targets, "forecast.method="+method)
 		d.none("FROM problems WHERE message NOT LIKE '%is not fit to publish%' OR '" + method + "' = 'guided'")
-		d.none("SELECT rate, lag(rate) OVER (PARTITION BY year ORDER BY age) AS below FROM forecast_rates WHERE variant = 'constrained' AND age >= 40 QUALIFY rate <= below")
+		d.none(`SELECT rate, lag(rate) OVER (PARTITION BY year ORDER BY age) AS below
+			FROM forecast_rates WHERE variant = 'constrained' AND age >= 40
+			QUALIFY rate <= below`)
 
 		// The rates go back in as a user's own table.
 		rates := filepath.Join(t.TempDir(), "rates.csv")
-		d.exec("COPY (SELECT population, sex, year, age, rate FROM forecast_rates WHERE variant = 'constrained' AND year > 2014) TO '" + rates + "'")
+		d.exec(`COPY (SELECT population, sex, year, age, rate FROM forecast_rates
+				WHERE variant = 'constrained' AND year > 2014) TO '` + rates + `'`)
 		again := filepath.Join(run(t, rates), "measures.parquet")
 		d.near("SELECT count(*), max(abs(ex - target)) FROM '"+again+"' JOIN '"+targets+"' USING (year)", 1e-6, 36, 0)
-		d.near("SELECT count(*), max(abs(edagger - target)) FROM '"+again+"' JOIN forecast_measures USING (year) WHERE (variant, measure) = ('constrained', 'edagger')", 1e-6, 36, 0)
+		d.near(`SELECT count(*), max(abs(edagger - target))
+			FROM '`+again+`' JOIN forecast_measures USING (year)
+			WHERE (variant, measure) = ('constrained', 'edagger')`, 1e-6, 36, 0)
 	}
 }
 
@@ -147,15 +169,19 @@ func TestSpanishFertility(t *testing.T) {
 		"forecast.method=guided": 3, "forecast.method=paper": 3,
 		"forecast.fertility_measures=mab": 2, "forecast.fertility_measures=[]": 1,
 	} {
-		d := open(t, run(t, shared(t, "data/hfd/ESPbirthsRR.txt"), shared(t, "data/hfd/ESPexposRR.txt"), "--set", forecasting, "--set", settings, "--set", "forecast.targets="+targets))
-		d.exec(`CREATE VIEW again AS SELECT year, sum(rate) AS tfr, sum(rate * (age + 0.5)) / tfr AS mab, sum(rate * (age + 0.5) ^ 2) / tfr AS second
+		d := open(t, run(t, shared(t, "data/hfd/ESPbirthsRR.txt"), shared(t, "data/hfd/ESPexposRR.txt"),
+			"--set", forecasting, "--set", settings, "--set", "forecast.targets="+targets))
+		d.exec(`CREATE VIEW again AS SELECT year, sum(rate) AS tfr,
+				sum(rate * (age + 0.5)) / tfr AS mab, sum(rate * (age + 0.5) ^ 2) / tfr AS second
 			FROM forecast_rates WHERE variant = 'constrained' AND year > 2016 GROUP BY year`)
 		d.near("SELECT max(abs(tfr - 1.35 - 0.01 * (year - 2017))) FROM again", 1e-6, 0)
-		d.near(`SELECT count(target), max(abs(target - CASE measure WHEN 'tfr' THEN tfr WHEN 'mab' THEN mab ELSE second - mab ^ 2 END))
+		d.near(`SELECT count(target),
+				max(abs(target - CASE measure WHEN 'tfr' THEN tfr WHEN 'mab' THEN mab ELSE second - mab ^ 2 END))
 			FROM forecast_measures JOIN again USING (year) WHERE variant = 'constrained'`, 1e-6, held*34, 0)
 		// The schedule has one peak.
 		d.near(`SELECT count(*) FROM (SELECT rate FROM forecast_rates WHERE (variant, year) = ('constrained', 2050)
-			QUALIFY rate > coalesce(lag(rate) OVER (ORDER BY age), 0) AND rate > coalesce(lead(rate) OVER (ORDER BY age), 0))`, 0, 1)
+			QUALIFY rate > coalesce(lag(rate) OVER (ORDER BY age), 0)
+				AND rate > coalesce(lead(rate) OVER (ORDER BY age), 0))`, 0, 1)
 	}
 }
 
@@ -190,8 +216,10 @@ func TestAShockDoesNotMoveTheForecast(t *testing.T) {
 	d.soundSexes()
 	d.near("SELECT max(abs(a.value - b.value))"+joined, 0, 0)
 	// Odds that are 1.2 times as high make everyone ln(1.2) / 0.1 years older.
-	d.near("SELECT min(a.value - a.observed), max(a.value - a.observed)"+joined+" AND year IN (2020, 2021)", 0.1, math.Log(1.2)/0.1, math.Log(1.2)/0.1)
-	forecastOf(t, shocked, "forecast.shock_years=[]").near("SELECT (max(a.value - b.value) < -1)::INT"+joined+" AND year = 2050", 0, 1)
+	d.near("SELECT min(a.value - a.observed), max(a.value - a.observed)"+joined+" AND year IN (2020, 2021)",
+		0.1, math.Log(1.2)/0.1, math.Log(1.2)/0.1)
+	forecastOf(t, shocked, "forecast.shock_years=[]").
+		near("SELECT (max(a.value - b.value) < -1)::INT"+joined+" AND year = 2050", 0, 1)
 }
 
 func TestLifeExpectancyCanBeHeldAlone(t *testing.T) {
@@ -200,17 +228,22 @@ func TestLifeExpectancyCanBeHeldAlone(t *testing.T) {
 	d := forecastOf(t, csvFile(t, bothSexes(1)), "forecast.measure=none", "forecast.targets="+targets).future()
 	d.none("FROM problems WHERE severity != 'note'")
 	d.none("FROM forecast_measures WHERE measure != 'ex' AND target IS NOT NULL")
-	d.near("SELECT value FROM forecast_measures WHERE (year, variant, measure) = (2050, 'constrained', 'ex') AND sex != 'female' ORDER BY sex", 1e-6, 82, 83.5)
+	d.near(`SELECT value FROM forecast_measures
+		WHERE (year, variant, measure) = (2050, 'constrained', 'ex') AND sex != 'female' ORDER BY sex`, 1e-6, 82, 83.5)
 	d.soundRates()
 }
 
 func TestUnreachableTargetsSpareTheOtherSeries(t *testing.T) {
 	t.Parallel()
-	targets := tempFile(t, "t.csv", "population,sex,year,measure,target\nSYNTH_A,male,2022,gini,1.5\nSYNTH_Z,male,2022,ex,80\n")
+	targets := tempFile(t, "t.csv",
+		"population,sex,year,measure,target\nSYNTH_A,male,2022,gini,1.5\nSYNTH_Z,male,2022,ex,80\n")
 	out := newOutputPath(t)
-	pipeline("demo", "--out", out, "--set", "forecast.targets="+targets, "--set", "forecast.measure=gini", "--set", "forecast.until=2025", "--set", "output.report=false").
-		want(t, 0, "SYNTH_A male: mortality: no constrained forecast", "for a target of", "t.csv:3: SYNTH_Z male: the targets for ex are not used")
-	open(t, out).near("SELECT count(DISTINCT variant) FROM forecast_rates WHERE population = 'SYNTH_A' GROUP BY sex ORDER BY sex", 0, 4, 1, 4)
+	pipeline("demo", "--out", out, "--set", "forecast.targets="+targets,
+		"--set", "forecast.measure=gini", "--set", "forecast.until=2025", "--set", "output.report=false").
+		want(t, 0, "SYNTH_A male: mortality: no constrained forecast", "for a target of",
+			"t.csv:3: SYNTH_Z male: the targets for ex are not used")
+	open(t, out).near(`SELECT count(DISTINCT variant) FROM forecast_rates
+		WHERE population = 'SYNTH_A' GROUP BY sex ORDER BY sex`, 0, 4, 1, 4)
 }
 
 // errorsOf reads a method's three errors from a printed back-test. Of mortality, they are in ex, edagger and ln m.
@@ -238,7 +271,8 @@ func TestBacktestOfMortality(t *testing.T) {
 		t.Errorf("the band covers %g%%", coverage)
 	}
 
-	printed = pipeline("backtest", hmdZip, "--set", "forecast.fit_to=1999", "--set", "forecast.until=2019", "--set", "forecast.method=paper").want(t, 0, "32 series").stdout
+	printed = pipeline("backtest", hmdZip, "--set", "forecast.fit_to=1999",
+		"--set", "forecast.until=2019", "--set", "forecast.method=paper").want(t, 0, "32 series").stdout
 	t.Log(printed)
 	if got := errorsOf(printed, "constrained"); got[0] > 0.85 || got[1] > 0.27 {
 		t.Error("the errors of the paper's method are too large")
@@ -261,7 +295,8 @@ func TestBacktestOfFertility(t *testing.T) {
 func TestBacktestOfAKnownLaw(t *testing.T) {
 	t.Parallel()
 	input := csvFile(t, logLinear("AUS", 1975, 2005))
-	printed := pipeline("backtest", input, "--set", textbook, "--set", "forecast.method=paper", "--starts", "1997,1999").want(t, 0, "1 series and 14 forecast years").stdout
+	printed := pipeline("backtest", input, "--set", textbook, "--set", "forecast.method=paper",
+		"--starts", "1997,1999").want(t, 0, "1 series and 14 forecast years").stdout
 	for _, method := range []string{"lee_carter", "lee_miller", "plain"} {
 		if errorsOf(printed, method) != [3]float64{} {
 			t.Errorf("%s has errors:\n%s", method, printed)
@@ -275,7 +310,8 @@ func TestBacktestOfAKnownLaw(t *testing.T) {
 
 func TestBacktestComparesLikeAges(t *testing.T) {
 	t.Parallel()
-	printed := pipeline("backtest", shared(t, "cases/backtest_abridged_from_2000.csv.gz"), "--starts", "1999").want(t, 0).stdout
+	printed := pipeline("backtest", shared(t, "cases/backtest_abridged_from_2000.csv.gz"), "--starts", "1999").
+		want(t, 0).stdout
 	if errorsOf(printed, "constrained")[2] > 0.1 {
 		t.Error(printed)
 	}
@@ -338,13 +374,17 @@ func TestForecastsFromUntunedStarts(t *testing.T) {
 func TestForecastsTo2100StayTogether(t *testing.T) {
 	t.Parallel()
 	shared(t, "")
-	d := forecastOf(t, hmdZip, "forecast.until=2100", "input.populations=DEUTNP,DEUTE,DEUTW,NZL_NP,NZL_MA,NZL_NM,"+steadyCountries).future()
+	d := forecastOf(t, hmdZip, "forecast.until=2100",
+		"input.populations=DEUTNP,DEUTE,DEUTW,NZL_NP,NZL_MA,NZL_NM,"+steadyCountries).future()
 	d.soundRates()
 	d.soundSexes()
-	d.exec("CREATE TABLE at_end AS SELECT population, sex, value FROM forecast_measures WHERE (year, measure, variant) = (2100, 'ex', 'plain')")
-	d.near("SELECT max(value) - min(value) FROM at_end WHERE sex = 'male' AND contains('"+steadyCountries+"', population)", 6, 0)
+	d.exec(`CREATE TABLE at_end AS SELECT population, sex, value FROM forecast_measures
+		WHERE (year, measure, variant) = (2100, 'ex', 'plain')`)
+	d.near(`SELECT max(value) - min(value) FROM at_end
+		WHERE sex = 'male' AND contains('`+steadyCountries+`', population)`, 6, 0)
 	d.none(`FROM (PIVOT at_end ON population USING first(value))
-		WHERE DEUTNP NOT BETWEEN least(DEUTE, DEUTW) - 0.2 AND greatest(DEUTE, DEUTW) + 0.2 OR NZL_NP NOT BETWEEN NZL_MA - 0.2 AND NZL_NM + 0.2`)
+		WHERE DEUTNP NOT BETWEEN least(DEUTE, DEUTW) - 0.2 AND greatest(DEUTE, DEUTW) + 0.2
+			OR NZL_NP NOT BETWEEN NZL_MA - 0.2 AND NZL_NM + 0.2`)
 	// Whatever meets the floor of the rates says so.
 	d.none(`SELECT population, sex FROM forecast_measures WHERE measure = 'ex' AND value > 99
 		EXCEPT SELECT population, sex FROM problems WHERE severity = 'warning' AND message LIKE '%lowest death rates%'`)
@@ -353,31 +393,43 @@ func TestForecastsTo2100StayTogether(t *testing.T) {
 func TestAForecastStartsSoundlyAndSaysWhenNotToTrustIt(t *testing.T) {
 	t.Parallel()
 	d := open(t, forecastOutput(t)).future()
-	d.near(`SELECT count(*), count(*) FILTER (normal BETWEEN low AND high) FROM forecast_measures JOIN ends USING (population, sex)
-		JOIN (SELECT population, sex, arg_max(observed, year) AS normal FROM forecast_measures WHERE measure = 'ex' AND year NOT BETWEEN 2020 AND 2022 GROUP BY ALL) USING (population, sex)
+	d.near(`SELECT count(*), count(*) FILTER (normal BETWEEN low AND high)
+		FROM forecast_measures JOIN ends USING (population, sex)
+		JOIN (SELECT population, sex, arg_max(observed, year) AS normal FROM forecast_measures
+			WHERE measure = 'ex' AND year NOT BETWEEN 2020 AND 2022 GROUP BY ALL) USING (population, sex)
 		WHERE year = last_year + 1 AND (measure, variant) = ('ex', 'plain')`, 0, 147, 147)
+	// Only the future of two variants and three measures has an interval, and each holds its value.
 	d.none(`FROM forecast_measures WHERE (low < value AND value < high) IS DISTINCT FROM
-		nullif(variant IN ('plain', 'constrained') AND measure IN ('ex', 'edagger', 'tfr') AND year > (SELECT max(year) FROM forecast_measures m
-			WHERE (m.source, m.population, m.sex) = (forecast_measures.source, forecast_measures.population, forecast_measures.sex) AND observed IS NOT NULL), false)`)
+		nullif(variant IN ('plain', 'constrained') AND measure IN ('ex', 'edagger', 'tfr') AND year > (
+			SELECT max(year) FROM forecast_measures m
+			WHERE (m.source, m.population, m.sex)
+				= (forecast_measures.source, forecast_measures.population, forecast_measures.sex)
+				AND observed IS NOT NULL), false)`)
 	// US men's rates gain no waves: over ages 30-90 their bends add up to little more in 2050 than at the start.
 	d.near(`SELECT sum(bend) FILTER (year = 2050) / sum(bend) FILTER (year = 2019) FROM (
 		SELECT year, age, abs(ln(lag(rate) OVER w * lead(rate) OVER w / rate ^ 2)) AS bend FROM forecast_rates
-		WHERE (source, population, sex, variant) = ('hmd', 'USA', 'male', 'plain') WINDOW w AS (PARTITION BY year ORDER BY age)) WHERE age BETWEEN 30 AND 90`, 0.3, 1)
+		WHERE (source, population, sex, variant) = ('hmd', 'USA', 'male', 'plain')
+		WINDOW w AS (PARTITION BY year ORDER BY age))
+		WHERE age BETWEEN 30 AND 90`, 0.3, 1)
 	for population, text := range map[string]string{
 		"BGR": "life expectancy jumps by 4.", "UKR": "old, as it ends in 2013", "RUS": "old, as it ends in 2014",
 	} {
-		d.near(fmt.Sprintf("SELECT count(*) FROM problems WHERE population = '%s' AND sex = 'male' AND contains(message, '%s')", population, text), 0, 1)
+		d.near(fmt.Sprintf(`SELECT count(*) FROM problems
+			WHERE population = '%s' AND sex = 'male' AND contains(message, '%s')`, population, text), 0, 1)
 	}
 
 	cases := forecastOf(t, shared(t, "cases/forecasts"))
-	cases.near("SELECT count(*) FROM problems WHERE severity = 'warning' AND message LIKE '%pulls it toward 1.6%'", 0, 3)
+	cases.near(`SELECT count(*) FROM problems
+		WHERE severity = 'warning' AND message LIKE '%pulls it toward 1.6%'`, 0, 3)
 	// Each sample of 20,000 Swedes has a standard error of about one year in a single year's life expectancy.
-	cases.near("SELECT max(value) - min(value) FROM forecast_measures WHERE (year, sex, measure, variant) = (2050, 'female', 'ex', 'plain') AND population LIKE 'k20%'", 2.5, 0)
+	cases.near(`SELECT max(value) - min(value) FROM forecast_measures
+		WHERE (year, sex, measure, variant) = (2050, 'female', 'ex', 'plain') AND population LIKE 'k20%'`, 2.5, 0)
 }
 
 func TestOldSeriesShocksAndHighFertilityAreTold(t *testing.T) {
 	t.Parallel()
-	births := openEmpty(t).saved(`SELECT 'B' AS population, 'female' AS sex, year, age, 1e4 AS exposure, 2000 * exp(-pow((age - 28) / 10, 2)) AS births
+	births := openEmpty(t).saved(`SELECT 'B' AS population, 'female' AS sex, year, age,
+			1e4 AS exposure, 2000 * exp(-pow((age - 28) / 10, 2)) AS births
 		FROM range(1990, 2011) y(year), range(12, 56) a(age)`)
 	d := open(t, run(t, births, csvFile(t, bothSexes(1.3)), "--set", forecasting, "--set", onlyForecast))
 	for text, series := range map[string]float64{
@@ -386,20 +438,27 @@ func TestOldSeriesShocksAndHighFertilityAreTold(t *testing.T) {
 		d.near("SELECT count(*) FROM problems WHERE contains(message, '"+text+"')", 0, series)
 	}
 	// 1.28155 is the normal quantile of an 80% interval, and 35,100 the number of births in a year.
-	d.near("SELECT max(abs(ln(high / value) - 1.28155 * sqrt((0.2 * (1 - exp(-(year - 2010) / 6))) ^ 2 + 2 / 35100))) FROM forecast_measures WHERE measure = 'tfr'", 1e-5, 0)
+	d.near(`SELECT max(abs(ln(high / value) - 1.28155 * sqrt((0.2 * (1 - exp(-(year - 2010) / 6))) ^ 2 + 2 / 35100)))
+		FROM forecast_measures WHERE measure = 'tfr'`, 1e-5, 0)
 }
 
 func TestAnIntervalGrowsAfterALongShockAndAPoorStartIsTold(t *testing.T) {
 	t.Parallel()
 	input := csvFile(t, bothSexes(1))
-	const width = "SELECT high - low FROM forecast_measures WHERE (sex, measure, variant) = ('male', 'ex', 'plain') AND year IN (%s) ORDER BY year"
+	const width = `SELECT high - low FROM forecast_measures
+		WHERE (sex, measure, variant) = ('male', 'ex', 'plain') AND year IN (%s) ORDER BY year`
 	// The interval depends on the years since the last normal one, whether or not those are shock years.
 	late := forecastOf(t, input, "forecast.shock_years=2010-2021")
 	early := forecastOf(t, input, "forecast.fit_to=2009")
 	late.near(fmt.Sprintf(width, "2022, 2040"), 1e-9, early.numbers(width, "2022, 2040")...)
 
 	// Mortality rises far less above 75 than below it, which ages up to 75+ do not show but for their last rate.
-	coarse := openEmpty(t).saved(labelled(`SELECT population, sex, year, least(age, 75) AS age, sum(deaths * IF(age > 75, 0.6, 1)) AS deaths, sum(exposure) AS exposure
-		FROM (SELECT * REPLACE (exposure * exp(-pow(age / 85, 8)) AS exposure, deaths * exp(-pow(age / 85, 8)) AS deaths) FROM '` + input + `') WHERE sex = 'male' GROUP BY ALL`))
-	forecastOf(t, coarse).near("SELECT count(*) FROM problems WHERE severity = 'warning' AND message LIKE '%it starts from a life expectancy of%'", 0, 1)
+	coarse := openEmpty(t).saved(labelled(`SELECT population, sex, year, least(age, 75) AS age,
+			sum(deaths * IF(age > 75, 0.6, 1)) AS deaths, sum(exposure) AS exposure
+		FROM (SELECT * REPLACE (exposure * exp(-pow(age / 85, 8)) AS exposure,
+				deaths * exp(-pow(age / 85, 8)) AS deaths)
+			FROM '` + input + `')
+		WHERE sex = 'male' GROUP BY ALL`))
+	forecastOf(t, coarse).near(`SELECT count(*) FROM problems
+		WHERE severity = 'warning' AND message LIKE '%it starts from a life expectancy of%'`, 0, 1)
 }

@@ -37,7 +37,8 @@ func (d duck) withCounts(t *testing.T) duck {
 			}
 		})
 	}
-	d.exec(`CREATE TABLE full_counts AS SELECT population, sex, year, age, sum(n) FILTER (kind = 'D') AS deaths, sum(n) FILTER (kind = 'E') AS exposure
+	d.exec(`CREATE TABLE full_counts AS SELECT population, sex, year, age,
+			sum(n) FILTER (kind = 'D') AS deaths, sum(n) FILTER (kind = 'E') AS exposure
 		FROM (UNPIVOT '` + csvFile(t, table.String()) + `' ON female, male INTO NAME sex VALUE n) GROUP BY ALL`)
 	return d
 }
@@ -47,9 +48,12 @@ func TestHMDWithoutLifeTables(t *testing.T) {
 	published := hmdOutput(t)
 	against := func(patterns ...string) duck {
 		d := open(t, run(t, unpacked(t, patterns...)))
-		d.exec(fmt.Sprintf(`CREATE TABLE errors AS SELECT %s, abs(m.ex - p.ex) AS ex, abs(m.edagger - p.edagger) AS edagger
+		d.exec(fmt.Sprintf(`CREATE TABLE errors AS SELECT %s,
+				abs(m.ex - p.ex) AS ex, abs(m.edagger - p.edagger) AS edagger
 			FROM measures m JOIN '%s/measures.parquet' p USING (%[1]s)`, key, published))
-		d.none("SELECT " + key + " FROM '" + published + "/measures.parquet' WHERE population IN (SELECT population FROM measures) EXCEPT SELECT " + key + " FROM measures")
+		d.none(`SELECT ` + key + ` FROM '` + published + `/measures.parquet'
+			WHERE population IN (SELECT population FROM measures)
+			EXCEPT SELECT ` + key + ` FROM measures`)
 		d.none("FROM measures WHERE gini_norm + c50 IS NULL OR flags IS NOT NULL")
 		d.addsUp("decompositions")
 		return d
@@ -63,13 +67,18 @@ func TestHMDWithoutLifeTables(t *testing.T) {
 	// Nearly all of those are Icelandic or Maori tables whose published curve is not the best fit: it
 	// has a slope of 0.001, 0.101 or 0.201, as if a search had stopped where it began.
 	d.exec(`CREATE TABLE unfitted AS SELECT ` + key + ` FROM (
-			SELECT ` + key + `, sum(IF(age = 105, 1, -1) * ln(mx / (1 - mx))) / 10 AS slope FROM '` + published + `/life_tables.parquet'
+			SELECT ` + key + `, sum(IF(age = 105, 1, -1) * ln(mx / (1 - mx))) / 10 AS slope
+			FROM '` + published + `/life_tables.parquet'
 			WHERE population IN ('ISL', 'NZL_MA', 'NZL_NM') AND age IN (95, 105) GROUP BY ALL)
 		WHERE abs(slope - 0.001 - round(slope, 1)) < 0.0002`)
 	d.near("SELECT count(*) FROM apart SEMI JOIN unfitted USING ("+key+")", 10, 150)
 	d.near("SELECT count(*) FROM apart ANTI JOIN unfitted USING ("+key+")", 10, 0)
 	// In each of them, our rates have the higher Poisson likelihood.
-	d.none(`SELECT ` + key + ` FROM apart SEMI JOIN unfitted USING (` + key + `) JOIN life_tables ours USING (` + key + `)
-		JOIN '` + published + `/life_tables.parquet' theirs USING (` + key + `, age) JOIN full_counts USING (population, sex, year, age)
-		WHERE age >= 80 AND exposure > 0 GROUP BY ALL HAVING sum(deaths * ln(ours.mx / theirs.mx) - exposure * (ours.mx - theirs.mx)) < 0`)
+	d.none(`SELECT ` + key + ` FROM apart
+		SEMI JOIN unfitted USING (` + key + `)
+		JOIN life_tables ours USING (` + key + `)
+		JOIN '` + published + `/life_tables.parquet' theirs USING (` + key + `, age)
+		JOIN full_counts USING (population, sex, year, age)
+		WHERE age >= 80 AND exposure > 0 GROUP BY ALL
+		HAVING sum(deaths * ln(ours.mx / theirs.mx) - exposure * (ours.mx - theirs.mx)) < 0`)
 }

@@ -120,7 +120,8 @@ func TestUnbelievableTablesAreFlaggedAndLeftOut(t *testing.T) {
 	add("short", 95, scaleTop(6))
 	add("coarse", 70, scaleTop())
 	out := newOutputPath(t)
-	pipeline("run", csvFile(t, table), "--out", out).want(t, 0, "warning: ", "left out of the summaries: 5 life tables", "open group adjusted")
+	pipeline("run", csvFile(t, table), "--out", out).
+		want(t, 0, "warning: ", "left out of the summaries: 5 life tables", "open group adjusted")
 	d := open(t, out)
 	for population, flag := range map[string]string{
 		"zero":    "no_deaths_at_top",
@@ -130,7 +131,8 @@ func TestUnbelievableTablesAreFlaggedAndLeftOut(t *testing.T) {
 		"coarse":  "coarse",
 	} {
 		d.near(fmt.Sprintf(`SELECT count(*) FROM measures m JOIN problems p USING (population, year)
-			WHERE population = '%s' AND list_contains(string_split(flags, ','), '%s') AND severity = 'warning' AND message LIKE '%%flag %[2]s%%'`, population, flag), 0, 1)
+			WHERE population = '%s' AND list_contains(string_split(flags, ','), '%s')
+				AND severity = 'warning' AND message LIKE '%%flag %[2]s%%'`, population, flag), 0, 1)
 	}
 	d.near("SELECT (population = 'sound')::INT, n FROM best_practice WHERE measure = 'ex'", 0, 1, 2)
 	d.near("SELECT max(n), (SELECT count(DISTINCT population) FROM omega_ranks) FROM correlations", 0, 2, 2)
@@ -142,13 +144,15 @@ func TestCoarseTablesGiveTheLawsOwnFigures(t *testing.T) {
 	input := csvFile(t, countsHeader+rows("X,f,2000", growing, counts))
 	open(t, run(t, input)).near("SELECT ex FROM measures", 0.06, e0)
 	top := growing[len(growing)-1]
-	open(t, run(t, input, "--set", textbook)).near("SELECT ex FROM life_tables WHERE age = 85", 1e-12, top.exposure/top.deaths)
+	open(t, run(t, input, "--set", textbook)).
+		near("SELECT ex FROM life_tables WHERE age = 85", 1e-12, top.exposure/top.deaths)
 
 	// Counts, rates and probabilities that start with 0-4, and stop at 70-74.
 	groups, _ := lawGroups(0, slices.Delete(abridged(75), 1, 2)...)
 	groups = groups[:len(groups)-1]
 	fine, _ := lawGroups(0, abridged(110)...)
-	varlog := open(t, run(t, csvFile(t, countsHeader+rows("X,f,2000", fine, counts)))).numbers("SELECT varlog FROM measures")[0]
+	reference := open(t, run(t, csvFile(t, countsHeader+rows("X,f,2000", fine, counts))))
+	varlog := reference.numbers("SELECT varlog FROM measures")[0]
 	for columns, cells := range map[string]func(group) string{
 		"deaths,exposure": counts,
 		"mx":              rate,
@@ -179,9 +183,11 @@ func TestYearsArePooled(t *testing.T) {
 	d.addsUp("decompositions")
 	yearly := open(t, run(t, input)).numbers("SELECT ex FROM standard_errors WHERE year = 2005")[0]
 	d.near("SELECT ex FROM standard_errors WHERE year = 2004", 1e-6, yearly/math.Sqrt(3))
-	open(t, run(t, input, "--set", "life_tables.pool_years=3", "--set", "input.years=2002-")).near("SELECT year FROM measures ORDER BY year", 0, 2002, 2005)
+	open(t, run(t, input, "--set", "life_tables.pool_years=3", "--set", "input.years=2002-")).
+		near("SELECT year FROM measures ORDER BY year", 0, 2002, 2005)
 	// Of a database, the counts are taken in place of its yearly life tables.
-	open(t, run(t, testdata("hmd"), "--set", "life_tables.pool_years=2")).near("SELECT count(*), min(year), min(last_year) FROM measures", 0, 3, 2000, 2001)
+	open(t, run(t, testdata("hmd"), "--set", "life_tables.pool_years=2")).
+		near("SELECT count(*), min(year), min(last_year) FROM measures", 0, 3, 2000, 2001)
 }
 
 func TestUngroupedCountsCanBeForecast(t *testing.T) {
@@ -194,11 +200,14 @@ func TestUngroupedCountsCanBeForecast(t *testing.T) {
 		})
 	}
 	input := csvFile(t, table)
-	open(t, run(t, input, "--set", "forecast.enabled=true")).near("SELECT count(*) FROM problems WHERE message LIKE '%life_tables.smooth%'", 0, 1)
-	d := open(t, run(t, input, "--set", "forecast.enabled=true", "--set", "life_tables.smooth=true", "--set", "forecast.reference=none"))
+	open(t, run(t, input, "--set", "forecast.enabled=true")).
+		near("SELECT count(*) FROM problems WHERE message LIKE '%life_tables.smooth%'", 0, 1)
+	d := open(t, run(t, input, "--set", "forecast.enabled=true",
+		"--set", "life_tables.smooth=true", "--set", "forecast.reference=none"))
 	d.near("SELECT count(*), max(age) FROM life_tables WHERE year = 2000", 0, 111, 110)
 	// The rates fall by 1% a year, over the 35 years from 1995.
-	d.near("SELECT rate FROM forecast_rates WHERE (variant, year, age) = ('plain', 2030, 62)", 1e-4, groups[13].deaths/groups[13].exposure*math.Exp(-0.35))
+	d.near(`SELECT rate FROM forecast_rates
+		WHERE (variant, year, age) = ('plain', 2030, 62)`, 1e-4, groups[13].deaths/groups[13].exposure*math.Exp(-0.35))
 }
 
 // The age from which rates are fitted depends on both sexes, whichever of them is asked for.
@@ -249,7 +258,8 @@ func TestTheKnownFaultsOfLifeTables(t *testing.T) {
 	of("one_cause_one_age.csv").none("FROM cause_decompositions WHERE cause != 'neoplasms' AND edagger != 0")
 	of("ISL.Mx_1x1.txt").near("SELECT ex, edagger FROM measures WHERE sex = 'female'", 0.15, 44.55, 25.17)
 	of("ends_at_70_74.csv").near("SELECT ex FROM measures", 0.3, 79.1)
-	of("first_group_0_4.csv").near("SELECT 10 * mld, varlog FROM measures WHERE population = 'lo_0-4'", 0.01, 0.444, 0.222)
+	of("first_group_0_4.csv").near(`SELECT 10 * mld, varlog FROM measures
+		WHERE population = 'lo_0-4'`, 0.01, 0.444, 0.222)
 	of("no_deaths_at_85.csv").none("FROM measures WHERE (population = 'zero') != (flags IS NOT NULL)")
 	of("old_rates_fall.csv").none("FROM measures WHERE flags IS NULL")
 	for name, want := range map[string]string{

@@ -15,7 +15,8 @@ func producer(t *testing.T, name string) string { return shared(t, "data/produce
 
 // exOf returns the SQL for the life expectancy of one life table.
 func exOf(population, sex string, year int) string {
-	return fmt.Sprintf("SELECT ex FROM measures WHERE (population, subgroup, sex, year) = ('%s', 'all', '%s', %d)", population, sex, year)
+	return fmt.Sprintf(`SELECT ex FROM measures
+		WHERE (population, subgroup, sex, year) = ('%s', 'all', '%s', %d)`, population, sex, year)
 }
 
 // The tolerance is 0.02 where the producer prints the figure, and 0.2 where it is the HMD's.
@@ -54,7 +55,8 @@ func TestEurostatsPortugal(t *testing.T) {
 	d := open(t, run(t, producer(t, "eurostat"), hmdZip, "--set", "input.populations=PRT,Norte"))
 	d.near(`SELECT max(abs(a.lx - b.lx)) FROM life_tables a JOIN life_tables b USING (population, sex, year, age)
 		WHERE (a.source, b.source, year) = ('eurostat', 'hmd', 2017) AND age <= 85`, 0.005, 0)
-	d.near("SELECT in_summaries::INT, (iso3 IS NULL)::INT FROM populations WHERE source = 'eurostat' ORDER BY population", 0, 0, 1, 1, 0)
+	d.near(`SELECT in_summaries::INT, (iso3 IS NULL)::INT FROM populations
+		WHERE source = 'eurostat' ORDER BY population`, 0, 0, 1, 1, 0)
 }
 
 func TestWorldPopulationProspects(t *testing.T) {
@@ -65,7 +67,8 @@ func TestWorldPopulationProspects(t *testing.T) {
 	d.near(exOf("RWA", "male", 1990), 0.1, 20.38)
 	d.near(exOf("KHM", "male", 1975), 0.1, 11.88)
 	d.near(`SELECT median(abs(ex - printed)) FROM measures JOIN populations USING (population)
-		JOIN (UNPIVOT (FROM read_csv('`+producer(t, "wpp/e0*.txt")+`', filename = true)) ON COLUMNS('^[12]') INTO NAME period VALUE printed) USING (name)
+		JOIN (UNPIVOT (FROM read_csv('`+producer(t, "wpp/e0*.txt")+`', filename = true))
+			ON COLUMNS('^[12]') INTO NAME period VALUE printed) USING (name)
 		WHERE year = left(period, 4)::INT AND (sex = 'female') = (filename LIKE '%F.txt')`, 0.01, 0)
 }
 
@@ -83,8 +86,11 @@ func TestExportsThatMakeNoLifeTableSayWhy(t *testing.T) {
 
 func TestWHOsSupplementAgreesWithTheHMD(t *testing.T) {
 	t.Parallel()
-	d := open(t, run(t, shared(t, "data/who-extra"), shared(t, "data/who/mort_pop.zip"), hmdZip, "--set", "input.populations=NOR"))
-	d.near("SELECT count(*), max(abs(a.ex - b.ex)) FROM measures a JOIN measures b USING (population, sex, year) WHERE (a.source, b.source) = ('who', 'hmd')", 0.2, 21, 0)
+	d := open(t, run(t, shared(t, "data/who-extra"), shared(t, "data/who/mort_pop.zip"),
+		hmdZip, "--set", "input.populations=NOR"))
+	d.near(`SELECT count(*), max(abs(a.ex - b.ex)) FROM measures a
+		JOIN measures b USING (population, sex, year)
+		WHERE (a.source, b.source) = ('who', 'hmd')`, 0.2, 21, 0)
 }
 
 func TestParquetInput(t *testing.T) {
@@ -111,14 +117,17 @@ func TestAnOutputFolderIsInputOnlyIfNamed(t *testing.T) {
 	t.Parallel()
 	out := demoOutput(t)
 	d := open(t, run(t, out))
-	d.near(`SELECT count(*) - (SELECT count(*) FROM '`+out+`/measures.parquet'), max(abs(a.edagger - b.edagger) + abs(a.last_year - b.last_year))
+	d.near(`SELECT count(*) - (SELECT count(*) FROM '`+out+`/measures.parquet'),
+			max(abs(a.edagger - b.edagger) + abs(a.last_year - b.last_year))
 		FROM measures a JOIN '`+out+`/measures.parquet' b USING (`+key+`)`, 1e-10, 0, 0)
-	pipeline("compare", out, "--from", "SYNTH_A:male:2019", "--to", "SYNTH_B:male:2019").want(t, 0, "demo:SYNTH_B:male:2019 less")
+	pipeline("compare", out, "--from", "SYNTH_A:male:2019", "--to", "SYNTH_B:male:2019").
+		want(t, 0, "demo:SYNTH_B:male:2019 less")
 
 	// An output inside the input, or around it, changes nothing.
 	data := t.TempDir()
 	write(filepath.Join(data, "in.csv"), read(testdata("causes.csv")))
-	pipeline("demo", "--out", filepath.Join(data, "old"), "--set", "forecast.enabled=false", "--set", "output.report=false").want(t, 0)
+	pipeline("demo", "--out", filepath.Join(data, "old"), "--set", "forecast.enabled=false",
+		"--set", "output.report=false").want(t, 0)
 	write(filepath.Join(data, "old", "in.csv"), read(testdata("causes.csv")))
 	for _, folder := range []string{data, filepath.Join(data, "old")} {
 		open(t, run(t, folder)).none("FROM measures WHERE source != 'csv'")
@@ -158,5 +167,6 @@ func TestCheckPrintsADescriptionThatWorksOnceFilledIn(t *testing.T) {
 		description = strings.Replace(description, "HEADING", heading, 1)
 	}
 	config := write(filepath.Join(dir, "s.toml"), description+"\ndeaths = 'deaths_b'\nexposure = 'deaths_d'\n")
-	open(t, run(t, "--config", config)).near("SELECT count(*) FROM measures WHERE (population, sex, year) = ('P', 'female', 2000)", 0, 1)
+	open(t, run(t, "--config", config)).near(`SELECT count(*) FROM measures
+		WHERE (population, sex, year) = ('P', 'female', 2000)`, 0, 1)
 }

@@ -13,12 +13,14 @@ func TestCheckAccountsForEveryRowAndColumn(t *testing.T) {
 	t.Parallel()
 	groups, _ := lawGroups(0, abridged(85)...)
 	withNote := func(g group) string { return counts(g) + ",ok" }
-	input := csvFile(t, "population,sex,year,age,deaths,exposure,note\n"+rows("A,f,2000", groups, withNote)+rows("B,f,2000", groups, withNote)+"Source: made up\n")
+	input := csvFile(t, "population,sex,year,age,deaths,exposure,note\n"+
+		rows("A,f,2000", groups, withNote)+rows("B,f,2000", groups, withNote)+"Source: made up\n")
 	pipeline("check", input, "--set", "input.populations=A").want(t, 0,
-		"38 rows of data", "rows of populations that are not selected (19)", "remarks below the table (1)", "columns not read: note")
+		"38 rows of data", "rows of populations that are not selected (19)",
+		"remarks below the table (1)", "columns not read: note")
 }
 
-func TestTheFilesThatTestersFoundMisreadOrRefused(t *testing.T) {
+func TestFilesThatWereOnceMisreadOrRefused(t *testing.T) {
 	folder := shared(t, "cases/reading")
 	t.Parallel()
 	args := func(name, description string) []string {
@@ -40,7 +42,8 @@ func TestTheFilesThatTestersFoundMisreadOrRefused(t *testing.T) {
 		{"shared_ends_qx.csv", " ", "", 84.73},
 		{"four_and_under.csv", "", "", 79.43},
 		{
-			"causes_areas.csv", "labels = { North = 'Both', South = 'Both' }\nadd_repeats = true", "population = 'Both'", 77.63,
+			"causes_areas.csv", "labels = { North = 'Both', South = 'Both' }\nadd_repeats = true",
+			"population = 'Both'", 77.63,
 		},
 		{"code_6_twice.csv", "labels = { 6 = 'female' }", "population = '6' AND sex = 'female'", 84.73},
 		{"mortality_rates.csv", "", "", 79.29},
@@ -107,7 +110,8 @@ func TestCheckSaysHowItReadAFileAndDescribesThat(t *testing.T) {
 	}
 	input, flags := csvFile(t, table), []string{"--population", "X", "--year", "2000"}
 	printed := fmt.Sprintf("X male 2000, with a life expectancy of %.1f", math.Floor(10*e0)/10)
-	pipeline(append([]string{"check", input}, flags...)...).want(t, 0, `sex from the headings`, `age from "Alter"`, printed)
+	pipeline(append([]string{"check", input}, flags...)...).
+		want(t, 0, `sex from the headings`, `age from "Alter"`, printed)
 	description := descriptionOf(t, input, flags)
 	described, guessed := run(t, input, "--config", description), run(t, append([]string{input}, flags...)...)
 	if read(described+"/measures.parquet") != read(guessed+"/measures.parquet") {

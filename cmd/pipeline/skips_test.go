@@ -51,6 +51,7 @@ func announceSkips() {
 		}
 	}
 	for _, reason := range slices.Sorted(maps.Keys(skipped.counts)) {
-		fmt.Fprintf(out, "skipped %d of the command's tests, and their like in other packages: %s\n", skipped.counts[reason], reason)
+		fmt.Fprintf(out, "skipped %d of the command's tests, and their like in other packages: %s\n",
+			skipped.counts[reason], reason)
 	}
 }

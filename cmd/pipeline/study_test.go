@@ -26,12 +26,15 @@ const baseAndTrend = `gaps.to = [{name = "base", year = 2019}, {name = "trend", 
 func (d duck) gapsInTime() float64 {
 	d.t.Helper()
 	d.near(`SELECT max(abs(g.ex - c.ex) + abs(g.edagger - c.edagger)), count(*) - count(g.ex + c.ex)
-		FROM (FROM gap_decompositions WHERE gap = 'base' AND year = 2020) g FULL JOIN (FROM decompositions WHERE year = 2020) c USING (`+key+`, age)`, 1e-12, 0, 0)
+		FROM (FROM gap_decompositions WHERE gap = 'base' AND year = 2020) g
+		FULL JOIN (FROM decompositions WHERE year = 2020) c USING (`+key+`, age)`, 1e-12, 0, 0)
 	d.near(`SELECT max(abs(difference - (b.ex - a.ex))) FROM gaps JOIN measures b USING (`+key+`)
-		JOIN measures a ON (a.population, a.sex, a.year) = (b.population, b.sex, 2019) WHERE gap = 'base' AND measure = 'ex'`, 1e-12, 0)
+		JOIN measures a ON (a.population, a.sex, a.year) = (b.population, b.sex, 2019)
+		WHERE gap = 'base' AND measure = 'ex'`, 1e-12, 0)
 	lost := recipe("forecasts", "years_lost")
 	found := d.numbers(`SELECT max(abs(years_lost + ex)), count(*) - count(years_lost + ex), count(*) FROM (%s)
-		FULL JOIN (SELECT population, sex, year, sum(ex) AS ex FROM gap_decompositions WHERE gap = 'trend' GROUP BY ALL) USING (population, sex, year)`, lost)
+		FULL JOIN (SELECT population, sex, year, sum(ex) AS ex FROM gap_decompositions
+			WHERE gap = 'trend' GROUP BY ALL) USING (population, sex, year)`, lost)
 	if !(found[0] < 1e-8) || found[1] != 0 {
 		d.t.Errorf("the gaps to the expected miss the years lost by %g, and %g are unmatched", found[0], found[1])
 	}
@@ -41,7 +44,8 @@ func (d duck) gapsInTime() float64 {
 func TestGapsToABaseYearAndToTheExpected(t *testing.T) {
 	t.Parallel()
 	d := openEmpty(t)
-	input := d.saved(`SELECT * REPLACE (deaths * IF(year = 2020 AND age >= 60, 1.2, 1) AS deaths) FROM '` + csvFile(t, logLinear("F", 1995, 2021)) + "'")
+	input := d.saved(`SELECT * REPLACE (deaths * IF(year = 2020 AND age >= 60, 1.2, 1) AS deaths)
+		FROM '` + csvFile(t, logLinear("F", 1995, 2021)) + `'`)
 	const ownTrend = baseAndTrend + "forecast.reference = 'none'\n" // which continues the input's law
 	out := runWith(t, ownTrend+"forecast.enabled = true\nforecast.until = 2025", input)
 	got := open(t, out)
@@ -49,8 +53,10 @@ func TestGapsToABaseYearAndToTheExpected(t *testing.T) {
 		t.Errorf("found %g shock years", shocks)
 	}
 	// The shock struck only the old, and only in 2020.
-	got.near(`SELECT sum(ex) FILTER (year = 2020 AND age < 60), sum(ex) FILTER (year = 2021) FROM gap_decompositions WHERE gap = 'trend'`, 0.03, 0, 0)
-	got.near("SELECT count(*), count(standard_error) FROM gaps WHERE gap = 'trend' AND versus = 'expected' AND measure = 'ex'", 0, 2, 0)
+	got.near(`SELECT sum(ex) FILTER (year = 2020 AND age < 60), sum(ex) FILTER (year = 2021)
+		FROM gap_decompositions WHERE gap = 'trend'`, 0.03, 0, 0)
+	got.near(`SELECT count(*), count(standard_error) FROM gaps
+		WHERE gap = 'trend' AND versus = 'expected' AND measure = 'ex'`, 0, 2, 0)
 
 	// The gap needs no tables of forecasts, and is drawn.
 	plain := runWithReport(t, append(settingsFile(t, ownTrend), input)...)
@@ -95,9 +101,12 @@ func TestAnEarlierOutputKeepsItsCausesAndIntervals(t *testing.T) {
 			return csvFile(t, pipeline(slices.Concat([]string{"compare"}, input, args)...).want(t, 0).stdout)
 		}
 		first, again := comparison(c.input, "--set", c.setting), comparison(out)
-		d.near(fmt.Sprintf(`SELECT max(abs(a.contribution - b.contribution)), coalesce(max(abs(a.standard_error::DOUBLE - b.standard_error::DOUBLE)), 0),
-			count(a.standard_error) - count(b.standard_error) FROM '%s' a POSITIONAL JOIN '%s' b`, first, again), 1e-7, 0, 0, 0)
-		open(t, run(t, out)).sameRows("counts", "true", out, "true", key+", age, cause", "deaths, exposure, width, share")
+		d.near(fmt.Sprintf(`SELECT max(abs(a.contribution - b.contribution)),
+				coalesce(max(abs(a.standard_error::DOUBLE - b.standard_error::DOUBLE)), 0),
+				count(a.standard_error) - count(b.standard_error)
+			FROM '%s' a POSITIONAL JOIN '%s' b`, first, again), 1e-7, 0, 0, 0)
+		open(t, run(t, out)).
+			sameRows("counts", "true", out, "true", key+", age, cause", "deaths, exposure, width, share")
 	}
 }
 
@@ -109,7 +118,8 @@ func TestExportGivesEveryDigitAndKeepsNamesAsText(t *testing.T) {
 	d := open(t, out)
 	for _, table := range []string{"measures", "counts", "populations"} {
 		file := csvFile(t, pipeline("export", out, table).want(t, 0, "'=Côte").stdout)
-		d.exec(fmt.Sprintf("CREATE OR REPLACE TABLE back AS FROM %s LIMIT 0; COPY back FROM '%s' (HEADER)", table, file))
+		d.exec(fmt.Sprintf(`CREATE OR REPLACE TABLE back AS FROM %s LIMIT 0;
+			COPY back FROM '%s' (HEADER)`, table, file))
 		// The export puts an apostrophe before a name that a spreadsheet would take for a formula.
 		d.exec("UPDATE back SET population = ltrim(population, '''')")
 		if table == "populations" {
@@ -118,7 +128,8 @@ func TestExportGivesEveryDigitAndKeepsNamesAsText(t *testing.T) {
 		d.none(fmt.Sprintf("(FROM back EXCEPT ALL FROM %s) UNION ALL (FROM %[1]s EXCEPT ALL FROM back)", table))
 	}
 	path := filepath.Join(t.TempDir(), "part.xlsx")
-	pipeline("export", out, "measures", "--population", name, "--population", "tst", "--sex", "women", "--from", "2001", "--to", "2001", "--out", path).want(t, 0)
+	pipeline("export", out, "measures", "--population", name, "--population", "tst",
+		"--sex", "women", "--from", "2001", "--to", "2001", "--out", path).want(t, 0)
 	book := must(excelize.OpenFile(path))
 	defer book.Close()
 	rows := must(book.GetRows("measures", excelize.Options{RawCellValue: true}))
@@ -157,7 +168,8 @@ func TestMoreRowsThanASheetHoldsAreRefused(t *testing.T) {
 func TestARunFromGoGivesWhatTheCommandGives(t *testing.T) {
 	t.Parallel()
 	config := settingsFile(t, fmt.Sprintf(`input.paths = ['%s']
-		compare = [{name = "c", from = "Côte Test:male:2000", to = "Côte Test:male:2001"}]`, must(filepath.Abs(testdata("causes.csv")))))
+		compare = [{name = "c", from = "Côte Test:male:2000", to = "Côte Test:male:2001"}]`,
+		must(filepath.Abs(testdata("causes.csv")))))
 	out := newOutputPath(t)
 	must(batch.Run(t.Context(), must(configs.Load(nil, config[1], nil)), out))
 	byCommand := runWithReport(t, config...)
@@ -194,8 +206,10 @@ func TestRecipesGiveTheirClosedForms(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
 	d := openEmpty(t)
-	input := d.saved(`SELECT 'SYNTH_A' AS population, 'female' AS sex, year, age || IF(age = 110, '+', '') AS age, 1e5 AS exposure, 1e5 * m AS deaths, 1 / m - 1 / (exp(m) - 1) AS ax
-		FROM (SELECT *, IF(year = 2020, 0.008, 0.01) * IF(age < 70, 1, 10) AS m FROM (VALUES (1980), (2000), (2010), (2020)) y(year), range(111) a(age))`)
+	input := d.saved(`SELECT 'SYNTH_A' AS population, 'female' AS sex, year,
+			age || IF(age = 110, '+', '') AS age, 1e5 AS exposure, 1e5 * m AS deaths, 1 / m - 1 / (exp(m) - 1) AS ax
+		FROM (SELECT *, IF(year = 2020, 0.008, 0.01) * IF(age < 70, 1, 10) AS m
+			FROM (VALUES (1980), (2000), (2010), (2020)) y(year), range(111) a(age))`)
 	got := open(t, run(t, input, "--set", textbook))
 	const ex = "(1 - exp(-70 * %[1]s)) / %[1]s + exp(-70 * %[1]s) / (%[2]s)"
 	e := func(young, old string) string { return fmt.Sprintf(ex, young, old) }
@@ -210,7 +224,8 @@ func TestRecipesGiveTheirClosedForms(t *testing.T) {
 		+ 0.8 * (exp(-50 * 0.008) - exp(-70 * 0.008)) / 0.008
 		+ 0.55 * exp(-70 * 0.008) / 0.08`, 1e-6)
 	// Life expectancy at age x below 70 is 1/m less what the higher rate takes away. Its mean over the ages follows.
-	near("years_of_life_lost", "years_of_life_lost", "800 * (70 / 0.008 - (1 / 0.008 - 1 / 0.08) * (1 - exp(-70 * 0.008)) / 0.008) + 41 * 1e5", 1e-6)
+	near("years_of_life_lost", "years_of_life_lost",
+		"800 * (70 / 0.008 - (1 / 0.008 - 1 / 0.08) * (1 - exp(-70 * 0.008)) / 0.008) + 41 * 1e5", 1e-6)
 
 	whatIf := filepath.Join(dir, "what_if.csv")
 	got.exec(strings.Replace(recipe("recipes", "TO 'what_if.csv'"), "what_if.csv", whatIf, 1))

@@ -54,7 +54,8 @@ func TestASecondReaderOpensEveryTable(t *testing.T) {
 			if c.Type == outputs.Text {
 				size = "strlen(%s)"
 			}
-			d.near(fmt.Sprintf("SELECT count(%s), (coalesce(sum(%s), 0) + 1) / (%g + 1) FROM %s", c.Name, fmt.Sprintf(size, c.Name), sums[i], table.Name), 1e-10, counts[i], 1)
+			d.near(fmt.Sprintf(`SELECT count(%s), (coalesce(sum(%s), 0) + 1) / (%g + 1)
+				FROM %s`, c.Name, fmt.Sprintf(size, c.Name), sums[i], table.Name), 1e-10, counts[i], 1)
 		}
 	}
 	d.none(fmt.Sprintf("FROM parquet_metadata('%s/*.parquet') WHERE encodings LIKE '%%SPLIT%%'", out))
@@ -77,7 +78,8 @@ func TestSplitDoublesHoldTheSameNumbers(t *testing.T) {
 	plain, split := run(t, testdata("hmd")), run(t, testdata("hmd"), "--set", "output.encoding=split")
 	d := open(t, plain)
 	d.none(fmt.Sprintf("FROM life_tables EXCEPT FROM '%s/life_tables.parquet'", split))
-	d.none(fmt.Sprintf("FROM parquet_metadata('%s/life_tables.parquet') WHERE type = 'DOUBLE' AND encodings NOT LIKE '%%SPLIT%%'", split))
+	d.none(fmt.Sprintf(`FROM parquet_metadata('%s/life_tables.parquet')
+		WHERE type = 'DOUBLE' AND encodings NOT LIKE '%%SPLIT%%'`, split))
 	pipeline("diff", plain, split).want(t, 0, "0 revised, 0 removed, 0 added")
 }
 
@@ -104,7 +106,8 @@ func TestSmallSeriesShareRowGroupsInAnyOrder(t *testing.T) {
 	out := run(t, filepath.Join(dir, "single"), "--workers", "1")
 	d := open(t, out)
 	d.near(fmt.Sprintf("SELECT num_row_groups FROM parquet_file_metadata('%s/measures.parquet')", out), 0, 1)
-	d.near(fmt.Sprintf("SELECT (num_row_groups BETWEEN 2 AND 4)::INTEGER FROM parquet_file_metadata('%s/life_tables.parquet')", out), 0, 1)
+	d.near(fmt.Sprintf(`SELECT (num_row_groups BETWEEN 2 AND 4)::INTEGER
+		FROM parquet_file_metadata('%s/life_tables.parquet')`, out), 0, 1)
 	rank := rand.New(rand.NewPCG(3, 4)).Perm(len(codes))
 	place := func(path string) int { return rank[slices.Index(codes, filepath.Base(path)[:3])] }
 	slices.SortStableFunc(paths, func(a, b string) int { return place(a) - place(b) })
@@ -130,7 +133,9 @@ func TestManyPairsAreAnnouncedAndStreamed(t *testing.T) {
 	}
 	pipeline(args...).want(t, 0, "pairs of populations to omega_crossings", "output.skip=omega_crossings")
 	open(t, out).near(`SELECT max(abs(share_robust - robust)), max(abs(pairs - n)) FROM omega_robustness JOIN
-		(SELECT sex, count(*) AS n, avg((omega IS NULL OR omega > 160)::INTEGER) AS robust FROM omega_crossings GROUP BY 1) USING (sex) WHERE omega_to = 160`, 1e-12, 0, 0)
+		(SELECT sex, count(*) AS n, avg((omega IS NULL OR omega > 160)::INTEGER) AS robust
+			FROM omega_crossings GROUP BY 1) USING (sex)
+		WHERE omega_to = 160`, 1e-12, 0, 0)
 	r := pipeline(append(args, "--set", "output.skip=omega_crossings")...).want(t, 0)
 	if strings.Contains(r.stderr, "pairs of") {
 		t.Errorf("a skipped table was announced: %s", r.stderr)

@@ -166,7 +166,8 @@ func (tr trial) worstError(table *outputs.Table, c coarsening, out, where string
 
 // lastGroupError returns the error of edagger in the last closed group of a table by age.
 func (tr trial) lastGroupError(table *outputs.Table, c coarsening, out string) float64 {
-	return tr.numbers("SELECT sum(abs(got0 - want0)) / sum(abs(want0)) FROM (%s) WHERE age = %d", tr.pairs(table, c, out, []string{"edagger"}), c.last-5)[0]
+	return tr.numbers(`SELECT sum(abs(got0 - want0)) / sum(abs(want0)) FROM (%s)
+		WHERE age = %d`, tr.pairs(table, c, out, []string{"edagger"}), c.last-5)[0]
 }
 
 // holdLastGroup checks that the last closed group is not credited with what happens above it.
@@ -197,12 +198,23 @@ gaps = {to = [{name = "to_north", subgroup = "north"}]}
 forecast = {until = 2020, scenarios = false}`
 
 const truthComparisons = `
-compare = [
-	{name = "by_age", from = "Growing:male:2000", to = "Dented:male:2003", measure = ["ex", "edagger"]},
-	{name = "by_cause", from = "Dented:female:2000", to = "Dented:female:2003", ` +
-	`by = "cause", measure = ["ex", "edagger"]},
-	{name = "by_subgroup", from = "Split:female:2000", to = "Split:female:2003", ` +
-	`by = "subgroup", measure = ["ex", "edagger"]}]`
+[[compare]]
+name = "by_age"
+from = "Growing:male:2000"
+to = "Dented:male:2003"
+measure = ["ex", "edagger"]
+[[compare]]
+name = "by_cause"
+from = "Dented:female:2000"
+to = "Dented:female:2003"
+by = "cause"
+measure = ["ex", "edagger"]
+[[compare]]
+name = "by_subgroup"
+from = "Split:female:2000"
+to = "Split:female:2003"
+by = "subgroup"
+measure = ["ex", "edagger"]`
 
 func TestEveryTableIsNearTheTruth(t *testing.T) {
 	t.Parallel()
@@ -248,13 +260,15 @@ func TestEveryTableIsNearTheTruth(t *testing.T) {
 					row = append(row, fmt.Sprintf("%.0f%%", 100*worst))
 				}
 				if !(worst <= y.most[c.grade]) {
-					t.Errorf("%s is off by %.3g of its true values, and may be by %g", table.Name, worst, y.most[c.grade])
+					t.Errorf("%s is off by %.3g of its true values, and may be by %g",
+						table.Name, worst, y.most[c.grade])
 				}
 			}
 			if exists(filepath.Join(out, outputs.BetweenWithin.File())) {
 				worst := tr.worstError(outputs.BetweenWithin, c, out, "measure IN ('aid', 'edagger')")
 				if !(worst <= mixingLimits[c.grade]) {
-					t.Errorf("the split of aid or edagger is off by %.3g of its true values, and may be by %g", worst, mixingLimits[c.grade])
+					t.Errorf("the split of aid or edagger is off by %.3g of its true values, and may be by %g",
+						worst, mixingLimits[c.grade])
 				}
 			}
 			if c.everyday && c.holds == "counts" {
@@ -284,8 +298,11 @@ func (tr trial) realCoverage(out string) string {
 	var cells []string
 	for _, measure := range []string{"ex", "edagger"} {
 		// A standard error of 0.1 years in ex is that of about two million women or men.
-		errors := tr.numbers(`SELECT (m.%[2]s - w.%[2]s) / se.%[2]s FROM '%[1]s/measures.parquet' m JOIN true_measures w USING (population, sex, year)
-			JOIN '%[1]s/standard_errors.parquet' se USING (population, sex, year) JOIN true_standard_errors size USING (population, sex, year)
+		errors := tr.numbers(`SELECT (m.%[2]s - w.%[2]s) / se.%[2]s
+			FROM '%[1]s/measures.parquet' m
+			JOIN true_measures w USING (population, sex, year)
+			JOIN '%[1]s/standard_errors.parquet' se USING (population, sex, year)
+			JOIN true_standard_errors size USING (population, sex, year)
 			WHERE size.ex < 0.1`, out, measure)
 		var percent float64
 		for _, z := range errors {
@@ -325,7 +342,8 @@ func TestTheHMDMadeCoarseIsNearTheTruth(t *testing.T) {
 		}
 		if truth != trusted {
 			for name := range strings.SplitSeq(tables, ",") {
-				tr.exec(fmt.Sprintf("CREATE OR REPLACE TABLE true_%s AS FROM '%s/%[1]s.parquet' WHERE year >= 1990 AND sex != 'total'", name, truth))
+				tr.exec(fmt.Sprintf(`CREATE OR REPLACE TABLE true_%s AS FROM '%s/%[1]s.parquet'
+					WHERE year >= 1990 AND sex != 'total'`, name, truth))
 			}
 			trusted = truth
 		}
@@ -339,7 +357,9 @@ func TestTheHMDMadeCoarseIsNearTheTruth(t *testing.T) {
 			out := tr.run(t, c, "--set", years)
 			tr.holdLastGroup(t, c, out)
 			errors := func(table *outputs.Table, column, statistics, where string) []float64 {
-				return tr.numbers("SELECT %s FROM (SELECT *, abs(got0 - want0) AS e FROM (%s)) WHERE %s", statistics, tr.pairs(table, c, out, []string{column}), where)
+				return tr.numbers(`SELECT %s
+					FROM (SELECT *, abs(got0 - want0) AS e FROM (%s))
+					WHERE %s`, statistics, tr.pairs(table, c, out, []string{column}), where)
 			}
 			meanAndMax := func(v []float64) string { return fmt.Sprintf("%.3f (%.2f)", v[0], v[1]) }
 			share := func(table *outputs.Table) string {
@@ -352,14 +372,16 @@ func TestTheHMDMadeCoarseIsNearTheTruth(t *testing.T) {
 			documented(t, c.name, meanAndMax(ex), meanAndMax(edagger), meanAndMax(change),
 				meanAndMax(errors(outputs.Gaps, "difference", "avg(e), max(e)", "measure = 'ex'")),
 				fmt.Sprintf("%.2f", errors(outputs.Thresholds, "edagger", "avg(e)", "true")[0]),
-				share(outputs.Decompositions), share(outputs.GapDecompositions), share(outputs.Sensitivities), tr.realCoverage(out))
+				share(outputs.Decompositions), share(outputs.GapDecompositions),
+				share(outputs.Sensitivities), tr.realCoverage(out))
 			const rounding = 0.0005
 			if before, known := releasedErrors[c.name]; known && max(ex[0]-before[0], edagger[0]-before[1]) > rounding {
 				t.Errorf("the levels are off by %.3f and %.3f, and were by %v", ex[0], edagger[0], before)
 			}
 			// Maori women had 20 deaths above 85 in 1990, and their published table is itself a fitted curve.
 			if c.name == "Single ages to 85+" && !(change[2] < 0.04 && change[3] < 0.25) {
-				t.Errorf("the yearly changes in ex are off by %.3f in root mean square, and by up to %.2f", change[2], change[3])
+				t.Errorf("the yearly changes in ex are off by %.3f in root mean square, and by up to %.2f",
+					change[2], change[3])
 			}
 		})
 	}

@@ -80,7 +80,8 @@ func fullCounts() string {
 					exposure := p.exposure(sex, year, age)
 					for c, m := range p.rates(sex, year, age) {
 						sampled := distuv.Poisson{Lambda: m * exposure, Src: random}.Rand()
-						fmt.Fprintf(&table, "%s,%s,%s,%d,%d,%s,%g,%g,%g\n", p.name, p.subgroup, sex, year, age, causes[c], m*exposure, sampled, exposure)
+						fmt.Fprintf(&table, "%s,%s,%s,%d,%d,%s,%g,%g,%g\n",
+							p.name, p.subgroup, sex, year, age, causes[c], m*exposure, sampled, exposure)
 					}
 				}
 			}
@@ -182,7 +183,8 @@ func (c coarsening) query(labels string) string {
 		}[c.holds]
 		return fmt.Sprintf(`SELECT population, subgroup, sex, year, %s, %s AS %s
 			FROM (SELECT * RENAME (age AS x) FROM true_life_tables WHERE age = %s)
-			WINDOW by_age AS (PARTITION BY population, subgroup, sex, year ORDER BY x)`, age, column, c.holds, c.groupOf(c.width))
+			WINDOW by_age AS (PARTITION BY population, subgroup, sex, year ORDER BY x)`,
+			age, column, c.holds, c.groupOf(c.width))
 	}
 	columns := map[string]string{
 		"counts":  "sum(deaths) AS deaths, sum(exposure) AS exposure",
@@ -190,5 +192,6 @@ func (c coarsening) query(labels string) string {
 		"mx":      "sum(deaths) / nullif(sum(exposure), 0) AS mx",
 	}[c.holds]
 	return fmt.Sprintf(`SELECT population, sex, year, %s %s, %s FROM (SELECT *, %s AS x FROM full_counts WHERE %s)
-		GROUP BY population, sex, year, %[1]s x ORDER BY population, sex, year, %[1]s x`, labels, age, columns, c.groupOf(c.width), where)
+		GROUP BY population, sex, year, %[1]s x
+		ORDER BY population, sex, year, %[1]s x`, labels, age, columns, c.groupOf(c.width), where)
 }

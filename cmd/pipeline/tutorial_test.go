@@ -69,5 +69,6 @@ func followTutorial(t *testing.T, home, program string) {
 	// The first row of its life table, by hand: q = m/(1 + (1 − a)·m), with an infant's a near 0.14.
 	infants := strings.Split(regexp.MustCompile(`Upland,male,2020,0,(.*)`).FindStringSubmatch(input)[1], ",")
 	m := must(strconv.ParseFloat(infants[0], 64)) / must(strconv.ParseFloat(infants[1], 64))
-	open(t, filepath.Join(dir, "results")).near("SELECT qx FROM life_tables WHERE population = 'Upland' AND year = 2020 AND age = 0", 1e-6, m/(1+0.86*m))
+	open(t, filepath.Join(dir, "results")).near(`SELECT qx FROM life_tables
+		WHERE population = 'Upland' AND year = 2020 AND age = 0`, 1e-6, m/(1+0.86*m))
 }

@@ -70,13 +70,15 @@ func (d duck) slowTables(where string, ages int) (tables []slowTable) {
 }
 
 // splitOfThree selects what slowSplit returns, for the life tables that a condition picks.
-const splitOfThree = "SELECT within_groups, between_groups FROM between_within WHERE measure IN ('aid', 'edagger', 'variance') AND %s ORDER BY measure"
+const splitOfThree = `SELECT within_groups, between_groups FROM between_within
+	WHERE measure IN ('aid', 'edagger', 'variance') AND %s ORDER BY measure`
 
 func TestLifeTablesWithWeightsAreSplitBetweenAndWithin(t *testing.T) {
 	t.Parallel()
 	d := openEmpty(t)
 	d.exec(`CREATE TABLE rates AS SELECT 'P' AS population, 'g' || g AS subgroup, 'male' AS sex, year, age,
-			1 / (1 + exp(9.6 - 0.3 * g + 0.02 * g * (year - 2000) - 0.09 * age)) + 3e-4 * g AS mx, [0.5, 0.3, 0.2][g] AS born,
+			1 / (1 + exp(9.6 - 0.3 * g + 0.02 * g * (year - 2000) - 0.09 * age)) + 3e-4 * g AS mx,
+			[0.5, 0.3, 0.2][g] AS born,
 			(4 - g + g * (year - 2000) / 4) * exp(-g * age / 100) AS people
 		FROM range(1, 4) s(g), range(2000, 2002) y(year), range(111) a(age)`)
 	const columns = "SELECT population, subgroup, sex, year, age, "
@@ -91,12 +93,14 @@ func TestLifeTablesWithWeightsAreSplitBetweenAndWithin(t *testing.T) {
 		got.addsUp("subgroup_decompositions")
 		if weight != "born" { // the whole is then that very cohort
 			got.near(`SELECT max(abs(within_groups + between_groups - value)) FROM between_within
-				JOIN (UNPIVOT measures ON aid, edagger, mld, theil, variance INTO NAME measure VALUE value) USING (`+key+`, measure)`, 1e-9, 0)
+				JOIN (UNPIVOT measures ON aid, edagger, mld, theil, variance INTO NAME measure VALUE value)
+					USING (`+key+`, measure)`, 1e-9, 0)
 		}
 	}
 
 	// Rates with shares by age give what the counts behind them do.
-	counted := run(t, d.saved(labelled(columns+"1e6 * people * mx AS deaths, 1e6 * people AS exposure FROM rates")), "--set", textbook)
+	asCounts := columns + "1e6 * people * mx AS deaths, 1e6 * people AS exposure FROM rates"
+	counted := run(t, d.saved(labelled(asCounts)), "--set", textbook)
 	shares := columns + "mx, people / sum(people) OVER (PARTITION BY year, age) AS weight FROM rates"
 	got := open(t, run(t, d.saved(labelled(shares)), "--set", textbook))
 	got.sameRows("measures", "true", counted, "true", key, core)
@@ -132,15 +136,20 @@ func TestTheScottishDecilesAreSplitAsASlowVersionDoes(t *testing.T) {
 		got := open(t, runWith(t, described+quantities, file))
 		got.near("SELECT count(*) FROM between_within", 0, 2*4*5)
 		const year = "sex = 'male' AND year = 2011"
-		weights := got.numbers("SELECT N / sum(N) OVER () FROM '%s' WHERE sex = 1 AND year = 2011 AND age = 0 AND decile != 999 ORDER BY decile::VARCHAR", file)
+		weights := got.numbers(`SELECT N / sum(N) OVER () FROM '%s'
+			WHERE sex = 1 AND year = 2011 AND age = 0 AND decile != 999 ORDER BY decile::VARCHAR`, file)
 		// The slow version ends at 85+, with all its deaths at one age, so only the variance between
 		// the means is exact.
 		tables := got.slowTables(year, 86)
-		got.near("SELECT between_groups FROM between_within WHERE measure = 'variance' AND "+year, 1e-9, exactlyBetween(tables, weights))
+		got.near(`SELECT between_groups FROM between_within
+			WHERE measure = 'variance' AND `+year, 1e-9, exactlyBetween(tables, weights))
 		want := slowSplit(spreadOut(tables), weights)
-		got.near("SELECT between_groups FROM between_within WHERE measure IN ('aid', 'edagger') AND "+year+" ORDER BY measure", 0.005, want[1], want[3])
-		got.near(`SELECT within_groups - (SELECT sum(IF(measure = 'aid', aid, m.edagger) * N) / sum(N) FROM measures m JOIN '`+file+`' f
-			ON (f.sex, f.year, f.age, f.decile::VARCHAR) = (1, m.year, 0, m.subgroup) WHERE m.sex = 'male' AND m.year = 2011)
+		got.near(`SELECT between_groups FROM between_within
+			WHERE measure IN ('aid', 'edagger') AND `+year+` ORDER BY measure`, 0.005, want[1], want[3])
+		got.near(`SELECT within_groups - (SELECT sum(IF(measure = 'aid', aid, m.edagger) * N) / sum(N)
+				FROM measures m JOIN '`+file+`' f
+					ON (f.sex, f.year, f.age, f.decile::VARCHAR) = (1, m.year, 0, m.subgroup)
+				WHERE m.sex = 'male' AND m.year = 2011)
 			FROM between_within WHERE measure IN ('aid', 'edagger') AND `+year, 1e-9, 0, 0)
 	}
 }
@@ -183,7 +192,8 @@ func spreadOut(tables []slowTable) (longer []slowTable) {
 func TestWeightsStayInsideTheirPopulationAndSex(t *testing.T) {
 	t.Parallel()
 	d := openEmpty(t).withRegions()
-	d.exec("UPDATE regions SET deaths = 50 * deaths, exposure = 50 * exposure WHERE population = 'East' AND sex = 'male'")
+	d.exec(`UPDATE regions SET deaths = 50 * deaths, exposure = 50 * exposure
+		WHERE population = 'East' AND sex = 'male'`)
 	const settings = `life_tables.add_total = true
 		merge = [{name = "Both", populations = ["East", "Westland"]}]
 		gaps.to = [{name = "to_both", population = "Both"}]`
@@ -195,5 +205,6 @@ func TestWeightsStayInsideTheirPopulationAndSex(t *testing.T) {
 	got.sameRows("between_within", sums, unweighted, sums, key+", measure", splits)
 	open(t, run(t, out)).sameRows("between_within", "true", out, "true", key+", measure", splits)
 	// Only a population outside the merge shares no deaths with it.
-	got.near("SELECT avg((standard_error IS NOT NULL)::INT) FROM gaps WHERE gap = 'to_both' GROUP BY population ORDER BY population", 0, 0, 0, 1, 0)
+	got.near(`SELECT avg((standard_error IS NOT NULL)::INT) FROM gaps
+		WHERE gap = 'to_both' GROUP BY population ORDER BY population`, 0, 0, 0, 1, 0)
 }
