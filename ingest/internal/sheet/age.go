@@ -31,6 +31,9 @@ const (
 	RestAge = MaxAge + 1
 )
 
+// highestEnd is the highest last age of a group. Some producers write an open group as 85-999.
+const highestEnd = 999
+
 // AgeWanted says in an error what an age must be.
 var AgeWanted = fmt.Sprintf("an age in whole years up to the limit of %d, such as 0, 1-4 or 85+", MaxAge)
 
@@ -55,6 +58,7 @@ func (r *Reader) Age(i int) Age {
 	return age
 }
 
+// smallInteger reads a cell of one to eight digits.
 func smallInteger(cell []byte) (n int, ok bool) {
 	for _, c := range cell {
 		c -= '0'
@@ -67,7 +71,7 @@ func smallInteger(cell []byte) (n int, ok bool) {
 }
 
 var (
-	// ageWords say nothing about the ages. A spreadsheet puts ' or = before a label to keep it from being a date.
+	// ageWords say nothing about the ages. A spreadsheet puts ' or = before a label so that it is no date.
 	ageWords = regexp.MustCompile(`^['=]+|^(aged?|y_?|from)|years?( old| of age)?|yrs?|(y|jahre?|ans?|años?|')$| `)
 	numberIn = regexp.MustCompile(`\d+`)
 
@@ -77,21 +81,26 @@ var (
 	halfOpen  = regexp.MustCompile(`^\[(\d+)[,;](\d+)\)$|^(\d+)(?:-|to)(?:<|under|lessthan)(\d+)$`)
 	upToAge   = regexp.MustCompile(`^(\d+)(?:and|or|&)(?:under|less|younger|below)$|^(?:≤|le)(\d+)$`)
 	belowAge  = regexp.MustCompile(`^(?:<|under|lessthan|lt)(\d+)$`)
-	openAge   = regexp.MustCompile(`^(\d+)(?:\+|plus|p|(?:and|or|&)(?:over|older|above|more|up))$|^(?:≥|ge|\+)(\d+)$|^\[(\d+)[,;](?:inf|∞)[)\]]$`)
+	openAge   = regexp.MustCompile(`^(\d+)(?:\+|plus|p|(?:and|or|&)(?:over|older|above|more|up))$|` +
+		`^(?:≥|ge|\+)(\d+)$|^\[(\d+)[,;](?:inf|∞)[)\]]$`)
 )
 
 // agesInWords holds the labels without a number, as they are once ageWords are gone.
 var agesInWords = map[string]Age{
 	"total": {Start: AllAges}, "tot": {Start: AllAges}, "all": {Start: AllAges}, "allages": {Start: AllAges},
-	"unk": {Start: UnknownAge}, "unknown": {Start: UnknownAge}, "unknownage": {Start: UnknownAge}, "ns": {Start: UnknownAge},
-	"notstated": {Start: UnknownAge}, "notspecified": {Start: UnknownAge}, "unspecified": {Start: UnknownAge},
+	"unk": {Start: UnknownAge}, "unknown": {Start: UnknownAge}, "unknownage": {Start: UnknownAge},
+	"ns": {Start: UnknownAge}, "notstated": {Start: UnknownAge},
+	"notspecified": {Start: UnknownAge}, "unspecified": {Start: UnknownAge},
 	"open": {Start: RestAge, Open: true}, "open-endedageclass": {Start: RestAge, Open: true},
 }
+
+// longestAgeLabel is the length in bytes from which a label is prose, and not worth translating.
+const longestAgeLabel = 60
 
 // ParseAge reads the label of an age interval.
 func ParseAge(label string) (Age, bool) {
 	age, ok := parseEnglishAge(label)
-	if !ok && len(label) < 60 {
+	if !ok && len(label) < longestAgeLabel {
 		if english, known := words.AgeInEnglish(label); known {
 			return parseEnglishAge(english)
 		}
@@ -139,26 +148,33 @@ func parseEnglishAge(label string) (Age, bool) {
 		age, ok := agesInWords[label]
 		return age, ok
 	}
-	return age, age.Start <= MaxAge && age.End < 1000
+	return age, age.Start <= MaxAge && age.End <= highestEnd
 }
 
 var (
 	datePart = regexp.MustCompile(`\d+|\pL+`)
-	timeOfIt = regexp.MustCompile(`[ t]0?0:00(:00(\.0+)?)?(z|\+00(:00)?| utc)?$`)
-	// The months of the groups that spreadsheets take for dates, in the main European languages.
+	midnight = regexp.MustCompile(`[ t]0?0:00(:00(\.0+)?)?(z|\+00(:00)?| utc)?$`)
+	// months holds, in the main European languages, the months that occur in dateGroups.
 	months = map[string]int{
-		"jan": 1, "jän": 1, "ene": 1, "gen": 1, "apr": 4, "avr": 4, "abr": 4, "may": 5, "mai": 5, "maj": 5, "mag": 5, "mei": 5,
-		"sep": 9, "set": 9, "oct": 10, "okt": 10, "ott": 10, "out": 10,
+		"jan": 1, "jän": 1, "ene": 1, "gen": 1,
+		"apr": 4, "avr": 4, "abr": 4,
+		"may": 5, "mai": 5, "maj": 5, "mag": 5, "mei": 5,
+		"sep": 9, "set": 9,
+		"oct": 10, "okt": 10, "ott": 10, "out": 10,
 	}
+	// dateGroups are the age groups that spreadsheets take for dates.
 	dateGroups = []Age{{Start: 1, End: 4}, {Start: 5, End: 9}, {Start: 10, End: 14}, {Start: 5, End: 14}}
+	// epochs are the days from which spreadsheets count.
+	epochs = []time.Time{time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC), time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)}
 )
 
 // dateAsAge recovers an age group that a spreadsheet turned into a date. Whichever number it
 // took for the month, the two are still there, and the smaller is the start.
 func dateAsAge(label string) (Age, bool) {
-	for _, date := range readings(timeOfIt.ReplaceAllString(label, "")) {
+	for _, date := range possibleDates(midnight.ReplaceAllString(label, "")) {
 		// With no such day or month as 14, the spreadsheet makes it the first of a month in 2014.
-		if len(date) == 3 && date[2]%100 == 14 && min(date[0], date[1]) == 1 && date[0]+date[1] != 5 {
+		firstIn2014 := len(date) == 3 && date[2]%100 == 14 && min(date[0], date[1]) == 1
+		if firstIn2014 && max(date[0], date[1]) != 4 { // the group 1-4 may have become a date in 2014 too
 			date = []int{max(date[0], date[1]), 14}
 		}
 		if age := (Age{Start: min(date[0], date[1]), End: max(date[0], date[1])}); slices.Contains(dateGroups, age) {
@@ -168,15 +184,15 @@ func dateAsAge(label string) (Age, bool) {
 	return Age{}, false
 }
 
-// readings returns the dates that a label may be: day and month in either order, then any year.
-func readings(label string) [][]int {
+// possibleDates returns the dates that a label may be: day and month in either order, then any year.
+func possibleDates(label string) [][]int {
 	if serial, err := strconv.ParseFloat(label, 64); err == nil {
 		// A spreadsheet's number of a day from about 1982 to 2064, counted from either of its two epochs.
 		if !(serial >= 30000 && serial <= 60000) || serial != float64(int(serial)) {
 			return nil
 		}
 		var dates [][]int
-		for _, epoch := range []time.Time{time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC), time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)} {
+		for _, epoch := range epochs {
 			year, month, day := epoch.AddDate(0, 0, int(serial)).Date()
 			dates = append(dates, []int{day, int(month), year})
 		}
@@ -196,7 +212,7 @@ func readings(label string) [][]int {
 		date = append(date, n)
 	}
 	switch {
-	case len(date) == 3 && date[0] > 31:
+	case len(date) == 3 && date[0] > 31: // the year comes first
 		return [][]int{{date[2], date[1], date[0]}}
 	case len(date) == 3:
 		return [][]int{date}

@@ -21,18 +21,21 @@ import (
 
 // The ways in which a file is no table.
 var (
-	ErrEmpty    = errors.New("expected a table, found an empty file")
-	ErrHTML     = errors.New("expected a table, found an HTML page, such as the login page that a failed download saves")
+	ErrEmpty = errors.New("expected a table, found an empty file")
+	ErrHTML  = errors.New("expected a table, found an HTML page, " +
+		"such as the login page that a failed download saves")
 	ErrBinary   = errors.New("expected a table of text, found a binary file")
 	ErrNoHeader = errors.New("expected a header with columns such as year and age, found none")
 )
 
-var htmlStart = regexp.MustCompile(`(?is)^\s*(<\?xml.*?>\s*)?(<!--.*?-->\s*)*<(!doctype html|html|head|body|script|meta|title|div)`)
+var htmlStart = regexp.MustCompile(`(?is)^\s*(<\?xml.*?>\s*)?(<!--.*?-->\s*)*` +
+	`<(!doctype html|html|head|body|script|meta|title|div)`)
 
 // decode returns the input as UTF-8 without a byte-order mark. Bytes of an undeclared code page
 // pass through, for Text to deal with in the few cells that are not numbers.
 func decode(input io.Reader, label string) (io.Reader, error) {
-	start := make([]byte, 512)
+	const glimpse = 512 // bytes, which tell the encoding and whether the file is text
+	start := make([]byte, glimpse)
 	n, err := io.ReadFull(input, start)
 	if err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) {
 		return nil, err
@@ -49,12 +52,13 @@ func decode(input io.Reader, label string) (io.Reader, error) {
 	text := io.MultiReader(bytes.NewReader(start), input)
 	if from != nil {
 		text = from.NewDecoder().Reader(text)
-		start, _ = from.NewDecoder().Bytes(start) // only a glimpse; a bad byte shows again in text
+		start, _ = from.NewDecoder().Bytes(start) // a bad byte shows again in text
 	}
 	switch {
 	case htmlStart.Match(start):
 		return nil, ErrHTML
-	case bytes.Count(start, []byte{0}) > 1 || bytes.HasPrefix(start, []byte("%PDF")) || bytes.HasPrefix(start, []byte("PAR1")):
+	case bytes.Count(start, []byte{0}) > 1,
+		bytes.HasPrefix(start, []byte("%PDF")), bytes.HasPrefix(start, []byte("PAR1")):
 		return nil, ErrBinary
 	}
 	return text, nil
@@ -115,10 +119,11 @@ func (r *Reader) Text(i int) string { return r.Label(r.Cell(i)) }
 // Label is Text for a part of a cell, or several joined.
 func (r *Reader) Label(cell []byte) string {
 	text := toUTF8(cell)
-	if !r.guessed && !r.Legacy && !utf8.Valid(cell) {
-		r.guessed = true
+	if !r.warnedOfEncoding && !r.Legacy && !utf8.Valid(cell) {
+		r.warnedOfEncoding = true
 		r.Report(parsed.Problem{Severity: parsed.Warning, Line: r.Line, Message: fmt.Sprintf(
-			"the file is not UTF-8, so names were read as Windows-1252, such as %.60q; if that is wrong, set input.encoding", text)})
+			"the file is not UTF-8, so names were read as Windows-1252, such as %.60q; "+
+				"if that is wrong, set input.encoding", text)})
 	}
 	return text
 }

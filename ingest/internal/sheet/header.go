@@ -5,7 +5,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"unicode"
 )
 
 // How much is read ahead to find the header and the decimal mark.
@@ -14,75 +13,26 @@ const (
 	headBytes = 24 << 10
 )
 
-// standardNames maps each spelling, in lower case and without punctuation, to a column's
-// standard name. Other columns keep their spelling in that form.
-var standardNames = func() map[string]string {
-	names := map[string]string{}
-	for name, spellings := range map[string]string{
-		"population": "country countryname countrycode location nation iso3 geo geotime geotimeperiod",
-		"pop":        "",
-		"popname":    "",
-		"code":       "",
-		"subgroup":   "group subpopulation education race ethnicity",
-		"sex":        "gender",
-		"year":       "years period yr calendaryear time timeperiod",
-		"age":        "ages agegroup agegrp ageclass agestart startage x",
-		"cause":      "causes causeofdeath causegroup cod",
-		"deaths":     "death deathcount deathcounts numberofdeaths ndeaths",
-		"exposure":   "exposures expos exposuretorisk personyears atrisk populationatrisk midyearpopulation popsize",
-		"births":     "birth livebirths",
-		"mx":         "nmx rate rates deathrate mortalityrate",
-		"qx":         "nqx",
-		"ax":         "nax",
-		"lx":         "survivors",
-		"Lx":         "nlx",
-		"dx":         "ndx",
-		"tx":         "",
-		"ex":         "lifeexpectancy",
-		"weight":     "weights",
-		"female":     "females women",
-		"male":       "males men",
-		"total":      "both bothsexes",
-		"name":       "", "frmat": "", "list": "lists", "indicator": "", "value": "",
-		"omega": "maximallifespan", "measure": "", "target": "", "codes": "",
-	} {
-		names[strings.ToLower(name)] = strings.ToLower(name)
-		for spelling := range strings.FieldsSeq(spellings) {
-			names[spelling] = name
-		}
-	}
-	return names
-}()
+// maxHeaderLine is the number of lines, not counting blank ones, among which the header is looked for.
+const maxHeaderLine = 200
 
-var unit = regexp.MustCompile(`\s*[(\[](years?|count|number|n|persons?|people|person.years)[)\]]$`)
+// MinAgesAcross is the number of headings that must be ages for a table to have the ages across its columns.
+const MinAgesAcross = 5
 
-// codeWithLabel matches SDMX's headings of keys, such as "geo: Geopolitical entity".
-var codeWithLabel = regexp.MustCompile(`(?i)^(geo|sex|age|time_period): \pL`)
-
-// standardName reports whether a column's name is known, and returns its standard form.
-func standardName(written string) (string, bool) {
-	name := strings.Map(func(c rune) rune {
-		if unicode.IsLetter(c) || unicode.IsDigit(c) {
-			return c
-		}
-		return -1
-	}, unit.ReplaceAllString(fold(written), ""))
-	if code := codeWithLabel.FindStringSubmatch(written); code != nil {
-		return standardName(code[1])
-	}
-	if standard, ok := standardNames[name]; ok {
-		return standard, true
-	}
-	return name, false
-}
+// A candidate scores a point for each known name. The signs below outweigh any number of those.
+const (
+	fitsRowsScore   = 1000 // the rows below it are as it would have them
+	packedKeysScore = 2000 // it is Eurostat's
+)
 
 // A candidate is a line that could be the header.
 type candidate struct {
-	line, score int
+	line, score int // line is an index into the head
 	separator   byte
 	cells       []string
 }
 
+// cellsOf returns the cells of a line as text. It makes that line the current row.
 func (r *Reader) cellsOf(line []byte, separator byte) []string {
 	r.row.split(line, separator)
 	cells := make([]string, len(r.row.cells))
@@ -92,10 +42,9 @@ func (r *Reader) cellsOf(line []byte, separator byte) []string {
 	return cells
 }
 
-// findHeader takes the line and the separator that give the most known column names.
-func (r *Reader) findHeader() error {
-	var best candidate
-	filled := 0
+// bestByNames returns the line and the separator that give the most known column names, and the later of two
+// lines that are as good. It also counts the lines that it has looked at and that are not blank.
+func (r *Reader) bestByNames() (best candidate, filled int) {
 	for n := range r.head {
 		line := r.joinWrapped(n)
 		if len(bytes.TrimSpace(line)) == 0 {
@@ -103,18 +52,28 @@ func (r *Reader) findHeader() error {
 		}
 		filled++
 		// A few words of a title, such as Country Code, are no header that rows of numbers could follow.
-		settled := best.score > 1000 || best.score > 0 && best.separator != ' '
-		if filled > 200 || settled && mostlyNumbers(r.cellsOf(line, best.separator)) && len(r.row.cells) >= len(best.cells) {
+		settled := best.score > fitsRowsScore || best.score > 0 && best.separator != ' '
+		inRows := settled && hasNumbers(r.cellsOf(line, best.separator)) && len(r.row.cells) >= len(best.cells)
+		if inRows || filled > maxHeaderLine {
 			break
 		}
 		for _, separator := range []byte(",;\t| ") {
-			if separator == ' ' || bytes.IndexByte(line, separator) >= 0 {
-				if c := r.consider(n, separator); c.score > best.score || c.score > 0 && c.score == best.score && n > best.line {
-					best = c
-				}
+			if separator != ' ' && bytes.IndexByte(line, separator) < 0 {
+				continue
+			}
+			c := r.consider(n, separator)
+			tiesLater := c.score > 0 && c.score == best.score && n > best.line
+			if c.score > best.score || tiesLater {
+				best = c
 			}
 		}
 	}
+	return best, filled
+}
+
+// findHeader finds the header in the way that the options ask for, and adopts it.
+func (r *Reader) findHeader() error {
+	best, filled := r.bestByNames()
 	switch given := r.options.HeaderLine; {
 	case filled == 0 && len(r.head) < headLines:
 		return ErrEmpty
@@ -157,7 +116,7 @@ func (r *Reader) Across() (years, ages int) {
 // isWide reports whether a line heads a table with the years or the ages across its columns.
 func isWide(cells []string) bool {
 	years, ages, names := across(cells)
-	return years >= 1 && slices.Contains(names, "age") || ages >= 5 && slices.Contains(names, "year")
+	return years >= 1 && slices.Contains(names, "age") || ages >= MinAgesAcross && slices.Contains(names, "year")
 }
 
 // packedKeys is Eurostat's first heading, which lists the keys that the rows' first cells hold.
@@ -166,9 +125,10 @@ var packedKeys = regexp.MustCompile(`(?i)^\w+(,\w+)+\\time`)
 // joinWrapped makes one line of a heading that has a line break inside its quotes. Blank lines
 // take the others' places, so that the numbering holds.
 func (r *Reader) joinWrapped(n int) []byte {
+	const mostBreaks = 4
 	opens := func(line []byte) bool { return bytes.Count(line, []byte{'"'})%2 == 1 }
 	if opens(r.head[n]) {
-		if more := slices.IndexFunc(r.head[n+1:min(n+5, len(r.head))], opens); more >= 0 {
+		if more := slices.IndexFunc(r.head[n+1:min(n+1+mostBreaks, len(r.head))], opens); more >= 0 {
 			r.head[n] = bytes.Join(r.head[n:n+more+2], []byte{' '})
 			clear(r.head[n+1 : n+more+2])
 			return r.joinWrapped(n)
@@ -177,9 +137,11 @@ func (r *Reader) joinWrapped(n int) []byte {
 	return r.head[n]
 }
 
+// isNumber reports whether a cell has only the characters of a number.
 func isNumber(cell string) bool { return cell != "" && strings.Trim(cell, "0123456789.,+-") == "" }
 
-func mostlyNumbers(cells []string) bool {
+// hasNumbers reports whether at least two cells are numbers, as in a row of data.
+func hasNumbers(cells []string) bool {
 	numbers := 0
 	for _, cell := range cells {
 		if isNumber(cell) {
@@ -189,22 +151,24 @@ func mostlyNumbers(cells []string) bool {
 	return numbers >= 2
 }
 
+// consider scores line n, cut at a separator, as the header. The score is 0 if it cannot be.
 func (r *Reader) consider(n int, separator byte) candidate {
 	c := candidate{line: n, separator: separator, cells: r.cellsOf(bytes.TrimLeft(r.head[n], "#"), separator)}
 	known := 0
 	for _, cell := range c.cells {
 		_, ok := standardName(cell)
-		if ok || slices.ContainsFunc(r.options.Headings, func(heading string) bool { return strings.EqualFold(heading, cell) }) {
+		isCell := func(heading string) bool { return strings.EqualFold(heading, cell) }
+		if ok || slices.ContainsFunc(r.options.Headings, isCell) {
 			known++
 		}
 	}
 	if len(c.cells) > 1 && packedKeys.MatchString(c.cells[0]) {
-		c.score = 2000
+		c.score = packedKeysScore
 		return c
 	}
 	isProse := separator == ' ' && bytes.ContainsAny(r.head[n], ",;:|\t")
 	if known > 0 && !isProse && isWide(c.cells) && len(r.firstRow(n, separator)) >= len(c.cells) {
-		c.score = 1000 + known
+		c.score = fitsRowsScore + known
 		return c
 	}
 	// Cut at its spaces, a title too has some known words.
@@ -220,8 +184,8 @@ func (r *Reader) consider(n int, separator byte) candidate {
 	} else if len(row) == len(c.cells)+1 && r.hasRowNames(c) {
 		row = row[1:]
 	}
-	if len(row) == len(c.cells) && mostlyNumbers(row) && !slices.ContainsFunc(c.cells, isNumber) {
-		c.score += 1000 // more than any count of known names
+	if len(row) == len(c.cells) && hasNumbers(row) && !slices.ContainsFunc(c.cells, isNumber) {
+		c.score += fitsRowsScore
 	}
 	return c
 }
@@ -230,15 +194,22 @@ func (r *Reader) consider(n int, separator byte) candidate {
 // a name of its own, which has no heading. Decimal commas also give each row a cell more, so between
 // commas the names must be in quotes or count from 1. A first name of 0 is more likely an age.
 func (r *Reader) hasRowNames(c candidate) bool {
+	const rowsSeen = 19
 	names := map[string]bool{}
-	for _, line := range r.head[c.line+1 : min(c.line+20, len(r.head))] {
+	for _, line := range r.head[c.line+1 : min(c.line+1+rowsSeen, len(r.head))] {
 		row := r.cellsOf(line, c.separator)
 		if r.row.blank() {
 			continue
 		}
-		doubtful := len(names) == 0 && line[0] != '"' && (row[0] == "0" || c.separator == ',' && row[0] != "1")
-		if len(row) != len(c.cells)+1 || len(names) == 0 && row[len(row)-1] == "" || names[row[0]] || doubtful {
+		if len(row) != len(c.cells)+1 || names[row[0]] {
 			return false
+		}
+		if len(names) == 0 {
+			mayBeNumber := line[0] != '"' && (row[0] == "0" || c.separator == ',' && row[0] != "1")
+			endsInSeparator := row[len(row)-1] == ""
+			if mayBeNumber || endsInSeparator {
+				return false
+			}
 		}
 		names[row[0]] = true
 	}
@@ -256,27 +227,19 @@ func (r *Reader) firstRow(n int, separator byte) []string {
 	return nil
 }
 
+// adopt makes a candidate the header, and the lines above it the title.
 func (r *Reader) adopt(c candidate) {
 	r.Header = c.cells
 	r.separator = c.separator
 	r.HeaderLine = c.line + 1
 	r.read = c.line + 1
+	r.nameColumns()
+	r.width = 1
 	for i, written := range r.Header {
-		name, _ := standardName(written)
-		r.Names = append(r.Names, name)
 		if written != "" {
 			r.width = i + 1
 		}
 	}
-	// A column that has the standard name itself outranks its synonyms, as age does age_group.
-	for i, name := range r.Names {
-		own := func(written string) bool { return strings.EqualFold(written, name) }
-		if name != "population" && !own(r.Header[i]) && slices.ContainsFunc(r.Header, own) && !strings.EqualFold(name, "lx") {
-			r.Names[i] = fold(r.Header[i])
-		}
-	}
-	r.tellLxApart()
-	r.width = max(r.width, 1)
 	r.yearColumn = r.Column("year")
 	r.rowNames = r.hasRowNames(c)
 
@@ -289,30 +252,4 @@ func (r *Reader) adopt(c candidate) {
 		}
 	}
 	r.Title = strings.Join(title, "\n")
-}
-
-// tellLxApart names the second lx of each block of columns Lx. Only their case tells survivors from
-// person-years, and where it is lost, survivors come first. A block ends where another name repeats.
-func (r *Reader) tellLxApart() {
-	start, first := 0, -1
-	for i, name := range r.Names {
-		switch {
-		case name != "lx":
-			if name != "" && slices.Contains(r.Names[start:i], name) {
-				start, first = i, -1
-			}
-		case first < 0:
-			first = i
-		case strings.HasPrefix(r.Header[first], "L") && strings.HasPrefix(r.Header[i], "l"):
-			r.Names[first], first = "Lx", -1
-		default:
-			r.Names[i], first = "Lx", -1
-		}
-	}
-}
-
-// StandardName returns the name under which Names lists a column.
-func StandardName(written string) string {
-	name, _ := standardName(written)
-	return name
 }

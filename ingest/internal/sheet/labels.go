@@ -14,7 +14,7 @@ const (
 	SexWanted  = "a sex: female, male or total"
 )
 
-// A spreadsheet may give a year a thousands separator.
+// groupedYear matches a year that a spreadsheet has given a thousands separator.
 var groupedYear = regexp.MustCompile(`^([12])[., ']([0-9]{3})$`)
 
 // yearAsDate matches the first, the middle and the last day of a year, in the usual orders. Any other
@@ -38,7 +38,7 @@ func (r *Reader) Years(i int) (first, last int) {
 
 // ParseYears reads 1990, 1990-1994, 1990-94, or a date that stands for a year.
 func ParseYears(label string) (first, last int, ok bool) {
-	label = yearAsDate.ReplaceAllString(timeOfIt.ReplaceAllString(fold(label), ""), "$1$2")
+	label = yearAsDate.ReplaceAllString(midnight.ReplaceAllString(fold(label), ""), "$1$2")
 	match := yearSpan.FindStringSubmatch(groupedYear.ReplaceAllString(label, "$1$2"))
 	if match == nil {
 		return 0, 0, false
@@ -49,8 +49,9 @@ func ParseYears(label string) (first, last int, ok bool) {
 	case !given:
 		last = first
 	case len(match[2]) == 2:
-		last = first + (last-first%100+100)%100
-		if last-first > 50 {
+		const longestSpan = 50
+		last = first + (last-first%100+100)%100 // the next year that ends in those digits
+		if last-first > longestSpan {
 			return 0, 0, false // a month, as in 2018-01
 		}
 	}
@@ -84,7 +85,9 @@ func ParseSex(label string) (string, bool) {
 var asSpaces = strings.NewReplacer("_", " ", "-", " ")
 
 // sumName also matches a name with its range of codes, as in "Total, all causes of death [A00-Y89]".
-var sumName = regexp.MustCompile(`^(all|total|(total,? )?all ?(causes?( of death| mortality)?|deaths|diseases|groups)|total deaths|a00 [yz][89]\d)( ?[(\[].*)?$`)
+var sumName = regexp.MustCompile(`^(all|total|` +
+	`(total,? )?all ?(causes?( of death| mortality)?|deaths|diseases|groups)|` +
+	`total deaths|a00 [yz][89]\d)( ?[(\[].*)?$`)
 
 // IsSum reports whether the name of a cause or subgroup stands for all of them together.
 func IsSum(name string) bool { return sumName.MatchString(asSpaces.Replace(fold(name))) }

@@ -19,15 +19,19 @@ func (r *Reader) nextLine() (line []byte, cells []span, ok bool) {
 	return r.lines.next()
 }
 
+// readError says why the text could not be read beyond a line.
 func (r *Reader) readError(line int) parsed.Problem {
 	p := parsed.Problem{Severity: parsed.Error, File: r.File, Line: line}
-	p.Message = fmt.Sprintf("cannot read on: %v; if the file is damaged, download or save it again", r.lines.scanner.Err())
-	if errors.Is(r.lines.scanner.Err(), bufio.ErrTooLong) {
-		p.Message = fmt.Sprintf("the line is longer than the limit of %d bytes; a table has one row on each line", MaxLine)
+	err := r.lines.scanner.Err()
+	p.Message = fmt.Sprintf("cannot read on: %v; if the file is damaged, download or save it again", err)
+	if errors.Is(err, bufio.ErrTooLong) {
+		p.Message = fmt.Sprintf("the line is longer than the limit of %d bytes; "+
+			"a table has one row on each line", MaxLine)
 	}
 	return p
 }
 
+// endsTable reports whether a line is the one that Until names.
 func (r *Reader) endsTable(line []byte) bool {
 	return r.Until != "" && bytes.HasPrefix(bytes.TrimLeft(line, "\" \t"), []byte(r.Until))
 }

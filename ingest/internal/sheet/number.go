@@ -10,17 +10,18 @@ import (
 	"strings"
 )
 
+// A decimalMark is what is known of a file's decimal mark. From point on, it is certain.
 type decimalMark int
 
 const (
-	undecided decimalMark = iota // "1.234" and "1,234" can be read in two ways
-	likelyPoint
+	undecided   decimalMark = iota // "1.234" and "1,234" can be read in two ways
+	likelyPoint                    // no number has proved it, but the separator suggests it
 	point
 	comma
 )
 
 var (
-	// Three digits after the only mark may be decimals or thousands.
+	// eitherWay matches three digits after the only mark, which may be decimals or thousands.
 	eitherWay = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}[.,]\d{3}$`)
 	withPoint = regexp.MustCompile(`^[+-]?(\d*|[1-9]\d{0,2}(,\d{2,3})*,\d{3})(\.\d*)?(e[+-]?\d+)?$`)
 	withComma = regexp.MustCompile(`^[+-]?(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?(e[+-]?\d+)?$`)
@@ -56,7 +57,8 @@ func (r *Reader) detectDecimal(given string) decimalMark {
 		r.row.split(line, r.separator)
 		for i := range r.row.cells {
 			// Cause codes and dates have points that are no decimal marks.
-			if cell := r.row.cell(i); bytes.ContainsAny(cell, ".,") && (i >= len(r.Names) || !isLabel[r.Names[i]]) {
+			cell := r.row.cell(i)
+			if bytes.ContainsAny(cell, ".,") && (i >= len(r.Names) || !isLabel[r.Names[i]]) {
 				if mark := markOf(fold(toUTF8(cell))); mark != undecided {
 					return mark
 				}
@@ -78,9 +80,11 @@ func (r *Reader) Number(i int) float64 {
 	if at.end == at.start+1 && r.row.line[at.start]-'0' <= 9 {
 		return float64(r.row.line[at.start] - '0')
 	}
-	// A cell of one to eight bytes, far enough into the line to load eight.
+	// A cell of one to eight bytes is read as one word, if it ends far enough into the line to load eight.
 	if at.end >= 8 && uint32(at.end-at.start-1) < 8 {
-		if digits, decimals, ok := shortDecimal(binary.LittleEndian.Uint64(r.row.line[at.end-8:]), uint(at.end-at.start)); ok && (decimals == 0 || r.decimal == point) {
+		word := binary.LittleEndian.Uint64(r.row.line[at.end-8:])
+		digits, decimals, ok := shortDecimal(word, uint(at.end-at.start))
+		if ok && (decimals == 0 || r.decimal == point) {
 			return float64(digits) / powersOfTen[decimals&15] // & 15 spares the bounds check
 		}
 	}
@@ -154,7 +158,8 @@ func (r *Reader) unusualNumber(i int) float64 {
 			text = unflagged
 		}
 		switch text {
-		case "", "..", "...", "-", ":", "na", "n/a", "#n/a", "nan", "null", "not applicable", "not available", "missing":
+		case "", "..", "...", "-", ":", "na", "n/a", "#n/a", "nan", "null",
+			"not applicable", "not available", "missing":
 			return math.NaN()
 		}
 		var ok bool
@@ -181,7 +186,8 @@ func (r *Reader) standardNumber(i int, text string) (string, bool) {
 	}
 	if r.decimal < point {
 		if eitherWay.MatchString(text) && (r.decimal == undecided || strings.Contains(text, ",")) {
-			r.Errorf(`column %.40q: %q may have decimals or thousands, and nothing above it says which; set input.decimal to "." or ","`, r.Header[i], text)
+			r.Errorf(`column %.40q: %q may have decimals or thousands, and nothing above it says which; `+
+				`set input.decimal to "." or ","`, r.Header[i], text)
 			return "", false
 		}
 		if mark := markOf(text); mark != undecided {
@@ -210,6 +216,7 @@ func (r *Reader) IsSuppressed(i int) (most float64, ok bool) {
 	return 0, false
 }
 
+// suppressed is IsSuppressed for the folded text of a cell.
 func (r *Reader) suppressed(text string) (most float64, ok bool) {
 	if limit, below := strings.CutPrefix(text, "<"); below {
 		n, ok := smallInteger([]byte(strings.TrimSpace(limit)))

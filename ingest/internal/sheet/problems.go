@@ -69,7 +69,8 @@ func (r *Reader) TryNumber(i int) (value float64, fault string) {
 
 // HeaderError returns an error about the header.
 func (r *Reader) HeaderError(format string, args ...any) error {
-	return parsed.Problem{Severity: parsed.Error, File: r.File, Line: r.HeaderLine, Message: fmt.Sprintf(format, args...)}
+	message := fmt.Sprintf(format, args...)
+	return parsed.Problem{Severity: parsed.Error, File: r.File, Line: r.HeaderLine, Message: message}
 }
 
 // Unexpected logs that a cell is not what its column needs.

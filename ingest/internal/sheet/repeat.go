@@ -9,7 +9,7 @@ import (
 // row before, which then need not be read again.
 type Key struct {
 	runs  []run
-	known bool
+	known bool // the runs hold a row without an error
 }
 
 // A run is some neighbouring cells, which are compared at once.

@@ -8,8 +8,9 @@ import (
 
 // A row is a line cut into cells, without the space around them.
 type row struct {
-	line    []byte
-	cells   []span
+	line  []byte
+	cells []span // where the cells lie in line
+	// store and scratch are the memory that split reuses for the cells, and for a line without its quotes.
 	store   []span
 	scratch []byte
 	// hardSpaces says that the file has no-break spaces, as text copied from a web page does.
@@ -18,15 +19,17 @@ type row struct {
 
 var noBreakSpace = []byte("\u00a0")
 
+// A span is the indexes from start up to end.
 type span struct{ start, end int32 }
 
 func (r *row) cell(i int) []byte { return r.line[r.cells[i].start:r.cells[i].end] }
 
-// length leaves out any space at the end of a row that is not blank.
+// length returns where the last cell ends. The row must not be blank.
 func (r *row) length() int { return int(r.cells[len(r.cells)-1].end) }
 
 func (r *row) blank() bool { return r.blankFrom(0) }
 
+// blankFrom reports whether all cells from the i-th on are empty.
 func (r *row) blankFrom(i int) bool {
 	for ; i < len(r.cells); i++ {
 		if r.cells[i].start != r.cells[i].end {
@@ -117,7 +120,8 @@ func splitSpaces(cells []span, line []byte) []span {
 			ends = ends & (ends - 1)
 		}
 		for ; starts != 0; starts, ends = starts&(starts-1), ends&(ends-1) {
-			cells = append(cells, span{int32(base + bits.TrailingZeros64(starts)), int32(base + bits.TrailingZeros64(ends))})
+			start, end := base+bits.TrailingZeros64(starts), base+bits.TrailingZeros64(ends)
+			cells = append(cells, span{int32(start), int32(end)})
 		}
 		open = filled >> 63
 	}

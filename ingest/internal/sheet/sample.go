@@ -8,24 +8,46 @@ import (
 
 // This file looks at the first rows without moving the Reader.
 
-// Sample returns a column's cells in the first rows, without the empty ones.
+// Sample returns a column's cells in the first rows, without the empty ones. The caller may change the result.
 func (r *Reader) Sample(column int) (cells []string) {
 	if column < 0 {
 		return nil
 	} else if r.rowNames {
 		column++
 	}
-	row := row{hardSpaces: r.row.hardSpaces}
-	for _, line := range r.head[r.HeaderLine:min(len(r.head), r.HeaderLine+headLines)] {
-		if row.split(line, r.separator) && column < len(row.cells) && len(row.cell(column)) > 0 {
-			cells = append(cells, string(row.cell(column)))
+	if r.sample == nil {
+		r.sample = r.cutSample()
+	}
+	for n := range r.sample.lines {
+		line, spans := r.sample.line(n)
+		if column < len(spans) && spans[column].start < spans[column].end {
+			cells = append(cells, string(line[spans[column].start:spans[column].end]))
 		}
 	}
 	return cells
 }
 
+// cutSample cuts the first rows into cells, once for all the columns that Sample is asked about.
+func (r *Reader) cutSample() *sheaf {
+	lines := r.head[r.HeaderLine:min(len(r.head), r.HeaderLine+headLines)]
+	sample := &sheaf{
+		text:  make([]byte, 0, headBytes),
+		cells: make([]span, 0, min(len(lines)*len(r.Header), headBytes)),
+		lines: make([]cutLine, 0, len(lines)),
+	}
+	row := row{hardSpaces: r.row.hardSpaces}
+	for _, line := range lines {
+		if row.split(line, r.separator) {
+			sample.cells = append(sample.cells, row.cells...)
+			sample.endLine(row.line)
+		}
+	}
+	return sample
+}
+
 // Peek returns the rows in the first bytes of the file that are as wide as the header. Call it before Next.
 func (r *Reader) Peek(size int) (rows [][]string) {
+	r.sample = nil // Sample is to see the lines that are added here
 	for _, line := range r.head {
 		size -= len(line)
 	}
@@ -49,7 +71,9 @@ func (r *Reader) Peek(size int) (rows [][]string) {
 // that has been looked at.
 func (r *Reader) LoneCells() (texts []string) {
 	for n := max(r.AboveLine-1, 0); n < len(r.head); n++ {
-		if r.row.split(r.head[n], r.separator); n != r.HeaderLine-1 && !r.row.blank() && r.row.blankFrom(1) && !remark.Match(r.row.cell(0)) {
+		r.row.split(r.head[n], r.separator)
+		isLone := !r.row.blank() && r.row.blankFrom(1)
+		if isLone && n != r.HeaderLine-1 && !remark.Match(r.row.cell(0)) {
 			texts = append(texts, toUTF8(r.row.cell(0)))
 		}
 	}

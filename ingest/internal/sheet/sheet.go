@@ -74,27 +74,32 @@ type Reader struct {
 
 	options Options
 	lines   *lineSource
-	head    [][]byte // lines read ahead
-	read    int      // lines handed out
-	lengths [2]int   // of the two rows before
+	head    [][]byte // the first lines, which are read ahead to find the header
+	sample  *sheaf   // the rows that Sample looks at, once it has cut them
+	read    int      // the number of lines handed out
 
-	row        row
+	// These say how the table is written.
 	separator  byte
-	width      int // cells that every row must have
-	rowNames   bool
+	width      int  // the number of cells that every row must have
+	rowNames   bool // each row starts with a cell that has no heading
 	yearColumn int
 	decimal    decimalMark
-	ages       map[string]Age // labels already read
-	guessed    bool           // a code page was assumed
-	started    bool
-	ended      bool // at the line that Until names
-	footer     int  // the line of a remark that must be followed by no data
-	lastFull   int  // the last line that was not blank
 
-	problems []parsed.Problem
-	said     map[parsed.Problem]bool
-	errors   int
-	sound    bool
+	// These follow the rows.
+	row        row
+	lengths    [2]int         // the lengths of the two rows before, the earlier first
+	ages       map[string]Age // the labels already read
+	started    bool           // a row of data has been met
+	ended      bool           // the line that Until names has been met
+	remarkLine int            // the line of a remark that no data may follow, or 0
+	lastFilled int            // the last line that was not blank
+
+	// These log the problems.
+	problems         []parsed.Problem
+	said             map[parsed.Problem]bool // the messages that Once has logged
+	warnedOfEncoding bool
+	errors           int
+	sound            bool // the current row has no error
 	// While trying is set, an error goes to fault and not to the log.
 	trying bool
 	fault  string
@@ -107,12 +112,7 @@ func Open(input io.Reader, file string, o Options) (*Reader, error) {
 		return nil, err
 	}
 	r := &Reader{File: file, options: o, lines: newLineSource(bufio.NewScanner(text))}
-	scanner := r.lines.scanner
-	for kept := make([]byte, 0, headBytes+256); len(kept) < headBytes && len(r.head) < headLines && scanner.Scan(); {
-		kept = append(kept, scanner.Bytes()...)
-		r.head = append(r.head, kept[len(kept)-len(scanner.Bytes()):])
-		r.row.hardSpaces = r.row.hardSpaces || bytes.Contains(scanner.Bytes(), noBreakSpace)
-	}
+	r.readHead()
 	if err := r.findHeader(); err != nil {
 		if r.lines.scanner.Err() != nil {
 			return nil, r.readError(len(r.head) + 1)
@@ -121,6 +121,18 @@ func Open(input io.Reader, file string, o Options) (*Reader, error) {
 	}
 	r.decimal = r.detectDecimal(o.Decimal)
 	return r, nil
+}
+
+// readHead reads the first lines ahead. They share one buffer, which has room for a last line of usual length.
+func (r *Reader) readHead() {
+	scanner := r.lines.scanner
+	kept := make([]byte, 0, headBytes+256)
+	for len(kept) < headBytes && len(r.head) < headLines && scanner.Scan() {
+		line := scanner.Bytes()
+		kept = append(kept, line...)
+		r.head = append(r.head, kept[len(kept)-len(line):])
+		r.row.hardSpaces = r.row.hardSpaces || bytes.Contains(line, noBreakSpace)
+	}
 }
 
 // Next moves to the next row of data. It reports false at the end, and after MaxErrors errors.
@@ -132,7 +144,8 @@ func (r *Reader) Next() bool {
 				r.Report(r.readError(r.read))
 			} else if !r.started {
 				r.Report(parsed.Problem{Severity: parsed.Error, Line: r.HeaderLine,
-					Message: "expected rows below the header, found none; if the file was cut short, download or save it again"})
+					Message: "expected rows below the header, found none; " +
+						"if the file was cut short, download or save it again"})
 			}
 			return false
 		}
@@ -158,8 +171,9 @@ func (r *Reader) Next() bool {
 
 // joinLines splits a row that has line breaks inside a quoted cell.
 func (r *Reader) joinLines(line []byte) bool {
+	const mostBreaks = 100
 	joined := bytes.Clone(line)
-	for range 100 {
+	for range mostBreaks {
 		more, _, ok := r.nextLine()
 		if !ok || len(joined) > MaxLine {
 			break

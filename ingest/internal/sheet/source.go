@@ -12,12 +12,12 @@ type lineSource struct {
 	scanner      *bufio.Scanner
 	unterminated bool // the scanner has met a last line without a line end
 
-	// cutter is nil unless lines may be cut ahead.
+	// cutter fills a sheaf with the next lines. It is nil unless lines may be cut ahead.
 	cutter  func(*sheaf) bool
-	size    int // of the lines so far
+	size    int // the bytes of the lines before the queue began
 	queue   *ahead.Queue[sheaf]
 	current *sheaf
-	taken   int // of its lines
+	taken   int // the number of current's lines that next has returned
 }
 
 // A sheaf is some lines with their cells.
@@ -34,10 +34,33 @@ func (f *sheaf) isFull() bool { return len(f.text)+len(f.lines) >= 64<<10 }
 // copy makes f a copy of another sheaf. Each core works on a sheaf of its own, and only copies pass through the
 // queue: fetching the other core's cache lines is far quicker in one run than cell by cell.
 func (f *sheaf) copy(from *sheaf) {
-	*f = sheaf{append(f.text[:0], from.text...), append(f.cells[:0], from.cells...), append(f.lines[:0], from.lines...), from.unterminated}
+	f.text = append(f.text[:0], from.text...)
+	f.cells = append(f.cells[:0], from.cells...)
+	f.lines = append(f.lines[:0], from.lines...)
+	f.unterminated = from.unterminated
 }
 
-// A cutLine is a line of a sheaf. It has no cells if cutting it would change its text, as quotes do.
+// endLine adds a line, whose cells are those that were appended since the line before.
+func (f *sheaf) endLine(text []byte) {
+	var before cutLine
+	if n := len(f.lines); n > 0 {
+		before = f.lines[n-1]
+	}
+	f.text = append(f.text, text...)
+	f.lines = append(f.lines, cutLine{
+		text:  span{before.text.end, int32(len(f.text))},
+		cells: span{before.cells.end, int32(len(f.cells))},
+	})
+}
+
+// line returns the text and the cells of line n.
+func (f *sheaf) line(n int) (text []byte, cells []span) {
+	l := f.lines[n]
+	return f.text[l.text.start:l.text.end], f.cells[l.cells.start:l.cells.end]
+}
+
+// A cutLine says where a line's text and cells lie in a sheaf. CutAhead leaves a line without cells if cutting it
+// would change its text, as quotes do.
 type cutLine struct{ text, cells span }
 
 func newLineSource(scanner *bufio.Scanner) *lineSource {
@@ -87,9 +110,9 @@ func (s *lineSource) next() (line []byte, cells []span, ok bool) {
 		s.current.copy(more)
 		s.taken = 0
 	}
-	l := s.current.lines[s.taken]
+	line, cells = s.current.line(s.taken)
 	s.taken++
-	return s.current.text[l.text.start:l.text.end], s.current.cells[l.cells.start:l.cells.end], true
+	return line, cells, true
 }
 
 // endsUnterminated reports whether the lines given so far end in one without a line end.
@@ -109,13 +132,10 @@ func (r *Reader) CutAhead() (stop func()) {
 		own = sheaf{text: own.text[:0], cells: own.cells[:0], lines: own.lines[:0]}
 		for scanner := s.scanner; !own.isFull() && scanner.Scan(); {
 			line := scanner.Bytes()
-			l := cutLine{span{start: int32(len(own.text))}, span{start: int32(len(own.cells))}}
-			own.text = append(own.text, line...)
 			if !hardSpaces && !hasQuotes(line) {
 				own.cells = appendCells(own.cells, line, separator)
 			}
-			l.text.end, l.cells.end = int32(len(own.text)), int32(len(own.cells))
-			own.lines = append(own.lines, l)
+			own.endLine(line)
 		}
 		own.unterminated = s.unterminated
 		dst.copy(&own)

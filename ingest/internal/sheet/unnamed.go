@@ -16,7 +16,7 @@ func (r *Reader) widest(n int) candidate {
 		c := candidate{line: n, separator: separator, cells: r.cellsOf(line, separator)}
 		c.score = len(c.cells) - 1
 		if c.score > 0 && len(r.firstRow(n, separator)) == len(c.cells) {
-			c.score += MaxLine
+			c.score += MaxLine // more than any number of cells
 		}
 		if c.score > best.score {
 			best = c
@@ -31,7 +31,7 @@ func (r *Reader) aboveNumbers() (best candidate) {
 	for n := 1; n < len(r.head) && best.cells == nil; n++ {
 		for _, separator := range []byte("\t;|, ") {
 			row := r.cellsOf(r.head[n], separator)
-			if !mostlyNumbers(row) || len(r.firstRow(n, separator)) != len(row) {
+			if !hasNumbers(row) || len(r.firstRow(n, separator)) != len(row) {
 				continue
 			}
 			for above := range n {
@@ -52,26 +52,30 @@ func (r *Reader) aboveNumbers() (best candidate) {
 // aboveAges returns the last line above the first row of a table by age. Such a row has an age and a
 // number, as have the rows below it.
 func (r *Reader) aboveAges() candidate {
-	const run = 4
+	const run = 4 // the number of such rows that make a table
 	var filled [][]byte
-	var numbers []int // of those lines
+	var indexes []int // of those lines in the head
 	for n, line := range r.head {
 		if len(bytes.Trim(line, "\t;|, ")) > 0 {
-			filled, numbers = append(filled, line), append(numbers, n)
+			filled, indexes = append(filled, line), append(indexes, n)
 		}
 	}
-	for n := 1; n+run <= len(filled) && n < 200; n++ {
+	for n := 1; n+run <= len(filled) && n < maxHeaderLine; n++ {
 		for _, separator := range []byte("\t;|, ") {
 			first := r.cellsOf(filled[n], separator)
 			isOther := func(line []byte) bool {
 				cells := r.cellsOf(line, separator)
 				return len(cells) != len(first) || !isRowOfAge(cells)
 			}
-			// A header such as "Row,1" looks like a row itself, but it has a word where the rows have their ages.
-			if slices.ContainsFunc(filled[n:n+run], isOther) || !isAge(first[slices.IndexFunc(r.cellsOf(filled[n+1], separator), isAge)]) {
+			if slices.ContainsFunc(filled[n:n+run], isOther) {
 				continue
 			}
-			for above := numbers[n] - 1; above >= 0; above-- {
+			// A header such as "Row,1" looks like a row itself, but it has a word where the rows have their ages.
+			ageColumn := slices.IndexFunc(r.cellsOf(filled[n+1], separator), isAge)
+			if !isAge(first[ageColumn]) {
+				continue
+			}
+			for above := indexes[n] - 1; above >= 0; above-- {
 				if r.cellsOf(r.head[above], separator); !r.row.blankFrom(1) { // a lone cell heads a section
 					return r.widest(above)
 				}
@@ -86,6 +90,7 @@ func isAge(cell string) bool {
 	return ok
 }
 
+// isRowOfAge reports whether a row has an age, and a number in some other cell.
 func isRowOfAge(cells []string) bool {
 	age := slices.IndexFunc(cells, isAge)
 	isValue := func(cell string) bool { return cell != "" && isNumber(cell[:1]) && isNumber(cell[len(cell)-1:]) }
