@@ -17,6 +17,10 @@ const (
 	lowestOpenAge = 65
 	// databaseOpenAge is where the HMD and its sisters end theirs.
 	databaseOpenAge = 110
+	// highestLostStart is the highest age that a table would start at if it had lost its first row.
+	highestLostStart = 5
+	// largeGroup is the share of a table's people above which a group is too large to have nobody older.
+	largeGroup = 0.001
 )
 
 // checkSeries checks the ages of a series' tables, each by itself and against the others.
@@ -30,7 +34,7 @@ func (b *Builder) checkSeries(drafts []*Draft) {
 		top = max(top, int(d.Age[len(d.Age)-1]))
 	}
 	if len(drafts) == 1 && !b.Independent || b.Strict {
-		top = b.top
+		top = b.highestLast
 	}
 	if b.LongEnough > 0 {
 		top = min(top, b.LongEnough)
@@ -39,13 +43,15 @@ func (b *Builder) checkSeries(drafts []*Draft) {
 	for i, d := range drafts {
 		if whole == nil || !slices.Equal(d.Age, whole.Age) || !slices.Equal(d.labels, whole.labels) {
 			if at, age := b.missingAge(d, usual); at >= 0 {
-				b.fail(d, int(d.Lines[at]), "expected age %d, found age %g; add the missing row or, for uneven groups, label them as in 15-24", age, d.Age[at])
+				b.fail(d, int(d.Lines[at]), "expected age %d, found age %g; "+
+					"add the missing row or, for uneven groups, label them as in 15-24", age, d.Age[at])
 				continue
 			}
 			whole = d
 		}
 		if i > 0 && d.Year == drafts[i-1].Year {
-			b.fail(d, int(d.Lines[0]), "expected one table to start in each year, found another from line %d; keep one of them", drafts[i-1].Lines[0])
+			b.fail(d, int(d.Lines[0]), "expected one table to start in each year, found another from line %d; "+
+				"keep one of them", drafts[i-1].Lines[0])
 		}
 		b.warnOfLostEnds(d)
 		b.checkEnd(d, top)
@@ -59,19 +65,24 @@ func (b *Builder) warnOfLostEnds(d *Draft) {
 		return
 	}
 	warn := func(i int, format string, args ...any) {
-		b.r.Once(parsed.Problem{Severity: parsed.Warning, Key: d.key, Line: int(d.Lines[i]), Message: fmt.Sprintf(format, args...)})
+		message := fmt.Sprintf(format, args...)
+		b.r.Once(parsed.Problem{Severity: parsed.Warning, Key: d.key, Line: int(d.Lines[i]), Message: message})
 	}
-	if d.Age[0] > 0 && d.Age[0] <= 5 {
-		warn(0, "the table starts at age %g, so its results are of those who reach that age; add the younger ages if their row was lost", d.Age[0])
+	if d.Age[0] > 0 && d.Age[0] <= highestLostStart {
+		warn(0, "the table starts at age %g, so its results are of those who reach that age; "+
+			"add the younger ages if their row was lost", d.Age[0])
 	}
 	// Empty cells at the top mean that nobody is left, which cannot be right above a large group.
 	if exposure := d.Values[parsed.Exposure]; exposure != nil && !b.Strict {
-		if i := slices.IndexFunc(exposure, math.IsNaN); i > 0 && d.isEmpty(i) && d.isEmpty(last) && exposure[i-1] > 0.001*floats.Sum(exposure[:i]) {
-			warn(i, "there are no numbers from age %g, although the group before it has many people; that one is taken as open, so fill in the cells if it is not", d.Age[i])
+		i := slices.IndexFunc(exposure, math.IsNaN)
+		if i > 0 && d.isEmpty(i) && d.isEmpty(last) && exposure[i-1] > largeGroup*floats.Sum(exposure[:i]) {
+			warn(i, "there are no numbers from age %g, although the group before it has many people; "+
+				"that one is taken as open, so fill in the cells if it is not", d.Age[i])
 		}
 	}
 	if start := d.Age[last-1]; d.labels[last-1].until == 0 && d.Age[last]-start > start-d.Age[last-2] {
-		warn(last-1, "the age %g is taken as %[1]g-%g, which is wider than the groups before it; write it so if it is, and add the lost row if not", start, d.Age[last]-1)
+		warn(last-1, "the age %g is taken as %[1]g-%g, which is wider than the groups before it; "+
+			"write it so if it is, and add the lost row if not", start, d.Age[last]-1)
 	}
 }
 
@@ -89,7 +100,8 @@ func usualAges(drafts []*Draft) []float64 {
 			grids = append(grids, grid{d.Age, 1})
 		}
 	}
-	return slices.MaxFunc(grids, func(a, b grid) int { return cmp.Or(a.count-b.count, len(a.ages)-len(b.ages)) }).ages
+	byCount := func(a, b grid) int { return cmp.Or(a.count-b.count, len(a.ages)-len(b.ages)) }
+	return slices.MaxFunc(grids, byCount).ages
 }
 
 // missingAge returns the position at which another age was due, and that age; or -1.
@@ -98,8 +110,8 @@ func (b *Builder) missingAge(d *Draft, usual []float64) (at, age int) {
 		return 0, 0
 	}
 	// Rows that a producer withholds are absent, and the first may be among them.
-	if b.Lenient && !b.Independent && int(d.Age[0]) > b.bottom {
-		return 0, b.bottom
+	if b.Lenient && !b.Independent && int(d.Age[0]) > b.lowestFirst {
+		return 0, b.lowestFirst
 	}
 	ranges := slices.ContainsFunc(d.labels, func(l label) bool { return l.end > 0 })
 	single := b.info.Layout.Ages == 1
@@ -124,10 +136,16 @@ func (b *Builder) missingAge(d *Draft, usual []float64) (at, age int) {
 	if slices.Equal(d.Age, usual) || b.MarksOpen {
 		return -1, 0
 	}
-	// An age or two short of the series' usual table is a lost row, not another grouping.
+	return d.lostRow(usual, ranges)
+}
+
+// lostRow is missingAge for a table that is an age or two short of its series' usual ages, which is a lost row and
+// not another grouping. If its labels are ranges, they have shown that no row is lost after the first.
+func (d *Draft) lostRow(usual []float64, ranges bool) (at, age int) {
 	var lacks []float64
 	for _, x := range usual {
-		if _, found := slices.BinarySearch(d.Age, x); !found && x < d.Age[len(d.Age)-1] && (!ranges || x < d.Age[0]) {
+		_, found := slices.BinarySearch(d.Age, x)
+		if !found && x < d.Age[len(d.Age)-1] && (!ranges || x < d.Age[0]) {
 			lacks = append(lacks, x)
 		}
 	}
@@ -150,7 +168,9 @@ func dueWidth(ages []float64, i int) int {
 		return int(ages[i+1] - ages[i])
 	}
 	if i > 1 {
-		if before := int(ages[i-1] - ages[i-2]); width > before && (width%5 != 0 && ages[i-1] != 1 || int(ages[i])%5 != 0) {
+		before := int(ages[i-1] - ages[i-2])
+		usualWidening := (width%5 == 0 || ages[i-1] == 1) && int(ages[i])%5 == 0
+		if width > before && !usualWidening {
 			return before
 		}
 	}
@@ -174,27 +194,34 @@ func (b *Builder) checkEnd(d *Draft, top int) {
 		d.End = float64(end + 1)
 	}
 	d.Unlabelled = !closed && !fertility && d.End == 0
-	const short = "expected ages up to %d as in the other tables, found none above %d; if the file was cut short, download or save it again, and if this age is open, write %[2]d+"
-	early := end < top && (b.Strict || closed || b.marksOpen || end < lowestOpenAge)
+	const short = "expected ages up to %d as in the other tables, found none above %d; " +
+		"if the file was cut short, download or save it again, and if this age is open, write %[2]d+"
+	early := end < top && (b.Strict || closed || b.sawOpen || end < lowestOpenAge)
 	// A published table may stop at a round age with survivors left, and another edition at another.
-	stops := d.Values[parsed.Qx] != nil && d.End == 0 && end%5 == 0 && end >= lowestOpenAge && !b.Strict && !b.marksOpen
+	atRoundAge := d.End == 0 && end%5 == 0 && end >= lowestOpenAge
+	endsFile := line == b.lastLine
+	stops := d.Values[parsed.Qx] != nil && atRoundAge && !b.Strict && !b.sawOpen && !endsFile
 	switch {
-	case early && stops && line != b.lastLine && d.Values[parsed.Ex] != nil && d.Values[parsed.Ex][last] > 0:
-	case early && stops && line != b.lastLine:
-		b.r.Report(d.Problem(parsed.Warning, d.key, last, "the table ends early, at age %d; if that is right, set any_last_age in a description of the file", end))
-	case early && line == b.lastLine:
+	case early && stops && d.Values[parsed.Ex] != nil && d.Values[parsed.Ex][last] > 0:
+	case early && stops:
+		b.r.Report(d.Problem(parsed.Warning, d.key, last, "the table ends early, at age %d; "+
+			"if that is right, set any_last_age in a description of the file", end))
+	case early && endsFile:
 		b.report(d, parsed.Error, line, short, top, end)
 	case early:
 		b.fail(d, line, short, top, end)
 	case b.MarksOpen && end < lowestOpenAge:
 		b.Skip(d, line, "a life table needs the old ages too, and these end with %g; download all ages", d.End-1)
 	case b.Strict && !b.Lenient && b.tables == 1 && end < databaseOpenAge:
-		b.fail(d, line, "expected ages up to an open one such as 110+, found none above %d; if the file was cut short, download it again, and if this age is open, write %d+", end, end)
+		b.fail(d, line, "expected ages up to an open one such as 110+, found none above %d; "+
+			"if the file was cut short, download it again, and if this age is open, write %d+", end, end)
 	case last == 0 && !fertility:
-		b.fail(d, line, "expected a table of several ages, found only age %d; check this row's names and year, or write %d+", end, end)
+		b.fail(d, line, "expected a table of several ages, found only age %d; "+
+			"check this row's names and year, or write %d+", end, end)
 	case fertility, closed, d.End != 0:
 	case end < top || end < lowestOpenAge:
-		b.r.Report(d.Problem(parsed.Warning, d.key, last, "the table ends early, at age %d; write %d+ if that age is open, and give the group's last age if it is not", end, end))
+		b.r.Report(d.Problem(parsed.Warning, d.key, last, "the table ends early, at age %d; "+
+			"write %d+ if that age is open, and give the group's last age if it is not", end, end))
 	}
 }
 
@@ -203,7 +230,8 @@ func (b *Builder) checkEnd(d *Draft, top int) {
 func (d *Draft) closedEnd() float64 {
 	last := len(d.Age) - 1
 	end := float64(d.labels[last].until)
-	if end > databaseOpenAge || end >= 100 && end-d.Age[last] > 10 {
+	isWide := end-d.Age[last] > 10
+	if end > databaseOpenAge || end >= 100 && isWide {
 		return 0
 	}
 	return end

@@ -57,40 +57,49 @@ type Builder struct {
 
 	r         *sheet.Reader
 	info      Info
-	series    map[parsed.Key]map[[2]int]*Draft
-	subgroups map[string]map[string]bool
-	spellings map[string]string
-	longest   int       // the most ages in a table so far
-	spare     []float64 // memory for the next tables
-	// Of the tables seen so far: the highest last age, their number, and whether one has a "+".
-	top, tables int
-	marksOpen   bool
-	bottom      int // the lowest first age
-	lastLine    int // of the file's rows, once all are read
-	notedAbsent bool
-	unevenAges  [][]float64 // the grids of uneven groups that the exposures bear out
+	series    map[parsed.Key]map[period]*Draft
+	subgroups map[string]map[string]bool // by population
+	spellings map[string]string          // the first of each name, for Spelling
+	longest   int                        // the most ages in a table so far
+	spare     []float64                  // memory for the next tables
+
+	// These describe the tables that have been settled so far.
+	tables      int  // their number
+	lowestFirst int  // the lowest first age
+	highestLast int  // the highest last age
+	sawOpen     bool // one of them has a last age such as 85+
+
+	lastLine     int         // the line of the file's last row, once all are read
+	warnedAbsent bool        // warnAbsent has given its warning
+	unevenAges   [][]float64 // the grids of uneven groups that the exposures bear out
 }
+
+// A period is the first and the last year of a table.
+type period struct{ first, last int }
 
 // A Draft is a table that is still taking rows.
 type Draft struct {
 	parsed.Table
-	key     parsed.Key
-	labels  []label
-	causes  map[string][]float64 // by position; NaN where there is no row
-	shuffle bool                 // the ages came out of order
-	recent  int                  // the position that was found last
+	key      parsed.Key
+	labels   []label
+	causes   map[string][]float64 // by position; NaN where there is no row
+	unsorted bool                 // the ages came out of order
+	recent   int                  // the position that was found last
 	// pieces holds the first number of each piece that is added to a cell.
 	pieces map[pieceCell]float64
 	// suppressed holds the least and the most deaths of a cell whose value is withheld.
-	suppressed [2]float64
+	suppressed bounds
 	skipped    bool
 	// endsEmpty says that the file has rows for higher ages, without numbers, so it was not cut short.
 	endsEmpty bool
 }
 
+// bounds are the least and the most that a number may be.
+type bounds struct{ least, most float64 }
+
 // A label is what an age's label says beyond its start.
 type label struct {
-	end  int16 // as written
+	end  int16 // the last number of a range, as written, or 0
 	open bool
 	// until is the age at which the group ends, once its table is settled. It is 0 if the label does not say.
 	until int16
@@ -102,8 +111,9 @@ type Values [parsed.NumColumns]float64
 // NewBuilder returns a Builder that logs to r.
 func NewBuilder(r *sheet.Reader, info Info, columns []parsed.Column) *Builder {
 	return &Builder{
-		Columns: columns, r: r, info: info, bottom: sheet.MaxAge,
-		series: map[parsed.Key]map[[2]int]*Draft{}, subgroups: map[string]map[string]bool{}, spellings: map[string]string{},
+		Columns: columns, r: r, info: info, lowestFirst: sheet.MaxAge,
+		series: map[parsed.Key]map[period]*Draft{}, subgroups: map[string]map[string]bool{},
+		spellings: map[string]string{},
 	}
 }
 
@@ -133,17 +143,18 @@ func (b *Builder) Draft(key parsed.Key, year, lastYear int) *Draft {
 	key.Source = cmp.Or(key.Source, b.info.Source)
 	tables := b.series[key]
 	if tables == nil {
-		tables = map[[2]int]*Draft{}
+		tables = map[period]*Draft{}
 		b.series[key] = tables
 		if b.subgroups[key.Population] == nil {
 			b.subgroups[key.Population] = map[string]bool{}
 		}
 		b.subgroups[key.Population][key.Subgroup] = true
 		if len(b.subgroups[key.Population]) > MaxSubgroups {
-			b.r.Abandonf("%.60s has more than the limit of %d subgroups; make them populations of their own", key.Population, MaxSubgroups)
+			b.r.Abandonf("%.60s has more than the limit of %d subgroups; make them populations of their own",
+				key.Population, MaxSubgroups)
 		}
 	}
-	d := tables[[2]int{year, lastYear}]
+	d := tables[period{year, lastYear}]
 	if d == nil {
 		d = b.newDraft()
 		d.key = key
@@ -152,7 +163,7 @@ func (b *Builder) Draft(key parsed.Key, year, lastYear int) *Draft {
 		d.File = b.r.File
 		d.Skippable = b.Lenient
 		d.Headcount, d.Doubtful = b.Headcount, b.Doubtful
-		tables[[2]int{year, lastYear}] = d
+		tables[period{year, lastYear}] = d
 	}
 	return d
 }
@@ -200,7 +211,7 @@ func (b *Builder) Position(d *Draft, age sheet.Age) int {
 	}
 	n := len(d.Age)
 	start, wanted := float64(age.Start), label{end: int16(age.End), open: age.Open}
-	if d.shuffle || n > 0 && d.Age[n-1] >= start {
+	if d.unsorted || n > 0 && d.Age[n-1] >= start {
 		// The search starts at the last find, as the next cause or quantity is of the same age or the next.
 		for step := range n {
 			if i := (d.recent + step) % n; d.Age[i] == start && d.labels[i] == wanted {
@@ -208,7 +219,7 @@ func (b *Builder) Position(d *Draft, age sheet.Age) int {
 				return i
 			}
 		}
-		d.shuffle = true
+		d.unsorted = true
 	}
 	d.Age = append(d.Age, start)
 	d.Lines = append(d.Lines, int32(b.r.Line))
@@ -225,7 +236,8 @@ func (b *Builder) isFertility() bool { return b.info.Kind == Births || b.info.Ki
 
 // failRepeat reports that a line repeats the age at a position.
 func (b *Builder) failRepeat(d *Draft, i, line int) {
-	b.fail(d, line, "expected each age once, found age %s again after line %d; remove the repeated row, or add the column that tells the two apart", d.ageAt(i), d.Lines[i])
+	b.fail(d, line, "expected each age once, found age %s again after line %d; "+
+		"remove the repeated row, or add the column that tells the two apart", d.ageAt(i), d.Lines[i])
 }
 
 // ageAt returns the label of the age at a position.
@@ -261,12 +273,14 @@ func (b *Builder) Skip(d *Draft, line int, format string, args ...any) {
 	d.skipped = true
 }
 
+// report logs a problem with a table at a line.
 func (b *Builder) report(d *Draft, severity parsed.Severity, line int, format string, args ...any) {
 	p := d.Problem(severity, d.key, 0, format, args...)
 	p.Line = line
 	b.r.Report(p)
 }
 
+// padded extends values to n with NaN.
 func padded(values []float64, n int) []float64 {
 	for len(values) < n {
 		values = append(values, math.NaN())

@@ -51,16 +51,8 @@ func (b *Builder) sumCauses(d *Draft) {
 		d.causes[name] = padded(values, n)
 	}
 	b.findTotal(d)
-	if len(d.causes) == 1 && d.causes[AllCauses] == nil && !b.AddRepeats {
-		b.fail(d, int(d.Lines[0]), "expected all deaths, found only the cause %.60q; add the other causes or their total, or name it total if it is all of them", d.causeNames()[0])
-	}
-	if b.AllCauses > len(d.causes) && d.causes[AllCauses] == nil {
-		b.fail(d, int(d.Lines[0]), "expected all causes or their %d main groups, found %d of those", b.AllCauses, len(d.causes))
-	}
 	stated := padded(d.causes[AllCauses], n)
-	if b.NeedsTotal && floats.HasNaN(stated) {
-		b.fail(d, int(d.Lines[0]), "expected a total of all causes at each age, found none, and some causes may be absent")
-	}
+	b.checkEnoughCauses(d, stated)
 	delete(d.causes, AllCauses)
 	total, hidden := b.addCauses(d, stated)
 	named := len(d.causes) > 0
@@ -71,10 +63,12 @@ func (b *Builder) sumCauses(d *Draft) {
 			continue
 		case b.ScaleCauses && named && hidden[i] == 0:
 			b.scaleCauses(d, i, total[i], all)
-		case rest < -0.01*all && rest < -b.Step/2*float64(1+d.causesAt(i)):
-			b.fail(d, int(d.Lines[i]), "at age %g the causes add up to %.6g, above their total of %.6g; remove subtotals, as no death may count twice, "+
-				"or set causes.scale_to_total = true if their rates were smoothed apart", d.Age[i], total[i], all)
-		case rest > 1e-9*all && named:
+		case rest < -wrongSum*all && rest < -b.Step/2*float64(1+d.causesAt(i)):
+			b.fail(d, int(d.Lines[i]), "at age %g the causes add up to %.6g, above their total of %.6g; "+
+				"remove subtotals, as no death may count twice, "+
+				"or set causes.scale_to_total = true if their rates were smoothed apart",
+				d.Age[i], total[i], all)
+		case rest > roundoff*all && named:
 			if d.causes[parsed.OtherCause] == nil {
 				d.causes[parsed.OtherCause] = make([]float64, n)
 			}
@@ -94,6 +88,21 @@ func (b *Builder) sumCauses(d *Draft) {
 	}
 }
 
+// checkEnoughCauses reports a table whose causes are not known to be all, for want of a stated total.
+func (b *Builder) checkEnoughCauses(d *Draft, stated []float64) {
+	line, hasTotal := int(d.Lines[0]), d.causes[AllCauses] != nil
+	if len(d.causes) == 1 && !hasTotal && !b.AddRepeats {
+		b.fail(d, line, "expected all deaths, found only the cause %.60q; "+
+			"add the other causes or their total, or name it total if it is all of them", d.causeNames()[0])
+	}
+	if b.AllCauses > len(d.causes) && !hasTotal {
+		b.fail(d, line, "expected all causes or their %d main groups, found %d of those", b.AllCauses, len(d.causes))
+	}
+	if b.NeedsTotal && floats.HasNaN(stated) {
+		b.fail(d, line, "expected a total of all causes at each age, found none, and some causes may be absent")
+	}
+}
+
 // mostScaling is the largest share of their total by which causes may miss it, and still be scaled to it.
 const mostScaling = 0.2
 
@@ -101,16 +110,19 @@ const mostScaling = 0.2
 func (b *Builder) scaleCauses(d *Draft, i int, sum, stated float64) {
 	miss := math.Abs(sum - stated)
 	switch {
-	case miss <= 1e-9*stated:
+	case miss <= roundoff*stated:
 	case miss > mostScaling*stated:
-		b.fail(d, int(d.Lines[i]), "at age %g the causes add up to %.6g and their total is %.6g, which is too far apart to scale; "+
-			"add the causes that are missing or remove subtotals, or do without causes.scale_to_total", d.Age[i], sum, stated)
+		b.fail(d, int(d.Lines[i]), "at age %g the causes add up to %.6g and their total is %.6g, "+
+			"which is too far apart to scale; add the causes that are missing or remove subtotals, "+
+			"or do without causes.scale_to_total", d.Age[i], sum, stated)
 	default:
 		for _, values := range d.causes {
 			values[i] *= stated / sum
 		}
-		b.r.Once(parsed.Problem{Severity: parsed.Note, Line: int(d.Lines[i]), Adjustment: "causes scaled to their total",
-			Message: "the causes miss their total at some ages, and are scaled to it there"})
+		b.r.Once(parsed.Problem{
+			Severity: parsed.Note, Line: int(d.Lines[i]), Adjustment: "causes scaled to their total",
+			Message: "the causes miss their total at some ages, and are scaled to it there",
+		})
 	}
 }
 
@@ -124,9 +136,9 @@ func (d *Draft) causesAt(i int) (n int) {
 	return n
 }
 
-// addCauses returns the sum of the causes by age, and which ages have a suppressed cause. That is 0
-// where a stated total takes it in, and else the middle of its bounds. A stated total that is itself
-// suppressed stands for all the causes.
+// addCauses returns the sum of the causes by age. hidden is above 0 at the ages that have a suppressed cause. Such
+// a cause counts as 0 where a stated total takes it in, and else as the middle of its bounds. A stated total that
+// is itself suppressed stands for all the causes.
 func (b *Builder) addCauses(d *Draft, stated []float64) (total, hidden []float64) {
 	total, hidden = make([]float64, len(d.Age)), make([]float64, len(d.Age))
 	for _, name := range d.causeNames() {
@@ -156,15 +168,17 @@ func (b *Builder) addCauses(d *Draft, stated []float64) (total, hidden []float64
 
 // warnAbsent says once that a cause has no row. A producer's total accounts for such rows.
 func (b *Builder) warnAbsent(d *Draft, cause string, i int, stated float64) {
-	if !b.notedAbsent && !(b.Lenient && stated >= 0) {
-		b.notedAbsent = true
-		b.report(d, parsed.Warning, int(d.Lines[i]), "the cause %.60q has no row at age %g; this and any other such cause counts as 0 there", cause, d.Age[i])
+	if !b.warnedAbsent && !(b.Lenient && stated >= 0) {
+		b.warnedAbsent = true
+		b.report(d, parsed.Warning, int(d.Lines[i]), "the cause %.60q has no row at age %g; "+
+			"this and any other such cause counts as 0 there", cause, d.Age[i])
 	}
 }
 
 // HideCauses takes the deaths by age whose cause is suppressed. If they are over a tenth of some age's,
 // it removes the table's causes. It returns the warning to give, if any.
 func HideCauses(t *parsed.Table, hidden []float64) string {
+	const mostHidden = 0.1
 	worst, at := 0.0, 0
 	for i, deaths := range t.Values[parsed.Deaths] {
 		if hidden[i] > worst*deaths {
@@ -172,11 +186,13 @@ func HideCauses(t *parsed.Table, hidden []float64) string {
 		}
 	}
 	switch {
-	case worst > 0.1:
+	case worst > mostHidden:
 		t.Causes = nil
-		return fmt.Sprintf("the year has no causes, as the cause is suppressed for %.0f%% of the deaths at age %g; its life table counts those deaths", 100*worst, t.Age[at])
+		return fmt.Sprintf("the year has no causes, as the cause is suppressed for %.0f%% of the deaths at age %g; "+
+			"its life table counts those deaths", 100*worst, t.Age[at])
 	case worst > 0:
-		return fmt.Sprintf("the cause is suppressed for some deaths, at most %.1f%% of an age's; each cause's share may be off by up to that", 100*worst)
+		return fmt.Sprintf("the cause is suppressed for some deaths, at most %.1f%% of an age's; "+
+			"each cause's share may be off by up to that", 100*worst)
 	}
 	return ""
 }
@@ -197,12 +213,15 @@ func (b *Builder) findTotal(d *Draft) {
 	}
 	for _, name := range names {
 		// A total is half of the sum that includes it, but for rounding.
-		isHalf := func(value, sum float64) bool { return math.Abs(2*value-sum) <= 0.01*sum }
+		isHalf := func(value, sum float64) bool { return math.Abs(2*value-sum) <= wrongSum*sum }
 		if floats.Sum(sum) > 0 && slices.EqualFunc(d.causes[name], sum, isHalf) {
 			d.causes[AllCauses] = d.causes[name]
 			delete(d.causes, name)
-			b.r.Once(parsed.Problem{Severity: parsed.Warning, Line: int(d.Lines[0]), Adjustment: "a cause taken as the total", Message: fmt.Sprintf(
-				"the cause %.60q equals the sum of the others, so it is taken as their total; name it total to say so", name)})
+			b.r.Once(parsed.Problem{
+				Severity: parsed.Warning, Line: int(d.Lines[0]), Adjustment: "a cause taken as the total",
+				Message: fmt.Sprintf("the cause %.60q equals the sum of the others, so it is taken as their total; "+
+					"name it total to say so", name),
+			})
 			return
 		}
 	}

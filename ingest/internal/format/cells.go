@@ -31,14 +31,18 @@ func (b *Builder) Number(d *Draft, cell int, c parsed.Column) (value float64) {
 	case !suppressed:
 		return value
 	case c == parsed.Deaths && most > 0:
-		d.suppressed = [2]float64{0, max(most, d.suppressed[1])}
+		d.suppressed = bounds{0, max(most, d.suppressed.most)}
 	case c == parsed.Deaths && b.SuppressedMost > 0:
-		d.suppressed = [2]float64{1, b.SuppressedMost}
+		d.suppressed = bounds{1, b.SuppressedMost}
 	default:
-		b.Skip(d, b.r.Line, "a cell of %s is suppressed, and nothing bounds it; add years, ages or places together before they are suppressed", c)
+		b.Skip(d, b.r.Line, "a cell of %s is suppressed, and nothing bounds it; "+
+			"add years, ages or places together before they are suppressed", c)
 	}
 	return withheld
 }
+
+// roundoff is the share by which two numbers may differ through floating-point arithmetic alone.
+const roundoff = 1e-9
 
 // A Number is one number of a table.
 type Number struct {
@@ -51,6 +55,7 @@ type Number struct {
 	People, Age string
 }
 
+// A pieceCell names one of the pieces that Rules.AddRepeats adds up in a cell.
 type pieceCell struct {
 	position    int
 	quantity    parsed.Column
@@ -76,7 +81,8 @@ func (b *Builder) Set(d *Draft, i int, n *Number) {
 		b.r.Notef("rows that repeat an earlier one are used once")
 		b.r.LeaveOut("numbers that repeat an earlier one")
 	case n.Cause != nil:
-		b.fail(d, b.r.Line, "expected each cause once at each age, found %.60q again at age %s; remove the repeated row", *n.Cause, d.ageAt(i))
+		b.fail(d, b.r.Line, "expected each cause once at each age, found %.60q again at age %s; "+
+			"remove the repeated row", *n.Cause, d.ageAt(i))
 	default:
 		b.failRepeat(d, i, b.r.Line)
 	}
@@ -95,8 +101,9 @@ func (b *Builder) addRepeat(d *Draft, i int, n *Number, cell *float64, shared bo
 	switch {
 	case shared && known:
 		b.checkShared(d, i, n, first)
-	case !isCount(n.Quantity) && (n.Quantity != parsed.Mx && !math.IsNaN(*cell) || !known && d.hasOtherPiece(at)):
-		b.fail(d, b.r.Line, "expected counts to add up, found a second %s for age %s; only the rates of causes can be added, so give deaths and exposure", n.Quantity, d.ageAt(i))
+	case !isCount(n.Quantity) && !d.mayAddRate(at, *cell, known):
+		b.fail(d, b.r.Line, "expected counts to add up, found a second %s for age %s; "+
+			"only the rates of causes can be added, so give deaths and exposure", n.Quantity, d.ageAt(i))
 	case math.IsNaN(*cell):
 		*cell = n.Value
 	case min(*cell, n.Value) == withheld:
@@ -106,6 +113,14 @@ func (b *Builder) addRepeat(d *Draft, i int, n *Number, cell *float64, shared bo
 	}
 }
 
+// mayAddRate reports whether a cell can take a piece's number that is no count. Only the death rates of one
+// piece add up, as those of its causes do. known says that the piece has had a number before.
+func (d *Draft) mayAddRate(at pieceCell, cell float64, known bool) bool {
+	addsUp := at.quantity == parsed.Mx || math.IsNaN(cell)
+	return addsUp && (known || !d.hasOtherPiece(at))
+}
+
+// hasOtherPiece reports whether a piece's cell has another piece too.
 func (d *Draft) hasOtherPiece(at pieceCell) bool {
 	for other := range d.pieces {
 		if other.position == at.position && other.quantity == at.quantity && other != at {
@@ -127,8 +142,9 @@ func (b *Builder) checkPieces(d *Draft) {
 	for i := range d.Age {
 		for _, has := range positions {
 			if !has[i] && len(positions) > 1 && d.Age[i] >= 0 {
-				b.report(d, parsed.Warning, int(d.Lines[i]), "some of the parts that are added up have no row for age %s, so its rate is that of the others; "+
-					"add their rows, with zeros if they have nobody", d.ageAt(i))
+				b.report(d, parsed.Warning, int(d.Lines[i]),
+					"some of the parts that are added up have no row for age %s, so its rate is that of the others; "+
+						"add their rows, with zeros if they have nobody", d.ageAt(i))
 				return
 			}
 		}
@@ -142,8 +158,9 @@ func isCount(c parsed.Column) bool { return slices.Contains(counts, c) }
 
 // checkShared holds a number that all causes share, such as the exposure, to that of the age's first row.
 func (b *Builder) checkShared(d *Draft, i int, n *Number, first float64) {
-	if math.Abs(first-n.Value) > 1e-9*first {
-		b.fail(d, b.r.Line, "expected the same %s on each cause's row, found %g here and %g on line %d", n.Quantity, n.Value, first, d.Lines[i])
+	if math.Abs(first-n.Value) > roundoff*first {
+		b.fail(d, b.r.Line, "expected the same %s on each cause's row, found %g here and %g on line %d",
+			n.Quantity, n.Value, first, d.Lines[i])
 	}
 }
 
@@ -164,7 +181,8 @@ func (b *Builder) checkProbabilities(d *Draft) {
 		}
 	}
 	if i := slices.IndexFunc(qx, above); i >= 0 {
-		b.fail(d, int(d.Lines[i]), "expected qx from 0 to 1, found %g at age %g; correct it, or set input.rate_per = 1000 if it is per thousand", qx[i], d.Age[i])
+		b.fail(d, int(d.Lines[i]), "expected qx from 0 to 1, found %g at age %g; "+
+			"correct it, or set input.rate_per = 1000 if it is per thousand", qx[i], d.Age[i])
 	}
 }
 
@@ -182,15 +200,16 @@ func (d *Draft) bound(i int) float64 {
 	if d.Values[parsed.Suppressed] == nil {
 		d.Values[parsed.Suppressed] = make([]float64, len(d.Age))
 	}
-	d.Values[parsed.Suppressed][i] += (d.suppressed[1] - d.suppressed[0]) / 2
-	return (d.suppressed[0] + d.suppressed[1]) / 2
+	d.Values[parsed.Suppressed][i] += (d.suppressed.most - d.suppressed.least) / 2
+	return (d.suppressed.least + d.suppressed.most) / 2
 }
 
 // checkComplete reports the first number that a table lacks.
 func (b *Builder) checkComplete(d *Draft) {
 	for _, c := range b.Columns {
 		if i := slices.IndexFunc(d.Values[c], math.IsNaN); i >= 0 && !b.r.Failed() {
-			b.fail(d, b.r.Line, "expected %s for age %g, found no such number; if the file was cut short, download it again", c, d.Age[i])
+			b.fail(d, b.r.Line, "expected %s for age %g, found no such number; "+
+				"if the file was cut short, download it again", c, d.Age[i])
 		}
 	}
 }

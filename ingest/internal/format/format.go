@@ -36,11 +36,12 @@ func (l Layout) String() string { return fmt.Sprintf("%dx%d", l.Ages, l.Years) }
 
 // Coarseness orders layouts from the finest: 1x1, 5x1, 1x5, 5x5 and so on.
 func (l Layout) Coarseness() int {
-	// Widths are below 100, so the years decide and the ages break a tie. Varying spans come last.
+	// The years decide, and the ages break a tie. Varying spans come last.
+	const widest = 100 // more than any width
 	if l.Years == 0 {
-		return 10000 + l.Ages
+		return widest*widest + l.Ages
 	}
-	return 100*l.Years + l.Ages
+	return widest*l.Years + l.Ages
 }
 
 // Info is what the start of a file says about it.
@@ -136,7 +137,8 @@ func (n Naming) Years(r *sheet.Reader) (string, error) {
 			return label, nil
 		}
 	}
-	return "", r.HeaderError("expected a column year, found %.200s; add one, or give --year", strings.Join(r.Header, ", "))
+	return "", r.HeaderError("expected a column year, found %.200s; add one, or give --year",
+		strings.Join(r.Header, ", "))
 }
 
 // Complete fills in what neither the file's start nor its columns give.
@@ -157,12 +159,17 @@ func (n Naming) Complete(r *sheet.Reader, info *Info, hasPopulation, hasSex bool
 		}
 	}
 	if lacks != nil {
-		return r.HeaderError("the file does not say which %s it is about; give %s", strings.Join(lacks, " and "), strings.Join(flags, " and "))
+		return r.HeaderError("the file does not say which %s it is about; give %s",
+			strings.Join(lacks, " and "), strings.Join(flags, " and "))
 	}
 	return nil
 }
 
 var modified = regexp.MustCompile(`(?i)last modified:?\s*(\d+[ /-]\w+[ /-]\d+|\pL+ \d+,? \d+)`)
+
+var dateForms = []string{
+	"2 Jan 2006", "2-Jan-2006", "2 January 2006", "2006-01-02", "January 2 2006", "January 2, 2006", "2/1/2006",
+}
 
 // Revised returns the date of the last change that a title states, if any.
 func Revised(title string) string {
@@ -170,7 +177,7 @@ func Revised(title string) string {
 	if match == nil {
 		return ""
 	}
-	for _, form := range []string{"2 Jan 2006", "2-Jan-2006", "2 January 2006", "2006-01-02", "January 2 2006", "January 2, 2006", "2/1/2006"} {
+	for _, form := range dateForms {
 		if date, err := time.Parse(form, match[1]); err == nil {
 			return date.Format(time.DateOnly)
 		}

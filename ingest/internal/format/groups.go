@@ -1,6 +1,7 @@
 package format
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -10,14 +11,14 @@ import (
 	"lifespan/ingest/parsed"
 )
 
-// others holds a table's counts that belong to no age group: those of unknown age, and the sum of all.
-type others struct {
+// ageless holds a table's counts that belong to no age group: those of unknown age, and the sum of all.
+type ageless struct {
 	unknown, sum Values
-	line         int
+	line         int // of the last such row, or 0 if there is none
 }
 
-// takeOthers removes the rows without an age, which sort first, and returns their counts.
-func (b *Builder) takeOthers(d *Draft) (o others) {
+// takeAgeless removes the rows without an age, which sort first, and returns their counts.
+func (b *Builder) takeAgeless(d *Draft) (o ageless) {
 	n, _ := slices.BinarySearch(d.Age, 0)
 	for i := range n {
 		into := &o.sum
@@ -59,7 +60,7 @@ func (d *Draft) deathsAt(i int) (sum float64) {
 func SpreadNote(key parsed.Key, what parsed.Column) parsed.Problem {
 	return parsed.Problem{
 		Severity: parsed.Note, Key: key, Adjustment: "unknown ages spread",
-		Message: "in some years the " + what.String() + " of unknown age had to be spread over the ages, in proportion",
+		Message: fmt.Sprintf("in some years the %s of unknown age had to be spread over the ages, in proportion", what),
 	}
 }
 
@@ -75,7 +76,7 @@ const (
 )
 
 // spreadUnknown shares out the counts of unknown age, and holds the result to any stated sum of all ages.
-func (b *Builder) spreadUnknown(d *Draft, o others) {
+func (b *Builder) spreadUnknown(d *Draft, o ageless) {
 	if o.line == 0 {
 		return
 	}
@@ -101,14 +102,17 @@ func (b *Builder) spreadUnknown(d *Draft, o others) {
 	}
 }
 
-// checkSum holds the counts of known age to the stated sum of all ages, which may or may not take in those of unknown age.
-func (b *Builder) checkSum(d *Draft, o others, c parsed.Column, known float64) {
+// checkSum holds the counts of known age to the stated sum of all ages, which may or may not take in those of
+// unknown age.
+func (b *Builder) checkSum(d *Draft, o ageless, c parsed.Column, known float64) {
 	stated, n := o.sum[c], len(d.Age)
 	nearest := min(max(stated, known), known+o.unknown[c])
 	last := d.labels[n-1]
 	// A table of some ages only may have less than the sum of all.
-	partial := nearest < stated && (d.Age[0] != 0 && !b.isFertility() || last.until != 0 || floats.HasNaN(d.Values[c]))
-	const message = "expected the ages' %s to add up to their total of %.0f, found %.0f; check for missing or repeated ages"
+	startsLate := d.Age[0] != 0 && !b.isFertility()
+	partial := nearest < stated && (startsLate || last.until != 0 || floats.HasNaN(d.Values[c]))
+	const message = "expected the ages' %s to add up to their total of %.0f, found %.0f; " +
+		"check for missing or repeated ages"
 	switch {
 	case stated == 0 || partial || d.Values[parsed.Suppressed] != nil || agrees(nearest, stated, n, roughSum):
 	case agrees(nearest, stated, n, wrongSum) || nearest < stated && !last.open:

@@ -51,15 +51,18 @@ type longReader struct {
 	previous *sheet.Key
 	drafts   []*Draft // by group; nil if the population is not wanted
 
+	// A stream passes on its population when the next begins. emitted holds all that it has begun.
 	population string
 	emitted    map[string]bool
 }
 
 // Read reads the rows.
 func (l Long) Read(r *sheet.Reader, job Job) {
-	lr := longReader{Long: l, r: r, job: job, builder: NewBuilder(r, l.Info, l.Groups[0].Columns), emitted: map[string]bool{}}
+	lr := longReader{
+		Long: l, r: r, job: job, builder: NewBuilder(r, l.Info, l.Groups[0].Columns),
+		previous: sheet.NewKey(l.Year, l.Sex, l.Population), emitted: map[string]bool{},
+	}
 	lr.builder.Strict = l.Strict
-	lr.previous = sheet.NewKey(l.Year, l.Sex, l.Population)
 	var values Values
 	for r.Next() {
 		if !lr.previous.Repeats(r) && !lr.nextTable() {
@@ -111,6 +114,7 @@ func (l *longReader) nextTable() bool {
 	return true
 }
 
+// addRow adds the current row to its tables. values is only memory to work in.
 func (l *longReader) addRow(values *Values) {
 	r := l.r
 	age := r.Age(l.Age)

@@ -42,6 +42,7 @@ func (d *Draft) resolveEnds() {
 	}
 }
 
+// isRange reports whether the label at a position names two ages, as 5-9 does.
 func (d *Draft) isRange(i int) bool { return float64(d.labels[i].end) > d.Age[i] }
 
 // sharesEnd reports whether a range's last number is the next group's first. A single age there may
@@ -111,16 +112,18 @@ func (b *Builder) keepFinest(d *Draft) {
 		}
 	}
 	d.keep(chain)
-	b.r.Once(parsed.Problem{Severity: parsed.Note, Message: "where age groups overlap, the finest are read and the others left out"})
+	const message = "where age groups overlap, the finest are read and the others left out"
+	b.r.Once(parsed.Problem{Severity: parsed.Note, Message: message})
 }
 
 // finestChain returns the positions of groups that follow one another from the first age. Of all such
 // chains it takes the one with the fewest gaps, then one that ends open, and then the longest.
 func (d *Draft) finestChain(ends []float64) (chain []int) {
+	// Going from the oldest group down, each gets the best next group, and the merit of the chain from there.
 	type merit struct{ gaps, closed, groups int }
 	n := len(d.Age)
 	next, merits := make([]int, n), make([]merit, n)
-	best := func(from int) int { // of the groups with one start
+	best := func(from int) int { // the best of the groups that have the same start
 		for i := from + 1; i < n && d.Age[i] == d.Age[from]; i++ {
 			if a, b := merits[i], merits[from]; cmp.Or(a.gaps-b.gaps, a.closed-b.closed, b.groups-a.groups) < 0 {
 				from = i
@@ -151,9 +154,11 @@ func (d *Draft) finestChain(ends []float64) (chain []int) {
 // make it up exactly, their counts must add up to its own. If not, they must at least take it in.
 func (b *Builder) checkCovered(d *Draft, out int, chain []int, ends []float64) {
 	start, end, line := d.Age[out], max(ends[out], d.Age[out]+1), int(d.Lines[out])
-	kept := slices.DeleteFunc(slices.Clone(chain), func(i int) bool { return d.Age[i] >= end || ends[i] != 0 && ends[i] <= start })
+	isApart := func(i int) bool { return d.Age[i] >= end || ends[i] != 0 && ends[i] <= start }
+	kept := slices.DeleteFunc(slices.Clone(chain), isApart)
 	if len(kept) == 0 || d.Age[kept[0]] > start || ends[kept[len(kept)-1]] < end {
-		b.fail(d, line, "the age group %s overlaps others that do not cover it; remove it, or add the missing ages", d.ageAt(out))
+		b.fail(d, line, "the age group %s overlaps others that do not cover it; "+
+			"remove it, or add the missing ages", d.ageAt(out))
 		return
 	}
 	exact := d.Age[kept[0]] == start && ends[kept[len(kept)-1]] == end
@@ -181,17 +186,21 @@ func (b *Builder) checkCovered(d *Draft, out int, chain []int, ends []float64) {
 		switch {
 		case !(stated > 0):
 		case !filled && (isCount(c) || c == parsed.Mx):
-			b.fail(d, line, "the age group %s has %s that the groups inside it lack; give every number for the same age groups", d.ageAt(out), c)
+			b.fail(d, line, "the age group %s has %s that the groups inside it lack; "+
+				"give every number for the same age groups", d.ageAt(out), c)
 		case isCount(c) && !math.IsNaN(sum) && !agrees(min(max(stated, inside), sum), stated, len(kept), wrongSum):
-			b.fail(d, line, "expected the %s at ages %s to be those of the groups that overlap it, %.6g, found %.6g; correct or remove the row", c, d.ageAt(out), sum, stated)
+			b.fail(d, line, "expected the %s at ages %s to be those of the groups that overlap it, %.6g, found %.6g; "+
+				"correct or remove the row", c, d.ageAt(out), sum, stated)
 		}
 	})
 	switch wider := d.ageAt(kept[0]); {
 	case len(kept) > 1:
 	case counted:
-		b.r.Once(d.Problem(parsed.Warning, d.key, kept[0], "the finer ages inside the group %s do not fill it, so they are left out; add any that are missing", wider))
+		b.r.Once(d.Problem(parsed.Warning, d.key, kept[0], "the finer ages inside the group %s do not fill it, "+
+			"so they are left out; add any that are missing", wider))
 	default:
-		b.fail(d, line, "the ages %s lie inside the group %s, but the finer ages do not fill it; add the missing ages, or remove one of the two", d.ageAt(out), wider)
+		b.fail(d, line, "the ages %s lie inside the group %s, but the finer ages do not fill it; "+
+			"add the missing ages, or remove one of the two", d.ageAt(out), wider)
 	}
 }
 

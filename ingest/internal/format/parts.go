@@ -52,18 +52,25 @@ func (b *Builder) Parts() (parts []Part) {
 		} else {
 			b.checkSeries(drafts[i])
 		}
-		part := Part{Key: key, Name: b.info.Name, Producer: b.info.Producer, Kind: b.info.Kind, Layout: b.info.Layout, File: b.r.File}
-		part.NoCountry = b.info.Country != "" && places.ISO3(key.Population) != b.info.Country
-		part.Tables = make([]parsed.Table, 0, len(drafts[i]))
-		for _, d := range slices.DeleteFunc(drafts[i], unusable) {
-			part.Tables = append(part.Tables, d.Table)
-		}
-		parts = append(parts, part)
+		parts = append(parts, b.newPart(key, slices.DeleteFunc(drafts[i], unusable)))
 	}
 	if b.r.Failed() {
 		return nil
 	}
 	return parts
+}
+
+// newPart returns the part that holds a series' checked tables.
+func (b *Builder) newPart(key parsed.Key, drafts []*Draft) Part {
+	part := Part{
+		Key: key, Name: b.info.Name, Producer: b.info.Producer, Kind: b.info.Kind, Layout: b.info.Layout,
+		NoCountry: b.info.Country != "" && places.ISO3(key.Population) != b.info.Country,
+		File:      b.r.File, Tables: make([]parsed.Table, 0, len(drafts)),
+	}
+	for _, d := range drafts {
+		part.Tables = append(part.Tables, d.Table)
+	}
+	return part
 }
 
 func byYears(a, b *Draft) int { return cmp.Or(a.Year-b.Year, a.LastYear-b.LastYear) }
@@ -76,7 +83,7 @@ func (b *Builder) settle(d *Draft) {
 		b.checkPieces(d)
 	}
 	d.sort()
-	others := b.takeOthers(d)
+	ageless := b.takeAgeless(d)
 	d.placeRest()
 	b.keepFinest(d)
 	if len(d.Age) == 0 {
@@ -88,19 +95,21 @@ func (b *Builder) settle(d *Draft) {
 	}
 	b.sumCauses(d)
 	b.boundSuppressed(d)
-	b.spreadUnknown(d, others)
+	b.spreadUnknown(d, ageless)
 	last := len(d.Age) - 1
-	b.top = max(b.top, int(d.Age[last]))
-	b.bottom = min(b.bottom, int(d.Age[0]))
+	b.highestLast = max(b.highestLast, int(d.Age[last]))
+	b.lowestFirst = min(b.lowestFirst, int(d.Age[0]))
 	b.tables++
-	b.marksOpen = b.marksOpen || d.labels[last].open
+	b.sawOpen = b.sawOpen || d.labels[last].open
 }
 
 // endPeriods reads 1950-1955 as ending with 1954, if each of a series' spans is of five years or a
 // multiple, and starts in the year that the one before names last.
 func (b *Builder) endPeriods(drafts []*Draft) {
 	for i, d := range drafts {
-		if len(drafts) < 2 || d.LastYear == d.Year || (d.LastYear-d.Year)%5 != 0 || i > 0 && d.Year != drafts[i-1].LastYear {
+		inFives := d.LastYear != d.Year && (d.LastYear-d.Year)%5 == 0
+		sharesYear := i == 0 || d.Year == drafts[i-1].LastYear
+		if len(drafts) < 2 || !inFives || !sharesYear {
 			return
 		}
 	}
@@ -111,11 +120,13 @@ func (b *Builder) endPeriods(drafts []*Draft) {
 }
 
 func (d *Draft) sort() {
-	if !d.shuffle {
+	if !d.unsorted {
 		return
 	}
 	order := d.positions()
-	slices.SortFunc(order, func(i, j int) int { return cmp.Or(cmp.Compare(d.Age[i], d.Age[j]), d.labels[i].compare(d.labels[j])) })
+	slices.SortFunc(order, func(i, j int) int {
+		return cmp.Or(cmp.Compare(d.Age[i], d.Age[j]), d.labels[i].compare(d.labels[j]))
+	})
 	d.keep(order)
 }
 
@@ -130,6 +141,7 @@ func (l label) compare(o label) int {
 	return cmp.Compare(l.end, o.end)
 }
 
+// positions returns the index of every row.
 func (d *Draft) positions() []int {
 	all := make([]int, len(d.Age))
 	for i := range all {

@@ -27,8 +27,11 @@ func (b *Builder) findStrays(keys []parsed.Key, drafts [][]*Draft) {
 			continue
 		}
 		for _, key := range keys {
-			other := b.series[key][[2]int{d.Year, d.LastYear}]
-			if key.Sex != d.key.Sex || other == nil || len(other.Age) <= len(d.Age) || slices.Contains(other.Age, d.Age[0]) {
+			other := b.series[key][period{d.Year, d.LastYear}]
+			if key.Sex != d.key.Sex || other == nil {
+				continue
+			}
+			if fillsHole := len(other.Age) > len(d.Age) && !slices.Contains(other.Age, d.Age[0]); !fillsHole {
 				continue
 			}
 			switch {
@@ -41,7 +44,8 @@ func (b *Builder) findStrays(keys []parsed.Key, drafts [][]*Draft) {
 	}
 }
 
-// findStrayCauses goes by punctuation alone, as the codes of different causes often differ by one letter.
+// findStrayCauses reports a cause of a few rows that fills a hole of one with the same letters. It allows no other
+// slip than of case or punctuation, as the codes of different causes often differ by one letter.
 func (b *Builder) findStrayCauses(d *Draft) {
 	for _, name := range d.causeNames() {
 		values := d.causes[name]
@@ -51,7 +55,8 @@ func (b *Builder) findStrayCauses(d *Draft) {
 		}
 		i := slices.IndexFunc(values, func(v float64) bool { return !math.IsNaN(v) })
 		for _, other := range d.causeNames() {
-			if name != other && lettersOf(name) == lettersOf(other) && lettersOf(name) != "" && math.IsNaN(padded(d.causes[other], i+1)[i]) {
+			sameLetters := lettersOf(name) == lettersOf(other) && lettersOf(name) != ""
+			if name != other && sameLetters && math.IsNaN(padded(d.causes[other], i+1)[i]) {
 				b.fail(d, int(d.Lines[i]), strayMessage, name, other)
 				return
 			}
@@ -59,11 +64,13 @@ func (b *Builder) findStrayCauses(d *Draft) {
 	}
 }
 
+// alike reports whether two names differ by at most two letters, and at most one in three.
 func alike(a, b string) bool {
 	a, b = lettersOf(a), lettersOf(b)
 	return levenshtein.ComputeDistance(a, b) <= min(2, len(a)/3)
 }
 
+// lettersOf returns a name's letters and digits, in lower case.
 func lettersOf(name string) string {
 	return strings.Map(func(c rune) rune {
 		if unicode.IsLetter(c) || unicode.IsDigit(c) {

@@ -12,7 +12,10 @@ import (
 // the code of a known title, the user's word, and the title.
 func (n Naming) Identify(info *Info, codeInPath, title string) {
 	info.Name, info.Population = title, codeInPath
-	if known := places.InTitle(title); codeInPath == "" || known != "" && places.IsHMD(codeInPath) && info.Country == "" && known[:3] != codeInPath[:3] {
+	known := places.InTitle(title)
+	// The first three letters of one of the HMD's codes are the country.
+	contradicts := known != "" && places.IsHMD(codeInPath) && info.Country == "" && known[:3] != codeInPath[:3]
+	if codeInPath == "" || contradicts {
 		info.Population = known
 	}
 	if info.Population == "" && n.Population == "" {

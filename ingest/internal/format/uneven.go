@@ -29,17 +29,26 @@ func (b *Builder) findUnevenAges(drafts []*Draft) {
 		}
 	}
 	for _, g := range grids {
-		perYear := func(i int) float64 { return g.people[i] / (g.ages[i+1] - g.ages[i]) }
-		whole := true
-		for i := range len(g.ages) - 1 {
-			if dueWidth(g.ages, i+1) != int(g.ages[i+1]-g.ages[i]) {
-				whole = whole && i > 0 && i+2 < len(g.ages) && perYear(i) > 0.8*math.Sqrt(perYear(i-1)*perYear(i+1))
-			}
-		}
-		if whole {
+		if areWhole(g.ages, g.people) {
 			b.unevenAges = append(b.unevenAges, g.ages)
 		}
 	}
+}
+
+// areWhole reports whether every group that is wider than is due has the people for its width.
+func areWhole(ages, people []float64) bool {
+	const leastShare = 0.8 // of the people for each year of age that its two neighbours suggest
+	perYear := func(i int) float64 { return people[i] / (ages[i+1] - ages[i]) }
+	for i := range len(ages) - 1 {
+		if dueWidth(ages, i+1) == int(ages[i+1]-ages[i]) {
+			continue
+		}
+		hasNeighbours := i > 0 && i+2 < len(ages)
+		if !hasNeighbours || !(perYear(i) > leastShare*math.Sqrt(perYear(i-1)*perYear(i+1))) {
+			return false
+		}
+	}
+	return true
 }
 
 // isUneven reports whether a table's uneven groups are known to be whole, and says so if they are.
@@ -47,6 +56,7 @@ func (b *Builder) isUneven(d *Draft) bool {
 	if !slices.ContainsFunc(b.unevenAges, func(ages []float64) bool { return slices.Equal(ages, d.Age) }) {
 		return false
 	}
-	b.r.Once(parsed.Problem{Severity: parsed.Note, Message: "the age groups are uneven, and the sizes of their populations show that no row is lost"})
+	const message = "the age groups are uneven, and the sizes of their populations show that no row is lost"
+	b.r.Once(parsed.Problem{Severity: parsed.Note, Message: message})
 	return true
 }
