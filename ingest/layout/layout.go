@@ -101,13 +101,17 @@ func Places() []Place { return []Place{Heading, Section, Title, Footer, File, Sh
 
 // Quantities returns those that a table can hold. Their names are the settings' keys.
 func Quantities() []parsed.Column {
-	return []parsed.Column{parsed.Deaths, parsed.Exposure, parsed.Births, parsed.Mx, parsed.Qx, parsed.Ax, parsed.Lx, parsed.PersonYears, parsed.Ex, parsed.Dx, parsed.Weight}
+	return []parsed.Column{
+		parsed.Deaths, parsed.Exposure, parsed.Births,
+		parsed.Mx, parsed.Qx, parsed.Ax, parsed.Lx, parsed.PersonYears, parsed.Ex, parsed.Dx, parsed.Weight,
+	}
 }
 
 // Keys returns the description's keys by name.
 func (d *Description) Keys() map[string]*Key {
 	return map[string]*Key{
-		"population": &d.Population, "subgroup": &d.Subgroup, "sex": &d.Sex, "year": &d.Year, "age": &d.Age, "cause": &d.Cause, "indicator": &d.Indicator,
+		"population": &d.Population, "subgroup": &d.Subgroup, "sex": &d.Sex,
+		"year": &d.Year, "age": &d.Age, "cause": &d.Cause, "indicator": &d.Indicator,
 	}
 }
 
@@ -146,12 +150,13 @@ func (k Key) places() int {
 func (k Key) IsSet() bool { return k.places() > 0 }
 
 func (k Key) validate() error {
+	numbersRows := k.Order != nil || k.First != 0
 	switch {
 	case k.places() > 1:
 		return errors.New("expected one of value, column, line and from, found several")
 	case k.From != "" && !slices.Contains(Places(), k.From):
 		return fmt.Errorf("expected from to be one of %q, found %q", Places(), k.From)
-	case k.From != Row && (k.Order != nil || k.First != 0), k.Order != nil && k.First != 0, k.First < 0:
+	case numbersRows && k.From != Row, k.Order != nil && k.First != 0, k.First < 0:
 		return fmt.Errorf("expected either order or first, and only with from = %q", Row)
 	case (k.From == Title || k.From == Footer) && k.Pattern == "":
 		return fmt.Errorf("expected a pattern that finds the label in the %s", k.From)
@@ -187,8 +192,9 @@ func (d *Description) Picks(name string) bool {
 	}
 	wanted := strings.Split(strings.Trim(pattern, "/"), "/")
 	elements := strings.Split(name, "/")
+	matches := func(pattern, element string) bool { return Match(pattern, element) || Match(pattern+".gz", element) }
 	for first := range len(elements) - len(wanted) {
-		if slices.EqualFunc(wanted, elements[first:first+len(wanted)], func(w, e string) bool { return Match(w, e) || Match(w+".gz", e) }) {
+		if slices.EqualFunc(wanted, elements[first:first+len(wanted)], matches) {
 			return true
 		}
 	}

@@ -61,7 +61,9 @@ func (c Column) String() string {
 	if c < 0 || c >= NumColumns {
 		return fmt.Sprintf("Column(%d)", int(c))
 	}
-	return [NumColumns]string{"mx", "qx", "ax", "lx", "dx", "Lx", "ex", "deaths", "exposure", "births", "suppressed", "weight"}[c]
+	return [NumColumns]string{
+		"mx", "qx", "ax", "lx", "dx", "Lx", "ex", "deaths", "exposure", "births", "suppressed", "weight",
+	}[c]
 }
 
 // A Table is one series' numbers for one year or span of years. Its ages rise without a gap,

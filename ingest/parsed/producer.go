@@ -70,15 +70,25 @@ var producers = []Producer{
 	{Source: HMD, Name: "the HMD", Title: "Human Mortality Database", wholes: hmdWholes},
 	{
 		Source: WHO, Name: "the WHO files", Title: "WHO Mortality Database", wholes: hmdWholes,
-		LacksPopulations: true, ExposuresFrom: HMD, AsReported: true, CountsEveryone: true, DeathsFillIn: true, HasCauses: true,
+		LacksPopulations: true, ExposuresFrom: HMD,
+		AsReported: true, CountsEveryone: true, DeathsFillIn: true, HasCauses: true,
 	},
 	{Source: HFD, Name: "the HFD", Title: "Human Fertility Database", wholes: hmdWholes},
 	{Source: CSV, Name: "your own tables", Title: "own table", Own: true, wholes: hmdWholes},
 	{Source: Demo, Name: "the demo", Title: "demo", Synthetic: true},
-	{Source: WPP, Name: "the UN's World Population Prospects", Title: "UN World Population Prospects", Modelled: true},
-	{Source: Eurostat, Name: "Eurostat", Title: "Eurostat", LacksPopulations: true, AsReported: true, wholes: eurostatWholes},
+	{
+		Source: WPP, Name: "the UN's World Population Prospects", Title: "UN World Population Prospects",
+		Modelled: true,
+	},
+	{
+		Source: Eurostat, Name: "Eurostat", Title: "Eurostat", wholes: eurostatWholes,
+		LacksPopulations: true, AsReported: true,
+	},
 	{Source: Wonder, Name: "CDC WONDER", Title: "CDC WONDER", AsReported: true},
-	{Source: HCD, Name: "the Human Cause-of-Death Database", Title: "Human Cause-of-Death Database", HasCauses: true, wholes: hmdWholes},
+	{
+		Source: HCD, Name: "the Human Cause-of-Death Database", Title: "Human Cause-of-Death Database",
+		wholes: hmdWholes, HasCauses: true,
+	},
 }
 
 // Producers returns the producer of every source.

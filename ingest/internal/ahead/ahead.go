@@ -9,9 +9,9 @@ const depth = 8
 
 // A Queue fills pieces in a goroutine of its own, and hands them out in order. It reuses their memory.
 type Queue[T any] struct {
-	filled, free chan *T
-	current      *T
-	failure      any // what fill panicked with
+	filled, free chan *T // each piece goes round from one to the other
+	current      *T      // the piece that Next returned last
+	failure      any     // what fill panicked with
 }
 
 // Start calls fill on one piece after another, until that reports that there is no more to come.

@@ -41,6 +41,7 @@ func (r *Reader) Read(p []byte) (n int, err error) {
 	return n, nil
 }
 
+// fill reads the next stretch of the source, and reports whether there is more.
 func (r *Reader) fill(s *stretch) bool {
 	s.size, s.err = 0, nil
 	for s.size < len(s.bytes) && s.err == nil {

@@ -81,6 +81,7 @@ func (f *File) Columns(group int, names ...string) (columns []Column, err error)
 	return columns, nil
 }
 
+// values reads all the pages of one column of a row group.
 func values(chunk parquet.ColumnChunk) (all Column, err error) {
 	pages := chunk.Pages()
 	defer pages.Close()

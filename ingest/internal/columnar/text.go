@@ -23,12 +23,7 @@ import (
 func (f *File) WriteCSV(w io.Writer, constant map[string]string) (err error) {
 	defer damaged(&err)
 	out := csv.NewWriter(w)
-	header, cells := slices.Clone(f.names), make([]string, len(f.names))
-	for _, name := range slices.Sorted(maps.Keys(constant)) {
-		if !slices.ContainsFunc(f.names, func(own string) bool { return strings.EqualFold(own, name) }) {
-			header, cells = append(header, name), append(cells, constant[name])
-		}
-	}
+	header, cells := f.csvHeader(constant)
 	if err := out.Write(header); err != nil {
 		return err
 	}
@@ -38,7 +33,8 @@ func (f *File) WriteCSV(w io.Writer, constant map[string]string) (err error) {
 			texts[i] = textOf(leaf.Node.Type())
 		}
 	}
-	rows := make([]parquet.Row, 256)
+	const rowsAtOnce = 256
+	rows := make([]parquet.Row, rowsAtOnce)
 	reader := parquet.NewReader(f.file)
 	defer reader.Close()
 	for {
@@ -60,6 +56,19 @@ func (f *File) WriteCSV(w io.Writer, constant map[string]string) (err error) {
 		}
 	}
 }
+
+// csvHeader returns the headings that WriteCSV writes, and a row in which only the constant columns are filled.
+func (f *File) csvHeader(constant map[string]string) (header, cells []string) {
+	header, cells = slices.Clone(f.names), make([]string, len(f.names))
+	for _, name := range slices.Sorted(maps.Keys(constant)) {
+		if !slices.ContainsFunc(f.names, func(own string) bool { return strings.EqualFold(own, name) }) {
+			header, cells = append(header, name), append(cells, constant[name])
+		}
+	}
+	return header, cells
+}
+
+const secondsPerDay = 24 * 60 * 60
 
 var oneLine = strings.NewReplacer("\r", " ", "\n", " ")
 
@@ -90,7 +99,7 @@ func textOf(t parquet.Type) func(parquet.Value) string {
 		}
 	case isDate:
 		return func(v parquet.Value) string {
-			return time.Unix(int64(v.Int32())*24*60*60, 0).UTC().Format(time.DateOnly)
+			return time.Unix(int64(v.Int32())*secondsPerDay, 0).UTC().Format(time.DateOnly)
 		}
 	case t.Kind() == parquet.Double:
 		return func(v parquet.Value) string { return strconv.FormatFloat(v.Double(), 'f', -1, 64) }
@@ -106,18 +115,19 @@ func textOf(t parquet.Type) func(parquet.Value) string {
 func oldTimestamp(v parquet.Value) string {
 	const dayOf1970 = 2440588
 	parts := v.Int96()
-	return time.Unix((int64(parts[2])-dayOf1970)*24*60*60, int64(parts[1])<<32|int64(parts[0])).UTC().Format(time.DateTime)
+	days, nanoseconds := int64(parts[2])-dayOf1970, int64(parts[1])<<32|int64(parts[0])
+	return time.Unix(days*secondsPerDay, nanoseconds).UTC().Format(time.DateTime)
 }
 
 // bytesAsText prints text as it is, and anything else in hexadecimal. Of a long value, such as the outline
 // of a region, it prints only the start.
 func bytesAsText(v parquet.Value) string {
-	const longest = 500
+	const longestText, longestBinary = 500, 32 // in bytes
 	content := v.ByteArray()
 	if !utf8.Valid(content) || slices.Contains(content, 0) {
-		return "0x" + hex.EncodeToString(content[:min(len(content), 32)])
+		return "0x" + hex.EncodeToString(content[:min(len(content), longestBinary)])
 	}
-	return oneLine.Replace(strings.ToValidUTF8(string(content[:min(len(content), longest)]), ""))
+	return oneLine.Replace(strings.ToValidUTF8(string(content[:min(len(content), longestText)]), ""))
 }
 
 // unscaled returns a decimal's digits. A long one is stored as bytes in two's complement.

@@ -16,7 +16,7 @@ import (
 
 // The columns of the table counts, after those of the key.
 const (
-	ageColumn = iota + 5
+	ageColumn = numKeyColumns + iota
 	causeColumn
 	deathsColumn
 	exposureColumn
@@ -25,8 +25,9 @@ const (
 	weightColumn
 )
 
-var countNames = slices.Concat(keyNames, []string{"age", "cause", "deaths", "exposure", "width", "share", "weight"})
+var countNames = afterKey("age", "cause", "deaths", "exposure", "width", "share", "weight")
 
+// numberAt returns a cell, or NaN if it is null.
 func numberAt(column columnar.Column, row int) float64 {
 	if column[row].IsNull() {
 		return math.NaN()
@@ -77,7 +78,8 @@ func (r *reading) addCounts(columns []columnar.Column) bool {
 
 // startsTable reports whether a row has another key than the row before it.
 func startsTable(columns []columnar.Column, row int) bool {
-	return row == 0 || slices.ContainsFunc(columns[:len(keyNames)], func(c columnar.Column) bool { return !c.Repeats(row) })
+	changes := func(c columnar.Column) bool { return !c.Repeats(row) }
+	return row == 0 || slices.ContainsFunc(columns[:numKeyColumns], changes)
 }
 
 // withCounts gives a life table what the table counts knows of it. Deaths are on the ages of the

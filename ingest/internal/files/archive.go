@@ -24,12 +24,14 @@ const (
 	ratioFrom   = 64 << 20
 )
 
+// checkSize holds a file to the limits. packed is 0 if it is not known.
 func checkSize(unpacked, packed int64) error {
 	switch {
 	case unpacked > MaxFileSize || unpacked < 0:
 		return fmt.Errorf("it unpacks to more than the limit of %d GiB for one file; split it", MaxFileSize>>30)
 	case packed > 0 && unpacked > ratioFrom && unpacked/packed > MaxRatio:
-		return fmt.Errorf("it unpacks to more than the limit of %d times its packed size, which no real table does; if it is one, unpack it first", MaxRatio)
+		return fmt.Errorf("it unpacks to more than the limit of %d times its packed size, "+
+			"which no real table does; if it is one, unpack it first", MaxRatio)
 	}
 	return nil
 }
@@ -39,7 +41,7 @@ type guard struct {
 	io.Reader
 	ctx    context.Context
 	count  int64
-	packed *guard
+	packed *guard // the guard of the compressed bytes that these come from, if any
 }
 
 func (g *guard) Read(p []byte) (int, error) {
@@ -90,6 +92,7 @@ func (s *Set) add(f File, depth int) {
 	}
 }
 
+// firstBytes returns enough of a file to tell a zip, a gzip and a Parquet file.
 func firstBytes(f File) ([]byte, error) {
 	content, err := f.Open()
 	if err != nil {
@@ -99,6 +102,7 @@ func firstBytes(f File) ([]byte, error) {
 	return io.ReadAll(io.LimitReader(content, 4))
 }
 
+// gunzip returns a gzipped file as one that opens unpacked.
 func (s *Set) gunzip(f File) File {
 	open := f.Open
 	f.Open = func() (io.ReadCloser, error) {
@@ -116,6 +120,10 @@ func (s *Set) gunzip(f File) File {
 	return f
 }
 
+// encryptedFlag is set in the flags of a member that has a password.
+const encryptedFlag = 1
+
+// addZip lists the members of a zip, or its sheets if it is a workbook.
 func (s *Set) addZip(f File, depth int) error {
 	content, err := s.randomAccess(f)
 	if err != nil {
@@ -123,8 +131,47 @@ func (s *Set) addZip(f File, depth int) error {
 	}
 	archive, err := zip.NewReader(content, content.Size())
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
-		return fmt.Errorf("expected a whole zip file, found a damaged one (%w); if it was cut short, download it again", err)
+		return fmt.Errorf("expected a whole zip file, found a damaged one (%w); "+
+			"if it was cut short, download it again", err)
 	}
+	if err := s.checkLimits(archive, content.Size()); err != nil {
+		return err
+	}
+	has := func(name string) bool {
+		return slices.ContainsFunc(archive.File, func(member *zip.File) bool { return member.Name == name })
+	}
+	if has("xl/workbook.xml") {
+		merges, err := checkWhole(archive)
+		if err != nil {
+			return fmt.Errorf("expected a whole workbook, found a damaged one (%w); download or save it again", err)
+		}
+		return s.addWorkbook(f, content, merges)
+	}
+	if has("META-INF/manifest.xml") || has("xl/workbook.bin") {
+		s.Files = append(s.Files, f) // another program's document, and no folder of tables
+		return nil
+	}
+	for _, member := range archive.File {
+		name := strings.ReplaceAll(member.Name, `\`, "/")
+		inner := File{Name: f.Name + "/" + name, Open: member.Open}
+		switch {
+		case strings.HasSuffix(name, "/") || s.ctx.Err() != nil:
+		case slices.ContainsFunc(strings.Split(name, "/"), clutter):
+			s.pass(inner, clutterReason)
+		case member.Flags&encryptedFlag != 0:
+			s.fail(inner, errors.New("it is protected by a password; unpack it first"))
+		case path.Ext(name) == ".txt":
+			// Thousands of these make up a download, and looking into each twice would show.
+			s.Files = append(s.Files, inner)
+		default:
+			s.add(inner, depth+1)
+		}
+	}
+	return nil
+}
+
+// checkLimits holds a zip of a packed size to the limits, and counts its members towards those on the whole input.
+func (s *Set) checkLimits(archive *zip.Reader, packed int64) error {
 	if len(archive.File)+len(s.Files) > MaxMembers {
 		return fmt.Errorf("it brings the input to more than the limit of %d files", MaxMembers)
 	}
@@ -139,35 +186,5 @@ func (s *Set) addZip(f File, depth int) error {
 			return fmt.Errorf("the archives unpack to more than the limit of %d GiB", MaxUnpacked>>30)
 		}
 	}
-	if err := checkSize(min(s.unpacked-before, MaxFileSize), content.Size()); err != nil {
-		return err
-	}
-	if slices.ContainsFunc(archive.File, func(m *zip.File) bool { return m.Name == "xl/workbook.xml" }) {
-		merges, err := checkWhole(archive)
-		if err != nil {
-			return fmt.Errorf("expected a whole workbook, found a damaged one (%w); download or save it again", err)
-		}
-		return s.addWorkbook(f, content, merges)
-	}
-	if slices.ContainsFunc(archive.File, func(m *zip.File) bool { return m.Name == "META-INF/manifest.xml" || m.Name == "xl/workbook.bin" }) {
-		s.Files = append(s.Files, f) // another program's document, and no folder of tables
-		return nil
-	}
-	for _, member := range archive.File {
-		name := strings.ReplaceAll(member.Name, `\`, "/")
-		inner := File{Name: f.Name + "/" + name, Open: member.Open}
-		switch {
-		case strings.HasSuffix(name, "/") || s.ctx.Err() != nil:
-		case slices.ContainsFunc(strings.Split(name, "/"), clutter):
-			s.pass(inner, clutterReason)
-		case member.Flags&1 != 0:
-			s.fail(inner, errors.New("it is protected by a password; unpack it first"))
-		case path.Ext(name) == ".txt":
-			// Thousands of these make up a download, and looking into each twice would show.
-			s.Files = append(s.Files, inner)
-		default:
-			s.add(inner, depth+1)
-		}
-	}
-	return nil
+	return checkSize(min(s.unpacked-before, MaxFileSize), packed)
 }

@@ -27,6 +27,7 @@ type mergedCell struct {
 	text        string
 }
 
+// findMerged finds the cells that span several lines. They get their text as asShown comes to them.
 func (s *sheetCells) findMerged() error {
 	ranges, err := s.book.GetMergeCells(s.name, true)
 	for _, r := range ranges {
@@ -55,12 +56,14 @@ func (m mergedCells) at(line, column int) *mergedCell {
 	return &cells[i]
 }
 
+// repeats reports whether a cell is part of a merged one that starts above it.
 func (m mergedCells) repeats(line, column int) bool {
 	cell := m.at(line, column)
 	return cell != nil && line > cell.first
 }
 
-// asShown changes the cells of one line. One without numbers is blank or part of the header, and repeats nothing.
+// asShown turns the cells of one line into what the sheet shows. A line without numbers is blank or part of the
+// header, and repeats no merged cell. The lines must come in order.
 func (s *sheetCells) asShown(line int, cells []string) []string {
 	if len(s.dates) > 0 {
 		for i := range cells {
@@ -82,6 +85,7 @@ func (s *sheetCells) asShown(line int, cells []string) []string {
 	return cells
 }
 
+// literalText matches the parts of a number format that are no codes: quoted or escaped text, colours and the like.
 var literalText = regexp.MustCompile(`"[^"]*"|\[[^\]]*\]|\\.|;@$`)
 
 // dateStyles returns the formats of a workbook's styles that show a year.
@@ -93,7 +97,8 @@ func dateStyles(book *excelize.File) map[int]string {
 		case err != nil:
 			return formats
 		case style.CustomNumFmt != nil:
-			if format := strings.ToLower(literalText.ReplaceAllString(*style.CustomNumFmt, "")); strings.Contains(format, "yy") {
+			format := strings.ToLower(literalText.ReplaceAllString(*style.CustomNumFmt, ""))
+			if strings.Contains(format, "yy") {
 				formats[id] = format
 			}
 		case slices.Contains([]int{14, 15, 17, 22}, style.NumFmt): // the built-in formats of dates
@@ -102,10 +107,13 @@ func dateStyles(book *excelize.File) map[int]string {
 	}
 }
 
-// asYear returns a cell that shows a date as its year, if it shows no more, or as 2018-01-01 if it is
-// a year's first, middle or last day. Any other cell stays as it is, since a count may have a date's format by mistake.
+// asYear returns a cell that shows a date as its year, if it shows no more, or as 2018-01-01 if it is a year's
+// first, middle or last day. Any other cell stays as it is, since a count may have a date's format by mistake.
 func (s *sheetCells) asYear(line, column int, stored string) string {
-	const lastDay = 2958465 // of the year 9999
+	const (
+		lastDay     = 2958465 // of the year 9999
+		largestYear = 3000    // a number up to this may be a year, and not the number of a day
+	)
 	day, err := strconv.Atoi(stored)
 	if err != nil || day < 1 || day > lastDay {
 		return stored
@@ -118,11 +126,12 @@ func (s *sheetCells) asYear(line, column int, stored string) string {
 	}
 	properties, _ := s.book.GetWorkbookProps()
 	date, err := excelize.ExcelDateToTime(float64(day), properties.Date1904 != nil && *properties.Date1904)
+	isMiddleOrEnd := slices.Contains([]string{"06-30", "07-01", "12-31"}, date.Format("01-02"))
 	switch {
 	case err != nil:
 	case strings.Trim(format, "y ") == "":
 		return strconv.Itoa(date.Year())
-	case date.YearDay() == 1 || day > 3000 && slices.Contains([]string{"06-30", "07-01", "12-31"}, date.Format("01-02")):
+	case date.YearDay() == 1 || isMiddleOrEnd && day > largestYear:
 		return date.Format(time.DateOnly)
 	}
 	return stored

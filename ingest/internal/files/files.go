@@ -1,6 +1,6 @@
 // Package files finds the files in paths, folders, zips, gzips and workbooks, within stated
-// limits, and presents sheets and Parquet files as text. A member of an archive is read as a stream, or from a temporary file with a name of
-// our own, and never written to disk by its own name.
+// limits, and presents sheets and Parquet files as text. A member of an archive is read as a stream,
+// or from a temporary file with a name of our own, and never written to disk by its own name.
 package files
 
 import (
@@ -23,7 +23,7 @@ type File struct {
 	Name string
 	// Named says that the user named this very file, and did not just name its folder or zip.
 	Named bool
-	// Book is the name of the workbook that the file is a sheet of, if it is, and Sheets holds the names of all there.
+	// Book is the name of the workbook, if the file is a sheet of one. Sheets then names all its sheets.
 	Book   string
 	Sheets []string
 	// Typed says that the content is text made from typed columns, whose decimal mark is the point.
@@ -38,6 +38,7 @@ type File struct {
 	Skip string
 	Err  error
 
+	// inNamedFolder says that the file lies directly in a folder that the user named.
 	inNamedFolder bool
 }
 
@@ -51,9 +52,9 @@ type Set struct {
 	Archives []File
 
 	ctx      context.Context
-	skip     []fs.FileInfo
+	skip     []fs.FileInfo // the folders not to descend into
 	cleanup  []func() error
-	unpacked int64
+	unpacked int64 // the bytes in all zips so far
 }
 
 // Find lists the files under the paths, but does not descend into the folders of skip.
@@ -84,11 +85,13 @@ func (s *Set) Close() (err error) {
 	return err
 }
 
+// fail lists a file that cannot be read.
 func (s *Set) fail(f File, err error) {
 	f.Err = err
 	s.Files = append(s.Files, f)
 }
 
+// pass lists a file that need not be read.
 func (s *Set) pass(f File, why string) {
 	f.Skip = why
 	s.Files = append(s.Files, f)
@@ -96,16 +99,19 @@ func (s *Set) pass(f File, why string) {
 
 // clutter reports the files that systems and editors leave beside the user's own.
 func clutter(name string) bool {
-	return name != "." && name != ".." && strings.HasPrefix(name, ".") || strings.HasPrefix(name, "~$") || name == "__MACOSX"
+	hidden := strings.HasPrefix(name, ".") && name != "." && name != ".."
+	return hidden || strings.HasPrefix(name, "~$") || name == "__MACOSX"
 }
 
 const clutterReason = "a hidden or system file"
 
+// addPath lists what is at a path. parents holds the folders that led to it, by which a loop of links is known.
 func (s *Set) addPath(name string, parents []fs.FileInfo) {
 	if s.ctx.Err() != nil {
 		return
 	}
-	f := File{Name: name, Named: parents == nil, inNamedFolder: len(parents) == 1, Open: func() (io.ReadCloser, error) { return os.Open(name) }}
+	f := File{Name: name, Named: parents == nil, inNamedFolder: len(parents) == 1}
+	f.Open = func() (io.ReadCloser, error) { return os.Open(name) }
 	info, err := os.Stat(name)
 	same := func(other fs.FileInfo) bool { return os.SameFile(info, other) }
 	switch {
@@ -130,7 +136,9 @@ func (s *Set) addPath(name string, parents []fs.FileInfo) {
 			s.fail(f, err)
 			return
 		}
-		f.Open = func() (io.ReadCloser, error) { return io.NopCloser(io.NewSectionReader(copied, 0, copied.Size())), nil }
+		f.Open = func() (io.ReadCloser, error) {
+			return io.NopCloser(io.NewSectionReader(copied, 0, copied.Size())), nil
+		}
 		s.add(f, 0)
 	}
 }

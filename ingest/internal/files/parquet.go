@@ -70,6 +70,7 @@ func partitions(name string) map[string]string {
 // OutputReason is why a table that this program wrote is ignored.
 const OutputReason = "an earlier output, of which only the life tables are read, and only if you name its folder alone"
 
+// isBesideManifest reports whether a file seems to lie in an output folder.
 func isBesideManifest(name string) bool {
 	_, err := os.Stat(filepath.Join(filepath.Dir(name), "manifest.json"))
 	return err == nil

@@ -32,6 +32,7 @@ func checkWhole(archive *zip.Reader) (merges bool, err error) {
 	return merges, nil
 }
 
+// checkPart reads one part of a workbook to its end, and sets merges if it has a merged cell.
 func checkPart(member *zip.File, merges *bool) error {
 	content, err := member.Open()
 	if err != nil {
@@ -67,7 +68,8 @@ func (s *Set) addWorkbook(f File, content io.Reader, merges bool) (err error) {
 		}
 	}()
 	// Raw values keep the digits that a cell's format hides.
-	book, err := excelize.OpenReader(content, excelize.Options{RawCellValue: true, UnzipSizeLimit: MaxWorkbook, UnzipXMLSizeLimit: MaxWorkbook})
+	options := excelize.Options{RawCellValue: true, UnzipSizeLimit: MaxWorkbook, UnzipXMLSizeLimit: MaxWorkbook}
+	book, err := excelize.OpenReader(content, options)
 	if err != nil {
 		return err
 	}
@@ -105,7 +107,7 @@ func (s *Set) sheetAsCSV(sheet *sheetCells) ([]byte, error) {
 		return nil, err
 	}
 	defer rows.Close()
-	// The mark keeps input.encoding from being applied.
+	// The byte-order mark keeps input.encoding from being applied.
 	content := bytes.NewBufferString("\ufeff")
 	out := csv.NewWriter(content)
 	oneLine := strings.NewReplacer("\r", " ", "\n", " ")

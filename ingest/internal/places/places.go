@@ -37,6 +37,7 @@ USA United States of America|USA U.S.A.`, "|") {
 
 var titleNoise = regexp.MustCompile(`^the |total population|[^a-z]`)
 
+// plainTitle brings a name to the form in which it is compared.
 func plainTitle(title string) string { return titleNoise.ReplaceAllString(strings.ToLower(title), "") }
 
 // InTitle returns the HMD's code of the population that a database's title names, or "".
@@ -69,12 +70,21 @@ func ByISO(iso string) string {
 // ByNumber returns the code of a country from the UN's number, which is ISO's.
 func ByNumber(n int) string { return ByISO(fmt.Sprintf("%03d", n)) }
 
+// englishNames holds the codes of the countries by the plainTitle of their names in Unicode, and of a few
+// official names that Unicode lacks.
 var englishNames = sync.OnceValue(func() map[string]string {
-	codes := map[string]string{plainTitle("Türkiye"): "TUR", plainTitle("Bosnia and Herzegovina"): "BIH", plainTitle("North Macedonia"): "MKD", "kosovo": Kosovo}
-	for n := 1; n < 900; n++ {
+	codes := map[string]string{
+		plainTitle("Türkiye"):                "TUR",
+		plainTitle("Bosnia and Herzegovina"): "BIH",
+		plainTitle("North Macedonia"):        "MKD",
+		plainTitle("Kosovo"):                 Kosovo,
+	}
+	const firstPrivateNumber = 900 // ISO gives no country a number from here on
+	for n := 1; n < firstPrivateNumber; n++ {
 		if code := ByNumber(n); code != "" {
 			region, err := language.ParseRegion(fmt.Sprintf("%03d", n))
-			if name := plainTitle(display.English.Regions().Name(region)); err == nil && name != "" && region.Canonicalize() == region {
+			name := plainTitle(display.English.Regions().Name(region))
+			if err == nil && name != "" && region.Canonicalize() == region {
 				codes[name] = code
 			}
 		}
@@ -118,7 +128,8 @@ func IsPartOfWorld(name string) bool { return partsOfWorld()[plainTitle(name)] }
 
 var partsOfWorld = sync.OnceValue(func() map[string]bool {
 	names := map[string]bool{"eastasia": true, "southasia": true, "middleeast": true}
-	for n := 1; n < 420; n++ {
+	const lastGroupNumber = 419 // Latin America
+	for n := 1; n <= lastGroupNumber; n++ {
 		if region, err := language.ParseRegion(fmt.Sprintf("%03d", n)); err == nil && region.IsGroup() {
 			names[plainTitle(display.English.Regions().Name(region))] = true
 		}
