@@ -25,17 +25,19 @@ type Batch struct {
 	files   []*entry
 	// lost are refused files that hold many populations, perhaps this one.
 	lost []*entry
-	// standIn has another source's exposures of the population, for the years that this one lacks, or its life tables.
+	// standIn is the same population in another source. It has the exposures for the years that this source
+	// lacks, or the life tables that this source's causes are laid on.
 	standIn *Batch
-	// Only a merged population has these. namesake is a population of the input that has its name.
+	// Only a merged population has the fields below.
 	merge    *parsed.Merge
 	members  []*Batch
-	namesake *Batch
+	namesake *Batch // a population of the input that has the name of the merge
 }
 
 // Population returns the source and the code of the batch's population.
 func (b *Batch) Population() (source, code string) { return b.source, b.population }
 
+// An id names a population of a source.
 type id struct{ source, population string }
 
 func (a id) compare(b id) int {
@@ -48,10 +50,11 @@ type gathering struct {
 	pending  map[id]*Batch
 	standIns map[id]*Batch // by the population that needs them
 	merged   map[id]*Batch
-	lost     []*entry
+	lost     []*entry // as in Batch
 	emit     func(*Batch) error
 }
 
+// batch returns the pending batch of a population, which it starts if there is none.
 func (g *gathering) batch(source, population string) *Batch {
 	key := id{source, population}
 	if g.pending[key] == nil {
@@ -94,11 +97,17 @@ func (g *gathering) release(key id) error {
 func (b *Batch) exposures() *Batch {
 	return &Batch{
 		id: b.id, catalog: b.catalog,
-		parts: slices.DeleteFunc(slices.Clone(b.parts), func(p format.Part) bool { return p.Kind != format.Exposures }),
-		files: slices.DeleteFunc(slices.Clone(b.files), func(e *entry) bool { return e.Kind != format.Exposures }),
+		parts: filter(b.parts, func(p format.Part) bool { return p.Kind == format.Exposures }),
+		files: filter(b.files, func(e *entry) bool { return e.Kind == format.Exposures }),
 	}
 }
 
+// filter returns a new slice of the elements to keep.
+func filter[T any](all []T, keep func(T) bool) []T {
+	return slices.DeleteFunc(slices.Clone(all), func(element T) bool { return !keep(element) })
+}
+
+// borrowsTables reports whether a source's causes are to be laid on the HMD's life tables.
 func (c *Catalog) borrowsTables(source string) bool {
 	return c.options.LendTables && parsed.ProducerOf(source).HasCauses
 }
@@ -125,35 +134,31 @@ func (g *gathering) releaseWhile(ready func(id) bool) error {
 // Batches passes each population to emit, once all that the input has for it is known. They come
 // in the order of source and code, except that pooled files keep their own order. Merged ones come last.
 func (c *Catalog) Batches(ctx context.Context, emit func(*Batch) error) error {
-	g := &gathering{catalog: c, pending: map[id]*Batch{}, standIns: map[id]*Batch{}, merged: map[id]*Batch{}, emit: emit}
+	g := &gathering{
+		catalog: c, emit: emit,
+		pending: map[id]*Batch{}, standIns: map[id]*Batch{}, merged: map[id]*Batch{},
+	}
 	var whole, streamed []*entry
 	for _, e := range c.entries {
 		switch {
-		case e.ignored != "" || e.Source == "":
+		case !e.isWanted():
 		case e.Population != "":
 			b := g.batch(e.Source, e.Population)
 			b.files = append(b.files, e)
-		case e.Pooled && !e.whole && e.isReadable():
+		case e.Pooled && !e.unstreamable && e.isReadable():
 			streamed = append(streamed, e)
 		default:
 			whole = append(whole, e)
 		}
 	}
-	var mu sync.Mutex
-	if err := c.each(ctx, whole, func(e *entry) {
-		parts, sound := c.readWhole(ctx, e)
-		mu.Lock()
-		defer mu.Unlock()
-		g.add(parts)
-		if !sound {
-			g.lost = append(g.lost, e)
-		}
-	}); err != nil {
+	if err := g.addWhole(ctx, whole); err != nil {
 		return err
 	}
 	if len(streamed) > 0 {
+		// The sources that sort before every stream are complete, and need not wait.
 		first := slices.MinFunc(streamed, func(a, b *entry) int { return cmp.Compare(a.Source, b.Source) }).Source
-		if err := g.releaseWhile(func(key id) bool { return key.source < first && !c.borrowsTables(key.source) }); err != nil {
+		isComplete := func(key id) bool { return key.source < first && !c.borrowsTables(key.source) }
+		if err := g.releaseWhile(isComplete); err != nil {
 			return err
 		}
 		if err := g.stream(ctx, streamed); err != nil {
@@ -166,11 +171,39 @@ func (c *Catalog) Batches(ctx context.Context, emit func(*Batch) error) error {
 	return g.releaseMerged()
 }
 
+// addWhole reads the files that hold several populations and cannot be streamed.
+func (g *gathering) addWhole(ctx context.Context, entries []*entry) error {
+	var mu sync.Mutex
+	return g.catalog.each(ctx, entries, func(e *entry) {
+		parts, sound := g.catalog.readWhole(ctx, e)
+		mu.Lock()
+		defer mu.Unlock()
+		g.add(parts)
+		if !sound {
+			g.lost = append(g.lost, e)
+		}
+	})
+}
+
 // A stream is a pooled file being read, one population ahead of its use.
 type stream struct {
-	next   chan []format.Part
-	sound  bool // set before next is closed
-	passed map[id]bool
+	next   chan []format.Part // the parts of one population after another
+	sound  bool               // set before next is closed
+	passed map[id]bool        // the populations that have come out of next
+}
+
+// feed reads a file into the stream, and closes it.
+func (s *stream) feed(ctx context.Context, c *Catalog, e *entry) {
+	defer close(s.next)
+	send := func(parts []format.Part) bool {
+		select {
+		case s.next <- parts:
+			return true
+		case <-ctx.Done():
+			return false
+		}
+	}
+	c.options.Meter(func() { s.sound = c.read(ctx, e, true, send) })
 }
 
 // stream reads pooled files in step. Each is read only as far as the population that is due,
@@ -184,20 +217,9 @@ func (g *gathering) stream(ctx context.Context, entries []*entry) error {
 	for _, e := range entries {
 		s := &stream{next: make(chan []format.Part), passed: map[id]bool{}}
 		live = append(live, s)
-		readers.Go(func() {
-			defer close(s.next)
-			g.catalog.options.Meter(func() {
-				s.sound = g.catalog.read(ctx, e, true, func(parts []format.Part) bool {
-					select {
-					case s.next <- parts:
-						return true
-					case <-ctx.Done():
-						return false
-					}
-				})
-			})
-		})
+		readers.Go(func() { s.feed(ctx, g.catalog, e) })
 	}
+	// The first population that is due is released once every live stream has passed it.
 	var due []id
 	for len(live) > 0 || len(due) > 0 {
 		behind := slices.IndexFunc(live, func(s *stream) bool { return len(due) == 0 || !s.passed[due[0]] })

@@ -69,6 +69,32 @@ type Options struct {
 	Meter func(work func())
 }
 
+func (o *Options) validate() error {
+	if d := o.Text.Decimal; d != "" && d != "." && d != "," {
+		return fmt.Errorf(`expected the decimal mark "." or ",", found %q`, d)
+	}
+	if !(o.RatePer >= 0) {
+		return fmt.Errorf("expected a positive number that rates are per, found %g", o.RatePer)
+	}
+	for _, sex := range slices.Concat(o.Sexes, []string{cmp.Or(o.Sex, parsed.Total)}) {
+		if !slices.Contains(parsed.Sexes(), sex) {
+			return fmt.Errorf("expected the sex female, male or total, found %q", sex)
+		}
+	}
+	if _, _, ok := sheet.ParseYears(o.Year); o.Year != "" && !ok {
+		return fmt.Errorf("expected %s, found %q", sheet.YearWanted, o.Year)
+	}
+	if !slices.Contains([]string{"", "mx", "qx", "lx", "deaths", "exposure"}, o.Values) {
+		return fmt.Errorf("expected the values mx, qx, lx, deaths or exposure, found %q", o.Values)
+	}
+	for _, d := range o.Files {
+		if err := d.Validate(); err != nil {
+			return fmt.Errorf("the description of %q: %w", d.Path, err)
+		}
+	}
+	return nil
+}
+
 // Text settles what a text file leaves open.
 type Text struct {
 	Encoding string // of files without a byte-order mark; empty to detect
@@ -77,70 +103,62 @@ type Text struct {
 
 // A Catalog is the input's files, and what has become of each.
 type Catalog struct {
-	options Options
-	set     *files.Set
-	entries []*entry
-	groups  *who.Groups
+	options     Options
+	set         *files.Set
+	entries     []*entry
+	causeGroups *who.Groups
 
 	mu   sync.Mutex
 	seen map[string]bool // every population met, selected or not
 }
 
-// An entry is one file.
+// An entry is one file: what its start says about it, and what has become of it.
 type entry struct {
 	files.File
 	format.Info
-	text     sheet.Options
-	remark   parsed.Problem // on the file among the others
-	template string         // a description to fill in, if the file was not understood
-	ignored  string         // why it is not read
+	text sheet.Options
+	// remark is a warning about how the file stands to the others. Unlike problems, it outlasts a reading.
+	remark   parsed.Problem
+	template string // a description to fill in, if the file was not understood
+	ignored  string // why it is not read
 	// optional says that only inference took the file for a table, and that it lies in a folder or among
 	// sheets that may hold anything. It must not stop a run.
 	optional bool
-	// whole says that a pooled file could not be streamed, and is to be read at once.
-	whole bool
+	// unstreamable says that a pooled file could not be streamed, and is to be read whole.
+	unstreamable bool
 
+	// mu guards the outcome of a reading, as several batches may read one file.
 	mu       sync.Mutex
 	failed   bool
 	problems []parsed.Problem
 	digest   Digest
 	account  parsed.Account
-	covers   map[string][2]int // first and last year, by population
+	covers   map[string]yearSpan // by population
 }
+
+// A yearSpan is the years from first to last.
+type yearSpan struct{ first, last int }
+
+// isWanted reports whether the file belongs to a known source, and is not ignored.
+func (e *entry) isWanted() bool { return e.ignored == "" && e.Source != "" }
+
+func isError(p parsed.Problem) bool { return p.Severity == parsed.Error }
 
 // Survey finds the files under the paths, recognizes each by its start, and decides which are
 // needed. What is wrong with a file does not stop it, but shows in Problems; the error is for bad
 // options and a cancelled context. The Catalog must be closed.
 func Survey(ctx context.Context, paths []string, o Options) (*Catalog, error) {
-	if d := o.Text.Decimal; d != "" && d != "." && d != "," {
-		return nil, fmt.Errorf(`expected the decimal mark "." or ",", found %q`, d)
-	}
-	if !(o.RatePer >= 0) {
-		return nil, fmt.Errorf("expected a positive number that rates are per, found %g", o.RatePer)
-	}
-	for _, sex := range slices.Concat(o.Sexes, []string{cmp.Or(o.Sex, parsed.Total)}) {
-		if !slices.Contains(parsed.Sexes(), sex) {
-			return nil, fmt.Errorf("expected the sex female, male or total, found %q", sex)
-		}
-	}
-	if _, _, ok := sheet.ParseYears(o.Year); o.Year != "" && !ok {
-		return nil, fmt.Errorf("expected %s, found %q", sheet.YearWanted, o.Year)
-	}
-	if !slices.Contains([]string{"", "mx", "qx", "lx", "deaths", "exposure"}, o.Values) {
-		return nil, fmt.Errorf("expected the values mx, qx, lx, deaths or exposure, found %q", o.Values)
-	}
-	for _, d := range o.Files {
-		if err := d.Validate(); err != nil {
-			return nil, fmt.Errorf("the description of %q: %w", d.Path, err)
-		}
+	if err := o.validate(); err != nil {
+		return nil, err
 	}
 	if o.Meter == nil {
 		o.Meter = func(work func()) { work() }
 	}
 	o.Workers = max(o.Workers, 1)
-	c := &Catalog{options: o, groups: who.DefaultGroups(), seen: map[string]bool{}}
+	c := &Catalog{options: o, causeGroups: who.DefaultGroups(), seen: map[string]bool{}}
 	if o.CauseGroups != "" {
-		err := readTable(ctx, o.CauseGroups, o.Text, []string{"list", "group", "codes"}, func(r *sheet.Reader) { c.groups = who.ReadGroups(r) })
+		readGroups := func(r *sheet.Reader) { c.causeGroups = who.ReadGroups(r) }
+		err := readTable(ctx, o.CauseGroups, o.Text, []string{"list", "group", "codes"}, readGroups)
 		if err != nil {
 			return nil, err
 		}
@@ -155,14 +173,15 @@ func Survey(ctx context.Context, paths []string, o Options) (*Catalog, error) {
 	if err := c.each(ctx, c.entries, c.recognize); err != nil {
 		return nil, errors.Join(err, c.Close())
 	}
+	c.ignoreOptionalFailures()
 	c.ignoreSheetsWithoutTables()
 	c.ignoreOutputsAmongInput()
-	c.checkHalves()
+	c.checkDeathsHaveExposures()
 	c.plan()
 	return c, nil
 }
 
-// each works on several entries at once.
+// each calls work on every entry, on as many at once as there are workers.
 func (c *Catalog) each(ctx context.Context, entries []*entry, work func(*entry)) error {
 	var group errgroup.Group
 	group.SetLimit(c.options.Workers)
@@ -187,7 +206,8 @@ func (c *Catalog) Problems() (problems []parsed.Problem) {
 			problems = append(problems, e.remark)
 		}
 		for _, p := range e.problems {
-			if p.Severity == parsed.Error || (p.Sex == "" || c.wantsSex(p.Sex)) && (p.Year == 0 || c.wantsYear(p.Year)) {
+			selected := (p.Sex == "" || c.wantsSex(p.Sex)) && (p.Year == 0 || c.wantsYear(p.Year))
+			if isError(p) || selected {
 				problems = append(problems, p)
 			}
 		}
@@ -195,7 +215,8 @@ func (c *Catalog) Problems() (problems []parsed.Problem) {
 	for _, d := range c.options.Files {
 		if !slices.ContainsFunc(c.entries, func(e *entry) bool { return d.Picks(e.File.Name) }) {
 			problems = append(problems, parsed.Problem{Severity: parsed.Warning, Message: fmt.Sprintf(
-				"input.files describes %q, which picks no file of the input; correct its path, or name the file as input", d.Path)})
+				"input.files describes %q, which picks no file of the input; "+
+					"correct its path, or name the file as input", d.Path)})
 		}
 	}
 	return problems

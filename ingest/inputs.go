@@ -42,8 +42,10 @@ type Input struct {
 // Inputs returns the record of every file found. It follows the loading of all batches.
 func (c *Catalog) Inputs() (inputs []Input) {
 	for _, e := range c.entries {
-		in := Input{Path: e.File.Name, Description: e.Description, Status: Read, Reason: e.ignored, Revised: e.Revised, Digest: e.digest, Template: e.template, Account: e.account}
-		in.Reading, in.Layout = e.Reading, e.Described
+		in := Input{
+			Path: e.File.Name, Description: e.Description, Status: Read, Reason: e.ignored, Revised: e.Revised,
+			Digest: e.digest, Reading: e.Reading, Layout: e.Described, Account: e.account, Template: e.template,
+		}
 		if e.failed {
 			in.Status = Refused
 		} else if e.ignored != "" {
@@ -52,10 +54,10 @@ func (c *Catalog) Inputs() (inputs []Input) {
 		in.Populations = slices.Sorted(maps.Keys(e.covers))
 		for _, years := range e.covers {
 			if in.LastYear == 0 {
-				in.FirstYear = years[0]
+				in.FirstYear = years.first
 			}
-			in.FirstYear = min(in.FirstYear, years[0])
-			in.LastYear = max(in.LastYear, years[1])
+			in.FirstYear = min(in.FirstYear, years.first)
+			in.LastYear = max(in.LastYear, years.last)
 		}
 		inputs = append(inputs, in)
 	}
@@ -66,7 +68,7 @@ func (c *Catalog) Inputs() (inputs []Input) {
 func (c *Catalog) Size() int {
 	populations := map[id]bool{}
 	for _, e := range c.entries {
-		if e.ignored == "" && e.Source != "" {
+		if e.isWanted() {
 			if e.Population == "" {
 				return 0
 			}
@@ -93,15 +95,4 @@ func (c *Catalog) Archives(ctx context.Context) (inputs []Input, err error) {
 func Describe(ctx context.Context, path, description string) (Input, error) {
 	digest, err := digestOf(ctx, func() (io.ReadCloser, error) { return os.Open(path) })
 	return Input{Path: path, Description: description, Status: Read, Digest: digest}, err
-}
-
-func digestOf(ctx context.Context, open func() (io.ReadCloser, error)) (Digest, error) {
-	content, err := open()
-	if err != nil {
-		return Digest{}, err
-	}
-	defer content.Close()
-	hashed := newDigester(ctx, content)
-	_, err = io.Copy(io.Discard, hashed)
-	return hashed.digest(), err
 }

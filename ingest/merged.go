@@ -44,7 +44,7 @@ func (g *gathering) releaseMerged() error {
 		if b.members == nil || b.namesake != nil && slices.ContainsFunc(b.namesake.parts, isEarlier) {
 			continue
 		}
-		g.catalog.wantsPopulation(key.population) // which lists it among those met
+		g.catalog.meet(key.population)
 		if err := g.emit(b); err != nil {
 			return err
 		}
@@ -52,6 +52,7 @@ func (g *gathering) releaseMerged() error {
 	return nil
 }
 
+// isEarlier reports whether a part is from the output of an earlier run.
 func isEarlier(p format.Part) bool { return len(p.Tables) > 0 && p.Tables[0].Earlier != nil }
 
 // loadMerged loads the members of a merged population. It has none if they cannot be added up.
@@ -85,12 +86,13 @@ func (b *Batch) whyNotMerged() (parsed.Severity, string) {
 		absent = slices.DeleteFunc(absent, func(code string) bool { return strings.EqualFold(code, member.population) })
 		wholes := producer.Wholes(member.population)
 		if i := slices.IndexFunc(wholes, b.merge.Has); i >= 0 {
-			return parsed.Error, fmt.Sprintf("%s is part of %s, so the merge would count its people twice; remove one of the two", member.population, wholes[i])
+			return parsed.Error, fmt.Sprintf("%s is part of %s, so the merge would count its people twice; "+
+				"remove one of the two", member.population, wholes[i])
 		}
 	}
 	if len(absent) > 0 {
-		return parsed.Warning, fmt.Sprintf("the merge has no tables from %s, as that source lacks %s; pipeline check lists the populations' codes",
-			producer.Name, strings.Join(absent, ", "))
+		return parsed.Warning, fmt.Sprintf("the merge has no tables from %s, as that source lacks %s; "+
+			"pipeline check lists the populations' codes", producer.Name, strings.Join(absent, ", "))
 	}
 	return "", ""
 }

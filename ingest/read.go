@@ -2,11 +2,8 @@ package ingest
 
 import (
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
-	"hash"
 	"io"
 	"slices"
 	"strconv"
@@ -15,40 +12,11 @@ import (
 
 	"lifespan/ingest/internal/ahead"
 	"lifespan/ingest/internal/earlier"
+	"lifespan/ingest/internal/files"
 	"lifespan/ingest/internal/format"
 	"lifespan/ingest/internal/sheet"
 	"lifespan/ingest/parsed"
 )
-
-// A Digest identifies a file's content.
-type Digest struct {
-	Size   int64
-	SHA256 string
-}
-
-// A digester hashes what is read through it, and stops when the run is cancelled.
-type digester struct {
-	ctx    context.Context
-	source io.Reader
-	hash   hash.Hash
-	size   int64
-}
-
-func newDigester(ctx context.Context, source io.Reader) *digester {
-	return &digester{ctx: ctx, source: source, hash: sha256.New()}
-}
-
-func (d *digester) Read(p []byte) (int, error) {
-	if err := d.ctx.Err(); err != nil {
-		return 0, err
-	}
-	n, err := d.source.Read(p)
-	d.hash.Write(p[:n])
-	d.size += int64(n)
-	return n, err
-}
-
-func (d *digester) digest() Digest { return Digest{d.size, hex.EncodeToString(d.hash.Sum(nil))} }
 
 // read parses a file, passes the selected parts to emit, and records the outcome in the entry.
 // It reports whether the file is sound.
@@ -57,9 +25,10 @@ func (c *Catalog) read(ctx context.Context, e *entry, stream bool, emit func([]f
 	var digest Digest
 	var account parsed.Account
 	unselected := 0
-	covers := map[string][2]int{}
+	covers := map[string]yearSpan{}
 	fail := func(cause any) {
-		problems = append(problems, parsed.Problem{Severity: parsed.Error, File: e.File.Name, Message: fmt.Sprint("cannot read it: ", cause)})
+		message := fmt.Sprint("cannot read it: ", cause)
+		problems = append(problems, parsed.Problem{Severity: parsed.Error, File: e.File.Name, Message: message})
 	}
 	defer func() {
 		if failure := recover(); failure != nil {
@@ -74,7 +43,7 @@ func (c *Catalog) read(ctx context.Context, e *entry, stream bool, emit func([]f
 		e.covers = covers
 		// What goes wrong in a stream may be only the order of its rows, which a whole reading settles.
 		e.failed = !sound && !stream
-		e.whole = e.whole || !sound && ctx.Err() == nil
+		e.unstreamable = e.unstreamable || !sound && ctx.Err() == nil
 	}()
 	content, err := e.Open()
 	if err != nil {
@@ -101,7 +70,7 @@ func (c *Catalog) read(ctx context.Context, e *entry, stream bool, emit func([]f
 		fail(err)
 	}
 	digest = hashed.digest()
-	return !slices.ContainsFunc(problems, func(p parsed.Problem) bool { return p.Severity == parsed.Error })
+	return !slices.ContainsFunc(problems, isError)
 }
 
 // readText parses a table of text. Nothing is passed on once it has an error.
@@ -131,10 +100,12 @@ func countTables(parts []format.Part) (n int) {
 	return n
 }
 
+// newJob passes the options on to one reading of a file.
 func (c *Catalog) newJob(stream bool, emit func([]format.Part) bool) format.Job {
-	wanted := map[string]bool{}
+	wanted := map[string]bool{} // which spares the Catalog's lock for each table
 	job := format.Job{
-		Stream: stream, RatePer: c.options.RatePer, Projections: c.options.Projections, ScaleCauses: c.options.ScaleCauses, Emit: emit,
+		Stream: stream, Emit: emit,
+		RatePer: c.options.RatePer, Projections: c.options.Projections, ScaleCauses: c.options.ScaleCauses,
 		Wants: func(population string) bool {
 			if _, known := wanted[population]; !known {
 				wanted[population] = c.wantsPopulation(population)
@@ -151,7 +122,7 @@ func (c *Catalog) newJob(stream bool, emit func([]format.Part) bool) format.Job 
 
 // selected drops the years and layouts that are not asked for, and notes the years of the rest. The
 // sexes that are not asked for stay, for parsed.Population.Unselected.
-func (c *Catalog) selected(parts []format.Part, covers map[string][2]int) (kept []format.Part) {
+func (c *Catalog) selected(parts []format.Part, covers map[string]yearSpan) (kept []format.Part) {
 	for _, p := range parts {
 		p.Tables = slices.DeleteFunc(p.Tables, func(t parsed.Table) bool { return !c.wantsYear(t.Year) })
 		n := len(p.Tables)
@@ -164,9 +135,9 @@ func (c *Catalog) selected(parts []format.Part, covers map[string][2]int) (kept 
 		if n == 0 || !c.wantsSex(p.Sex) {
 			continue
 		}
-		years := [2]int{p.Tables[0].Year, p.Tables[n-1].LastYear}
+		years := yearSpan{p.Tables[0].Year, p.Tables[n-1].LastYear}
 		if before, ok := covers[p.Population]; ok {
-			years = [2]int{min(years[0], before[0]), max(years[1], before[1])}
+			years = yearSpan{min(years.first, before.first), max(years.last, before.last)}
 		}
 		covers[p.Population] = years
 	}
@@ -179,7 +150,11 @@ func (c *Catalog) readWhole(ctx context.Context, e *entry) (parts []format.Part,
 		return nil, false
 	}
 	gather := func(more []format.Part) bool { parts = append(parts, more...); return true }
-	if c.read(ctx, e, false, gather) || ctx.Err() == nil && e.reconsider() && c.read(ctx, e, false, gather) {
+	sound = c.read(ctx, e, false, gather)
+	if !sound && ctx.Err() == nil && e.reconsider() {
+		sound = c.read(ctx, e, false, gather)
+	}
+	if sound {
 		for i := range parts {
 			parts[i].Optional = e.optional
 		}
@@ -196,15 +171,11 @@ func (e *entry) reconsider() bool {
 	if e.Again == nil {
 		return false
 	}
-	content, err := e.Open()
+	r, content, err := openText(e.File, e.text)
 	if err != nil {
 		return false // the reading has said why
 	}
 	defer content.Close()
-	r, err := sheet.Open(content, e.File.Name, e.text)
-	if err != nil {
-		return false
-	}
 	info, err := e.Again(r)
 	e.mu.Lock()
 	defer e.mu.Unlock()
@@ -218,3 +189,17 @@ func (e *entry) reconsider() bool {
 }
 
 func (e *entry) isReadable() bool { return e.Read != nil || e.Output != "" }
+
+// openText opens a file and finds its header. Unless there is an error, the caller must close content.
+func openText(f files.File, o sheet.Options) (r *sheet.Reader, content io.Closer, err error) {
+	opened, err := f.Open()
+	if err != nil {
+		return nil, nil, err
+	}
+	r, err = sheet.Open(opened, f.Name, o)
+	if err != nil {
+		_ = opened.Close() // it was only read
+		return nil, nil, err
+	}
+	return r, opened, nil
+}

@@ -3,9 +3,6 @@ package ingest
 import (
 	"errors"
 	"fmt"
-	"path"
-	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -40,7 +37,8 @@ func textOptions(f files.File, text Text) sheet.Options {
 
 // description returns the user's description of a file, or nil.
 func (c *Catalog) description(e *entry) *layout.Description {
-	if i := slices.IndexFunc(c.options.Files, func(d layout.Description) bool { return d.Picks(e.File.Name) }); i >= 0 {
+	picks := func(d layout.Description) bool { return d.Picks(e.File.Name) }
+	if i := slices.IndexFunc(c.options.Files, picks); i >= 0 {
 		return &c.options.Files[i]
 	}
 	return nil
@@ -50,7 +48,8 @@ func (c *Catalog) description(e *entry) *layout.Description {
 func (c *Catalog) describe(e *entry) (info format.Info, err error) {
 	defer func() {
 		if failure := recover(); failure != nil {
-			info, err = format.Info{}, fmt.Errorf("cannot read it: a fault in this program (%v); please report it", failure)
+			info = format.Info{}
+			err = fmt.Errorf("cannot read it: a fault in this program (%v); please report it", failure)
 		}
 	}()
 	switch {
@@ -65,7 +64,7 @@ func (c *Catalog) describe(e *entry) (info format.Info, err error) {
 		e.text = reshape.TextOptions(described, e.text)
 	}
 	info, err = c.describeText(e, described)
-	if !errors.Is(err, sheet.ErrNoHeader) && !errors.Is(err, infer.ErrNoTable) || described != nil {
+	if !foundNoTable(err) || described != nil {
 		return info, err
 	}
 	// The usual names have led to no header, or to the wrong one.
@@ -80,9 +79,15 @@ func (c *Catalog) describe(e *entry) (info format.Info, err error) {
 	return guessed, failure
 }
 
+// foundNoTable reports whether an error says that a file is text, but that no table was found in it.
+func foundNoTable(err error) bool {
+	return errors.Is(err, sheet.ErrNoHeader) || errors.Is(err, infer.ErrNoTable)
+}
+
 // naming returns what the user and the workbook say about a file.
 func (c *Catalog) naming(e *entry) format.Naming {
-	naming := format.Naming{Population: c.options.Population, Sex: c.options.Sex, Year: c.options.Year, Values: c.options.Values, Sheets: e.Sheets}
+	o := &c.options
+	naming := format.Naming{Population: o.Population, Sex: o.Sex, Year: o.Year, Values: o.Values, Sheets: e.Sheets}
 	if first, last, ok := sheet.ParseYears(naming.Year); ok && first == last {
 		naming.Year = strconv.Itoa(first)
 	}
@@ -94,15 +99,11 @@ func (c *Catalog) naming(e *entry) format.Naming {
 
 // describeText finds a file's header as e.text says, and recognizes the file by it.
 func (c *Catalog) describeText(e *entry, described *layout.Description) (format.Info, error) {
-	content, err := e.Open()
+	r, content, err := openText(e.File, e.text)
 	if err != nil {
 		return format.Info{}, err
 	}
 	defer content.Close()
-	r, err := sheet.Open(content, e.File.Name, e.text)
-	if err != nil {
-		return format.Info{}, err
-	}
 	naming := c.naming(e)
 	switch {
 	case e.text.ByAges:
@@ -114,7 +115,7 @@ func (c *Catalog) describeText(e *entry, described *layout.Description) (format.
 		}
 		return info, err
 	}
-	if info, ok, err := who.Recognize(r, c.groups); ok {
+	if info, ok, err := who.Recognize(r, c.causeGroups); ok {
 		return info, err
 	}
 	for _, recognize := range formats {
@@ -122,25 +123,18 @@ func (c *Catalog) describeText(e *entry, described *layout.Description) (format.
 			return info, err
 		}
 	}
+	isSetting := r.Has("year", "omega") || r.Has("measure", "target") || r.Has("list", "codes")
 	switch {
-	case !r.Has("age") && (r.Has("year", "omega") || r.Has("measure", "target") || r.Has("list", "codes")):
-		return format.Info{Description: "a table of settings", Ignore: "such a table is read only where a setting names it"}, nil
+	case isSetting && !r.Has("age"):
+		const why = "such a table is read only where a setting names it"
+		return format.Info{Description: "a table of settings", Ignore: why}, nil
 	case tidy.HasSexesBelow(r):
 		return format.Info{}, sheet.ErrNoHeader
 	}
 	return tidy.Recognize(r, naming)
 }
 
-// otherSpreadsheets names the spreadsheets that are not read, by their extensions.
-var otherSpreadsheets = map[string]string{
-	".ods": "an OpenDocument spreadsheet (.ods)", ".xls": "a workbook of Excel 97-2003 (.xls)", ".xlsb": "a binary Excel workbook (.xlsb)",
-	".xlsx": "a workbook that has a password, or that is of Excel 97-2003 (.xls)",
-}
-
-var databaseName = regexp.MustCompile(`(?i)^mort_?icd\d|(births|expos)RR\.`)
-
-// recognize decides whether a file is read, ignored or refused. One that holds no table we
-// know is refused if the user plainly meant it to be read, and otherwise ignored.
+// recognize decides whether a file is read, ignored or refused.
 func (c *Catalog) recognize(e *entry) {
 	e.ignored = e.Skip
 	if e.Skip != "" {
@@ -148,131 +142,7 @@ func (c *Catalog) recognize(e *entry) {
 	}
 	info, err := c.describe(e)
 	e.Info, e.ignored = info, info.Ignore
-	if err == nil {
-		return
-	}
-	e.Read = nil
-	extension := strings.ToLower(path.Ext(e.Base()))
-	isTable := e.Book != "" || slices.Contains([]string{".csv", ".tsv", ".xls", ".xlsx", ".xlsb", ".ods"}, extension)
-	byName, hmdName := hmd.FromName(e.File.Name)
-	hmdName = hmdName && (isTable || extension == ".txt")
-	meant := e.Named || c.description(e) != nil || hmdName || databaseName.MatchString(e.Base())
-	if hmdName && info.Source == "" && e.Book == "" {
-		// Knowing what it should have held keeps a coarser table from quietly taking its place.
-		e.Info = byName
-	}
-	remedy, line := "", 1
-	switch {
-	case errors.Is(err, sheet.ErrBinary) && otherSpreadsheets[extension] != "":
-		err = fmt.Errorf("expected text, xlsx or Parquet, found %s", otherSpreadsheets[extension])
-		remedy = fmt.Sprintf("; save it as xlsx or CSV, or convert it with soffice --headless --convert-to xlsx %q", e.Base())
-	case conversion(e) != "":
-		err, remedy = errors.New("expected a table of text, found a statistics program's own file"), conversion(e)
-	case errors.Is(err, sheet.ErrHTML):
-		meant = meant || isTable || slices.Contains([]string{".txt", ".zip", ".gz"}, extension)
-		remedy = "; log in and download it again"
-	case errors.Is(err, sheet.ErrEmpty):
-		meant = meant || isTable || extension == ".zip"
-		remedy = "; download or save it again"
-	case errors.Is(err, sheet.ErrBinary):
-		meant = meant || extension == ".zip"
-		remedy = "; save it as CSV or xlsx, or unpack it"
-	case errors.Is(err, sheet.ErrNoHeader), errors.Is(err, infer.ErrNoTable):
-		remedy = "; see docs/inputs.md for the formats"
-		if meant || isTable {
-			line, err = c.diagnose(e, err)
-			remedy = "; pipeline check prints a description to fill in"
-		}
-		if c.description(e) != nil {
-			remedy = "; give the header's line in the file's description"
-		}
-	case info.Guessed: // it is meant only if it was named
-	default:
-		var p parsed.Problem
-		tooLong := errors.As(err, &p) && info.Source == ""
-		meant = meant || !tooLong || isTable
-	}
-	p := parsed.Problem{Severity: parsed.Error, File: e.File.Name, Message: err.Error() + remedy}
-	if remedy != "" {
-		p.Line = line
-	}
-	if errors.As(err, &p) && info.Source == parsed.CSV && c.description(e) == nil {
-		_, _ = c.diagnose(e, err) // for its template
-	}
-	switch {
-	case meant:
-		e.failed = true
-		e.problems = []parsed.Problem{p}
-	case isTable:
-		p.Severity = parsed.Warning
-		p.Message = "ignored the file: " + p.Message
-		e.problems = []parsed.Problem{p}
-		fallthrough
-	default:
-		e.ignored = "not a table in a known format" + conversion(e)
-		if e.Source != "" && info.Guessed {
-			e.ignored = "perhaps a table, which needs more to be read"
-		}
-	}
-}
-
-// ignoreSheetsWithoutTables ignores the sheets without a table in a workbook that has one elsewhere. It also
-// says which files are optional.
-func (c *Catalog) ignoreSheetsWithoutTables() {
-	hasTable, hasKnown := map[string]bool{}, map[string]bool{}
-	for _, e := range c.entries {
-		hasTable[e.Book] = hasTable[e.Book] || e.Source != ""
-		hasKnown[e.Book] = hasKnown[e.Book] || e.Source != "" && !e.Guessed
-	}
-	for _, e := range c.entries {
-		e.optional = e.Guessed && (!e.Named || e.Book != "" && hasKnown[e.Book])
-		if e.Source != "" {
-			e.ignoreIfOptional()
-		}
-		if e.Book != "" && hasTable[e.Book] && e.Source == "" && e.Skip == "" {
-			e.ignored = "a sheet without a table in a known format"
-			e.failed = false
-			e.problems, e.template = nil, ""
-		}
-	}
-}
-
-// ignoreIfOptional turns the errors of an optional file into a warning.
-func (e *entry) ignoreIfOptional() {
-	i := slices.IndexFunc(e.problems, func(p parsed.Problem) bool { return p.Severity == parsed.Error })
-	if e.optional && i >= 0 {
-		p := e.problems[i]
-		p.Severity, p.Message = parsed.Warning, "ignored the file: "+p.Message
-		e.failed, e.ignored, e.problems = false, "perhaps a table, but with an error", []parsed.Problem{p}
-	}
-}
-
-// ignoreOutputsAmongInput leaves an output folder's tables alone if the folder holds other input too.
-// It was then named for that input.
-func (c *Catalog) ignoreOutputsAmongInput() {
-	for _, e := range c.entries {
-		isBeside := func(other *entry) bool {
-			inside, err := filepath.Rel(e.Output, other.File.Name)
-			return other.Output == "" && other.Source != "" && !other.Named && err == nil && filepath.IsLocal(inside)
-		}
-		if e.Output != "" && !e.Named && slices.ContainsFunc(c.entries, isBeside) {
-			e.ignored = files.OutputReason
-		}
-	}
-}
-
-// checkHalves refuses the user's tables of deaths if no file has exposures for them, and warns of exposures that are for nothing.
-func (c *Catalog) checkHalves() {
-	hasUse := slices.ContainsFunc(c.entries, func(e *entry) bool { return e.Source == parsed.CSV && e.Kind != format.Exposures })
-	for _, e := range c.entries {
-		if e.Source == parsed.CSV && e.Read != nil && !hasUse {
-			e.remark = parsed.Problem{Severity: parsed.Warning, File: e.File.Name, Message: "the file holds population by age, but no deaths; add a file of deaths"}
-		}
-		var p parsed.Problem
-		if errors.As(e.Alone, &p) && !slices.ContainsFunc(c.entries, func(o *entry) bool { return o.Source == e.Source && o.Kind == format.Exposures }) {
-			e.Read, e.failed, e.problems = nil, true, []parsed.Problem{p}
-			_, _ = c.diagnose(e, p) // for its template
-			e.ignoreIfOptional()
-		}
+	if err != nil {
+		c.reject(e, err)
 	}
 }

@@ -9,7 +9,6 @@ import (
 
 	"lifespan/ingest/internal/files"
 	"lifespan/ingest/internal/sheet"
-	"lifespan/ingest/parsed"
 )
 
 // readTable reads a small table that a setting names, and returns its errors.
@@ -19,35 +18,30 @@ func readTable(ctx context.Context, path string, text Text, columns []string, re
 	err := sheet.ErrEmpty
 	for _, f := range set.Files { // more than one only in a workbook
 		var r *sheet.Reader
-		r, err = openTable(f, text, columns, read)
+		r, err = readIfHasColumns(f, text, columns, read)
 		if err != nil {
 			continue
 		}
-		for _, p := range r.Problems() {
-			if p.Severity == parsed.Error {
-				err = errors.Join(err, p)
-			}
+		for _, p := range filter(r.Problems(), isError) {
+			err = errors.Join(err, p)
 		}
 		return err
 	}
 	return fmt.Errorf("%s: %w; it needs the columns %s", path, err, strings.Join(columns, ", "))
 }
 
-func openTable(f files.File, text Text, columns []string, read func(*sheet.Reader)) (*sheet.Reader, error) {
+// readIfHasColumns calls read on a file that has all the columns. The Reader that it returns has the problems.
+func readIfHasColumns(f files.File, text Text, columns []string, read func(*sheet.Reader)) (*sheet.Reader, error) {
 	if f.Err != nil {
 		return nil, f.Err
 	}
-	content, err := f.Open()
+	options := textOptions(f, text)
+	options.Headings = columns
+	r, content, err := openText(f, options)
 	if err != nil {
 		return nil, err
 	}
 	defer content.Close()
-	options := textOptions(f, text)
-	options.Headings = columns
-	r, err := sheet.Open(content, f.Name, options)
-	if err != nil {
-		return nil, err
-	}
 	for _, column := range columns {
 		if !r.Has(sheet.StandardName(column)) {
 			return nil, fmt.Errorf("found no column %s", column)
@@ -57,6 +51,7 @@ func openTable(f files.File, text Text, columns []string, read func(*sheet.Reade
 	return r, nil
 }
 
+// positive reads a cell of the current row that must hold a positive number.
 func positive(r *sheet.Reader, column string) float64 {
 	value := r.Number(r.Column(column))
 	if !(value > 0) && r.Sound() {
@@ -94,10 +89,15 @@ type Target struct {
 // measure must be one of those listed.
 func ReadTargets(ctx context.Context, path string, text Text, measures []string) ([]Target, error) {
 	var targets []Target
-	lines := map[Target]int{}
-	err := readTable(ctx, path, text, []string{"population", "sex", "year", "measure", "target"}, func(r *sheet.Reader) {
+	lines := map[Target]int{} // of the targets so far, without their values
+	columns := []string{"population", "sex", "year", "measure", "target"}
+	err := readTable(ctx, path, text, columns, func(r *sheet.Reader) {
 		for r.Next() {
-			t := Target{Population: r.Text(r.Column("population")), Sex: r.Sex(r.Column("sex")), Measure: strings.ToLower(r.Text(r.Column("measure")))}
+			t := Target{
+				Population: r.Text(r.Column("population")),
+				Sex:        r.Sex(r.Column("sex")),
+				Measure:    strings.ToLower(r.Text(r.Column("measure"))),
+			}
 			first, last := r.Years(r.Column("year"))
 			t.Year = (first + last + 1) / 2 // a period's value belongs to its middle
 			if t.Measure == "e0" {

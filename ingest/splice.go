@@ -26,14 +26,17 @@ func (m *merger) splice(parts []format.Part) []format.Part {
 		for _, p := range parts {
 			for i, t := range p.Tables {
 				below, found := slices.BinarySearch(t.Age, top.Age[0])
-				if t.Year == top.Year && t.LastYear == top.LastYear && below > 0 && (found || t.End == top.Age[0]) {
+				sameYears := t.Year == top.Year && t.LastYear == top.LastYear
+				reachesTop := below > 0 && (found || t.End == top.Age[0])
+				if sameYears && reachesTop {
 					p.Tables[i], used = withTop(t, below, top), true
 				}
 			}
 		}
 		if !used {
 			m.problems = append(m.problems, top.Problem(parsed.Warning, m.Key, 0,
-				"skipped the table: it has only ages %g+, and no other file has the younger ages of the same people and years; give both exports in one run", top.Age[0]))
+				"skipped the table: it has only ages %g+, and no other file has the younger ages "+
+					"of the same people and years; give both exports in one run", top.Age[0]))
 		}
 	}
 	return parts
@@ -59,16 +62,17 @@ func withTop(t parsed.Table, rows int, top parsed.Table) parsed.Table {
 		t.Causes = nil
 		return t
 	}
-	byName := map[string][2][]float64{}
+	type halves struct{ low, high []float64 }
+	byName := map[string]halves{}
 	for _, cause := range t.Causes {
-		byName[cause.Name] = [2][]float64{cause.Values}
+		byName[cause.Name] = halves{low: cause.Values}
 	}
 	for _, cause := range top.Causes {
-		byName[cause.Name] = [2][]float64{byName[cause.Name][0], cause.Values}
+		byName[cause.Name] = halves{low: byName[cause.Name].low, high: cause.Values}
 	}
 	t.Causes = nil
 	for _, name := range slices.Sorted(maps.Keys(byName)) {
-		t.Causes = append(t.Causes, parsed.Cause{Name: name, Values: joined(byName[name][0], byName[name][1])})
+		t.Causes = append(t.Causes, parsed.Cause{Name: name, Values: joined(byName[name].low, byName[name].high)})
 	}
 	return t
 }
