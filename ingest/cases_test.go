@@ -17,6 +17,7 @@ import (
 
 const countsHeader = "population,sex,year,age,deaths,exposure\n"
 
+// own reads a user's own table, with no options.
 func own(t *testing.T, text string) reading {
 	return files{"a.csv": text}.read(t, ingest.Options{})
 }
@@ -24,12 +25,14 @@ func own(t *testing.T, text string) reading {
 func TestPersonYearsAreNotSurvivors(t *testing.T) {
 	const rows = "P,f,2000,0,%s\nP,f,2000,1,90000\nP,f,2000,2+,80000\n"
 	own(t, "population,sex,year,age,Lx\n"+fmt.Sprintf(rows, "99486")).want(t, parsed.Error, "person-years")
-	own(t, "population,sex,year,age,Lx\n"+fmt.Sprintf(rows, "100000")).wantSame(t, own(t, "population,sex,year,age,lx\n"+fmt.Sprintf(rows, "100000")))
+	survivors := own(t, "population,sex,year,age,lx\n"+fmt.Sprintf(rows, "100000"))
+	own(t, "population,sex,year,age,Lx\n"+fmt.Sprintf(rows, "100000")).wantSame(t, survivors)
 }
 
 func TestAgesWithoutANumber(t *testing.T) {
 	clean := own(t, countsHeader+"P,f,2000,0,15,100\nP,f,2000,1,30,200\nP,f,2000,2+,45,300\n")
-	r := own(t, countsHeader+"P,f,2000,Y_OPEN,30,300\nP,f,2000,Not Stated,30,Not Applicable\nP,f,2000,Y_LT1,10,100\nP,f,2000,Y1,20,200\nP,f,2000,Y2,:,:\n")
+	r := own(t, countsHeader+"P,f,2000,Y_OPEN,30,300\nP,f,2000,Not Stated,30,Not Applicable\n"+
+		"P,f,2000,Y_LT1,10,100\nP,f,2000,Y1,20,200\nP,f,2000,Y2,:,:\n")
 	r.wantSame(t, clean)
 	r.want(t, parsed.Note, "unknown age")
 }
@@ -37,7 +40,8 @@ func TestAgesWithoutANumber(t *testing.T) {
 func TestATableWithoutAYear(t *testing.T) {
 	const rows = "population,sex,age,mx\nP,f,0,0.01\nP,f,1+,0.02\n"
 	own(t, rows).want(t, parsed.Error, "--year")
-	files{"a.csv": rows}.read(t, ingest.Options{Year: "2015-2019"}).wantSame(t, own(t, "population,sex,year,age,mx\nP,f,2015-2019,0,0.01\nP,f,2015-2019,1+,0.02\n"))
+	withYears := own(t, "population,sex,year,age,mx\nP,f,2015-2019,0,0.01\nP,f,2015-2019,1+,0.02\n")
+	files{"a.csv": rows}.read(t, ingest.Options{Year: "2015-2019"}).wantSame(t, withYears)
 }
 
 func TestATotalIsNotAddedToItsParts(t *testing.T) {
@@ -84,7 +88,10 @@ func TestAColumnMustHoldWhatItsNameSays(t *testing.T) {
 		}
 		return text
 	}
-	for ex, warning := range map[string]string{"50000": "too large for life expectancies", "6.25": "where the table prints 6.25"} {
+	for ex, warning := range map[string]string{
+		"50000": "too large for life expectancies",
+		"6.25":  "where the table prints 6.25",
+	} {
 		r := own(t, table(ex))
 		r.built()
 		r.want(t, parsed.Warning, warning)
@@ -92,12 +99,14 @@ func TestAColumnMustHoldWhatItsNameSays(t *testing.T) {
 }
 
 func TestTheSSAsAnnuityValuesAreNotRead(t *testing.T) {
-	text := "United States life table functions\nFemales\nYear,x,q(x),l(x),d(x),L(x),T(x),e(x),D(x),M(x),A(x),N(x),a(x),12a(x)\n"
+	text := "United States life table functions\nFemales\n" +
+		"Year,x,q(x),l(x),d(x),L(x),T(x),e(x),D(x),M(x),A(x),N(x),a(x),12a(x)\n"
 	for age := range 120 {
 		text += fmt.Sprintf("2017,%d,0.01,1000,10,995,1,50,1,1,0.17,1,36.9,437\n", age)
 	}
 	s := own(t, text).series[0]
-	if s.Key != (parsed.Key{Source: "csv", Population: "USA", Subgroup: "all", Sex: "female"}) || s.Tables[0].Values[parsed.Ax] != nil || s.Tables[0].Values[parsed.PersonYears][0] != 995 {
+	key, values := parsed.Key{Source: "csv", Population: "USA", Subgroup: "all", Sex: "female"}, s.Tables[0].Values
+	if s.Key != key || values[parsed.Ax] != nil || values[parsed.PersonYears][0] != 995 {
 		t.Errorf("read %+v", s)
 	}
 }
@@ -128,11 +137,12 @@ func TestTheLifeTableDatabasesPooledFile(t *testing.T) {
 	sound := hldTable("SWE", "0", "3260.21", 2019, 1, "0.002")
 	clean := own(t, header+sound)
 	for name, rows := range map[string]string{
-		"NA is the whole country":    hldTable("SWE", "NA", "3260.21", 2019, 1, "0.002"),
-		"references are numbers":     hldTable("SWE", "0", "392.01", 2019, 1, "0.005") + sound,
-		"complete before abridged":   hldTable("SWE", "0", "4000", 2019, 5, "0.005") + sound,
-		"decimal commas skip one":    sound + hldTable("ITA", "200", "1", 2020, 1, "0,002"),
-		"a negative width skips one": sound + strings.Replace(hldTable("ITA", "200", "1", 2020, 1, "0.002"), ",100,99,", ",100,-100,", 1),
+		"NA is the whole country":  hldTable("SWE", "NA", "3260.21", 2019, 1, "0.002"),
+		"references are numbers":   hldTable("SWE", "0", "392.01", 2019, 1, "0.005") + sound,
+		"complete before abridged": hldTable("SWE", "0", "4000", 2019, 5, "0.005") + sound,
+		"decimal commas skip one":  sound + hldTable("ITA", "200", "1", 2020, 1, "0,002"),
+		"a negative width skips one": sound +
+			strings.Replace(hldTable("ITA", "200", "1", 2020, 1, "0.002"), ",100,99,", ",100,-100,", 1),
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := own(t, header+rows)
@@ -158,7 +168,10 @@ func whoRows(list, frmat string, deaths map[string]string) string {
 
 func TestWHOsSubtotalsStandInForTheirCodes(t *testing.T) {
 	clean := own(t, whoRows("08A", "00", map[string]string{"A000": "100", "A138": "5", "A140": "7", "A147": "3"}))
-	for _, rows := range []map[string]string{{"S47": "12", "A147": "3"}, {"CH17": "15"}, {"CH17": "15", "S47": "12", "A147": "3"}, {"CH17": "15", "A138": "5"}} {
+	for _, rows := range []map[string]string{
+		{"S47": "12", "A147": "3"}, {"CH17": "15"},
+		{"CH17": "15", "S47": "12", "A147": "3"}, {"CH17": "15", "A138": "5"},
+	} {
 		rows["A000"] = "100"
 		own(t, whoRows("08A", "00", rows)).wantSame(t, clean)
 	}
@@ -174,7 +187,8 @@ func TestWHOsSupplement(t *testing.T) {
 	if deaths := germany.series[0].Deaths[0]; deaths.Causes != nil || len(deaths.Age) != 24 {
 		t.Errorf("suppressed causes gave %+v", deaths)
 	}
-	norway := strings.Replace(whoRows("104", "NS", map[string]string{"AAA": "100"}), "100,100,100,100,100,100,100,100,", "100,100,100,,,,,,", 1)
+	norway := whoRows("104", "NS", map[string]string{"AAA": "100"})
+	norway = strings.Replace(norway, "100,100,100,100,100,100,100,100,", "100,100,100,,,,,,", 1)
 	if ages := own(t, norway).series[0].Deaths[0].Age; !slices.Equal(ages[:4], []float64{0, 1, 15, 20}) {
 		t.Errorf("the ages are %v", ages)
 	}
@@ -202,10 +216,16 @@ func TestWorkbooks(t *testing.T) {
 }
 
 func TestWhatIsNotUnderstoodGetsHelp(t *testing.T) {
-	dir := files{"a.csv": "Tabelle 3\n\nAlder;Kjonn;Aar;Rate1\n0;2;2020;0,01\n1;2;2020;0,02\n", "b.rds": "X\n\x00\x00\x00\x03", "c.dta": "<stata_dta>\x00\x00"}.write(t)
+	dir := files{
+		"a.csv": "Tabelle 3\n\nAlder;Kjonn;Aar;Rate1\n0;2;2020;0,01\n1;2;2020;0,02\n",
+		"b.rds": "X\n\x00\x00\x00\x03",
+		"c.dta": "<stata_dta>\x00\x00",
+	}.write(t)
 	r := readPaths(t, ingest.Options{}, dir+"/a.csv", dir+"/b.rds", dir+"/c.dta")
-	r.want(t, parsed.Error, "a.csv:3:", "Alder, Kjonn", "ages, but no column of numbers", `readRDS("b.rds")`, "export delimited")
-	if template := r.inputs[0].Template; !strings.HasPrefix(template, "[[input.files]]\npath = \"a.csv\"\nheader = 3\n") {
+	r.want(t, parsed.Error, "a.csv:3:", "Alder, Kjonn", "ages, but no column of numbers",
+		`readRDS("b.rds")`, "export delimited")
+	const start = "[[input.files]]\npath = \"a.csv\"\nheader = 3\n"
+	if template := r.inputs[0].Template; !strings.HasPrefix(template, start) {
 		t.Error(template)
 	}
 }

@@ -16,7 +16,8 @@ import (
 func TestDownloadLayouts(t *testing.T) {
 	table := fixture("hmd/TST.fltper_1x1.txt")
 	clean := files{"lt_female/fltper_1x1/TST.fltper_1x1.txt": table}.read(t, ingest.Options{})
-	if s := clean.series[0]; s.Key != (parsed.Key{Source: "hmd", Population: "TST", Subgroup: "all", Sex: "female"}) || len(s.Tables) != 2 || clean.inputs[0].Revised != "2021-02-01" {
+	key := parsed.Key{Source: "hmd", Population: "TST", Subgroup: "all", Sex: "female"}
+	if s := clean.series[0]; s.Key != key || len(s.Tables) != 2 || clean.inputs[0].Revised != "2021-02-01" {
 		t.Fatalf("read %v, %+v", s.Key, clean.inputs)
 	}
 	sister := "PopName,Sex,Year,Age,mx,qx,ax,lx,dx,Lx,Tx,ex\r\n"
@@ -24,14 +25,21 @@ func TestDownloadLayouts(t *testing.T) {
 		sister += "TST,f," + strings.Join(strings.Fields(line), ",") + "\r\n"
 	}
 	for name, f := range map[string]files{
-		"pooled":          {"lt_female/fltper_1x1/fltper_1x1.txt": pooled("Females", "TST")},
-		"by country":      {"TST/STATS/fltper_1x1.txt": table, "TST/InputDB/TSTdeath.txt": "PopName,Area,Year,Sex,Age,Lexis,Deaths\nTST,1,2000,f,TOT,.,5\n"},
-		"country's zip":   {"TST.zip": files{"STATS/fltper_1x1.txt": table}.zipped()},
-		"zipped on a Mac": {"a.zip": files{"top/TST.fltper_1x1.txt": table, "__MACOSX/top/._TST.fltper_1x1.txt": "\x00\x05\x16\x07\x00"}.zipped()},
+		"pooled": {"lt_female/fltper_1x1/fltper_1x1.txt": pooled("Females", "TST")},
+		"by country": {
+			"TST/STATS/fltper_1x1.txt": table,
+			"TST/InputDB/TSTdeath.txt": "PopName,Area,Year,Sex,Age,Lexis,Deaths\nTST,1,2000,f,TOT,.,5\n",
+		},
+		"country's zip": {"TST.zip": files{"STATS/fltper_1x1.txt": table}.zipped()},
+		"zipped on a Mac": {"a.zip": files{
+			"top/TST.fltper_1x1.txt":            table,
+			"__MACOSX/top/._TST.fltper_1x1.txt": "\x00\x05\x16\x07\x00",
+		}.zipped()},
 		"sister database": {"TST_fltper_1x1.csv": sister},
 		"whole download": {
-			"TST.fltper_1x1.txt": table, "TST.fltper_5x1.txt": fixture("hmd/TST.fltper_5x1.txt"), "TST.fltcoh_1x1.txt": replace("period", "cohort")(table),
-			"TST.Births.txt": "Testland, Births (1-year)\n\nYear Female Male Total\n2000 1 1 2\n",
+			"TST.fltper_1x1.txt": table, "TST.fltper_5x1.txt": fixture("hmd/TST.fltper_5x1.txt"),
+			"TST.fltcoh_1x1.txt": replace("period", "cohort")(table),
+			"TST.Births.txt":     "Testland, Births (1-year)\n\nYear Female Male Total\n2000 1 1 2\n",
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -45,8 +53,11 @@ func TestDownloadLayouts(t *testing.T) {
 }
 
 func TestOneFileFromTheSiteIsNamedByItsTitle(t *testing.T) {
-	for title, want := range map[string]string{"France, Total Population": "FRATNP", "Italy ": "ITA", "Atlantis": "Atlantis"} {
-		s := files{"fltper_1x1.txt": replace("Testland", title)(fixture("hmd/TST.fltper_1x1.txt"))}.read(t, ingest.Options{}).series[0]
+	for title, want := range map[string]string{
+		"France, Total Population": "FRATNP", "Italy ": "ITA", "Atlantis": "Atlantis",
+	} {
+		table := replace("Testland", title)(fixture("hmd/TST.fltper_1x1.txt"))
+		s := files{"fltper_1x1.txt": table}.read(t, ingest.Options{}).series[0]
 		if s.Population != want || s.Sex != parsed.Female {
 			t.Errorf("%q gave %v", title, s.Key)
 		}
@@ -58,7 +69,8 @@ func TestPooledFileIsStreamed(t *testing.T) {
 	for _, letter := range "ZYXWVUTSRQPONMLKJIH" {
 		codes = append(codes, "P"+string(letter))
 	}
-	dir := files{"fltper_1x1.txt": pooled("Females", codes...), "mltper_1x1.txt": pooled("Males", codes[1:]...)}.write(t)
+	women, men := pooled("Females", codes...), pooled("Males", codes[1:]...)
+	dir := files{"fltper_1x1.txt": women, "mltper_1x1.txt": men}.write(t)
 	catalog := must(ingest.Survey(t.Context(), []string{dir}, ingest.Options{}))
 	defer catalog.Close()
 	// A population that is added while the first is being worked on is still found.
@@ -98,7 +110,8 @@ func TestTheSameTableTwice(t *testing.T) {
 	r.wantSame(t, files{"TST.fltper_1x1.txt": table}.read(t, ingest.Options{}))
 	r.want(t, parsed.Note, "used once")
 
-	r = files{"a/TST.fltper_1x1.txt": table, "b/TST.fltper_1x1.txt": editLine(table, 4, replace("0.15", "0.16"))}.read(t, ingest.Options{})
+	changed := editLine(table, 4, replace("0.15", "0.16"))
+	r = files{"a/TST.fltper_1x1.txt": table, "b/TST.fltper_1x1.txt": changed}.read(t, ingest.Options{})
 	r.want(t, parsed.Error, filepath.Join("a", "TST.fltper_1x1.txt"), filepath.Join("b", "TST.fltper_1x1.txt:4"))
 	if r.series != nil {
 		t.Error("one of the two was used")
@@ -111,10 +124,13 @@ func TestWhichFilesMakeTheLifeTables(t *testing.T) {
 		all["TST."+name+".txt"] = fixture("hmd/TST." + name + ".txt")
 	}
 	s := all.read(t, ingest.Options{}).series
-	if len(s[0].Tables[0].Age) != 111 || s[0].UseDeaths || !s[1].UseDeaths || s[1].Tables != nil || s[0].Exposures == nil {
+	womenHaveTables := len(s[0].Tables[0].Age) == 111 && !s[0].UseDeaths && s[0].Exposures != nil
+	menHaveDeaths := s[1].UseDeaths && s[1].Tables == nil
+	if !womenHaveTables || !menHaveDeaths {
 		t.Errorf("women should have their finest life tables, and men their deaths")
 	}
-	s = all.read(t, ingest.Options{Layout: "5x1", Sexes: []string{parsed.Female}, Years: func(y int) bool { return y == 2001 }}).series
+	is2001 := func(year int) bool { return year == 2001 }
+	s = all.read(t, ingest.Options{Layout: "5x1", Sexes: []string{parsed.Female}, Years: is2001}).series
 	if len(s) != 1 || len(s[0].Tables) != 1 || len(s[0].Tables[0].Age) != 24 {
 		t.Errorf("selection gave %d series", len(s))
 	}
@@ -130,6 +146,7 @@ func TestWhichFilesMakeTheLifeTables(t *testing.T) {
 	}
 }
 
+// shares returns each cause's tenths of the deaths in one age group.
 func shares(table parsed.Table) map[string]float64 {
 	found := map[string]float64{}
 	for _, c := range table.Causes {
@@ -152,12 +169,15 @@ func wantShares(t *testing.T, table parsed.Table, want map[string]float64) {
 func TestWHOCountsEachDeathOnce(t *testing.T) {
 	r := readPaths(t, ingest.Options{}, "../testdata/who")
 	women, men, both := r.series[0], r.series[1], r.series[2]
-	if women.Population != "WHO9990" || len(women.Deaths) != 3 || len(women.Exposures) != 2 || len(women.Deaths[0].Age) != 19 || r.problems != nil {
+	hasTables := len(women.Deaths) == 3 && len(women.Exposures) == 2 && len(women.Deaths[0].Age) == 19
+	if women.Population != "WHO9990" || !hasTables || r.problems != nil {
 		t.Fatalf("read %v: %v", women.Key, r.problems)
 	}
 	for year := range 2 {
-		wantShares(t, both.Deaths[year], map[string]float64{"neoplasms": 2, "circulatory": 4, "external": 2, "other": 2})
-		if deaths := func(s parsed.Series) float64 { return s.Deaths[year].Values[parsed.Deaths][5] }; deaths(both) != deaths(women)+deaths(men) {
+		want := map[string]float64{"neoplasms": 2, "circulatory": 4, "external": 2, "other": 2}
+		wantShares(t, both.Deaths[year], want)
+		deaths := func(s parsed.Series) float64 { return s.Deaths[year].Values[parsed.Deaths][5] }
+		if deaths(both) != deaths(women)+deaths(men) {
 			t.Error("the total is not the sum of the sexes")
 		}
 	}
@@ -166,16 +186,20 @@ func TestWHOCountsEachDeathOnce(t *testing.T) {
 func TestWHOAgeFormats(t *testing.T) {
 	header := firstLines(fixture("who/deaths"), 1)
 	row := func(cause, sex, format, cells string) string {
-		return "4290,,,2000,101," + cause + "," + sex + "," + format + ",01," + cells + strings.Repeat(",", 29-strings.Count(cells, ",")) + "\n"
+		empty := strings.Repeat(",", 29-strings.Count(cells, ","))
+		return "4290,,,2000,101," + cause + "," + sex + "," + format + ",01," + cells + empty + "\n"
 	}
 	// Ten-year groups with as many deaths again of unknown age, beside a cause in finer groups.
 	r := files{"deaths": header +
-		row("1000", "1", "08", "180,10,10,,,,10,,10,,10,,10,,10,,10,,10,,,,,,,90") + row("1064", "1", "06", "15,1,1,,,,1,1,1,1,1,1,1,1,1,1,1,1,1") +
+		row("1000", "1", "08", "180,10,10,,,,10,,10,,10,,10,,10,,10,,10,,,,,,,90") +
+		row("1064", "1", "06", "15,1,1,,,,1,1,1,1,1,1,1,1,1,1,1,1,1") +
 		row("1000", "2", "09", "77") + row("1094", "9", "09", "1"),
 	}.read(t, ingest.Options{})
 	table := r.series[0].Deaths[0]
-	if len(r.series) != 1 || r.series[0].Population != "SWE" || !slices.Equal(table.Age, []float64{0, 1, 5, 15, 25, 35, 45, 55, 65}) ||
-		table.Values[parsed.Deaths][2] != 20 || !slices.Equal(table.Causes[0].Values, []float64{2, 2, 4, 4, 4, 4, 4, 4, 2}) {
+	hasAges := slices.Equal(table.Age, []float64{0, 1, 5, 15, 25, 35, 45, 55, 65})
+	hasDeaths := table.Values[parsed.Deaths][2] == 20
+	hasCause := slices.Equal(table.Causes[0].Values, []float64{2, 2, 4, 4, 4, 4, 4, 4, 2})
+	if len(r.series) != 1 || r.series[0].Population != "SWE" || !hasAges || !hasDeaths || !hasCause {
 		t.Errorf("read %+v", r.series)
 	}
 	r.want(t, parsed.Note, "SWE female 2000: skipped the year, as WHO gives its deaths without ages")
@@ -183,18 +207,21 @@ func TestWHOAgeFormats(t *testing.T) {
 
 func TestOwnCauseGroups(t *testing.T) {
 	r := readPaths(t, ingest.Options{CauseGroups: "../configs/cause_groups.csv"}, "../testdata/who")
-	wantShares(t, r.series[0].Deaths[1], map[string]float64{"other_cancer": 2, "ischaemic_heart": 4, "suicide": 1, "other": 3})
+	want := map[string]float64{"other_cancer": 2, "ischaemic_heart": 4, "suicide": 1, "other": 3}
+	wantShares(t, r.series[0].Deaths[1], want)
 
 	path := filepath.Join(files{"g.csv": "list,group,codes\n09B,heart,B27\n09B,infarction,B270\n"}.write(t), "g.csv")
 	var problem parsed.Problem
-	if _, err := ingest.Survey(t.Context(), nil, ingest.Options{CauseGroups: path}); !errors.As(err, &problem) || problem.Line != 3 {
+	_, err := ingest.Survey(t.Context(), nil, ingest.Options{CauseGroups: path})
+	if !errors.As(err, &problem) || problem.Line != 3 {
 		t.Errorf("a subtotal beside its detail: %v", err)
 	}
 }
 
 func TestLifeTableDatabase(t *testing.T) {
 	r := readPaths(t, ingest.Options{}, "../testdata/hld.csv")
-	if len(r.series) != 2 || len(r.series[0].Tables[0].Age) != 101 || r.series[0].Tables[0].LastYear != 2002 || r.series[0].Sex != parsed.Male || r.series[1].Subgroup != "region 10" {
+	if len(r.series) != 2 || len(r.series[0].Tables[0].Age) != 101 || r.series[0].Tables[0].LastYear != 2002 ||
+		r.series[0].Sex != parsed.Male || r.series[1].Subgroup != "region 10" {
 		t.Errorf("read %d series: %v", len(r.series), r.problems)
 	}
 	if s := readPaths(t, ingest.Options{Layout: "5x1"}, "../testdata/hld.csv").series; len(s[0].Tables[0].Age) != 19 {
@@ -203,11 +230,13 @@ func TestLifeTableDatabase(t *testing.T) {
 }
 
 func TestFertility(t *testing.T) {
-	if r := readPaths(t, ingest.Options{}, "../testdata/hfd"); r.series != nil || !strings.Contains(r.inputs[0].Reason, "forecast.enabled") {
+	r := readPaths(t, ingest.Options{}, "../testdata/hfd")
+	if r.series != nil || !strings.Contains(r.inputs[0].Reason, "forecast.enabled") {
 		t.Errorf("without forecasts: %+v", r.inputs)
 	}
 	s := readPaths(t, ingest.Options{Forecast: true}, "../testdata/hfd").series[0]
-	if s.Source != parsed.HFD || s.Population != "TST" || len(s.Births[1].Age) != 44 || !slices.Equal(s.Births[1].Age, s.Mothers[1].Age) {
+	hasAges := len(s.Births[1].Age) == 44 && slices.Equal(s.Births[1].Age, s.Mothers[1].Age)
+	if s.Source != parsed.HFD || s.Population != "TST" || !hasAges {
 		t.Errorf("read %+v", s)
 	}
 }
@@ -217,21 +246,25 @@ func TestTablesThatSettingsName(t *testing.T) {
 		"omega.csv":   "\ufeffYear;Omega\r\n1900;110,5\r\n2000;122\r\n",
 		"targets.csv": "population,sex,year,measure,target\nITA,F,2020-2025,e0,86\nITA,F,2030,gni,0.1\n",
 	}.write(t)
-	if omega, err := ingest.ReadOmega(t.Context(), filepath.Join(dir, "omega.csv"), ingest.Text{}); err != nil || omega[1900] != 110.5 {
+	omega, err := ingest.ReadOmega(t.Context(), filepath.Join(dir, "omega.csv"), ingest.Text{})
+	if err != nil || omega[1900] != 110.5 {
 		t.Errorf("omega %v, %v", omega, err)
 	}
 	targets, err := ingest.ReadTargets(t.Context(), filepath.Join(dir, "targets.csv"), ingest.Text{}, []string{"ex"})
-	if targets[0] != (ingest.Target{Population: "ITA", Sex: "female", Measure: "ex", Year: 2023, Value: 86, Line: 2}) || err == nil || !strings.Contains(err.Error(), "targets.csv:3") {
+	want := ingest.Target{Population: "ITA", Sex: "female", Measure: "ex", Year: 2023, Value: 86, Line: 2}
+	if targets[0] != want || err == nil || !strings.Contains(err.Error(), "targets.csv:3") {
 		t.Errorf("targets %v, %v", targets, err)
 	}
-	if _, err := ingest.ReadOmega(t.Context(), filepath.Join(dir, "targets.csv"), ingest.Text{}); err == nil || !strings.Contains(err.Error(), "no column omega") {
+	_, err = ingest.ReadOmega(t.Context(), filepath.Join(dir, "targets.csv"), ingest.Text{})
+	if err == nil || !strings.Contains(err.Error(), "no column omega") {
 		t.Errorf("the wrong table: %v", err)
 	}
 }
 
 // The values female and ex are names of columns too.
 func TestBadFirstRowIsNotTakenForTheHeader(t *testing.T) {
-	dir := files{"targets.csv": "population,sex,year,measure,target\nITA,female,2030,ex,NA\nITA,female,2040,ex,87.75\n"}.write(t)
+	const table = "population,sex,year,measure,target\nITA,female,2030,ex,NA\nITA,female,2040,ex,87.75\n"
+	dir := files{"targets.csv": table}.write(t)
 	_, err := ingest.ReadTargets(t.Context(), filepath.Join(dir, "targets.csv"), ingest.Text{}, []string{"ex"})
 	if err == nil || !strings.Contains(err.Error(), `targets.csv:2: column "target"`) {
 		t.Errorf("got %v", err)

@@ -26,7 +26,9 @@ func check(t *testing.T, r reading) {
 		for _, series := range built {
 			for _, y := range series.Years() {
 				calculator.Each([]measures.Table{y.Table}, func(_ int, e *measures.Evaluation) {
-					if v := e.Values(); y.Validate() != nil || math.IsNaN(v[measures.Ex]+v[measures.Gini]+v[measures.SD]+v[measures.C50]) {
+					v := e.Values()
+					sum := v[measures.Ex] + v[measures.Gini] + v[measures.SD] + v[measures.C50]
+					if y.Validate() != nil || math.IsNaN(sum) {
 						t.Fatalf("%+v gives %v", y.Table, v)
 					}
 				})
@@ -53,7 +55,8 @@ func fuzz(f *testing.F, name string, beside files, seeds ...string) {
 
 func FuzzHMDLifeTable(f *testing.F) {
 	fuzz(f, "fltper_5x1.txt", nil, firstLines(fixture("hmd/TST.fltper_5x1.txt"), 27),
-		"PopName Year Age mx qx ax lx dx Lx Tx ex\nA 1 0 .1 .1 .5 1 1 1 1 1\nA 1 1+ 1 1 1 1 1 1 1 1\nB 1 0 . . . . . . . .\n")
+		"PopName Year Age mx qx ax lx dx Lx Tx ex\n"+
+			"A 1 0 .1 .1 .5 1 1 1 1 1\nA 1 1+ 1 1 1 1 1 1 1 1\nB 1 0 . . . . . . . .\n")
 }
 
 func FuzzHMDCounts(f *testing.F) {
@@ -80,12 +83,14 @@ func FuzzHLD(f *testing.F) {
 }
 
 func FuzzHFD(f *testing.F) {
-	fuzz(f, "TSTbirthsRR.txt", files{"TSTexposRR.txt": firstLines(fixture("hfd/TSTexposRR.txt"), 9)}, firstLines(fixture("hfd/TSTbirthsRR.txt"), 9))
+	fuzz(f, "TSTbirthsRR.txt", files{"TSTexposRR.txt": firstLines(fixture("hfd/TSTexposRR.txt"), 9)},
+		firstLines(fixture("hfd/TSTbirthsRR.txt"), 9))
 }
 
 func FuzzOwnTable(f *testing.F) {
 	fuzz(f, "a.csv", nil,
-		"population,subgroup,sex,year,age,cause,deaths,exposure\nX,a,f,2000,0,c,5,100\nX,a,f,2000,0,all,7,100\nX,a,f,2000,1+,c,9,20\n",
+		"population,subgroup,sex,year,age,cause,deaths,exposure\n"+
+			"X,a,f,2000,0,c,5,100\nX,a,f,2000,0,all,7,100\nX,a,f,2000,1+,c,9,20\n",
 		"\ufeffsex;year;age;mx;ax\r\n\"f\";2000;0;0,5;\r\nf;2000;4-Jan;3;0,2\r\nf;2000;5+;1E-2;NA\r\n",
 		"sex year age lx Lx\nm 1990-94 60 1000 4000\nm 1990-94 65 500 900\nm 1990-94 70 0 0\n",
 		"sex,year,age,qx\nt,1,98,0.5\nt,1,99,0.9\n", "year,age,births,exposure\n2000,20,3,10\n")
@@ -93,7 +98,8 @@ func FuzzOwnTable(f *testing.F) {
 
 func FuzzArchive(f *testing.F) {
 	table := grid{rows: [][]string{{"sex", "year", "age", "mx"}, {"f", "2000", "0+", "0.1"}}}
-	for _, seed := range []string{files{"a/b.csv": table.text(",")}.zipped(), gzipped(table.text(",")), table.workbook(), parquetTable()} {
+	zipped := files{"a/b.csv": table.text(",")}.zipped()
+	for _, seed := range []string{zipped, gzipped(table.text(",")), table.workbook(), parquetTable()} {
 		f.Add([]byte(seed))
 	}
 	path := filepath.Join(f.TempDir(), "input")
@@ -104,7 +110,11 @@ func FuzzArchive(f *testing.F) {
 }
 
 func FuzzTablesThatSettingsName(f *testing.F) {
-	for _, seed := range []string{"year,omega\n1900-1950,115\n", "population,sex,year,measure,target\nX,f,2030,ex,88\n", "list,group,codes\n09A 104,a,CH17 else B47-B56\n"} {
+	for _, seed := range []string{
+		"year,omega\n1900-1950,115\n",
+		"population,sex,year,measure,target\nX,f,2030,ex,88\n",
+		"list,group,codes\n09A 104,a,CH17 else B47-B56\n",
+	} {
 		f.Add([]byte(seed))
 	}
 	path := filepath.Join(f.TempDir(), "table.csv")
@@ -113,7 +123,8 @@ func FuzzTablesThatSettingsName(f *testing.F) {
 		if omega, err := ingest.ReadOmega(t.Context(), path, ingest.Text{}); err == nil && len(omega) == 0 {
 			t.Error("no omega and no error")
 		}
-		if targets, err := ingest.ReadTargets(t.Context(), path, ingest.Text{}, []string{"ex"}); err == nil && !(targets[0].Value > 0) {
+		targets, err := ingest.ReadTargets(t.Context(), path, ingest.Text{}, []string{"ex"})
+		if err == nil && !(targets[0].Value > 0) {
 			t.Errorf("accepted %v", targets)
 		}
 		if catalog, err := ingest.Survey(t.Context(), nil, ingest.Options{CauseGroups: path}); err == nil {

@@ -60,7 +60,7 @@ type reading struct {
 	series   []parsed.Series
 	problems []parsed.Problem
 	inputs   []ingest.Input
-	passes   int
+	passes   int // the calls of Batches that it took
 	// countries holds each population's ISO code.
 	countries map[string]string
 }
@@ -106,6 +106,10 @@ func (r reading) messages(severity parsed.Severity) string {
 	return b.String()
 }
 
+// complaints returns the errors and the warnings.
+func (r reading) complaints() string { return r.messages(parsed.Error) + r.messages(parsed.Warning) }
+
+// wantSame checks that nothing was refused, and that the numbers are those of a clean reading.
 func (r reading) wantSame(t *testing.T, clean reading) {
 	t.Helper()
 	if errs := r.messages(parsed.Error); errs != "" {
@@ -117,6 +121,7 @@ func (r reading) wantSame(t *testing.T, clean reading) {
 	}
 }
 
+// want checks that each of the parts is in some problem of a severity.
 func (r reading) want(t *testing.T, severity parsed.Severity, parts ...string) {
 	t.Helper()
 	for _, part := range parts {

@@ -36,8 +36,9 @@ func lawRows(format string) (text string) {
 		people := math.Round(4e5 * lived * (1 + 0.1*math.Sin(x)))
 		pairs := []string{"{x}", fmt.Sprint(age)}
 		for name, value := range map[string]float64{
-			"q": d / l, "q%": 100 * d / l, "q‰": 1000 * d / l, "m": d / lived, "l": math.Round(1e5 * l), "d": math.Round(1e5 * d),
-			"L": math.Round(1e5 * lived), "e": yearsLived(x, 125) / l, "D": math.Round(people * d / lived), "N": people,
+			"q": d / l, "q%": 100 * d / l, "q‰": 1000 * d / l, "m": d / lived,
+			"l": math.Round(1e5 * l), "d": math.Round(1e5 * d), "L": math.Round(1e5 * lived),
+			"e": yearsLived(x, 125) / l, "D": math.Round(people * d / lived), "N": people,
 		} {
 			pairs = append(pairs, "{"+name+"}", fmt.Sprintf("%.6g", value))
 		}
@@ -68,24 +69,33 @@ func (r *reading) wantLaw(t *testing.T, keys string) {
 func TestTablesAreReadAtFirstSight(t *testing.T) {
 	const women, both = "P/all/female", "P/all/female P/all/male"
 	for name, c := range map[string]struct{ header, row, keys string }{
-		"sex and quantity in one heading": {"age,male_prob_death,male_years_left,female_prob_death,female_years_left", "{x},{q},{e},{q},{e}", both},
-		"per cent, beside a ratio":        {"Age,qx_Male (%),qx_Female (%),Ratio (Male/Female)", "{x},{q%},{q%},1", both},
-		"sexes under quantities":          {"Age,qx,,lx,\n,Men,Women,Men,Women", "{x},{q},{q},{l},{l}", both},
-		"headings in words":               {`Age,"Probability of death, per mille","Life expectancy, years"`, "{x},{q‰},{e}", women},
-		"a unit that is not stated":       {"age,qx", "{x},{q‰}", women},
-		"no word is known":                {"Aois,Uimhir,Beo,Seans,Ionchas", "{x},{d},{l},{q‰},{e}", women},
-		"abbreviations":                   {"age,pop,dths", "{x},{N},{D}", women},
-		"letters":                         {"Alter;N;D", "{x};{N};{D}", women},
-		"Ex as the exposure":              {"AgeGroup,Deaths,Ex", "{x},{D},{N}", women},
-		"Spanish":                         {"año,sexo,edad,defunciones,población", "2018,Hombres,{x} años,{D},{N}", "P/all/male"},
-		"initials in Spanish":             {"sexo,edad,qx", "H,{x},{q}\nM,{x},{q}", both},
-		"Korean, under years":             {"연령별,2018,2018\n연령별,생존자(남자),생존자(여자)", "{x}세,{l},{l}", both},
-		"keys known by their labels":      {"a,b,c,lx", "2018,men,{x},{l}", "P/all/male"},
-		"keys in the title":               {"Life table for women, Isle of Man\nAlter,qx", "{x},{q}", women},
-		"stacked blocks":                  {"Men\nage,qx\n" + lawRows("{x},{q}") + "\nWomen\nage,qx", "{x},{q}", both},
-		"a section and flags":             {";Männer;;Frauen;\n;Sterbewahrscheinlichkeit;;Sterbewahrscheinlichkeit;\n2018;;;;", "{x} Jahre;{q};e;{q};e", both},
-		"a table in each column":          {"x,North,South", "{x},{l},{l}", "P/North/female P/South/female"},
-		"a column that separates":         {"age,lx,Band", "{x},{l},low\n{x},{l},high", "P/high/female P/low/female"},
+		"sex and quantity in one heading": {
+			"age,male_prob_death,male_years_left,female_prob_death,female_years_left", "{x},{q},{e},{q},{e}", both,
+		},
+		"per cent, beside a ratio": {"Age,qx_Male (%),qx_Female (%),Ratio (Male/Female)", "{x},{q%},{q%},1", both},
+		"sexes under quantities":   {"Age,qx,,lx,\n,Men,Women,Men,Women", "{x},{q},{q},{l},{l}", both},
+		"headings in words": {
+			`Age,"Probability of death, per mille","Life expectancy, years"`, "{x},{q‰},{e}", women,
+		},
+		"a unit that is not stated": {"age,qx", "{x},{q‰}", women},
+		"no word is known":          {"Aois,Uimhir,Beo,Seans,Ionchas", "{x},{d},{l},{q‰},{e}", women},
+		"abbreviations":             {"age,pop,dths", "{x},{N},{D}", women},
+		"letters":                   {"Alter;N;D", "{x};{N};{D}", women},
+		"Ex as the exposure":        {"AgeGroup,Deaths,Ex", "{x},{D},{N}", women},
+		"Spanish": {
+			"año,sexo,edad,defunciones,población", "2018,Hombres,{x} años,{D},{N}", "P/all/male",
+		},
+		"initials in Spanish":        {"sexo,edad,qx", "H,{x},{q}\nM,{x},{q}", both},
+		"Korean, under years":        {"연령별,2018,2018\n연령별,생존자(남자),생존자(여자)", "{x}세,{l},{l}", both},
+		"keys known by their labels": {"a,b,c,lx", "2018,men,{x},{l}", "P/all/male"},
+		"keys in the title":          {"Life table for women, Isle of Man\nAlter,qx", "{x},{q}", women},
+		"stacked blocks":             {"Men\nage,qx\n" + lawRows("{x},{q}") + "\nWomen\nage,qx", "{x},{q}", both},
+		"a section and flags": {
+			";Männer;;Frauen;\n;Sterbewahrscheinlichkeit;;Sterbewahrscheinlichkeit;\n2018;;;;",
+			"{x} Jahre;{q};e;{q};e", both,
+		},
+		"a table in each column":  {"x,North,South", "{x},{l},{l}", "P/North/female P/South/female"},
+		"a column that separates": {"age,lx,Band", "{x},{l},low\n{x},{l},high", "P/high/female P/low/female"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			dir := files{"a.csv": c.header + "\n" + lawRows(c.row)}.write(t)
@@ -120,18 +130,20 @@ func TestKeysInTheNamesOfSheets(t *testing.T) {
 
 func TestALoneColumnIsAGuessUnlessSomethingSettlesIt(t *testing.T) {
 	read := func(text, values string) reading {
-		r := files{"a.csv": "age,value\n" + text}.read(t, ingest.Options{Population: "P", Sex: "female", Year: "2018", Values: values})
+		o := ingest.Options{Population: "P", Sex: "female", Year: "2018", Values: values}
+		r := files{"a.csv": "age,value\n" + text}.read(t, o)
 		r.wantLaw(t, "P/all/female")
 		return r
 	}
 	q, m := lawRows("{x},{q}"), lawRows("{x},{m}")
-	read(q, "").want(t, parsed.Warning, "taken as qx", fmt.Sprintf("life expectancy of %.1f", math.Floor(10*yearsLived(0, 125))/10), "where mx gives", "--values")
+	lifeExpectancy := fmt.Sprintf("life expectancy of %.1f", math.Floor(10*yearsLived(0, 125))/10)
+	read(q, "").want(t, parsed.Warning, "taken as qx", lifeExpectancy, "where mx gives", "--values")
 	for _, r := range []reading{read(q, "qx"), read(m, "mx"), read(q+"101,1\n", ""), read(lawRows("{x},{l}"), "")} {
 		if strings.Contains(r.messages(parsed.Warning), "--values") {
 			t.Error(r.problems)
 		}
 	}
-	unnamed := files{"a.csv": "age,u,v\n" + lawRows("{x},{N},{D}")}.readAs(t)
+	unnamed := ownAs(t, "age,u,v\n"+lawRows("{x},{N},{D}"))
 	unnamed.want(t, parsed.Warning, `"v" is taken as the deaths`)
 	unnamed.wantLaw(t, "P/all/female")
 }
@@ -161,15 +173,16 @@ func TestWhatIsNoLifeTableIsRefusedForWhatItIs(t *testing.T) {
 		`says "Disability"`:                       "Disability by age\nage,value\n" + lawRows("{x},{q}"),
 		"of any population, in any unit":          "age,value\n" + lawRows("{x},0.{l}"),
 		"does not speak of mortality":             "Per cent with a hearing aid\nage,value\n" + lawRows("{x},{q%}"),
-		`says "circulatory"`:                      "Deaths from circulatory diseases\nage,D,N\n" + lawRows("{x},{D},{N}"),
-		"not of the same sexes and years":         "age,male deaths,inhabitants\n" + lawRows("{x},{D},{N}"),
-		"no label over the first":                 ",,Men,,Women\nAlter,D,N,D,N\n" + lawRows("{x},{D},{N},{D},{N}"),
-		`says "disability"`:                       "Alive and without disability\nage,value\n" + lawRows("{x},{l}"),
-		"fits as well":                            "age,dths,pop a,N,P\n" + lawRows("{x},{D},1,{N},{N}"),
+		`says "circulatory"`: "Deaths from circulatory diseases\nage,D,N\n" +
+			lawRows("{x},{D},{N}"),
+		"not of the same sexes and years": "age,male deaths,inhabitants\n" + lawRows("{x},{D},{N}"),
+		"no label over the first":         ",,Men,,Women\nAlter,D,N,D,N\n" + lawRows("{x},{D},{N},{D},{N}"),
+		`says "disability"`:               "Alive and without disability\nage,value\n" + lawRows("{x},{l}"),
+		"fits as well":                    "age,dths,pop a,N,P\n" + lawRows("{x},{D},1,{N},{N}"),
 	} {
 		dir := files{"a.csv": text}.write(t)
 		r := readPaths(t, ingest.Options{Population: "P", Sex: "female", Year: "2018"}, dir+"/a.csv")
-		if told := r.messages(parsed.Error) + r.messages(parsed.Warning); !strings.Contains(told, want) || r.built() != nil {
+		if !strings.Contains(r.complaints(), want) || r.built() != nil {
 			t.Errorf("want %q, got %v", want, r.problems)
 		}
 		if inFolder := readPaths(t, ingest.Options{}, dir); inFolder.messages(parsed.Error) != "" {
@@ -187,14 +200,14 @@ func TestATitleGivesOnlyTheKeysThatItClearlyNames(t *testing.T) {
 	read(`"Life table, Ontario, Canada, males, 2018"`).want(t, parsed.Error, "--population")
 	read(`"Life table, Canada, males"`+"\nPublished 14 March 2023").want(t, parsed.Error, "--year")
 	read(`"Cohort life table, Canada, males, 1950"`).want(t, parsed.Warning, "of a cohort")
-	files{"a.csv": "Life table for men\nage,qx\n" + lawRows("{x},{q}")}.readAs(t).want(t, parsed.Warning, "--sex female is not used")
-	files{"a.csv": "Deaths from cancer\nage,qx\n" + lawRows("{x},{q}")}.readAs(t).want(t, parsed.Warning, `says "cancer"`)
+	ownAs(t, "Life table for men\nage,qx\n"+lawRows("{x},{q}")).want(t, parsed.Warning, "--sex female is not used")
+	ownAs(t, "Deaths from cancer\nage,qx\n"+lawRows("{x},{q}")).want(t, parsed.Warning, `says "cancer"`)
 }
 
 func TestInferenceLeavesNoSexOutInSilence(t *testing.T) {
-	files{"a.csv": "Age;Female;Male\n" + lawRows("{x};{q};0,01")}.readAs(t).want(t, parsed.Warning, "same decimal mark")
-	files{"a.csv": "Age;Female;Male\n" + lawRows("{x};{q};NA")}.readAs(t).want(t, parsed.Warning, `"Male" is not read`)
-	r := files{"a.csv": "Alter;u\n" + lawRows("{x};{l}\n;")}.readAs(t)
+	ownAs(t, "Age;Female;Male\n"+lawRows("{x};{q};0,01")).want(t, parsed.Warning, "same decimal mark")
+	ownAs(t, "Age;Female;Male\n"+lawRows("{x};{q};NA")).want(t, parsed.Warning, `"Male" is not read`)
+	r := ownAs(t, "Alter;u\n"+lawRows("{x};{l}\n;"))
 	r.wantLaw(t, "P/all/female")
 }
 
@@ -209,6 +222,9 @@ func FuzzInference(f *testing.F) {
 		lines := slices.Collect(strings.Lines(lawRows(format)))
 		return strings.Join(slices.Concat(lines[:2], lines[60:62], lines[78:84], lines[100:]), "")
 	}
-	fuzz(f, "a.csv", nil, "Life table, men, 2018\nAlter,u,v,w\n"+short("{x},{l},{q‰},{e}"), "2018\n,Men,,Women\nx,D,N,D,N\n"+short("{x},{D},{N},{D},{N}"),
-		"Men\nage,2018,2019\n"+short("{x},{m},{m}")+"Women\n"+short("{x},{q},-"), "sexo;año;edad;value\n"+short("H;2018;{x} años;{q%}"))
+	fuzz(f, "a.csv", nil,
+		"Life table, men, 2018\nAlter,u,v,w\n"+short("{x},{l},{q‰},{e}"),
+		"2018\n,Men,,Women\nx,D,N,D,N\n"+short("{x},{D},{N},{D},{N}"),
+		"Men\nage,2018,2019\n"+short("{x},{m},{m}")+"Women\n"+short("{x},{q},-"),
+		"sexo;año;edad;value\n"+short("H;2018;{x} años;{q%}"))
 }

@@ -2,6 +2,7 @@ package ingest_test
 
 import (
 	"encoding/csv"
+	"fmt"
 	"math"
 	"regexp"
 	"slices"
@@ -93,7 +94,8 @@ func (c layoutCase) saved(save func(shape) string) files {
 
 // built returns the textbook life tables of what was read, and adds their problems to the reading's.
 func (r *reading) built() (all []*transform.Series) {
-	series, problems := transform.Options{Options: estimate.Options{Observed: true}}.Population(parsed.Population{Series: r.series})
+	textbook := transform.Options{Options: estimate.Options{Observed: true}}
+	series, problems := textbook.Population(parsed.Population{Series: r.series})
 	r.problems = append(r.problems, problems...)
 	return series
 }
@@ -102,7 +104,7 @@ func (r *reading) built() (all []*transform.Series) {
 func (r reading) wantRates(t *testing.T, key parsed.Key) {
 	t.Helper()
 	series := r.built()
-	if complaints := r.messages(parsed.Error) + r.messages(parsed.Warning); complaints != "" || len(series) != 2 {
+	if complaints := r.complaints(); complaints != "" || len(series) != 2 {
 		t.Fatalf("%d series, and %.600s", len(series), complaints)
 	}
 	for i, s := range series {
@@ -113,8 +115,10 @@ func (r reading) wantRates(t *testing.T, key parsed.Key) {
 		for n, y := range s.Years() {
 			for i, age := range starts {
 				want := must(strconv.ParseFloat(rateAt(s.Sex, twoYears[n], age), 64))
-				if y.Year != twoYears[n] || len(y.Age) != len(starts) || y.Age[i] != float64(age) || math.Abs(y.Mx[i]-want) > 1e-9 {
-					t.Fatalf("%s %d has the ages %v and the rates %v; want %g at %d", s.Sex, y.Year, y.Age, y.Mx, want, age)
+				hasAge := len(y.Age) == len(starts) && y.Age[i] == float64(age)
+				if y.Year != twoYears[n] || !hasAge || math.Abs(y.Mx[i]-want) > 1e-9 {
+					t.Fatalf("%s %d has the ages %v and the rates %v; want %g at %d",
+						s.Sex, y.Year, y.Age, y.Mx, want, age)
 				}
 			}
 		}
@@ -196,23 +200,27 @@ func TestADefectSkipsOneTableOfAProducer(t *testing.T) {
 func wonderExport(ages []int, edit func(string) string, limits ...string) string {
 	text := "Notes,Five-Year Age Groups,Five-Year Age Groups Code,Deaths,Population\n"
 	for _, age := range ages {
-		text += edit("," + ageLabel(age, "< 1 year", "%d-%d years", "%d+ years") + ",1," + strconv.Itoa(deathsAt("female", 2019, age)) + "," + strconv.Itoa(peopleAt(age)) + "\n")
+		label := ageLabel(age, "< 1 year", "%d-%d years", "%d+ years")
+		text += edit(fmt.Sprintf(",%s,1,%d,%d\n", label, deathsAt("female", 2019, age), peopleAt(age)))
 	}
-	return text + "---\nDataset: Deaths, 1999-2020\nRace: Black\nSex: Female\nStates: Ohio (39)\nYear/Month: 2019\n" + strings.Join(limits, "\n")
+	const footer = "---\nDataset: Deaths, 1999-2020\nRace: Black\nSex: Female\nStates: Ohio (39)\nYear/Month: 2019\n"
+	return text + footer + strings.Join(limits, "\n")
 }
 
 func unchanged(line string) string { return line }
 
 func TestWonder(t *testing.T) {
 	whole := files{"a.txt": wonderExport(starts, unchanged)}.read(t, ingest.Options{})
-	if series := whole.built(); len(series) != 1 || series[0].Key != (parsed.Key{Source: "wonder", Population: "Ohio", Subgroup: "Black", Sex: "female"}) {
+	key := parsed.Key{Source: "wonder", Population: "Ohio", Subgroup: "Black", Sex: "female"}
+	if series := whole.built(); len(series) != 1 || series[0].Key != key {
 		t.Errorf("a subgroup must not stand for everyone, but there are %d series", len(series))
 	}
 	young, old := wonderExport(starts[:18], unchanged), wonderExport(starts[18:], unchanged)
 	files{"a.txt": young, "b.txt": old}.read(t, ingest.Options{}).wantSame(t, whole)
 	files{"b.txt": old}.read(t, ingest.Options{}).want(t, parsed.Warning, "only ages 85+")
-	files{"a.txt": wonderExport(starts[1:5], unchanged)}.read(t, ingest.Options{}).want(t, parsed.Warning, "end with 19")
-	files{"a.txt": wonderExport(starts, unchanged, "ICD-10 Codes: C00-C97")}.read(t, ingest.Options{}).want(t, parsed.Error, "needs all deaths")
+	children, cancer := wonderExport(starts[1:5], unchanged), wonderExport(starts, unchanged, "ICD-10 Codes: C00-C97")
+	files{"a.txt": children}.read(t, ingest.Options{}).want(t, parsed.Warning, "end with 19")
+	files{"a.txt": cancer}.read(t, ingest.Options{}).want(t, parsed.Error, "needs all deaths")
 }
 
 func TestSuppressedCellsAreBoundedOrSkipTheirTable(t *testing.T) {
@@ -246,7 +254,9 @@ func TestDescriptionsThatDoNotFitSayWhy(t *testing.T) {
 		`expected a column "Jahrgang"`:         func(d *layout.Description) { d.Age.Columns = []string{"Jahrgang"} },
 		"expected over it a sex":               func(d *layout.Description) { d.Sex.Pattern = "rau" },
 		"expected the population in the title": func(d *layout.Description) { d.Population.Pattern = "Staat: (.*)" },
-		`expected rows with "x" in the column`: func(d *layout.Description) { d.Keep = map[string][]string{"Alter": {"x"}} },
+		`expected rows with "x" in the column`: func(d *layout.Description) {
+			d.Keep = map[string][]string{"Alter": {"x"}}
+		},
 	} {
 		c := anOffice()
 		edit(c.description)

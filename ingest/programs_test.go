@@ -24,7 +24,7 @@ func TestRowNamesOfR(t *testing.T) {
 		}
 		files{"a.txt": replace(" ", separator)(text)}.readAs(t).wantColumn(t, parsed.Deaths, 1)
 	}
-	files{"a.csv": "age,mx\n0,0,004\n1,0,001\n2+,0,1\n"}.readAs(t).want(t, parsed.Error, "expected 2 columns, found 3")
+	ownAs(t, "age,mx\n0,0,004\n1,0,001\n2+,0,1\n").want(t, parsed.Error, "expected 2 columns, found 3")
 }
 
 func TestParquetWithFoldersTypesAndUnusedColumns(t *testing.T) {
@@ -37,7 +37,13 @@ func TestParquetWithFoldersTypesAndUnusedColumns(t *testing.T) {
 	}
 	var rows []row
 	for _, age := range starts {
-		rows = append(rows, row{time.Date(2018, 1, 1, 0, 0, 0, 0, time.UTC), firstAge(age), uint64(deathsAt("female", 2018, age)), uint32(peopleAt(age)) * 1e4, []byte{1, 0, 0, 0, 240, '\n'}})
+		rows = append(rows, row{
+			Year:     time.Date(2018, 1, 1, 0, 0, 0, 0, time.UTC),
+			Age:      firstAge(age),
+			Deaths:   uint64(deathsAt("female", 2018, age)),
+			Exposure: uint32(peopleAt(age)) * 1e4,
+			Outline:  []byte{1, 0, 0, 0, 240, '\n'},
+		})
 	}
 	var file bytes.Buffer
 	must(0, parquet.Write(&file, rows))
@@ -53,7 +59,8 @@ func TestAWorkbookWithMergedCellsDatesAndNotes(t *testing.T) {
 	book := excelize.NewFile()
 	must(0, book.SetSheetRow(sheet, "A1", &[]any{"sex", "year", "age", "deaths", "exposure"}))
 	for n, age := range starts {
-		must(0, book.SetSheetRow(sheet, fmt.Sprint("C", n+2), &[]any{firstAge(age), deathsAt("female", 2018, age), peopleAt(age)}))
+		row := []any{firstAge(age), deathsAt("female", 2018, age), peopleAt(age)}
+		must(0, book.SetSheetRow(sheet, fmt.Sprint("C", n+2), &row))
 	}
 	must(0, book.SetSheetRow(sheet, "A2", &[]any{"women", 1828})) // the number of 1 January 1905
 	format := "yyyy"
@@ -67,11 +74,13 @@ func TestAWorkbookWithMergedCellsDatesAndNotes(t *testing.T) {
 		t.Errorf("the year is %d", year)
 	}
 	must(0, book.MergeCell(sheet, "D2", "D3"))
-	files{"a.xlsx": must(book.WriteToBuffer()).String()}.readAs(t).want(t, parsed.Error, "Sheet1:3:", "merged with the one above")
+	r = files{"a.xlsx": must(book.WriteToBuffer()).String()}.readAs(t)
+	r.want(t, parsed.Error, "Sheet1:3:", "merged with the one above")
 }
 
 func TestOtherSpreadsheetsAreNamed(t *testing.T) {
 	ods := files{"mimetype": "application/vnd.oasis.opendocument.spreadsheet", "META-INF/manifest.xml": "<a/>"}.zipped()
-	r := files{"a.ods": ods, "b.xls": "\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + strings.Repeat("\x00", 100)}.read(t, ingest.Options{})
+	xls := "\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + strings.Repeat("\x00", 100)
+	r := files{"a.ods": ods, "b.xls": xls}.read(t, ingest.Options{})
 	r.want(t, parsed.Warning, "OpenDocument", "Excel 97-2003", `--convert-to xlsx "a.ods"`)
 }

@@ -66,10 +66,14 @@ type plan struct {
 func drawPlan(seed uint64) plan {
 	random := rand.New(rand.NewPCG(seed, 21))
 	p := plan{
-		across: pickOne(random, "", "", "year", "age", "sex", "quantity"), spelling: random.IntN(len(ageSpellings)),
-		ratePer: pickOne(random, 0, 0, 0, 1, 1000, 1e5), total: random.IntN(2) == 0,
-		dimension: pickOne(random, "", "marital status", "tenure"), separator: pickOne(random, ',', ';', '\t'), order: pickOne(random, 0, seed+1),
-		parts: pickOne(random, []string{"total"}, []string{"total", "some", "rest"}),
+		across:    pickOne(random, "", "", "year", "age", "sex", "quantity"),
+		spelling:  random.IntN(len(ageSpellings)),
+		ratePer:   pickOne(random, 0, 0, 0, 1, 1000, 1e5),
+		total:     random.IntN(2) == 0,
+		dimension: pickOne(random, "", "marital status", "tenure"),
+		separator: pickOne(random, ',', ';', '\t'),
+		order:     pickOne(random, 0, seed+1),
+		parts:     pickOne(random, []string{"total"}, []string{"total", "some", "rest"}),
 	}
 	if p.spelling < len(ageSpellings)-1 {
 		p.subtotals = pickOne(random, nil, []group{{0, 5}}, []group{{15, 65}, {65, 0}})
@@ -110,7 +114,10 @@ func (p plan) facts() (facts []fact) {
 			for _, year := range twoYears {
 				for _, g := range groups {
 					f := fact{part: part, sex: sex, year: year, ages: g}
-					for _, age := range slices.DeleteFunc(slices.Clone(starts), func(age int) bool { return !g.holds(age) }) {
+					for _, age := range starts {
+						if !g.holds(age) {
+							continue
+						}
 						f.deaths += deathsAt(sex, year, age) / 4 * quarters
 						f.people += peopleAt(age) / 4 * quarters
 					}
@@ -153,16 +160,24 @@ func (p plan) write(facts []fact) (files, []layout.Description) {
 
 // table lays the numbers out. Each has a row by the keys that are not across, and a column by the one that is.
 func (p plan) table(facts []fact, quantities []parsed.Column) shape {
-	keys := slices.DeleteFunc([]string{"population", p.dimension, "sex", "year", "age", "variable"}, func(key string) bool {
+	keys := []string{"population", p.dimension, "sex", "year", "age", "variable"}
+	keys = slices.DeleteFunc(keys, func(key string) bool {
 		return key == "" || key == p.across || key == "variable" && p.across != "quantity"
 	})
 	var rows, columns []string
 	numbers := map[[2]string]string{}
 	for _, f := range facts {
 		for _, c := range quantities {
-			labels := map[string]string{"population": "P", p.dimension: f.part, "sex": f.sex, "year": fmt.Sprint(f.year), "age": p.label(f.ages), "variable": c.String()}
+			labels := map[string]string{
+				"population": "P", p.dimension: f.part, "sex": f.sex,
+				"year": fmt.Sprint(f.year), "age": p.label(f.ages), "variable": c.String(),
+			}
 			row := strings.Join(across(keys, func(key string) string { return labels[key] }), "|")
-			column := map[string]string{"": "|" + c.String(), "year": "|" + labels["year"], "age": "|" + labels["age"], "sex": f.sex + "|" + c.String(), "quantity": "|value"}[p.across]
+			// A column is the label above its heading, a bar, and the heading.
+			column := map[string]string{
+				"": "|" + c.String(), "year": "|" + labels["year"], "age": "|" + labels["age"],
+				"sex": f.sex + "|" + c.String(), "quantity": "|value",
+			}[p.across]
 			if !slices.Contains(rows, row) {
 				rows = append(rows, row)
 			}
@@ -183,7 +198,8 @@ func (p plan) table(facts []fact, quantities []parsed.Column) shape {
 		s.title = [][]string{slices.Concat(make([]string, len(keys)), part(0))}
 	}
 	for _, row := range rows {
-		s.rows = append(s.rows, slices.Concat(strings.Split(row, "|"), across(columns, func(c string) string { return numbers[[2]string{row, c}] })))
+		values := across(columns, func(c string) string { return numbers[[2]string{row, c}] })
+		s.rows = append(s.rows, slices.Concat(strings.Split(row, "|"), values))
 	}
 	return s
 }
@@ -220,9 +236,10 @@ func (p plan) readings(t *testing.T, facts []fact) map[string]reading {
 	for name, text := range written {
 		generated[name] = []byte(text)
 	}
+	empty := []layout.Description{{Path: "*.csv"}}
 	return map[string]reading{
 		"no description":       readPaths(t, ingest.Options{Generated: generated, RatePer: p.ratePer}),
-		"an empty description": readPaths(t, ingest.Options{Generated: generated, RatePer: p.ratePer, Files: []layout.Description{{Path: "*.csv"}}}),
+		"an empty description": readPaths(t, ingest.Options{Generated: generated, RatePer: p.ratePer, Files: empty}),
 		"a full description":   readPaths(t, ingest.Options{Generated: generated, Files: full}),
 	}
 }
@@ -237,9 +254,10 @@ func TestEveryRandomLayoutGivesTheSameTables(t *testing.T) {
 		p := drawPlan(seed)
 		for way, r := range p.readings(t, p.facts()) {
 			series := r.built()
-			// A warning of sound input would hide whether a damage is noticed. That rates alone may be causes is the exception.
+			// A warning of sound input would hide whether a damage is noticed. The only one allowed is that
+			// rates alone may be causes.
 			r.problems = slices.DeleteFunc(r.problems, mayBeCauses)
-			if errs := r.messages(parsed.Error) + r.messages(parsed.Warning); errs != "" || len(series) != 2*len(p.parts) {
+			if errs := r.complaints(); errs != "" || len(series) != 2*len(p.parts) {
 				t.Errorf("%+v with %s: %d series, and %.400s", p, way, len(series), errs)
 				continue
 			}
@@ -250,7 +268,8 @@ func TestEveryRandomLayoutGivesTheSameTables(t *testing.T) {
 						return math.Abs(mx-float64(deathsAt(s.Sex, year, age))/float64(peopleAt(age))) < 1e-11
 					}
 					if y.Year != year || !slices.EqualFunc(y.Mx, starts, isRate) {
-						t.Errorf("%+v with %s: %v has in %d the ages %v and the rates %v", p, way, s.Key, y.Year, y.Age, y.Mx)
+						t.Errorf("%+v with %s: %v has in %d the ages %v and the rates %v",
+							p, way, s.Key, y.Year, y.Age, y.Mx)
 					}
 				}
 			}
@@ -258,7 +277,7 @@ func TestEveryRandomLayoutGivesTheSameTables(t *testing.T) {
 	}
 }
 
-// damages each return the facts with a fault, or nil if the plan has no room for it.
+// damages each return the facts with a fault, or nil if the plan has no room for it. lot chooses its place.
 var damages = map[string]func(p plan, facts []fact, lot int) []fact{
 	"an age is lost in every table": func(_ plan, facts []fact, lot int) []fact {
 		lost := facts[lot%len(starts)].ages
@@ -298,7 +317,7 @@ func TestEveryDamageIsNoticed(t *testing.T) {
 				series := r.built()
 				r.problems = slices.DeleteFunc(r.problems, mayBeCauses)
 				namesThePart := len(series) == 2 && series[0].Subgroup == "some"
-				if !namesThePart && r.messages(parsed.Error)+r.messages(parsed.Warning) == "" {
+				if !namesThePart && r.complaints() == "" {
 					t.Errorf("%s, at seed %d, in %+v with %s: nothing is said", name, seed, p, way)
 				}
 			}

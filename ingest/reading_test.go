@@ -17,11 +17,19 @@ import (
 // byAge returns a line for each age. In the format, the arguments are the age's label, deaths, people and rate.
 func byAge(format string) (text string) {
 	for _, age := range starts {
-		text += fmt.Sprintf(format+"%.0[1]s\n", ageLabel(age, "0", "%d-%d", "%d+"), deathsAt("female", 2018, age), peopleAt(age), rateAt("female", 2018, age))
+		// The empty verb at the end keeps fmt from complaining of arguments that the format does not use.
+		text += fmt.Sprintf(format+"%.0[1]s\n",
+			groupLabel(age), deathsAt("female", 2018, age), peopleAt(age), rateAt("female", 2018, age))
 	}
 	return text
 }
 
+// ownAs is readAs for the text of one file.
+func ownAs(t *testing.T, text string, descriptions ...layout.Description) reading {
+	return files{"a.csv": text}.readAs(t, descriptions...)
+}
+
+// readAs reads files as being of the women of P in 2018. Each description picks them all.
 func (f files) readAs(t *testing.T, descriptions ...layout.Description) reading {
 	for i := range descriptions {
 		descriptions[i].Path = "*"
@@ -31,7 +39,8 @@ func (f files) readAs(t *testing.T, descriptions ...layout.Description) reading 
 
 // keys returns the populations, subgroups and sexes that were read.
 func (r reading) keys() string {
-	return strings.Join(across(r.series, func(s parsed.Series) string { return s.Population + "/" + s.Subgroup + "/" + s.Sex }), " ")
+	key := func(s parsed.Series) string { return s.Population + "/" + s.Subgroup + "/" + s.Sex }
+	return strings.Join(across(r.series, key), " ")
 }
 
 // wantColumn checks one column of the first table against the made-up deaths, people or rates, times a factor.
@@ -71,34 +80,39 @@ func TestSingleAgesThatShareTheirEnds(t *testing.T) {
 }
 
 func TestAndUnderIsAGroupExceptForBirths(t *testing.T) {
-	if table := (files{"a.csv": "age,mx\n4 and under,0.001\n5-69,0.002\n70+,0.1\n"}).readAs(t).series[0].Tables[0]; table.Age[0] != 0 {
+	table := ownAs(t, "age,mx\n4 and under,0.001\n5-69,0.002\n70+,0.1\n").series[0].Tables[0]
+	if table.Age[0] != 0 {
 		t.Errorf("the ages are %v", table.Age)
 	}
 	o := ingest.Options{Population: "P", Year: "2018", Forecast: true}
-	if table := (files{"a.csv": "age,births,exposure\n14 and under,1,90\n15,2,90\n16+,3,90\n"}).read(t, o).series[0].Births[0]; table.Age[0] != 14 {
+	births := files{"a.csv": "age,births,exposure\n14 and under,1,90\n15,2,90\n16+,3,90\n"}
+	if table := births.read(t, o).series[0].Births[0]; table.Age[0] != 14 {
 		t.Errorf("the mothers' ages are %v", table.Age)
 	}
 }
 
 func TestOverlappingAgesMustAgreeWithThoseThatAreKept(t *testing.T) {
 	counts := "age,deaths,exposure\n" + byAge("%s,%d,%d")
-	young := fmt.Sprintf("0-4,%d,%d\n", deathsAt("female", 2018, 0)+deathsAt("female", 2018, 1), peopleAt(0)+peopleAt(1))
-	r := files{"a.csv": counts + young}.readAs(t)
+	youngDeaths := deathsAt("female", 2018, 0) + deathsAt("female", 2018, 1)
+	young := fmt.Sprintf("0-4,%d,%d\n", youngDeaths, peopleAt(0)+peopleAt(1))
+	r := ownAs(t, counts+young)
 	r.wantColumn(t, parsed.Deaths, 1)
-	if got := fmt.Sprint(r.inputs[0].Account); !strings.HasPrefix(got, "{20 [{age groups that overlap") || !strings.Contains(got, " 1}]") {
+	got := fmt.Sprint(r.inputs[0].Account)
+	if !strings.HasPrefix(got, "{20 [{age groups that overlap") || !strings.Contains(got, " 1}]") {
 		t.Errorf("the account is %s", got)
 	}
-	files{"a.csv": editLine(counts, 3, dropLine) + young}.readAs(t).want(t, parsed.Warning, "inside the group 0-4 do not fill it")
+	ownAs(t, editLine(counts, 3, dropLine)+young).want(t, parsed.Warning, "inside the group 0-4 do not fill it")
 	for want, text := range map[string]string{
-		"expected the deaths at ages 0-4":        counts + "0-4,9000,796000\n",
-		"expected the exposure at ages 80-89":    counts + "80-89,1,900000\n",
-		"overlaps others that do not cover it":   editLine(counts, 20, dropLine) + "82-89,1,1\n",
-		"but the finer ages do not fill it":      "age,mx\n" + byAge("%s,%[4]s") + "90+,0.3\n",
-		"expected the deaths at ages 18+":        counts + "18+,5,5000000\n",
-		"add up to their total of 7":             counts + "total,7,7\n",
-		"has deaths that the groups inside it l": "age,cause,deaths,exposure\n" + byAge("%s,a,%d,%d") + "0-4,b,5,796000\n",
+		"expected the deaths at ages 0-4":      counts + "0-4,9000,796000\n",
+		"expected the exposure at ages 80-89":  counts + "80-89,1,900000\n",
+		"overlaps others that do not cover it": editLine(counts, 20, dropLine) + "82-89,1,1\n",
+		"but the finer ages do not fill it":    "age,mx\n" + byAge("%s,%[4]s") + "90+,0.3\n",
+		"expected the deaths at ages 18+":      counts + "18+,5,5000000\n",
+		"add up to their total of 7":           counts + "total,7,7\n",
+		"has deaths that the groups inside it l": "age,cause,deaths,exposure\n" + byAge("%s,a,%d,%d") +
+			"0-4,b,5,796000\n",
 	} {
-		files{"a.csv": text}.readAs(t).want(t, parsed.Error, want)
+		ownAs(t, text).want(t, parsed.Error, want)
 	}
 }
 
@@ -106,24 +120,32 @@ func TestAddRepeatsAddsAnExposureOnceForEachArea(t *testing.T) {
 	twice := func(header, a, b string) files {
 		text := header + ",cause,age,deaths,exposure\n"
 		for _, cause := range []string{"heart", "rest"} {
-			text += byAge(replace("?", cause)(a)+","+cause+",%s,%d,%d") + byAge(replace("?", cause)(b)+","+cause+",%s,%d,%d")
+			for _, label := range []string{a, b} {
+				text += byAge(replace("?", cause)(label) + "," + cause + ",%s,%d,%d")
+			}
 		}
 		return files{"a.csv": text}
 	}
-	merged := layout.Description{AddRepeats: true, Labels: map[string]string{"North": "P", "South": "P", "heart": "rest"}}
+	labels := map[string]string{"North": "P", "South": "P", "heart": "rest"}
+	merged := layout.Description{AddRepeats: true, Labels: labels}
 	twice("population", "North", "South").readAs(t, merged).wantColumn(t, parsed.Exposure, 2)
 	add := layout.Description{AddRepeats: true}
 	twice("month", "1", "2").readAs(t, add).wantColumn(t, parsed.Exposure, 1)
-	zones := files{"a.csv": "zone,cause,age,deaths,exposure\n" + byAge("1,a,%s,%d,%d") + byAge("1,b,%s,%d,%d") + byAge("2,a,%s,%d,%d0") + byAge("2,b,%s,%d,%d0")}
-	zones.readAs(t, add).wantColumn(t, parsed.Exposure, 11)
-	files{"a.csv": "zone,age,deaths,exposure\n" + byAge("1,%s,%d,%d") + firstLines(byAge("2,%s,%d,%d0"), 12)}.readAs(t, add).want(t, parsed.Warning, "no row for age 55-59")
-	files{"a.csv": "kind,age,deaths,exposure\n" + byAge("a,%s,%d,%d") + byAge("b,%s,1%d,%d")}.readAs(t, add).want(t, parsed.Error, "would count it twice")
-	files{"a.csv": "zone,cause,age,mx\n" + byAge("1,a,%s,%[4]s") + byAge("1,b,%s,%[4]s") + byAge("2,a,%s,%[4]s") + byAge("2,b,%s,%[4]s")}.readAs(t, add).
-		want(t, parsed.Warning, `rates are added over the column "zone"`)
+	zones := "zone,cause,age,deaths,exposure\n" +
+		byAge("1,a,%s,%d,%d") + byAge("1,b,%s,%d,%d") + byAge("2,a,%s,%d,%d0") + byAge("2,b,%s,%d,%d0")
+	ownAs(t, zones, add).wantColumn(t, parsed.Exposure, 11)
+	shortZone := "zone,age,deaths,exposure\n" + byAge("1,%s,%d,%d") + firstLines(byAge("2,%s,%d,%d0"), 12)
+	ownAs(t, shortZone, add).want(t, parsed.Warning, "no row for age 55-59")
+	oneExposure := "kind,age,deaths,exposure\n" + byAge("a,%s,%d,%d") + byAge("b,%s,1%d,%d")
+	ownAs(t, oneExposure, add).want(t, parsed.Error, "would count it twice")
+	zoneRates := "zone,cause,age,mx\n" +
+		byAge("1,a,%s,%[4]s") + byAge("1,b,%s,%[4]s") + byAge("2,a,%s,%[4]s") + byAge("2,b,%s,%[4]s")
+	ownAs(t, zoneRates, add).want(t, parsed.Warning, `rates are added over the column "zone"`)
 	finer := twice("detail", "? a", "? b").readAs(t, layout.Description{AddRepeats: true})
 	finer.wantColumn(t, parsed.Exposure, 1)
 	finer.wantColumn(t, parsed.Deaths, 4)
-	files{"a.csv": "population,age,mx\n" + byAge("North,%s,%[4]s") + byAge("South,%s,%[4]s")}.readAs(t, merged).want(t, parsed.Error, "expected counts to add up")
+	rates := "population,age,mx\n" + byAge("North,%s,%[4]s") + byAge("South,%s,%[4]s")
+	ownAs(t, rates, merged).want(t, parsed.Error, "expected counts to add up")
 }
 
 func TestALabelBelongsToOneKey(t *testing.T) {
@@ -136,8 +158,9 @@ func TestALabelBelongsToOneKey(t *testing.T) {
 			t.Errorf("read %s", r.keys())
 		}
 	}
-	f.readAs(t, layout.Description{Labels: map[string]string{"6": "female", "0": "total"}}).want(t, parsed.Error, `the label "0" is in both the age and the sex`)
-	files{"a.csv": "male,age,mx\n" + byAge("0,%s,%[4]s") + byAge("1,%s,%[4]s")}.readAs(t).want(t, parsed.Error, "the sex in codes")
+	ambiguous := layout.Description{Labels: map[string]string{"6": "female", "0": "total"}}
+	f.readAs(t, ambiguous).want(t, parsed.Error, `the label "0" is in both the age and the sex`)
+	ownAs(t, "male,age,mx\n"+byAge("0,%s,%[4]s")+byAge("1,%s,%[4]s")).want(t, parsed.Error, "the sex in codes")
 }
 
 func TestWhatAFileSaysWinsOverItsName(t *testing.T) {
@@ -147,7 +170,8 @@ func TestWhatAFileSaysWinsOverItsName(t *testing.T) {
 	if keys := (files{"women_mx.csv": "Death rates of men\n" + wide}).readAs(t).keys(); keys != "P/all/male" {
 		t.Errorf("read %s", keys)
 	}
-	norway := editLine(fixture("hmd/TST.fltper_1x1.txt"), 1, func(string) string { return "Norway, Life tables (period 1x1), Females\n" })
+	const title = "Norway, Life tables (period 1x1), Females\n"
+	norway := editLine(fixture("hmd/TST.fltper_1x1.txt"), 1, func(string) string { return title })
 	if keys := (files{"SWE.fltper_1x1.txt": norway}).readAs(t).keys(); keys != "NOR/all/female" {
 		t.Errorf("read %s", keys)
 	}
@@ -177,16 +201,20 @@ func TestAnUnknownDimensionIsATotalASubgroupOrNamed(t *testing.T) {
 		{table("source", "Registry"), "A/all/female", ""},
 		{table("tenure", "owners"), "A/all/female", `"tenure" is not read, and says "owners" in every row`},
 	} {
-		for _, descriptions := range [][]layout.Description{nil, {{}}, {{Population: layout.Key{Columns: []string{"country"}}}}} {
+		byCountry := layout.Description{Population: layout.Key{Columns: []string{"country"}}}
+		for _, descriptions := range [][]layout.Description{nil, {{}}, {byCountry}} {
 			r := c.files.readAs(t, descriptions...)
-			if warned := r.messages(parsed.Warning); r.keys() != c.keys || !strings.Contains(warned, c.warning) || c.warning == "" && warned != "" {
+			warned := r.messages(parsed.Warning)
+			if r.keys() != c.keys || !strings.Contains(warned, c.warning) || c.warning == "" && warned != "" {
 				t.Errorf("read %q, want %q; %v", r.keys(), c.keys, r.problems)
 			}
 		}
 	}
-	files{"a.csv": "year,cause,age,mx\n" + byAge("2018,a,%s,%[4]s") + byAge("2018,b,%s,%[4]s") + byAge("2019,a,%s,%[4]s")}.readAs(t).want(t, parsed.Error, "2019", "only the cause")
+	lostCause := "year,cause,age,mx\n" + byAge("2018,a,%s,%[4]s") + byAge("2018,b,%s,%[4]s") + byAge("2019,a,%s,%[4]s")
+	ownAs(t, lostCause).want(t, parsed.Error, "2019", "only the cause")
 	table("cause", "cancer").readAs(t).want(t, parsed.Error, `only the cause "cancer"`)
-	files{"a.csv": "kind,age,deaths,exposure\n" + byAge("a,%s,%d,%d") + byAge("b,%s,1%d,%d")}.readAs(t).want(t, parsed.Error, `"kind" but have one exposure`)
+	oneExposure := "kind,age,deaths,exposure\n" + byAge("a,%s,%d,%d") + byAge("b,%s,1%d,%d")
+	ownAs(t, oneExposure).want(t, parsed.Error, `"kind" but have one exposure`)
 }
 
 func TestDescriptionsOfOddShapes(t *testing.T) {
@@ -195,17 +223,24 @@ func TestDescriptionsOfOddShapes(t *testing.T) {
 	for i := range 10 {
 		folded += lines[i] + ",," + map[bool]string{true: lines[i+10], false: ","}[i < 9] + "\n"
 	}
-	files{"a.csv": folded}.readAs(t).wantColumn(t, parsed.Mx, 1)
+	ownAs(t, folded).wantColumn(t, parsed.Mx, 1)
 
-	numbered := layout.Description{Age: layout.Key{Columns: []string{"#1"}}, Quantities: heads(parsed.Qx, "#2"), QxPer: 100}
-	files{"a.csv": "Row,1\n" + byAge("%s,%[4]s")}.readAs(t, numbered).wantColumn(t, parsed.Qx, 0.01)
+	numbered := layout.Description{
+		Age: layout.Key{Columns: []string{"#1"}}, Quantities: heads(parsed.Qx, "#2"), QxPer: 100,
+	}
+	ownAs(t, "Row,1\n"+byAge("%s,%[4]s"), numbered).wantColumn(t, parsed.Qx, 0.01)
 
-	byOrder := layout.Description{Age: layout.Key{From: layout.Row, Order: across(starts, firstAge)}, Year: layout.Key{From: layout.Heading}, Quantities: heads(parsed.Mx, "*")}
+	byOrder := layout.Description{
+		Age:        layout.Key{From: layout.Row, Order: across(starts, firstAge)},
+		Year:       layout.Key{From: layout.Heading},
+		Quantities: heads(parsed.Mx, "*"),
+	}
 	noAges := "2018,2019\n" + byAge("%[4]s,%[4]s")
-	files{"a.csv": noAges}.readAs(t, byOrder).wantColumn(t, parsed.Mx, 1)
-	files{"a.csv": editLine(noAges, 5, func(string) string { return ",\n" })}.readAs(t, byOrder).want(t, parsed.Error, "a.csv:6:", "does not give their ages")
+	ownAs(t, noAges, byOrder).wantColumn(t, parsed.Mx, 1)
+	emptyRow := editLine(noAges, 5, func(string) string { return ",\n" })
+	ownAs(t, emptyRow, byOrder).want(t, parsed.Error, "a.csv:6:", "does not give their ages")
 	byOrder.Age = layout.Key{From: layout.Row, First: 70}
-	if ages := (files{"a.csv": noAges}).readAs(t, byOrder).series[0].Tables[0].Age; ages[0] != 70 || ages[18] != 88 {
+	if ages := ownAs(t, noAges, byOrder).series[0].Tables[0].Age; ages[0] != 70 || ages[18] != 88 {
 		t.Errorf("the ages are %v", ages)
 	}
 }
@@ -227,7 +262,7 @@ func TestTablesThatEndAtDifferentAges(t *testing.T) {
 		}
 		return text
 	}
-	dashes := files{"a.csv": "year,age,lx\n" + upTo(2018, 85, 101) + upTo(2019, 100, 101)}.readAs(t)
+	dashes := ownAs(t, "year,age,lx\n"+upTo(2018, 85, 101)+upTo(2019, 100, 101))
 	series := dashes.built()
 	if series == nil {
 		t.Fatal(dashes.problems)
@@ -242,7 +277,7 @@ func TestTablesThatEndAtDifferentAges(t *testing.T) {
 		return text
 	}
 	const header = "year,age,qx,ex\n"
-	if r := (files{"a.csv": header + stops(2018, 95) + stops(2019, 100)}).readAs(t); r.problems != nil {
+	if r := ownAs(t, header+stops(2018, 95)+stops(2019, 100)); r.problems != nil {
 		t.Error(r.problems)
 	}
 	shortLast := files{"a.csv": header + stops(2018, 100) + stops(2019, 95)}
@@ -257,7 +292,7 @@ func TestSexesSideBySide(t *testing.T) {
 		"Death rates\nAge,Female,Male\n" + byAge("%s,%[4]s,0.5"),
 		"\"Life tables, Males\",,\"Life tables, Females\",\nage,mx,age,mx\n" + byAge("%s,0.5,%[1]s,%[4]s"),
 	} {
-		r := files{"a.csv": text}.readAs(t)
+		r := ownAs(t, text)
 		r.wantColumn(t, parsed.Mx, 1)
 		if r.keys() != "P/all/female P/all/male" {
 			t.Errorf("read %s", r.keys())

@@ -61,7 +61,10 @@ func (g grid) workbook() string {
 	must(0, book.SetCellValue("Sheet1", "A1", "Read me first"))
 	must(book.NewSheet("Data"))
 	must(0, book.SetCellValue("Data", "A1", g.title))
-	dates := map[string]time.Time{"1-4": time.Date(2024, 1, 4, 0, 0, 0, 0, time.UTC), "10-14": time.Date(2014, 10, 1, 0, 0, 0, 0, time.UTC)}
+	dates := map[string]time.Time{
+		"1-4":   time.Date(2024, 1, 4, 0, 0, 0, 0, time.UTC),
+		"10-14": time.Date(2014, 10, 1, 0, 0, 0, 0, time.UTC),
+	}
 	for r, row := range g.rows {
 		for c, cell := range row {
 			var value any = cell
@@ -76,6 +79,7 @@ func (g grid) workbook() string {
 	return must(book.WriteToBuffer()).String()
 }
 
+// ages saves a grid with other labels of ages. Each pair is a pattern of a whole label, and its replacement.
 func ages(pairs ...string) func(grid) string {
 	return func(g grid) string {
 		return g.each(func(age string) string {
@@ -93,6 +97,7 @@ func encoded(e encoding.Encoding) func(grid) string {
 	return func(g grid) string { return must(e.NewEncoder().String(g.text("\t"))) }
 }
 
+// thousands returns an edit that groups the digits of a number, and gives it a decimal mark.
 func thousands(separator, point string) func(string) string {
 	return func(cell string) string {
 		whole, decimals, hasPoint := strings.Cut(cell, ".")
@@ -105,6 +110,8 @@ func thousands(separator, point string) func(string) string {
 		return whole
 	}
 }
+
+func quoted(cell string) string { return `"` + cell + `"` }
 
 var numeric = []string{"mx", "qx", "ax", "lx", "dx", "tx", "ex", "deaths", "exposure"}
 
@@ -126,19 +133,26 @@ var resavings = map[string]func(grid) string{
 	"thousands commas":  func(g grid) string { return g.each(thousands(",", "."), numeric...).text("\t") },
 	"thousands spaces":  func(g grid) string { return g.each(thousands("\u00a0", ","), numeric...).text(";") },
 	"exponents": func(g grid) string {
-		return g.each(func(c string) string { return strconv.FormatFloat(must(strconv.ParseFloat(c, 64)), 'E', -1, 64) }, numeric...).text(",")
+		withExponent := func(c string) string {
+			return strconv.FormatFloat(must(strconv.ParseFloat(c, 64)), 'E', -1, 64)
+		}
+		return g.each(withExponent, numeric...).text(",")
 	},
-	"quotes":             func(g grid) string { return g.each(func(c string) string { return `"` + c + `"` }).text(",") },
-	"title rows":         func(g grid) string { return "sep=,\nDeaths by age and sex, 2000, 2001\n,,,,\n" + g.text(",") },
+	"quotes": func(g grid) string { return g.each(quoted).text(",") },
+	"title rows": func(g grid) string {
+		return "sep=,\nDeaths by age and sex, 2000, 2001\n,,,,\n" + g.text(",")
+	},
 	"no title":           func(g grid) string { return grid{rows: g.rows}.text(",") },
 	"empty rows":         func(g grid) string { return replace("\n", "\n,,,,\n \n")(g.text(",")) },
 	"comment and remark": func(g grid) string { return g.text(",") + "# checked\nSource: made up\n" },
 	"no-break spaces": func(g grid) string {
-		return g.each(func(c string) string { return `"` + c + `"` }, "population").text(" \u00a0")
+		return g.each(quoted, "population").text(" \u00a0")
 	},
 	"grouped years":      func(g grid) string { return g.each(thousands(",", "."), "year").text("\t") },
 	"trailing separator": func(g grid) string { return replace("\n", ",\n")(g.text(",")) },
-	"years with a point": func(g grid) string { return g.each(func(y string) string { return y + ".0" }, "year").text(",") },
+	"years with a point": func(g grid) string {
+		return g.each(func(y string) string { return y + ".0" }, "year").text(",")
+	},
 	"sexes": func(g grid) string {
 		return g.each(func(s string) string { return strings.ToUpper(s[:1]) }, "sex").text(",")
 	},
@@ -160,7 +174,9 @@ var resavings = map[string]func(grid) string{
 		}).text(",")
 	},
 	"other and moved columns": func(g grid) string {
-		return g.eachRow(func(_ int, row []string) []string { return append(row[2:], "\"a, \"\"b\"\"\nc\"", row[1], row[0]) }).text(",")
+		return g.eachRow(func(_ int, row []string) []string {
+			return append(row[2:], "\"a, \"\"b\"\"\nc\"", row[1], row[0])
+		}).text(",")
 	},
 	"row names from R": func(g grid) string {
 		return g.eachRow(func(i int, row []string) []string {
@@ -172,7 +188,8 @@ var resavings = map[string]func(grid) string{
 	},
 	"rows in any order": func(g grid) string {
 		g = g.each(strings.TrimSpace)
-		rand.New(rand.NewPCG(1, 1)).Shuffle(len(g.rows)-1, func(i, j int) { g.rows[i+1], g.rows[j+1] = g.rows[j+1], g.rows[i+1] })
+		rows := g.rows[1:]
+		rand.New(rand.NewPCG(1, 1)).Shuffle(len(rows), func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
 		return g.text(",")
 	},
 }
@@ -187,25 +204,33 @@ func TestResavedFilesGiveTheCleanResult(t *testing.T) {
 	for name, g := range map[string]grid{"hmd/TST.fltper_5x1.txt": lifeTable, "causes.csv": own} {
 		clean := files{name: fixture(name)}.read(t, ingest.Options{})
 		for kind, resave := range resavings {
-			t.Run(name+"/"+kind, func(t *testing.T) { files{name: resave(g)}.read(t, ingest.Options{}).wantSame(t, clean) })
+			t.Run(name+"/"+kind, func(t *testing.T) {
+				files{name: resave(g)}.read(t, ingest.Options{}).wantSame(t, clean)
+			})
 		}
 	}
 }
 
 func TestSynonyms(t *testing.T) {
-	clean := files{"a.csv": "population,sex,year,age,deaths,exposure\nX,f,2000,0,5,100\nX,f,2000,1+,9,200\n"}.read(t, ingest.Options{})
+	clean := own(t, countsHeader+"X,f,2000,0,5,100\nX,f,2000,1+,9,200\n")
 	for _, header := range []string{
-		"Country,Gender,Period,Age Group,Death Count,Population", "pop,sex,year,x,deaths,person-years", "country,sex,year,Age (years),deaths,pop", "country,sex,year,age,Dx,Nx",
+		"Country,Gender,Period,Age Group,Death Count,Population",
+		"pop,sex,year,x,deaths,person-years",
+		"country,sex,year,Age (years),deaths,pop",
+		"country,sex,year,age,Dx,Nx",
 	} {
-		files{"a.csv": header + "\nX,women,2000,0,5,100\nX,2,2000,1+,9,200\nX,F,2000,Total,14,300\n"}.read(t, ingest.Options{}).wantSame(t, clean)
+		own(t, header+"\nX,women,2000,0,5,100\nX,2,2000,1+,9,200\nX,F,2000,Total,14,300\n").wantSame(t, clean)
 	}
-	files{"a.csv": "population,sex,year,age_group,age,deaths,exposure\nX,f,2000,infants,0,5,100\nX,f,2000,others,1+,9,200\n"}.read(t, ingest.Options{}).wantSame(t, clean)
+	const twoAges = "population,sex,year,age_group,age,deaths,exposure\n"
+	own(t, twoAges+"X,f,2000,infants,0,5,100\nX,f,2000,others,1+,9,200\n").wantSame(t, clean)
 	// A population's numeric code is no exposure.
-	files{"a.csv": "population,sex,year,age,deaths,size\n1001,f,2000,0,5,100\n1001,f,2000,1+,9,200\n"}.read(t, ingest.Options{Population: "X"}).want(t, parsed.Error, "deaths with exposure")
+	coded := files{"a.csv": "population,sex,year,age,deaths,size\n1001,f,2000,0,5,100\n1001,f,2000,1+,9,200\n"}
+	coded.read(t, ingest.Options{Population: "X"}).want(t, parsed.Error, "deaths with exposure")
 }
 
 func TestWhatIsAmbiguousIsSettledBySettings(t *testing.T) {
-	table := files{"a.csv": "population;sex;year;age;deaths;exposure\n\xa3\xf3d\x9f;f;2000;0;5;1.234\n\xa3\xf3d\x9f;f;2000;1+;9;2.500\n"}
+	table := files{"a.csv": "population;sex;year;age;deaths;exposure\n" +
+		"\xa3\xf3d\x9f;f;2000;0;5;1.234\n\xa3\xf3d\x9f;f;2000;1+;9;2.500\n"}
 	r := table.read(t, ingest.Options{})
 	r.want(t, parsed.Error, "a.csv:2:", `"1.234"`, "input.decimal")
 	r.want(t, parsed.Warning, "Windows-1252", "input.encoding")

@@ -44,6 +44,9 @@ func ageLabel(age int, infant, group, open string) string {
 	return fmt.Sprintf(group, age, starts[slices.Index(starts, age)+1]-1)
 }
 
+// groupLabel writes an age group as 0, 1-4 or 85+.
+func groupLabel(age int) string { return ageLabel(age, "0", "%d-%d", "%d+") }
+
 // firstAge writes an age group by its first age, with a plus if it is open.
 func firstAge(age int) string { return ageLabel(age, "0", "%[1]d", "%d+") }
 
@@ -54,6 +57,10 @@ type shape struct {
 	rows          [][]string // the header first
 }
 
+// add adds a row as cells makes it.
+func (s *shape) add(format string, args ...any) { s.rows = append(s.rows, cells(format, args...)) }
+
+// cells returns a row from a format that has a bar between its cells.
 func cells(format string, args ...any) []string {
 	return strings.Split(fmt.Sprintf(format, args...), "|")
 }
@@ -71,6 +78,7 @@ func long(name, header string, rows func(sex string, year, age int) [][]string) 
 	return s
 }
 
+// one is cells for a list of one row.
 func one(format string, args ...any) [][]string { return [][]string{cells(format, args...)} }
 
 // across returns a cell for each of some values.
@@ -90,7 +98,7 @@ type layoutCase struct {
 
 func plainCounts() shape {
 	return long("plain.csv", "population|sex|year|age|deaths|exposure", func(sex string, year, age int) [][]string {
-		return one("P|%s|%d|%s|%d|%d", sex, year, ageLabel(age, "0", "%d-%d", "%d+"), deathsAt(sex, year, age), peopleAt(age))
+		return one("P|%s|%d|%s|%d|%d", sex, year, groupLabel(age), deathsAt(sex, year, age), peopleAt(age))
 	})
 }
 
@@ -98,7 +106,7 @@ func wppShapes() (files []shape) {
 	for _, sex := range twoSexes {
 		s := shape{name: "mx" + strings.ToUpper(sex[:1]) + ".txt", rows: one("country_code|name|age|2018|2019|2050")}
 		for _, age := range starts {
-			s.rows = append(s.rows, cells("826|United Kingdom|%d|%s|%s|%[3]s", age, rateAt(sex, 2018, age), rateAt(sex, 2019, age)))
+			s.add("826|United Kingdom|%d|%s|%s|%[3]s", age, rateAt(sex, 2018, age), rateAt(sex, 2019, age))
 		}
 		files = append(files, s)
 	}
@@ -106,9 +114,11 @@ func wppShapes() (files []shape) {
 }
 
 func wppLifeTables() shape {
-	return long("WPP2024_Life_Table.csv", "LocID|ISO3_code|LocTypeName|Location|Variant|Time|Sex|AgeGrp|AgeGrpStart|AgeGrpSpan|mx", func(sex string, year, age int) [][]string {
+	const header = "LocID|ISO3_code|LocTypeName|Location|Variant|Time|Sex|AgeGrp|AgeGrpStart|AgeGrpSpan|mx"
+	return long("WPP2024_Life_Table.csv", header, func(sex string, year, age int) [][]string {
 		row := func(variant string, year int) []string {
-			return cells("826|GBR|Country/Area|United Kingdom|%s|%d|%s|%d-%[4]d|%[4]d|-1|%s", variant, year, sex, age, rateAt(sex, min(year, 2019), age))
+			return cells("826|GBR|Country/Area|United Kingdom|%s|%d|%s|%d-%[4]d|%[4]d|-1|%s",
+				variant, year, sex, age, rateAt(sex, min(year, 2019), age))
 		}
 		return [][]string{row("Medium", year), row("High", year), row("Medium", year+10)}
 	})
@@ -131,18 +141,22 @@ func eurostatShapes(form string) (files []shape) {
 		}[form]}
 		for _, sex := range twoSexes {
 			for _, age := range starts {
-				code := strings.ToUpper(sex[:1]) + "," + strings.Replace(ageLabel(age, "Y_LT1", "Y%d-%d", "%d"), "85", "Y_OPEN", 1)
+				ageCode := strings.Replace(ageLabel(age, "Y_LT1", "Y%d-%d", "%d"), "85", "Y_OPEN", 1)
+				sexCode := strings.ToUpper(sex[:1])
 				if form == "bulk" {
-					s.rows = append(s.rows, cells("A,NR,%s,EL|: |%s b|%s |%s ep", code, value(sex, 2018, age), value(sex, 2019, age), value(sex, 2020, age)))
+					s.add("A,NR,%s,%s,EL|: |%s b|%s |%s ep",
+						sexCode, ageCode, value(sex, 2018, age), value(sex, 2019, age), value(sex, 2020, age))
 				}
 				for _, year := range []int{2018, 2019, 2020} {
 					switch form {
 					case "sdmx":
 						s.name = fmt.Sprint(len(files), ".csv")
-						s.rows = append(s.rows, cells("ESTAT:%s(1.0)|A|NR|%s|EL|%d|%s|p", strings.ToUpper(dataset), strings.Replace(code, ",", "|", 1), year, value(sex, year, age)))
+						s.add("ESTAT:%s(1.0)|A|NR|%s|%s|EL|%d|%s|p",
+							strings.ToUpper(dataset), sexCode, ageCode, year, value(sex, year, age))
 					case "old":
 						label := ageLabel(age, "Less than 1 year", "From %d to %d years", "%d years or over")
-						s.rows = append(s.rows, cells("%ss|Greece|%d|%s|Number|%s", sex, year, label, thousands(",", ".")(value(sex, year, age))))
+						number := thousands(",", ".")(value(sex, year, age))
+						s.add("%ss|Greece|%d|%s|Number|%s", sex, year, label, number)
 					}
 				}
 			}
@@ -153,21 +167,33 @@ func eurostatShapes(form string) (files []shape) {
 }
 
 func eurostatLifeTables() shape {
-	return long("a.csv", "STRUCTURE|STRUCTURE_ID|freq|indic_de|sex|age|geo|TIME_PERIOD|OBS_VALUE", func(sex string, year, age int) [][]string {
-		key := fmt.Sprintf("%s|%s|UK:United Kingdom|%d", strings.ToUpper(sex[:1]), ageLabel(age, "Y_LT1", "Y%d-%d", "Y_GE%d"), year)
+	const header = "STRUCTURE|STRUCTURE_ID|freq|indic_de|sex|age|geo|TIME_PERIOD|OBS_VALUE"
+	return long("a.csv", header, func(sex string, year, age int) [][]string {
+		ageCode := ageLabel(age, "Y_LT1", "Y%d-%d", "Y_GE%d")
+		key := fmt.Sprintf("%s|%s|UK:United Kingdom|%d", strings.ToUpper(sex[:1]), ageCode, year)
 		const start = "dataflow|ESTAT:DEMO_MLIFETABLE(1.0)|A|"
-		return slices.Concat(one(start+"DEATHRATE|%s|%s", key, rateAt(sex, year, age)), one(start+"PROBSURV|%s|0.5", key))
+		return [][]string{
+			cells(start+"DEATHRATE|%s|%s", key, rateAt(sex, year, age)),
+			cells(start+"PROBSURV|%s|0.5", key),
+		}
 	})
 }
 
 func wonderShape() shape {
-	const header = "Notes|Year|Year Code|Sex|Sex Code|Five-Year Age Groups|Five-Year Age Groups Code|ICD Chapter|ICD Chapter Code|Deaths|Population|Crude Rate"
+	const header = "Notes|Year|Year Code|Sex|Sex Code|Five-Year Age Groups|Five-Year Age Groups Code|ICD Chapter|" +
+		"ICD Chapter Code|Deaths|Population|Crude Rate"
 	s := long("export.txt", header, func(sex string, year, age int) [][]string {
 		key := fmt.Sprintf("%d|%[1]d|%s|%.1[2]s|%s|1", year, sex, ageLabel(age, "< 1 year", "%d-%d years", "%d+ years"))
 		deaths, people := deathsAt(sex, year, age), peopleAt(age)
-		return slices.Concat(one("|%s|Neoplasms|C00-D48|%d|%d|Unreliable", key, deaths/4, people), one("Total|%s|||%d|%d|1.5", key, deaths, people))
+		return [][]string{
+			cells("|%s|Neoplasms|C00-D48|%d|%d|Unreliable", key, deaths/4, people),
+			cells("Total|%s|||%d|%d|1.5", key, deaths, people),
+		}
 	})
-	s.footer = [][]string{{"---"}, {"Dataset: Underlying Cause of Death, 1999-2020"}, {"Query Parameters:"}, {"States: Kent County, DE (10001)"}, {"Year/Month: 2018;"}, {"2019"}, {"---"}, {"Help: See the site."}}
+	s.footer = [][]string{
+		{"---"}, {"Dataset: Underlying Cause of Death, 1999-2020"}, {"Query Parameters:"},
+		{"States: Kent County, DE (10001)"}, {"Year/Month: 2018;"}, {"2019"}, {"---"}, {"Help: See the site."},
+	}
 	return s
 }
 
@@ -175,16 +201,20 @@ func hcdShapes() (files []shape) {
 	for _, letter := range []string{"d", "e"} {
 		keys := map[string]string{"d": "country|year|sex|list|agf|cause", "e": "country|year|sex|agf"}[letter]
 		heading := func(age int) string { return letter + strings.Replace(fmt.Sprint(age), "85", "85p", 1) }
-		s := shape{name: "TST_" + letter + ".csv", rows: [][]string{slices.Concat(cells("%s", keys), across(starts, heading), cells("%s85|%[1]s90p", letter))}}
+		header := slices.Concat(cells("%s", keys), across(starts, heading), cells("%s85|%[1]s90p", letter))
+		s := shape{name: "TST_" + letter + ".csv", rows: [][]string{header}}
 		for n, sex := range []string{"male", "female"} {
 			for _, year := range twoYears {
 				if letter == "e" {
-					s.rows = append(s.rows, slices.Concat(cells("TST|%d|%d|1", year, n+1), across(starts, func(age int) string { return fmt.Sprint(peopleAt(age)) }), cells(".|.")))
+					people := across(starts, func(age int) string { return fmt.Sprint(peopleAt(age)) })
+					s.add("TST|%d|%d|1|%s|.|.", year, n+1, strings.Join(people, "|"))
 					continue
 				}
 				for cause, quarters := range []int{4, 1, 3} {
-					deaths := across(starts, func(age int) string { return fmt.Sprint(deathsAt(sex, year, age) / 4 * quarters) })
-					s.rows = append(s.rows, slices.Concat(cells("TST|%d|%d|short|1|%d", year, n+1, cause), deaths, cells(".|.")))
+					deaths := across(starts, func(age int) string {
+						return fmt.Sprint(deathsAt(sex, year, age) / 4 * quarters)
+					})
+					s.add("TST|%d|%d|short|1|%d|%s|.|.", year, n+1, cause, strings.Join(deaths, "|"))
 				}
 			}
 		}
@@ -195,13 +225,16 @@ func hcdShapes() (files []shape) {
 
 func portalShapes() []shape {
 	label := func(age int) string { return ageLabel(age, "[0]", "[%d-%d]", "[%d+]") }
-	deaths := long("deaths.csv", "Indicator Code|Indicator Name|Year|Sex|Age group code|Age Group|Number", func(sex string, year, age int) (rows [][]string) {
+	const deathsHeader = "Indicator Code|Indicator Name|Year|Sex|Age group code|Age Group|Number"
+	deaths := long("deaths.csv", deathsHeader, func(sex string, year, age int) (rows [][]string) {
 		for _, code := range []string{"CG0010", "CG0590", "CG1480", "CG1610", "CG0600"} {
-			rows = append(rows, cells("%s|Some, or others|%d|%s|Age|%s|%d.00000000", code, year, sex, label(age), deathsAt(sex, year, age)/4))
+			rows = append(rows, cells("%s|Some, or others|%d|%s|Age|%s|%d.00000000",
+				code, year, sex, label(age), deathsAt(sex, year, age)/4))
 		}
 		return rows
 	})
-	people := long("population.csv", "Year|Age group code|Age group|Sex|Population", func(sex string, year, age int) [][]string {
+	const peopleHeader = "Year|Age group code|Age group|Sex|Population"
+	people := long("population.csv", peopleHeader, func(sex string, year, age int) [][]string {
 		rows := one("%d|Age|%s|%s|%d.00000000", year, label(age), sex, peopleAt(age))
 		if age == 1 {
 			rows = append(rows, cells("%d|Age|[0-4]|%s|%d.00000000", year, sex, peopleAt(0)+peopleAt(1)))
@@ -216,9 +249,11 @@ func portalShapes() []shape {
 func onsShapes() (files []shape) {
 	for _, year := range twoYears {
 		s := shape{name: fmt.Sprint(year, ".csv"), rows: one("age|mx||age|mx")}
-		s.title = [][]string{{"National Life Tables, Scotland"}, cells("Based on data for the year %d", year), cells("Males|||Females|")}
+		s.title = [][]string{
+			{"National Life Tables, Scotland"}, cells("Based on data for the year %d", year), cells("Males|||Females|"),
+		}
 		for _, age := range starts {
-			s.rows = append(s.rows, cells("%s|%s||%[1]s|%[3]s", firstAge(age), rateAt("male", year, age), rateAt("female", year, age)))
+			s.add("%s|%s||%[1]s|%[3]s", firstAge(age), rateAt("male", year, age), rateAt("female", year, age))
 		}
 		files = append(files, s)
 	}
@@ -229,7 +264,7 @@ func yearsAcross() shape {
 	s := shape{name: "death_rates.csv", rows: one("country|sex|age|2018|2019")}
 	for _, sex := range twoSexes {
 		for _, age := range starts {
-			s.rows = append(s.rows, cells("P|%s|%s|%s|%s", sex, firstAge(age), rateAt(sex, 2018, age), rateAt(sex, 2019, age)))
+			s.add("P|%s|%s|%s|%s", sex, firstAge(age), rateAt(sex, 2018, age), rateAt(sex, 2019, age))
 		}
 	}
 	return s
@@ -237,11 +272,15 @@ func yearsAcross() shape {
 
 func agesAcross() (files []shape) {
 	for _, name := range []string{"deaths", "population"} {
-		s := shape{name: name + ".csv", rows: [][]string{append(cells("country|sex|year"), across(starts, func(age int) string { return ageLabel(age, "0", "%d-%d", "%d+") })...)}}
+		s := shape{name: name + ".csv"}
+		s.add("country|sex|year|%s", strings.Join(across(starts, groupLabel), "|"))
 		for _, sex := range twoSexes {
 			for _, year := range twoYears {
 				s.rows = append(s.rows, append(cells("P|%s|%d", sex, year), across(starts, func(age int) string {
-					return fmt.Sprint(map[string]int{"deaths": deathsAt(sex, year, age), "population": peopleAt(age)}[name])
+					if name == "deaths" {
+						return fmt.Sprint(deathsAt(sex, year, age))
+					}
+					return fmt.Sprint(peopleAt(age))
 				})...))
 			}
 		}
@@ -253,7 +292,10 @@ func agesAcross() (files []shape) {
 func withIndicator() shape {
 	return long("a.csv", "country|sex|year|age|variable|value", func(sex string, year, age int) [][]string {
 		key := fmt.Sprintf("P|%s|%d|%s", sex, year, firstAge(age))
-		return slices.Concat(one("%s|Deaths|%d", key, deathsAt(sex, year, age)), one("%s|Population|%d", key, peopleAt(age)))
+		return [][]string{
+			cells("%s|Deaths|%d", key, deathsAt(sex, year, age)),
+			cells("%s|Population|%d", key, peopleAt(age)),
+		}
 	})
 }
 
@@ -262,17 +304,23 @@ func anOffice() layoutCase {
 	s := shape{name: "office.csv", rows: one("Alter|Tote|Personen|Tote|Personen")}
 	s.title, s.footer = [][]string{{"Land: Nord"}, cells("|Frauen||Männer|")}, [][]string{{"____"}, {"Stand 2024"}}
 	for _, year := range twoYears {
-		s.rows = append(s.rows, cells("%d", year))
+		s.add("%d", year)
 		for _, age := range starts {
-			s.rows = append(s.rows, cells("%s Jahre|%d e|%d|%d|%[3]d", firstAge(age), deathsAt("female", year, age), peopleAt(age)/1000, deathsAt("male", year, age)))
+			s.add("%s Jahre|%d e|%d|%d|%[3]d",
+				firstAge(age), deathsAt("female", year, age), peopleAt(age)/1000, deathsAt("male", year, age))
 		}
 	}
-	return layoutCase{files: []shape{s}, key: parsed.Key{Source: parsed.CSV, Population: "Nord"}, description: &layout.Description{
+	description := &layout.Description{
 		Path: "office.*", Header: 3, Until: "__", Flags: true, ExposureUnit: 1000,
-		Population: layout.Key{From: layout.Title, Pattern: `Land: (\w+)`}, Sex: layout.Key{Line: 2}, Year: layout.Key{From: layout.Section}, Age: layout.Key{Columns: []string{"Alter"}},
+		Population: layout.Key{From: layout.Title, Pattern: `Land: (\w+)`},
+		Sex:        layout.Key{Line: 2},
+		Year:       layout.Key{From: layout.Section},
+		Age:        layout.Key{Columns: []string{"Alter"}},
 		Quantities: map[parsed.Column][]string{parsed.Deaths: {"Tote"}, parsed.Exposure: {"Personen"}},
 		Labels:     map[string]string{"Frauen": "female", "Männer": "male"},
-	}}
+	}
+	key := parsed.Key{Source: parsed.CSV, Population: "Nord"}
+	return layoutCase{files: []shape{s}, key: key, description: description}
 }
 
 func layoutCases() map[string]layoutCase {
