@@ -291,6 +291,7 @@ func TestSexesSideBySide(t *testing.T) {
 	for _, text := range []string{
 		"Death rates\nAge,Female,Male\n" + byAge("%s,%[4]s,0.5"),
 		"\"Life tables, Males\",,\"Life tables, Females\",\nage,mx,age,mx\n" + byAge("%s,0.5,%[1]s,%[4]s"),
+		"Males,,,Females,,\nage,mx,nLx,age,mx,nLx\n" + byAge("%s,0.5,900,%[1]s,%[4]s,900"),
 	} {
 		r := ownAs(t, text)
 		r.wantColumn(t, parsed.Mx, 1)

@@ -71,9 +71,12 @@ func TestTheManualHasEveryCommandAndFlag(t *testing.T) {
 			continue
 		}
 		help := pipeline(command, "--help").want(t, 0).stdout
-		flags := regexp.MustCompile(`(?m)^ +(--[a-z-]+)`).FindAllString(help, -1)
-		for _, word := range append(flags, "pipeline "+command) {
-			if !strings.Contains(page, "`"+strings.TrimSpace(word)) {
+		words := []string{"pipeline " + command}
+		for _, match := range flagInHelp.FindAllStringSubmatch(help, -1) {
+			words = append(words, match[1])
+		}
+		for _, word := range words {
+			if !strings.Contains(page, "`"+word) {
 				t.Errorf("docs/commands.md lacks %s", word)
 			}
 		}

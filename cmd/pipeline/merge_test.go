@@ -156,7 +156,7 @@ func TestMergesThatCannotBeMadeSaySo(t *testing.T) {
 		{input, `{name = "x", causes = ["lung"], subgroups = ["d1"]}`, 2, "one list"},
 		{british, `{name = "x", populations = ["GBR_NP", "GBR_SCO"]}`, 1, "GBR_SCO is part of GBR_NP"},
 		{rates, `{name = "x", subgroups = ["d1", "d2"]}`, 1, "expected deaths and exposures to add up"},
-		{rates, `{name = "x", populations = ["East", "Westland"]}`, 0, ""},
+		{rates, `{name = "x", populations = ["East", "Westland"]}`, 0, "the merge has no life table"},
 	} {
 		out := newOutputPath(t)
 		pipeline("run", c.input, "--out", out, "--set", "output.tables=measures",

@@ -32,16 +32,25 @@ func damaged(err *error) {
 }
 
 // Open reads a file's footer.
-func Open(content *io.SectionReader) (f *File, err error) {
+func Open(content *io.SectionReader) (*File, error) {
+	f, err := readFooter(content)
+	if err != nil {
+		return nil, err
+	}
+	for _, group := range f.file.Metadata().RowGroups {
+		if group.TotalByteSize > MaxGroup {
+			return nil, fmt.Errorf("a row group is larger than the limit of %d GiB; "+
+				"write the file again with smaller row groups", MaxGroup>>30)
+		}
+	}
+	return f, nil
+}
+
+func readFooter(content *io.SectionReader) (f *File, err error) {
 	defer damaged(&err)
 	file, err := parquet.OpenFile(content, content.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
 	if err != nil {
 		return nil, err
-	}
-	for _, group := range file.Metadata().RowGroups {
-		if group.TotalByteSize > MaxGroup {
-			return nil, fmt.Errorf("a row group is larger than the limit of %d GiB", MaxGroup>>30)
-		}
 	}
 	f = &File{file: file}
 	for _, path := range file.Schema().Columns() {

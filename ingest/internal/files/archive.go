@@ -143,7 +143,7 @@ func (s *Set) addZip(f File, depth int) error {
 	if has("xl/workbook.xml") {
 		merges, err := checkWhole(archive)
 		if err != nil {
-			return fmt.Errorf("expected a whole workbook, found a damaged one (%w); download or save it again", err)
+			return err
 		}
 		return s.addWorkbook(f, content, merges)
 	}

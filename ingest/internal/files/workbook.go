@@ -23,10 +23,12 @@ func checkWhole(archive *zip.Reader) (merges bool, err error) {
 	for _, member := range archive.File {
 		size += member.UncompressedSize64
 		if size > MaxWorkbook {
-			return false, fmt.Errorf("it is larger than the limit of %d GiB", MaxWorkbook>>30)
+			return false, fmt.Errorf("the workbook unpacks to more than the limit of %d GiB; save its sheets as CSV",
+				MaxWorkbook>>30)
 		}
 		if err := checkPart(member, &merges); err != nil {
-			return false, fmt.Errorf("%.100s: %w", member.Name, err)
+			return false, fmt.Errorf("expected a whole workbook, found a damaged one (%.100s: %w); "+
+				"download or save it again", member.Name, err)
 		}
 	}
 	return merges, nil

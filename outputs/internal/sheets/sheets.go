@@ -163,9 +163,11 @@ func Text(text string) string {
 	return text
 }
 
-// printable writes control characters out, as \x1b.
+// printable writes out, as \x1b, the characters that a terminal would act on or that reorder the text around them.
 func printable(text string) string {
-	i := strings.IndexFunc(text, unicode.IsControl)
+	i := strings.IndexFunc(text, func(c rune) bool {
+		return unicode.In(c, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
+	})
 	if i < 0 {
 		return text
 	}

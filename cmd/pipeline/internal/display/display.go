@@ -24,7 +24,7 @@ func Line(text string) string {
 // Cell is Line for a cell of CSV. It also keeps a spreadsheet from taking a name for a formula.
 func Cell(text string) string {
 	text = Line(text)
-	if text != "" && strings.ContainsAny(text[:1], "=+-@") {
+	if strings.IndexAny(strings.TrimSpace(text), "=+-@") == 0 {
 		return "'" + text
 	}
 	return text
