@@ -71,6 +71,28 @@ func TestATotalIsNotAddedToItsParts(t *testing.T) {
 	r.want(t, parsed.Warning, "sum of the others")
 }
 
+func TestSubgroupsThatMissTheirTotal(t *testing.T) {
+	// The subgroups a and b have a quarter and three quarters of some people, and the third row has them all.
+	table := func(total string, morePeople, moreDeaths float64) string {
+		text := "population,sex,year,age,subgroup,deaths,exposure\n"
+		for _, age := range starts {
+			deaths, people := float64(deathsAt("female", 2019, age)), float64(peopleAt(age))
+			const row = "P,f,2019,%d,%s,%g,%g\n"
+			text += fmt.Sprintf(row, age, "a", deaths, people) + fmt.Sprintf(row, age, "b", 3*deaths, 3*people)
+			text += fmt.Sprintf(row, age, total, 4*deaths*moreDeaths, 4*people*morePeople)
+		}
+		return text
+	}
+	for text, warning := range map[string]string{
+		table("England", 1.04, 1.04): "nearly equals the sum of the others",
+		table("total", 1, 1.25):      "but 80.0% of its deaths",
+	} {
+		r := own(t, text)
+		r.built()
+		r.want(t, parsed.Warning, warning)
+	}
+}
+
 func TestAStraySpellingIsNamed(t *testing.T) {
 	text := strings.ReplaceAll(plainCounts().text(','), "P,", "USA,")
 	r := own(t, editLine(text, 20, replace("USA", "USA.")))

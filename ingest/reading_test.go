@@ -300,3 +300,8 @@ func TestSexesSideBySide(t *testing.T) {
 		}
 	}
 }
+
+func TestATitleWithCommasLosesNoYear(t *testing.T) {
+	table := "\nage,2019,2020\n" + byAge("%s,%[4]s,%[4]s")
+	ownAs(t, "Death rates, women"+table).wantSame(t, ownAs(t, "Death rates of women"+table))
+}

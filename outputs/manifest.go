@@ -60,7 +60,7 @@ type Coverage struct {
 func ReadManifest(dir string) (*Manifest, error) {
 	content, err := os.ReadFile(filepath.Join(dir, ManifestName))
 	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
-		return nil, fmt.Errorf("%s has no %s; name a folder that pipeline run wrote", dir, ManifestName)
+		return nil, noManifest(dir)
 	} else if err != nil {
 		return nil, err
 	}
@@ -69,6 +69,10 @@ func ReadManifest(dir string) (*Manifest, error) {
 		return nil, fmt.Errorf("cannot read %s: %w", dir, err)
 	}
 	return m, nil
+}
+
+func noManifest(dir string) error {
+	return fmt.Errorf("%s has no %s; name a folder that pipeline run wrote", dir, ManifestName)
 }
 
 // parseManifest decodes a manifest. It refuses one of another program, or of a later format.

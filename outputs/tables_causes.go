@@ -3,7 +3,7 @@ package outputs
 // The tables by cause of death.
 var (
 	CauseDecompositions = declare("cause_decompositions",
-		"Each age's and cause's contribution to the change since the year before.",
+		"Each age's and cause's contribution to the change since year_from.",
 		key(splitAge, splitCause),
 		yearFrom, contributions)
 

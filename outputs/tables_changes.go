@@ -2,10 +2,10 @@ package outputs
 
 // The tables of change from one year to the next.
 var (
-	Decompositions = declare("decompositions", "Each age's contribution to the change since the year before.",
+	Decompositions = declare("decompositions", "Each age's contribution to the change since year_from.",
 		key(splitAge), yearFrom, contributions)
 
-	Changes = declare("changes", "The change in each core measure since the year before, and its early and late parts.",
+	Changes = declare("changes", "The change in each core measure since year_from, and its early and late parts.",
 		key(measure), yearFrom,
 		cols{{"change", Double, asMeasure, "the change"}}, parts("change"))
 )

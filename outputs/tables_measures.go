@@ -15,7 +15,7 @@ var (
 			"the checks that the table failed, separated by commas; null for a table that can be believed"}},
 		measureRange(measures.Mode, measures.Atkinson)).addedFrom("flags")
 
-	MeasuresByAge = declare("measures_by_age", "Every measure from other start ages, and over ranges of age.",
+	MeasuresByAge = declare("measures_by_age", "Every measure but the mode from other start ages, and over ranges of age.",
 		key(span...),
 		measureRange(measures.Ex, measures.C50), measureRange(measures.Q25, measures.Atkinson)).addedFrom("q25")
 
@@ -44,7 +44,7 @@ var (
 	StandardErrors = declare("standard_errors", "Poisson standard errors, where exposures are known.",
 		key(), core("the standard error of %s"))
 
-	StandardErrorsByAge = declare("standard_errors_by_age", "The same for the rows of measures_by_age.",
+	StandardErrorsByAge = declare("standard_errors_by_age", "The standard errors of the rows of measures_by_age.",
 		key(span...), core("the standard error of %s"))
 
 	ThresholdFunctions = declare("threshold_functions",

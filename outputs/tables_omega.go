@@ -25,7 +25,7 @@ var (
 		cols{source, sex, year, {"omega_to", Integer, years, "the upper bound: 130, 140, 160, 250 or 1000"}}, robust)
 
 	OmegaRanks = declare("omega_ranks", "gini_norm and its rank at several maximal lifespans.",
-		key(Column{"omega", Double, years, "the set omega, or one of the upper bounds"}),
+		key(Column{"omega", Double, years, "the set omega, or 130, 140, 160, 250 or 1000"}),
 		cols{
 			{"gini_norm", Double, "", "the normalized Gini at that omega"},
 			{"rank", Integer, "", "1 for the most equal of the year's populations"},

@@ -3,7 +3,7 @@ package outputs
 // The tables of populations that have subgroups.
 var (
 	SubgroupDecompositions = declare("subgroup_decompositions",
-		"The change in the pooled population since the year before, "+
+		"The change in the pooled population since year_from, "+
 			"as effects of each subgroup's mortality and of composition.",
 		key(splitAge, Column{"effect", Text, "", "mortality, or composition with subgroup all; null where the age is"}),
 		yearFrom, contributions)

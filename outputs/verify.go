@@ -25,7 +25,9 @@ func Verify(ctx context.Context, dir string) (m *Manifest, faults []error, err e
 	}
 	defer root.Close()
 	content, err := root.ReadFile(ManifestName)
-	if err == nil {
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil, noManifest(dir)
+	} else if err == nil {
 		m, err = parseManifest(content)
 	}
 	if err != nil {

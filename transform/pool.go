@@ -66,10 +66,14 @@ func addPooled(drafts []*draft) []*draft {
 			continue
 		}
 		lost := lostSubgroups(drafts, parts)
-		if i := findSum(parts); i >= 0 {
+		if i := findSum(parts, surelySum); i >= 0 {
 			parts[i].report(parsed.Warning, &parts[i].sources[0], 0,
 				"this subgroup equals the sum of the others, so it is not added to them; name it total to say so")
 			parts = slices.Delete(parts, i, i+1)
+		} else if i := findSum(parts, perhapsSum); i >= 0 {
+			parts[i].report(parsed.Warning, &parts[i].sources[0], 0,
+				"this subgroup nearly equals the sum of the others, and is added to them; "+
+					"if it is their total, name it total, or everyone counts twice")
 		}
 		whole := find(drafts, parsed.All, sex)
 		if whole == nil {
@@ -117,9 +121,13 @@ func lostSubgroups(drafts, parts []*draft) []string {
 	return slices.Sorted(maps.Keys(lost))
 }
 
+// A total may miss the sum of its subgroups by those whose group is not known. These bound that miss, as a
+// share of the total and the subgroups together. So they stand for about 1% and 10% of the total.
+const surelySum, perhapsSum = 0.005, 0.05
+
 // findSum returns the position of the subgroup that has as many deaths and people as two or more
 // others together, at every age of its first year, or -1.
-func findSum(parts []*draft) int {
+func findSum(parts []*draft, ungroupedShare float64) int {
 	if len(parts) < 3 || slices.ContainsFunc(parts, func(p *draft) bool { return len(p.counts) == 0 }) {
 		return -1
 	}
@@ -134,7 +142,7 @@ func findSum(parts []*draft) int {
 		return -1
 	}
 	// A total is half of the sum that includes it, but for rounding and for those whose group is not known.
-	const ungroupedShare, rounding = 0.005, 2
+	const rounding = 2
 	isHalf := func(value, sum float64) bool { return math.Abs(2*value-sum) <= ungroupedShare*sum+rounding }
 	return slices.IndexFunc(firsts, func(t parsed.Table) bool {
 		t = onAges(t, all.Age)
@@ -187,11 +195,17 @@ func (d *draft) addUp(parts []*draft, names, lost []string) {
 // compareTotal warns if subgroups do not add up to their stated whole. If that is because some are
 // absent, the year is not split by subgroup.
 func (d *draft) compareTotal(stated, total *parsed.Table, absent []string) {
-	const rounding = 0.001
+	const rounding, ungroupedDeaths = 0.001, 0.01
 	own := floats.Sum(stated.Values[parsed.Exposure])
 	parts := floats.Sum(total.Values[parsed.Exposure])
 	switch {
 	case own > 0 && math.Abs(parts/own-1) <= rounding:
+		own, parts = floats.Sum(stated.Values[parsed.Deaths]), floats.Sum(total.Values[parsed.Deaths])
+		if own > 0 && math.Abs(parts/own-1) > ungroupedDeaths {
+			d.report(parsed.Warning, stated, 0,
+				"the subgroups have the people of the stated total, but %.1f%% of its deaths; all are used as they are, "+
+					"so give the subgroups any deaths whose group is not known", 100*parts/own)
+		}
 	case len(absent) > 0:
 		d.unsplit = append(d.unsplit, stated.Year)
 		d.report(parsed.Warning, stated, 0,

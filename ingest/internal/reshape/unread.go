@@ -30,6 +30,7 @@ var (
 	aboutTheFile = regexp.MustCompile(`^(data|obs|last|download)?` +
 		`(source|note|footnote|comment|remark|flag|version|date|updated?|url|file|dataset|author|producer|method|` +
 		`reference|ref|origin|id|freq|frequency)(s|name)?$`)
+	aYear = regexp.MustCompile(`^(1[7-9]|2[01])\d\d$`)
 	// sayNothing matches the labels that limit nothing. One small letter is a flag, such as e for estimated.
 	sayNothing = regexp.MustCompile(`(?i)^([\d.,-]*|(?-i:[a-z])|0x[\da-f]+|na|n/a|null|` +
 		`number|count|persons?|period|national|final|observed|both( sexes)?|residents|all [^o].*)$`)
@@ -71,6 +72,10 @@ func (g *reading) reportUnread() {
 			heading = Number(i)[0]
 		}
 		g.r.Account.Unread = append(g.r.Account.Unread, heading)
+		if g.Own && g.Path == "" && aYear.MatchString(heading) && !g.r.Failed() {
+			g.r.Report(headerProblem(g.r, parsed.Warning, "the column of the year %s is not read; "+
+				"put a title that has commas in quotes, or give the file a description", heading))
+		}
 	}
 	for _, w := range g.watches {
 		label := g.r.Label(w.label)

@@ -46,14 +46,21 @@ func describeWide(t *reshape.Table, r *sheet.Reader, naming format.Naming, guess
 	return true, guess.Wide()
 }
 
-// hasKeysAbove reports whether the line above the header has several labels, each for some of the columns.
+// hasKeysAbove reports whether the line above the header names several sexes or several quantities, each for some
+// of the columns. One of each is a title that was cut at its commas, such as "Death rates, women".
 func hasKeysAbove(r *sheet.Reader) bool {
 	const longestLabel = 30 // A longer text is a title.
-	labels := slices.DeleteFunc(r.Above(r.HeaderLine-1), func(cell string) bool {
+	var sexes, quantities []string
+	for _, cell := range r.Above(r.HeaderLine - 1) {
 		p := words.Read(cell)
-		return p.Sex == "" && p.Quantity == "" || len(cell) > longestLabel
-	})
-	return len(slices.Compact(labels)) > 1
+		if p.Sex != "" && len(cell) <= longestLabel {
+			sexes = append(sexes, cell)
+		}
+		if p.Quantity != "" && len(cell) <= longestLabel {
+			quantities = append(quantities, cell)
+		}
+	}
+	return len(slices.Compact(sexes)) > 1 || len(slices.Compact(quantities)) > 1
 }
 
 // The patterns below are the few English words that settle what a wide table holds with no look at its numbers.

@@ -53,7 +53,7 @@ func (a *app) reportCommand() *cobra.Command {
 		run.Choice.Populations = append(choice.Populations, s.Output.Populations...)
 		files, err := report.Write(cmd.Context(), run)
 		if errors.Is(err, report.ErrChoice) {
-			return usageError{err}
+			return usageError{fmt.Errorf("no report was written, as %w", err)}
 		} else if err != nil {
 			return fmt.Errorf("cannot draw the report of %s: %w; pipeline verify checks the folder", args[0], err)
 		}

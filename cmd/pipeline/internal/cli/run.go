@@ -53,7 +53,7 @@ func (a *app) publishing(f *runFlags, cmd *cobra.Command) *cobra.Command {
 	cmd.Flags().StringVar(&f.out, "out", "out", "the output folder `DIR`")
 	cmd.Flags().IntVar(&f.workers, "workers", runtime.GOMAXPROCS(0), "the number `N` of series computed at once")
 	cmd.Flags().BoolVar(&f.keepGoing, "keep-going", false, "publish the rest if some input has errors, and exit with 3")
-	cmd.Flags().BoolVar(&a.log.quiet, "quiet", false, "print only warnings and errors")
+	cmd.Flags().BoolVar(&a.log.quiet, "quiet", false, "print only warnings and errors, and in JSON logs the timings")
 	cmd.Flags().StringVar(&f.logFormat, "log-format", "text", "`text or json`; json adds the time of each stage")
 	cmd.RunE = func(cmd *cobra.Command, paths []string) error { return a.run(cmd, f, paths) }
 	return cmd

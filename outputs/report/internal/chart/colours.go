@@ -22,8 +22,10 @@ var (
 	// dashes tell the lines apart in grey too.
 	dashes = [][]vg.Length{nil, nil, {5, 2}, {2, 1.5}, {7, 2, 2, 2}, {3, 3}}
 
-	// Ink is the colour of text, and Grey that of whatever has none of its own.
-	Ink, Grey = RGB(0x222222), RGB(0x999999)
+	// Ink is the colour of text.
+	Ink = RGB(0x222222)
+	// Grey is the colour of whatever has none of its own.
+	Grey = RGB(0x999999)
 )
 
 // The pens that do not stand for one population or measure.

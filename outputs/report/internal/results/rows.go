@@ -10,11 +10,11 @@ import (
 	"lifespan/outputs/report/internal/words"
 )
 
-// A Row is a row of some table, and a Where selects rows.
-type (
-	Row   = stored.Row
-	Where = stored.Where
-)
+// A Row is a row of some table.
+type Row = stored.Row
+
+// A Where selects rows.
+type Where = stored.Where
 
 // A Series names the rows of one population, subgroup and sex.
 type Series struct{ Source, Population, Subgroup, Sex string }
