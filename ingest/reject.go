@@ -80,7 +80,7 @@ func (c *Catalog) reject(e *entry, err error) {
 		if described {
 			remedy = "; give the header's line in the file's description"
 		}
-	case guessed: // it is meant only if it was named
+	case guessed: // Looking like a table is no sign that the user meant it.
 	default:
 		// A problem from before any format took the file is one of its text, such as a line that is too long.
 		mayBeNoTable := errors.As(err, new(parsed.Problem)) && source == ""

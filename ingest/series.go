@@ -126,7 +126,8 @@ func (m *merger) join(tables []parsed.Table, p format.Part) []parsed.Table {
 	return tables
 }
 
-// firstDifference returns the first position at which two tables differ, or -1.
+// firstDifference returns the position of the first age at which two tables differ, or -1 if they are equal.
+// It is 0 if they differ in their years, ages or causes.
 func firstDifference(a, b *parsed.Table) int {
 	sameCause := func(x, y parsed.Cause) bool { return x.Name == y.Name && slices.Equal(x.Values, y.Values) }
 	sameYears := a.Year == b.Year && a.LastYear == b.LastYear

@@ -15,7 +15,8 @@ var (
 			"the checks that the table failed, separated by commas; null for a table that can be believed"}},
 		measureRange(measures.Mode, measures.Atkinson)).addedFrom("flags")
 
-	MeasuresByAge = declare("measures_by_age", "Every measure but the mode from other start ages, and over ranges of age.",
+	MeasuresByAge = declare("measures_by_age",
+		"Every measure but the mode from other start ages, and over ranges of age.",
 		key(span...),
 		measureRange(measures.Ex, measures.C50), measureRange(measures.Q25, measures.Atkinson)).addedFrom("q25")
 

@@ -12,7 +12,7 @@ import (
 	"lifespan/measures/screen"
 )
 
-// Every life table passes checkPossible before it is made, and screen afterwards.
+// Every table of the input passes checkPossible before its life table is made. Every life table passes screen.
 
 // An impossibleYear is a table that no human population could show.
 type impossibleYear struct {

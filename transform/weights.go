@@ -18,6 +18,7 @@ import (
 func hasWeight(t parsed.Table) bool { return !math.IsNaN(at(&t, parsed.Weight, 0)) }
 
 // poolByWeight makes the draft the whole of some subgroups, of which one has no counts, if they have weights.
+// lost names further subgroups that have no table in any year.
 func (d *draft) poolByWeight(parts []*draft, uncounted *draft, lost []string) {
 	isWeighed := func(p *draft) bool { return slices.ContainsFunc(p.sources, hasWeight) }
 	switch {

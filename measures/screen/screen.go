@@ -46,7 +46,7 @@ type band struct {
 	least, most float64 // beyond these, the rates are impossible
 }
 
-// The worst famine years reach about 0.1 in the first band and 0.4 in the second. The lowest rates
+// The upper limits are several times the highest rates of the HMD, which has famines and wars. Its lowest rates
 // at 50-84 are ten times the least allowed.
 var bands = []band{
 	{from: 50, to: 85, low: 0.003, high: 0.25, least: 0.0005, most: 1},

@@ -32,8 +32,8 @@ type Run struct {
 	Populations []string
 	// Choice says more of what to show. Unlike Populations, all that it names must be there.
 	Choice
-	// Compare, if set, splits by age the measures' differences between two life tables, which are
-	// named as source:population:subgroup:sex:year.
+	// Compare, if set and Split is not, splits by age the measures' differences between two life tables,
+	// which are named as source:population:subgroup:sex:year.
 	Compare func(from, to string, measures []string) ([]Contribution, error)
 	// Bound, if set, returns the largest aid and gini that are possible with a life expectancy from an age.
 	Bound func(age, ex float64, year int) (aid, gini float64)
@@ -52,7 +52,7 @@ type Run struct {
 // A Choice says what the figures show. What it leaves empty is picked to suit the tables.
 type Choice struct {
 	Source string
-	// Populations are codes or names. The first six are shown, and the first in figures of one.
+	// Populations are codes or names. There can be six, and the first is the one in figures of one.
 	Populations  []string
 	Sex, Measure string
 	// From and To bound the years.
@@ -60,6 +60,7 @@ type Choice struct {
 	// Versus is the population that the first is compared with. Its sex is the same unless that is given.
 	Versus, VersusSex string
 	// VersusYear is the year of both sides of the comparison, or of the other alone if Year is given too.
+	// It is also the other's alone if the first lacks that year, or is compared with itself.
 	// Without either, the year is the latest that both have.
 	VersusYear int
 	// Year is that of the life table, the ranking and the comparison.

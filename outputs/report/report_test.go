@@ -33,7 +33,7 @@ var oddTables = map[string]struct {
 	subgroup   string
 	age, years int
 }{
-	"Old": {age: 65}, "Older": {age: 65}, "Span": {years: 4},
+	"Old": {age: 65}, "Older": {age: 65}, "Span": {years: 4}, "A/": {age: 30},
 	"A/low": {subgroup: "low"}, "B/low": {subgroup: "low"}, "G/low": {subgroup: "low"}, "H/low": {subgroup: "low"},
 }
 
@@ -164,7 +164,8 @@ func TestTheRanking(t *testing.T) {
 		"": "CABED", "gini": "CABED", "-gini": "EBACD", "ex": "BCEAD", "-ex": "ACEBD",
 		"-population": "EDCBA", "x": "CABED",
 	} {
-		page, got := get(t, run, "/all?year=2010&sort="+sort, "<td>74.02 to 75.98</td>", "<td>0.1102 to 0.1298</td>"), ""
+		page := get(t, run, "/all?year=2010&sort="+sort, "<td>74.02 to 75.98</td>", "<td>0.1102 to 0.1298</td>")
+		got := ""
 		for _, match := range names.FindAllStringSubmatch(page, -1) {
 			got += match[1]
 		}
@@ -224,6 +225,28 @@ func TestTablesFromOtherAgesAreKeptApart(t *testing.T) {
 	get(t, run, "/?population=Old", "in 2 populations in 2010, from age 65, life expectancy ran from 18.0")
 }
 
+func TestASeriesWhoseFirstAgeChanges(t *testing.T) {
+	run := publish(t, table{"A", 2010, 75, 0.12, ""}, table{"A/", 2012, 48, 0.15, ""}, table{"B", 2010, 80, 0.13, ""})
+	get(t, run, "/figure/trends.csv?population=A",
+		`"A, men",,Year,2010,Life expectancy (years),75,`,
+		`"A, men, from age 30",,Year,2012,Life expectancy (years),48,`)
+	get(t, run, "/table/ranking.csv?population=A", "A,male,2010,2010,0,2,75,")
+}
+
+func TestAReportComparesTwoYearsIfOneIsNotPossible(t *testing.T) {
+	run := publish(t, usual...)
+	run.Split = onePart
+	for caveat, choice := range map[string]report.Choice{
+		"no year in common among the chosen ones": {Populations: []string{"A"}, Versus: "C", To: 2009},
+		"no table of C, men in 2000, so its last": {Populations: []string{"C"}, Versus: "B:male:2000"},
+	} {
+		run.Choice = choice
+		if page := must(report.Write(t.Context(), run))[report.FileName]; !strings.Contains(string(page), caveat) {
+			t.Errorf("the report lacks %q", caveat)
+		}
+	}
+}
+
 func TestASpanOfYearsStandsForEachOfThem(t *testing.T) {
 	run := publish(t, table{"A", 2010, 75, 0.12, ""}, table{"A", 2012, 76, 0.11, ""}, table{"Span", 2010, 80, 0.1, ""})
 	run.Split = onePart
@@ -247,6 +270,7 @@ func TestAComparisonWithSubgroups(t *testing.T) {
 		table{"G/low", 2010, 60, 0.2, ""}, table{"H/low", 2010, 62, 0.2, ""})
 	run.Split = onePart
 	get(t, run, "/compare?population=A&versus=B&by=subgroup", "flagged: 2010, A, low", "doubt about A/low")
+	get(t, run, "/compare?population=A&versus=csv:B:low:male:2010", "A, men, 2010 against B, low, men, 2010")
 	lacks(t, get(t, run, "/compare?population=G&versus=H", "G, low, men, 2010 against H, low, men, 2010"), remark)
 }
 

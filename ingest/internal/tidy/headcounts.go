@@ -22,7 +22,8 @@ func renameHeadcounts(r *sheet.Reader) (guessed bool) {
 	return renameLikelyHeadcounts(r)
 }
 
-// minTableRows is the fewest rows that a table is expected to have. A place's code changes no more often.
+// minTableRows is the fewest rows that a table is expected to have. So a column of places' codes changes its value
+// at most once in so many rows.
 const minTableRows = 15
 
 // renameEvidentHeadcounts takes a column called population or pop as the exposure if it holds numbers that

@@ -18,7 +18,7 @@ import (
 // tabulateDeaths makes a table for each country, year and sex of ours.
 func tabulateDeaths(r *sheet.Reader, cells map[countryYear]*[numSexes]cell, groups *Groups) series {
 	tables := series{}
-	// The years are taken backwards, so that of two lists for one year the later is taken.
+	// The years are taken backwards, so that of two lists for one year, the one whose name sorts last is taken.
 	for _, at := range slices.Backward(slices.SortedFunc(maps.Keys(cells), countryYear.compare)) {
 		bySex := cells[at]
 		for sex := range bySex {
@@ -44,7 +44,7 @@ type tally struct {
 	reporter
 	total  counts
 	groups []counts
-	// unshared is as in a cell.
+	// unshared is the code of a subtotal that stands in place of several groups' codes, or "".
 	unshared string
 }
 

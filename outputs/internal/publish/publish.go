@@ -232,7 +232,7 @@ func (f *Folder) switchIn() error {
 	return step("rename", func() error { return os.Rename(f.next(), f.Path) })
 }
 
-// tidy leaves nothing in the work folder but the lock, whenever the run that used it stopped.
+// tidy clears the work folder of all but the lock and the name of its holder, at whatever step the last run stopped.
 func (f *Folder) tidy() error {
 	if _, err := os.Lstat(f.aside()); err == nil {
 		_, err = os.Lstat(f.Path)

@@ -75,7 +75,7 @@ func levels(family family) func(*results.Results) []Figure {
 			return nil
 		}
 		age, last := slices.Min(column(rows, "age")), int(slices.Max(column(rows, "year")))
-		if own := results.FirstAge(r.Shown()); slices.Contains(column(rows, "age"), own) {
+		if own := r.FirstAgeIn(r.CommonYear()); slices.Contains(column(rows, "age"), own) {
 			age = own
 		}
 		isShown := func(one row) bool { return results.FirstAge(one) == age && !results.IsFlagged(one) }
@@ -133,7 +133,7 @@ func places(r *results.Results) []Figure {
 	when, measure := r.CommonYear(), Pair(r.Measure)[1]
 	f := Figure{
 		ID: "places", Caption: placesCaption, Tables: tables(outputs.Measures), Terms: Pair(r.Measure),
-		Title: fmt.Sprint("The populations side by side in ", when, words.FromAge(results.FirstAge(r.Shown()))),
+		Title: fmt.Sprint("The populations side by side in ", when, words.FromAge(r.FirstAgeIn(when))),
 	}
 	for _, sex := range r.Sexes {
 		rows := r.BelievableIn(sex, when, "ex", measure)

@@ -50,6 +50,10 @@ func missingYears(r *results.Results, s series, stretches [][]row) string {
 		return ""
 	}
 	years := []float64{yearOf(stretches[0][len(stretches[0])-1]), stretches[1][0].Number("year_from")}
+	if ages := results.ByYear(years, r.Measures[s], "age"); ages[0] != ages[1] && !floats.HasNaN(ages) {
+		return fmt.Sprintf(" %s: the tables start at age %g in %g and at %g in %g, so no change between them is known.",
+			r.FullName(s), ages[0], years[0], ages[1], years[1])
+	}
 	ex := results.ByYear(years, r.Measures[s], "ex")
 	return fmt.Sprintf(" %s: the change from %g to %g, when life expectancy went from %s to %s, is in neither period, "+
 		"as the years between are missing. Mortality that rose then and has fallen since shows only as a gain.",

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/plot/vg/draw"
 
 	"lifespan/outputs"
 	"lifespan/outputs/internal/glossary"
@@ -27,18 +28,30 @@ func trends(r *results.Results) []Figure {
 	for _, measure := range f.Terms {
 		c := chart.New(words.Title(measure), "Year", words.Axis(measure))
 		for i, s := range r.Chosen {
-			rows := r.Own(s, "flags", measure)
-			years, values := column(rows, "year"), column(rows, measure)
-			label := r.FullName(s) + words.FromAge(results.FirstAge(rows[len(rows)-1]))
+			var errors []row
 			if slices.Contains(results.CoreMeasures(), measure) {
-				errors := r.Rows(outputs.StandardErrors, s.Where(), "year", measure)
-				c.Interval(label, chart.Pen(i).Color, years, values, results.ByYear(years, errors, measure))
+				errors = r.Rows(outputs.StandardErrors, s.Where(), "year", measure)
 			}
-			overTime(r, c, s, label, chart.Pen(i), years, values)
+			drawLevels(r, c, s, r.FullName(s), chart.Pen(i), measure, errors)
 		}
 		f.Add(c)
 	}
 	return []Figure{f}
+}
+
+// drawLevels draws a series' measure over time, with a band if it has rows of standard errors. Tables that start at
+// another age get a line of their own.
+func drawLevels(
+	r *results.Results, c *chart.Chart, s series, name string, pen draw.LineStyle, measure string, errors []row,
+) {
+	for _, rows := range results.Split(r.Own(s, "age", "flags", measure), results.FirstAge) {
+		years, values := column(rows, "year"), column(rows, measure)
+		label := name + words.FromAge(results.FirstAge(rows[0]))
+		if errors != nil {
+			c.Interval(label, pen.Color, years, values, results.ByYear(years, errors, measure))
+		}
+		overTime(r, c, s, label, pen, years, values)
+	}
 }
 
 const thresholdsCaption = "Saving lives below a measure's threshold age reduces that measure, and saving them above " +
@@ -149,8 +162,10 @@ func lorenzCurve(rows []row) (people, life []float64) {
 }
 
 // relativeTrends draws a series' measures in its last 70 years, each as a percentage of its first value.
+// It leaves out the years before any change of the first age.
 func relativeTrends(r *results.Results, s series, shown []string) *chart.Chart {
-	rows := results.Latest(r.Own(s, shown...), 70)
+	byFirstAge := results.Split(r.Own(s, shown...), results.FirstAge)
+	rows := results.Latest(byFirstAge[len(byFirstAge)-1], 70)
 	c := chart.New("Trends: "+r.FullName(s), "Year", fmt.Sprintf("Level (%g = 100)", yearOf(rows[0])))
 	if len(rows) == 1 {
 		return c

@@ -17,7 +17,6 @@ func agesAtDeath(r *results.Results) []Figure {
 	if r.Chosen == nil {
 		return nil
 	}
-	year := yearOf(r.Shown())
 	f := Figure{
 		ID: "ages_at_death", Title: "Ages at death in " + results.YearsOf(r.Shown()),
 		Caption: deathsCaption, Tables: tables(outputs.LifeTables),
@@ -25,12 +24,16 @@ func agesAtDeath(r *results.Results) []Figure {
 	deaths := chart.New("Deaths", "Age (years)", "Deaths at each year of age (%)")
 	alive := chart.New("Survivors", "Age (years)", "Still alive (%)")
 	for i, s := range r.Chosen {
-		rows := r.RowsIn(outputs.LifeTables, s.Where(), year, "year", "age", "lx", "dx")
-		if rows == nil {
+		covering := r.TablesIn([]series{s}, r.ShownYear())
+		if covering == nil {
 			f.Caption += fmt.Sprintf(" There is no table of %s in that year.", r.FullName(s))
 			continue
 		}
-		label := r.FullName(s) + ", " + markedYear(r, s, year)
+		rows := r.RowsIn(outputs.LifeTables, s.Where(), yearOf(covering[0]), "year", "age", "lx", "dx")
+		label := r.TableName(covering[0])
+		if results.IsFlagged(covering[0]) {
+			label += " (flagged)"
+		}
 		var middles, shares []float64
 		for _, cell := range perYearOfAge(rows, "dx", 100) {
 			middles, shares = append(middles, (cell.Y.Least+cell.Y.Most)/2), append(shares, cell.Value)

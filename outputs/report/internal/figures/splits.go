@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/plot/vg/draw"
 
 	"lifespan/ingest/parsed"
 	"lifespan/outputs"
@@ -117,14 +116,10 @@ func subgroups(r *results.Results) []Figure {
 	}
 	for _, measure := range shown {
 		c := chart.New(words.Title(measure), "Year", words.Axis(measure))
-		line := func(s series, label string, pen draw.LineStyle) {
-			rows := r.Own(s, measure)
-			overTime(r, c, s, label, pen, column(rows, "year"), column(rows, measure))
-		}
 		for i, s := range parts {
-			line(s, s.Subgroup, chart.Pen(i))
+			drawLevels(r, c, s, s.Subgroup, chart.Pen(i), measure, nil)
 		}
-		line(whole, "pooled", chart.InkPen)
+		drawLevels(r, c, whole, "pooled", chart.InkPen, measure, nil)
 		f.Add(c)
 	}
 	match := whole.Where()

@@ -27,6 +27,9 @@ func against(r *results.Results) []Figure {
 		Tables: tables(outputs.Measures), Terms: append(slices.Clone(shown), glossary.Contribution),
 	}
 	f.Paired = true
+	if r.Versus.Caveat != "" {
+		f.Caption = r.Versus.Caveat + " "
+	}
 	for _, measure := range shown {
 		a, b := words.Amount(measure, own.Number(measure)), words.Amount(measure, other.Number(measure))
 		f.Caption += fmt.Sprintf("%s: %s against %s. ", words.Title(measure), a, b)
@@ -101,7 +104,7 @@ func addSplit(r *results.Results, f *Figure, shown []string) string {
 		}
 	}
 	return said + fmt.Sprintf(" The bars split it by %s. The command pipeline compare gives their numbers, "+
-		"with --from %s --to %s.", by, from, to)
+		"with --from %s --to %s --by %[1]s.", by, from, to)
 }
 
 // subgroupTables returns the rows of measures of the subgroups that a whole population's life table is pooled from.

@@ -53,7 +53,7 @@ func ranking(r *results.Results, sort string) *Table {
 	}
 	t := &Table{Name: Ranking, terms: shown, columns: rankingColumns(shown)}
 	t.Title = fmt.Sprintf("Ranking of %s in %g", words.People[r.Sexes[0]], year)
-	t.Title += words.FromAge(results.FirstAge(r.Shown()))
+	t.Title += words.FromAge(r.FirstAgeIn(year))
 	t.About = fmt.Sprintf("Rank 1 stands for the highest life expectancy, or for the %s %s. The 95%% intervals are "+
 		"for chance in the numbers of deaths, and need exposures. Where two overlap much, their order may be chance.",
 		bestEnd(shown[1]), words.InSentence(shown[1]))
@@ -89,7 +89,7 @@ func ranking(r *results.Results, sort string) *Table {
 func standingsIn(r *results.Results, year float64, shown []string) (standings []standing) {
 	rows := r.TablesIn(r.Wholes(r.Sexes[0]), year)
 	errors := standardErrorsOf(r, rows, shown)
-	firstAge := results.FirstAge(r.Shown())
+	firstAge := r.FirstAgeIn(year)
 	for _, row := range rows {
 		s := standing{Series: results.SeriesOf(row), numbers: map[string]float64{}}
 		for _, column := range []string{"year", "last_year", "age"} {

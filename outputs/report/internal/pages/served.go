@@ -141,6 +141,9 @@ func Serve(ctx context.Context, r *results.Results, request Request) ([]byte, er
 		if r.All == nil && request.Path != forecastPath && r.Table(outputs.ForecastRates).Len() > 0 {
 			p.Remarks = append(p.Remarks, `This folder has no life tables. Its results are on the page "The forecast".`)
 		}
+		if r.Versus != nil && r.Versus.Caveat != "" {
+			p.Remarks = append(p.Remarks, r.Versus.Caveat)
+		}
 		p.Form = formOf(r, request)
 		p.fill(r, request)
 		return p

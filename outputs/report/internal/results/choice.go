@@ -37,7 +37,7 @@ type Settled struct {
 	Chosen []Series
 	// From and To bound the years, unless they are 0.
 	From, To int
-	// Versus is nil unless a comparison was asked for.
+	// Versus is nil unless a comparison is shown.
 	Versus *Versus
 	// Remarks say what was wrong with the choice, and what is shown in its place.
 	Remarks []string
@@ -136,7 +136,7 @@ func (r *Results) wishedPopulations() (codes []string) {
 		}
 		for _, one := range wishes {
 			if len(codes) == MaxChosen {
-				r.remark("Only the first %d populations are shown.", MaxChosen)
+				r.remark("Only %d populations can be shown together.", MaxChosen)
 				return codes
 			}
 			if code := r.match("population", one, options); !slices.Contains(codes, code) {
@@ -178,8 +178,23 @@ func (r *Results) settleYears() {
 	})
 }
 
-// Shown returns the row of measures of the first series' life table in the wished year, or else in its last.
+// Shown returns the row of measures of the first series' life table that is nearest to the wished year.
+// Without a wish, it is the last.
 func (r *Results) Shown() Row { return r.nearestTable(r.Chosen[0], r.Wish.Year) }
+
+// ShownYear returns the wished year if the table that is shown covers it, and else that table's first year.
+func (r *Results) ShownYear() float64 {
+	if wished := float64(r.Wish.Year); yearsAway(r.Shown(), wished) == 0 {
+		return wished
+	}
+	return Year(r.Shown())
+}
+
+// FirstAgeIn returns the age at which the first series' table starts, in or nearest to a year. Populations are set
+// side by side only from that age.
+func (r *Results) FirstAgeIn(year float64) float64 {
+	return FirstAge(r.nearestTable(r.Chosen[0], int(year)))
+}
 
 // nearestTable returns the row of measures of a series that is nearest to a year, whether or not that is between
 // From and To. For the year 0 it is the last between them.

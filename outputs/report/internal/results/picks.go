@@ -130,9 +130,9 @@ func (r *Results) Believable(sex string, columns ...string) (rows []Row) {
 	return rows
 }
 
-// BelievableIn is Believable for one year, and for the tables that start at the same age as the one that is shown.
+// BelievableIn is Believable for one year, and for the tables that start at [Results.FirstAgeIn].
 func (r *Results) BelievableIn(sex string, year float64, columns ...string) []Row {
-	age := FirstAge(r.Shown())
+	age := r.FirstAgeIn(year)
 	rows := Filter(r.TablesIn(r.collection(sex), year), func(one Row) bool {
 		return !IsFlagged(one) && FirstAge(one) == age
 	})
@@ -162,6 +162,7 @@ func (r *Results) coveringWishedYear() []Row {
 
 // CommonYear returns the year in which all populations are set side by side. That is the wished one, or else
 // the last in which as many as possible of the chosen populations, and most of the others, have a table.
+// If no population has the wished year, it is that of the table that is shown.
 func (r *Results) CommonYear() float64 {
 	if covering := r.coveringWishedYear(); covering != nil {
 		return Year(Nearest(covering, float64(r.Wish.Year)))

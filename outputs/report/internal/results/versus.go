@@ -2,6 +2,7 @@ package results
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -22,6 +23,8 @@ const (
 type Versus struct {
 	Own, Other Row
 	By         string
+	// Caveat says why they are of different years, where one was asked for.
+	Caveat string
 }
 
 // ByOptions lists what the folder's comparisons can be split by.
@@ -38,18 +41,15 @@ func (r *Results) ByOptions() []Option {
 
 // settleVersus finds the two life tables of the comparison, if one is asked for and possible.
 func (r *Results) settleVersus() {
-	r.spellOutVersus()
+	own := r.Chosen[0]
+	like := r.spellOutVersus(own)
 	if r.Wish.Versus == "" && r.Showing.SuggestsVersus {
 		r.Wish.Versus = r.suggestedVersus()
 	}
 	if r.Wish.Versus == "" {
 		return
 	}
-	own := r.Chosen[0]
-	other := r.findOther(own)
-	if r.Wish.Year == 0 && own != other { // one year is for both sides, and for the rest of the page
-		r.Wish.Year, r.Wish.VersusYear = r.Wish.VersusYear, 0
-	}
+	other := r.findOther(like)
 	by := r.match("split by", cmp.Or(r.Wish.By, ByAge), r.ByOptions())
 	switch {
 	case by == ByCause:
@@ -59,12 +59,8 @@ func (r *Results) settleVersus() {
 			r.FullName(own), r.FullName(other))
 		by = ByAge
 	}
-	v := &Versus{By: by}
-	if r.Wish.VersusYear != 0 && r.Wish.VersusYear != r.Wish.Year {
-		v.Own, v.Other = r.tableNear(own, r.Wish.Year), r.tableNear(other, r.Wish.VersusYear)
-	} else {
-		v.Own, v.Other = r.tablesOfOneYear(own, other)
-	}
+	v := r.pairTables(own, other)
+	v.By = by
 	if a, b := FirstAge(v.Own), FirstAge(v.Other); a != b {
 		r.remark("The table of %s starts at age %g, and that of %s at %g, so they cannot be compared.",
 			r.FullName(own), a, r.FullName(other), b)
@@ -73,15 +69,33 @@ func (r *Results) settleVersus() {
 	r.Versus = v
 }
 
-// spellOutVersus takes the other side apart if it is written as a key, such as JPN:male:2019.
-func (r *Results) spellOutVersus() {
+// spellOutVersus takes the other side apart if it is written as a key, such as JPN:male:2019. It returns the first
+// side, with any source and subgroup that the key has in place of its own.
+func (r *Results) spellOutVersus(own Series) Series {
 	parts := strings.Split(r.Wish.Versus, ":")
 	n := len(parts)
-	if year, err := strconv.Atoi(parts[n-1]); err == nil && n >= 3 {
-		population := strings.TrimPrefix(strings.Join(parts[:n-2], ":"), r.Source+":")
-		r.Wish.Versus = strings.TrimSuffix(population, ":"+parsed.All)
-		r.Wish.VersusSex, r.Wish.VersusYear = parts[n-2], year
+	year, err := strconv.Atoi(parts[n-1])
+	if err != nil || n < 3 {
+		return own
 	}
+	people := strings.Join(parts[:n-2], ":")
+	r.Wish.Versus, r.Wish.VersusSex, r.Wish.VersusYear = people, parts[n-2], year
+	for _, s := range r.All {
+		names := func(fields ...string) bool { return strings.EqualFold(people, strings.Join(fields, ":")) }
+		switch {
+		case names(s.Source, s.Population, s.Subgroup):
+			own.Source, own.Subgroup = s.Source, s.Subgroup
+		case names(s.Source, s.Population):
+			own.Source = s.Source
+		case names(s.Population, s.Subgroup):
+			own.Subgroup = s.Subgroup
+		default:
+			continue
+		}
+		r.Wish.Versus = s.Population
+		break
+	}
+	return own
 }
 
 // suggestedVersus picks a population to compare with: the second chosen one, or else the one with the highest
@@ -111,24 +125,25 @@ func (r *Results) isRival(s Series) bool {
 	return s.Population != first.Population && (isAlike || r.Wish.Populations != nil)
 }
 
-// findOther returns the series that is nearest to the wished other side, and most like the first side.
-func (r *Results) findOther(own Series) Series {
+// findOther returns the series that is nearest to the wished other side. For what the wish leaves open, it is
+// as like another series as possible.
+func (r *Results) findOther(like Series) Series {
 	byPopulation := map[string][]Series{}
 	for _, s := range r.All {
 		byPopulation[s.Population] = append(byPopulation[s.Population], s)
 	}
-	options := slices.Concat(r.PopulationOptions(own.Source), r.PopulationOptions(""))
+	options := slices.Concat(r.PopulationOptions(like.Source), r.PopulationOptions(""))
 	options = slices.DeleteFunc(options, func(o Option) bool { return byPopulation[o.Value] == nil })
-	population := cmp.Or(r.match("population", r.Wish.Versus, options), own.Population)
-	sex := own.Sex
+	population := cmp.Or(r.match("population", r.Wish.Versus, options), like.Population)
+	sex := like.Sex
 	if r.Wish.VersusSex != "" {
 		sex = r.match("sex", r.Wish.VersusSex, sexOptions(parsed.Sexes()))
 	}
 	other := slices.MinFunc(byPopulation[population], func(a, b Series) int {
 		return cmp.Or(
 			trueFirst(a.Sex == sex, b.Sex == sex),
-			trueFirst(a.Source == own.Source, b.Source == own.Source),
-			trueFirst(a.Subgroup == own.Subgroup, b.Subgroup == own.Subgroup),
+			trueFirst(a.Source == like.Source, b.Source == like.Source),
+			trueFirst(a.Subgroup == like.Subgroup, b.Subgroup == like.Subgroup),
 			trueFirst(a.Subgroup == parsed.All, b.Subgroup == parsed.All))
 	})
 	r.remarkIfOtherSex(other, sex)
@@ -152,9 +167,26 @@ func (r *Results) withCauses(own, other Series) (_, _ Series, by string) {
 	return own, other, ByAge
 }
 
+// pairTables picks the two life tables. They are of one year, unless two are asked for or one is not possible.
+func (r *Results) pairTables(own, other Series) *Versus {
+	year := float64(r.Wish.VersusYear)
+	caveat := ""
+	switch hasYear := func(s Series) bool { return Covering(r.everyYear[s], year) != nil }; {
+	case year == 0 || r.Wish.VersusYear == r.Wish.Year:
+		return r.tablesOfOneYear(own, other)
+	case r.Wish.Year != 0 || own == other: // Two years are asked for.
+	case hasYear(other) && !hasYear(own):
+		caveat = fmt.Sprintf("There is no table of %s in %g, so its last is compared.", r.FullName(own), year)
+	default: // The one year is for both sides, and for the rest of the page.
+		r.Wish.Year, r.Wish.VersusYear = r.Wish.VersusYear, 0
+		return r.tablesOfOneYear(own, other)
+	}
+	return &Versus{Own: r.tableNear(own, r.Wish.Year), Other: r.tableNear(other, r.Wish.VersusYear), Caveat: caveat}
+}
+
 // tablesOfOneYear returns two series' life tables in the year that both cover and that is nearest to the wished one.
 // Without a wish, that is the first series' last chosen year.
-func (r *Results) tablesOfOneYear(own, other Series) (Row, Row) {
+func (r *Results) tablesOfOneYear(own, other Series) *Versus {
 	owns, others := r.everyYear[own], r.everyYear[other]
 	target := float64(r.Wish.Year)
 	if target == 0 {
@@ -166,17 +198,16 @@ func (r *Results) tablesOfOneYear(own, other Series) (Row, Row) {
 		return Covering(owns, y) == nil || Covering(others, y) == nil
 	})
 	if len(years) == 0 {
-		b := Nearest(others, target)
-		a := Nearest(owns, Year(b))
-		r.remark("The two have no year in common; the nearest are %s and %s.", YearsOf(a), YearsOf(b))
-		return a, b
+		v := &Versus{Own: r.tableNear(own, r.Wish.Year), Other: Nearest(others, target)}
+		v.Caveat = "The two have no year in common among the chosen ones, so different years are compared."
+		return v
 	}
 	year := slices.MinFunc(years, func(a, b float64) int { return cmp.Compare(math.Abs(a-target), math.Abs(b-target)) })
 	if r.Wish.Year != 0 && year != target {
 		r.remark("%s and %s do not both have a table in %g; the nearest is that of %s.",
 			r.FullName(own), r.FullName(other), target, YearsOf(Nearest(owns, year)))
 	}
-	return Nearest(owns, year), Nearest(others, year)
+	return &Versus{Own: Nearest(owns, year), Other: Nearest(others, year)}
 }
 
 // remarkIfOtherSex says so if a series stands in for one of another sex.
