@@ -305,3 +305,8 @@ func TestATitleWithCommasLosesNoYear(t *testing.T) {
 	table := "\nage,2019,2020\n" + byAge("%s,%[4]s,%[4]s")
 	ownAs(t, "Death rates, women"+table).wantSame(t, ownAs(t, "Death rates of women"+table))
 }
+
+func TestCountsBesideALifeTableSayWhichIsUsed(t *testing.T) {
+	r := ownAs(t, "sex,age,deaths,exposure,qx\n"+byAge("f,%s,%s,%s,0.1"))
+	r.want(t, parsed.Note, "remove the column of deaths")
+}

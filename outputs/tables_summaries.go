@@ -7,7 +7,7 @@ var (
 		cols{source, sex, measure, year},
 		cols{
 			{"n", Integer, "", "the population-years in the window"},
-			{"pearson", Double, "", "Pearson's r; null if n is below 3"},
+			{"pearson", Double, "", "Pearson's r; null if n is below 3, or if the values do not vary"},
 		})
 
 	JointChanges = declare("joint_changes",
@@ -31,7 +31,7 @@ var (
 		cols{
 			population,
 			{"value", Double, asMeasure, "the record"},
-			{"threshold_age", Double, years, "that population's threshold age; null for ex"},
+			{"threshold_age", Double, years, "that population's threshold age; null for ex, or if it has none"},
 			{"n", Integer, "", "the populations that had data that year, and that count in the summaries"},
 		}).addedFrom("n")
 )

@@ -204,7 +204,8 @@ func (d *draft) compareTotal(stated, total *parsed.Table, absent []string) {
 		if own > 0 && math.Abs(parts/own-1) > ungroupedDeaths {
 			d.report(parsed.Warning, stated, 0,
 				"the subgroups have the people of the stated total, but %.1f%% of its deaths; "+
-					"all are used as they are, so give the subgroups any deaths whose group is not known", 100*parts/own)
+					"all are used as they are, so give the subgroups any deaths whose group is not known",
+				100*parts/own)
 		}
 	case len(absent) > 0:
 		d.unsplit = append(d.unsplit, stated.Year)

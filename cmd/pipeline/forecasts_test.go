@@ -459,6 +459,9 @@ func TestAnIntervalGrowsAfterALongShockAndAPoorStartIsTold(t *testing.T) {
 				deaths * exp(-pow(age / 85, 8)) AS deaths)
 			FROM '` + input + `')
 		WHERE sex = 'male' GROUP BY ALL`))
-	forecastOf(t, coarse).near(`SELECT count(*) FROM problems
-		WHERE severity = 'warning' AND message LIKE '%it starts from a life expectancy of%'`, 0, 1)
+	const warnings = "SELECT count(*) FROM problems WHERE severity = 'warning' AND contains(message, '%s')"
+	fromCoarse := forecastOf(t, coarse)
+	fromCoarse.near(fmt.Sprintf(warnings, "it starts from a life expectancy of"), 0, 1)
+	fromCoarse.near(fmt.Sprintf(warnings, "the ages end at 75+"), 0, 1)
+	early.near(fmt.Sprintf(warnings, "the ages end at"), 0, 0)
 }

@@ -50,3 +50,12 @@ func TestANullModeSaysWhy(t *testing.T) {
 	d.near(`SELECT count(mode), (SELECT count(*) FROM problems WHERE message LIKE 'mode is null%')
 		FROM measures`, 0, 0, 1)
 }
+
+// The mean age at death is about 77, and many outlive 79, so the formula gives a normalized Gini above 1.
+func TestAnImpossibleNormalizedGiniHasNoRank(t *testing.T) {
+	t.Parallel()
+	d := open(t, run(t, csvFile(t, survivalTable(nil, 2000)), "--set", "measures.omega=79"))
+	d.near("SELECT count(*) FROM measures WHERE gini_norm IS NULL AND ex < 79 AND gini * 79 / (79 - ex) > 1", 0, 1)
+	d.near("SELECT count(gini_norm), count(rank) FROM omega_ranks WHERE omega = 79", 0, 0, 0)
+	d.near("SELECT rank FROM omega_ranks WHERE omega = 130", 0, 1)
+}

@@ -66,6 +66,15 @@ func (o *outlook) warnOfStart(r *Result) {
 	}
 }
 
+// warnOfOpenAge says if the data end so early that many deaths are in the open group, which is left out of the fit.
+func (r *Result) warnOfOpenAge(d Data) {
+	const highEnough = 90
+	if open := d.FirstAge + len(d.Events[0]) - 1; open < highEnough {
+		r.warn("the ages end at %d+, and the rates above are extrapolated from younger ages, "+
+			"which can put life expectancy off by a year or more; set life_tables.smooth = true", open)
+	}
+}
+
 // isOnTheFloor reports whether the rate at age 100 is as low as soundMortality lets it be.
 func isOnTheFloor(rates []float64) bool {
 	const yearsToTop = OpenAge - 100

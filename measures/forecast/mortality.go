@@ -55,7 +55,11 @@ func (m Mortality) Forecast(d Data, o Options) (*Result, error) {
 			problems[sex], _ = Mortality{Sex: sex, Inequality: m.Inequality, Options: m.Options}.problem(series.Data, o)
 		}
 	}
-	return guidedMortality(m.Sex, problems)
+	r, err := guidedMortality(m.Sex, problems)
+	if err == nil {
+		r.warnOfOpenAge(d)
+	}
+	return r, err
 }
 
 // held returns the measures that the forecast is held to.

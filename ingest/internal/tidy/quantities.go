@@ -57,6 +57,13 @@ func chooseQuantities(t *reshape.Table, r *sheet.Reader) ([]parsed.Column, error
 	hasCause, isLifeTable := r.Has("cause") || t.Cause.IsSet(), r.HasAny("mx", "qx", "lx")
 	switch {
 	case r.Has("deaths", "exposure"):
+		if r.HasAny("qx", "lx", "ex") {
+			t.Problems = append(t.Problems, parsed.Problem{
+				Severity: parsed.Note, Line: r.HeaderLine,
+				Message: "the life table is computed from the deaths and exposures, and may differ from the one that " +
+					"the file prints; to take that one as it is, remove the column of deaths",
+			})
+		}
 		return []parsed.Column{parsed.Deaths, parsed.Exposure, parsed.Ax}, nil
 	case r.Has("births") && (r.Has("exposure") || t.Path != "") && !hasCause:
 		t.Info.Description = "own table of births"

@@ -234,6 +234,9 @@ func (t *omegaRanksTable) fill(r ranked) {
 	for j, omega := range r.omegas {
 		giniNorm[j] = r.standings[r.index].GiniNorm(omega)
 		rank[j] = cmp.Or(float64(r.byOmega[j][r.index]), math.NaN())
+		if giniNorm[j] > 1 { // Too many outlive omega. Such values rank last, so the other ranks stand.
+			giniNorm[j], rank[j] = math.NaN(), math.NaN()
+		}
 	}
 	t.Omega.SetEach(r.omegas)
 	t.GiniNorm.SetEach(giniNorm)
