@@ -112,12 +112,14 @@ func (o Options) membersAsSubgroups(p parsed.Population) (all []*draft) {
 		key := parsed.Key{Source: p.Source, Population: p.Code, Subgroup: parsed.All, Sex: sex}
 		whole := &draft{Series: parsed.Series{Key: key}, options: o}
 		counts, hasDeaths := make([][]parsed.Table, len(codes)), false
+		hasTables := func(d *draft) bool { return d.Sex == sex && len(d.sources)+len(d.counts) > 0 }
 		for m := range codes {
 			if member := find(drafts[m], parsed.All, sex); member != nil {
 				counts[m], whole.unselected = member.counts, member.unselected
 				whole.problems = append(whole.problems, member.problems...)
-				hasDeaths = hasDeaths || len(member.sources)+len(member.counts) > 0
 			}
+			// A member with subgroups and no whole counts too, so that the merge says why it has no table.
+			hasDeaths = hasDeaths || slices.ContainsFunc(drafts[m], hasTables)
 		}
 		if !hasDeaths {
 			continue
