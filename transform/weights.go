@@ -160,16 +160,15 @@ func (y *builtYear) weights() []float64 {
 	if !hasWeight(*y.source) {
 		return nil
 	}
-	weights := make([]float64, len(y.Age))
+	given := y.source.Values[parsed.Weight]
+	weights := slices.Repeat([]float64{math.NaN()}, len(y.Age))
+	if y.isCohort() {
+		weights[0] = given[0] * y.survivalToStart()
+		return weights
+	}
 	for i := range weights {
 		group, _ := y.groups(i)
-		weights[i] = y.source.Values[parsed.Weight][group]
-		if y.isCohort() {
-			weights[i] = math.NaN()
-		}
-	}
-	if y.isCohort() {
-		weights[0] = y.source.Values[parsed.Weight][0] * y.survivalToStart()
+		weights[i] = given[group]
 	}
 	return weights
 }
@@ -189,8 +188,12 @@ func (d *draft) people(y *builtYear) []float64 {
 		return nil
 	}
 	sizes := y.weights()
+	if !y.isCohort() {
+		return sizes
+	}
 	// A cohort's size in an interval is the person-years that it lives there.
-	for i, alive := 0, sizes[0]; y.isCohort() && i < len(sizes); i++ {
+	alive := sizes[0]
+	for i := range sizes {
 		deaths := alive * y.Probability(i)
 		alive -= deaths
 		sizes[i] = deaths * y.Ax[i]

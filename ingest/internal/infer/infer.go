@@ -38,9 +38,6 @@ func New(t *reshape.Table, r *sheet.Reader, naming format.Naming) *Guess {
 	return &Guess{t: t, r: r, naming: naming}
 }
 
-// MinAgesAcross is the number of headings that must be ages for a table to have its ages across the columns.
-const MinAgesAcross = 5
-
 const (
 	// sampleBytes is how much of a file its content is judged by.
 	sampleBytes = 1 << 20

@@ -17,7 +17,7 @@ import (
 // KeysInColumns finds the keys' columns by the words of their headings, or else by their labels.
 func (g *Guess) KeysInColumns() {
 	_, agesAcross := g.r.Across()
-	if agesAcross < MinAgesAcross {
+	if agesAcross < sheet.MinAgesAcross {
 		g.findColumn(words.Age, &g.t.Age, "", isAges)
 	}
 	g.findColumn(words.Sex, &g.t.Sex, g.naming.Sex, isSexes)

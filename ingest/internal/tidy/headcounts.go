@@ -4,7 +4,6 @@ import (
 	"slices"
 	"strings"
 
-	"lifespan/ingest/internal/infer"
 	"lifespan/ingest/internal/reshape"
 	"lifespan/ingest/internal/sheet"
 	"lifespan/ingest/internal/words"
@@ -59,7 +58,7 @@ func renameEvidentHeadcounts(r *sheet.Reader) {
 // a table that has no known quantity and is not wide. It reports whether it did.
 func renameLikelyHeadcounts(r *sheet.Reader) bool {
 	years, ages := r.Across()
-	isWide := years > 0 || ages >= infer.MinAgesAcross
+	isWide := years > 0 || ages >= sheet.MinAgesAcross
 	if isWide || r.HasAny("mx", "qx", "lx", "deaths", "births", "exposure", "value") {
 		return false
 	}

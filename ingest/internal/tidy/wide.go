@@ -32,7 +32,7 @@ func describeWide(t *reshape.Table, r *sheet.Reader, naming format.Naming, guess
 	case slices.ContainsFunc(slices.Collect(maps.Values(t.Keys())), isInHeadings): // The description says so.
 	case hasAge && !r.Has("year") && !t.Year.IsSet() && years > 0 && !hasKeysAbove(r):
 		t.Year.From = layout.Heading
-	case !hasAge && ages >= infer.MinAgesAcross:
+	case !hasAge && ages >= sheet.MinAgesAcross:
 		t.Age.From = layout.Heading
 	case hasAge && r.Has("value") && t.Indicator.IsSet():
 		t.Info.Description = "own table with an indicator"

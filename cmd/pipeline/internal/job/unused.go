@@ -88,7 +88,7 @@ func (r *run) unusedGaps(benchmarks panels.Benchmarks) (problems []parsed.Proble
 func (j *Job) unusedMembers(populations []string, found flow.Findings) (problems []parsed.Problem) {
 	const mostNames = 10
 	check := func(key string, merges []parsed.Merge, met []string) {
-		inInput := parsed.Merge{Members: met}.Has
+		inInput := func(name string) bool { return hasName(met, name) }
 		for _, m := range merges {
 			absent := slices.DeleteFunc(slices.Clone(m.Members), inInput)
 			// The output of an earlier run has the merged subgroup or cause in place of all its members.

@@ -155,8 +155,11 @@ func (r *Results) TablesIn(list []Series, year float64) (rows []Row) {
 	return rows
 }
 
-// coveringWishedYear returns the collection's rows of measures in the wished year.
+// coveringWishedYear returns the collection's rows of measures in the wished year, if there is one.
 func (r *Results) coveringWishedYear() []Row {
+	if r.Wish.Year == 0 {
+		return nil
+	}
 	return r.TablesIn(r.collection(r.Sexes[0]), float64(r.Wish.Year))
 }
 
